@@ -1,0 +1,56 @@
+"""One design, as --design or a mapping gives it."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from orbitspares.instances.errors import brief, faults_in, suggest
+from orbitspares.instances.names import DESIGN, variables
+from orbitspares.instances.parsing import fold_key
+from orbitspares.instances.ranges import read_variable
+from orbitspares.instances.schema import Instance
+
+Design = dict[str, Any]
+
+
+def read_design(instance: Instance, written: str | Mapping[str, Any]) -> Design:
+    """Return the variables that the strategy uses. One that [search] fixes at a single value may be left out."""
+    pairs = _pairs(written) if isinstance(written, str) else list(written.items())
+    given: dict[str, Any] = {}
+    faults = []
+    for key, value in pairs:
+        name = fold_key(key)
+        if name not in DESIGN:
+            faults.append(f"{brief(key)} is not a design variable. {suggest(name, DESIGN)}")
+        elif name in given:
+            faults.append(f"{name}: is given twice. Keep one.")
+        given[name] = value
+
+    design = {}
+    for name in variables(instance.strategy):
+        fixed = getattr(instance.search, name)
+        if given.get(name) is not None:
+            try:
+                design[name] = read_variable(name, given[name])
+            except ValueError as error:
+                faults.append(f"{name}: {error}")
+        elif fixed and len(fixed.values) == 1:
+            design[name] = fixed.values[0]
+        else:
+            faults.append(f"{name}: missing. Add {name}=VALUE.")
+
+    altitude = instance.constellation.altitude_km
+    if design.get("h_parking_km", 0) > altitude - 1e-6:
+        faults.append(f"h_parking_km: parking orbits lie below the constellation. Give less than {altitude:g}.")
+    if {"r1", "r2"} <= design.keys() and design["r2"] >= design["r1"]:
+        faults.append("r2: the policy is defined only with r2 below r1 (reorder_gap). Lower r2.")
+    if faults:
+        raise faults_in("--design", faults)
+    return design
+
+
+def _pairs(text: str) -> list[tuple[str, str]]:
+    # A comma with no name after it stays in its value, where it is reported as a decimal comma.
+    items = re.split(r"(?:[,;]|\s)\s*(?=[^\W\d][\w-]*\s*(?:[=,;]|$))", text.strip().strip(",;"))
+    pairs = [item.partition("=") for item in items if item.strip()]
+    return [(key, value.strip(" ,;\"'")) for key, _, value in pairs]

@@ -1,0 +1,39 @@
+"""The error that bad input raises, and the pieces of its message."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that the user can fix. The message names the file, the key and the fix."""
+
+
+def faults_in(source: str, faults: Iterable[str]) -> InputError:
+    """Return one error that lists every fault of a file or an option."""
+    lines = [plain(fault) for fault in dict.fromkeys(faults)]
+    if len(lines) == 1:
+        return InputError(f"{plain(source)}: {lines[0]}")
+    return InputError("\n  - ".join([f"{plain(source)} has {len(lines)} faults:", *lines]))
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Name the nearest known word, or all of them when none is near.
+
+    >>> suggest("plains", ["planes", "pattern"])
+    'Did you mean planes?'
+    """
+    known = list(known)
+    longer = [name for name in known if len(word) > 2 and name.startswith(word)]
+    nearest = difflib.get_close_matches(word[:100], longer or known, n=1, cutoff=0 if longer else 0.6)
+    return f"Did you mean {nearest[0]}?" if nearest else f"Use one of: {', '.join(known)}."
+
+
+def plain(text: str) -> str:
+    """Return text as one line that cannot steer a terminal or end a comment."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def brief(value: object) -> str:
+    """Quote a value for a message, cut short if it is long."""
+    text = "a huge number" if isinstance(value, int) and abs(value) > 1e40 else repr(value)
+    return text if len(text) <= 70 else text[:67] + "..."

@@ -1,0 +1,119 @@
+"""Check a document against the schema and the rules between keys, and word every fault."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from orbitspares.instances.errors import brief, faults_in, suggest
+from orbitspares.instances.schema import Constellation, Document, Instance, Origin
+from orbitspares.instances.values import fold, read_number
+
+Model = TypeVar("Model", bound=Document)
+
+
+def validated(model: type[Model], document: dict[str, Any], origin: Origin, faults: list[str]) -> Model:
+    """Return the checked document, or raise one error with the given faults and the schema's."""
+    if "origin" in document:
+        faults = [*faults, "origin: unknown key. Remove it."]
+    try:
+        result = model.model_validate(document | {"origin": origin})
+    except ValidationError as error:
+        raise faults_in(origin.label, [*(_worded(model, fault) for fault in error.errors()), *faults]) from None
+    if faults:
+        raise faults_in(origin.label, faults)
+    return result
+
+
+def known_keys(model: type[BaseModel] = Instance) -> list[str]:
+    """Return every key that a file may hold, as section.key."""
+    keys = ["code"] if model is Constellation else []
+    for name, field in model.model_fields.items():
+        kind = field.annotation
+        if isinstance(kind, type) and issubclass(kind, BaseModel):
+            keys += [f"{name}.{key}" for key in known_keys(kind)]
+        elif name != "origin":
+            keys.append(name)
+    return keys
+
+
+def _worded(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
+    key = ".".join(map(str, fault["loc"]))
+    known = known_keys(model)
+    inside = [name.partition(".")[2] for name in known if name.startswith(key + ".")]
+    match fault["type"]:
+        case "missing" if key == "format":
+            return "format: missing. Start the file with format = 1."
+        case "missing":
+            return f"{key}: missing. Add " + (f"the section [{key}]." if inside else "it; `orbitspares new` shows how.")
+        case "extra_forbidden":
+            return f"{key[:80]}: unknown key. {_nearest(key, known)}"
+        case "value_error":
+            return f"{key}: {fault['ctx']['error']}"
+        case "model_type":
+            return f"{key}: {brief(fault['input'])} is not a section. Write [{key}], with keys such as {inside[0]}."
+    return f"{key}: {fault['msg']}, not {brief(fault['input'])}."
+
+
+def _nearest(key: str, known: list[str]) -> str:
+    section, _, leaf = key.rpartition(".")
+    elsewhere = [name for name in known if name.rpartition(".")[2] == leaf]
+    if elsewhere:
+        return f"Did you mean {' or '.join(elsewhere)}?"
+    if section:
+        return suggest(leaf, [name.partition(".")[2] for name in known if name.startswith(section + ".")])
+    return suggest(leaf, dict.fromkeys(name.partition(".")[0] for name in known))
+
+
+def section_of(document: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """Return a section of an unchecked document, or nothing if it is missing or malformed."""
+    section = document.get(name)
+    return section if isinstance(section, dict) else {}
+
+
+def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the faults between keys. This reads the unchecked document, so that one message can list every fault."""
+    problem, satellite, service = (section_of(document, name) for name in ("problem", "satellite", "service"))
+    strategy = fold(problem.get("strategy", "dual"))
+    valuation = fold(problem.get("kind")) == "valuation"
+
+    yield from _one_of("satellite", satellite, "exhaust_velocity_km_s", "isp_s")
+    hohmann = fold(satellite.get("transfer")) == "hohmann"
+    yield from _one_of("satellite", satellite, "mass_flow_mg_s", "thrust_mn", needed=not hohmann)
+
+    for name, spared_by in (("primary", "direct"), ("auxiliary", "indirect")):
+        launcher = section_of(document, name)
+        if name not in document and strategy != spared_by:
+            yield f'{name}: missing. Add the section [{name}], or set problem.strategy = "{spared_by}".'
+        if launcher and "launch_musd" not in launcher and not (valuation and name == "auxiliary"):
+            yield f"{name}.launch_musd: missing. Add the price of one launch."
+        yield from _one_of(name, launcher, "processing_weeks", "processing_days")
+        yield from _one_of(name, launcher, "mean_wait_weeks", "mean_wait_days")
+
+    for key in ("plane_fill_rate",) if strategy == "direct" else ("plane_fill_rate", "parking_fill_rate"):
+        if key not in service and "system_fill_rate" not in service:
+            yield f"service.{key}: missing. Add it, such as 0.98, or give service.system_fill_rate."
+
+    if valuation and strategy != "dual":
+        yield 'problem.strategy: a valuation prices the second of two channels. Set it to "dual".'
+    if valuation and "per_satellite_musd" in section_of(document, "auxiliary"):
+        yield "auxiliary.per_satellite_musd: the auxiliary price is the unknown of a valuation. Remove this key."
+    if strategy != "direct" and _is_polar(section_of(document, "constellation").get("inclination_deg")):
+        yield (
+            "constellation.inclination_deg: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. "
+            'Set problem.strategy = "direct".'
+        )
+
+
+def _one_of(name: str, section: Mapping[str, Any], first: str, second: str, *, needed: bool = True) -> Iterator[str]:
+    if first in section and second in section:
+        yield f"{name}.{first} and {name}.{second} say the same thing. Keep one."
+    elif section and needed and first not in section and second not in section:
+        yield f"{name}.{first}: missing. Add it, or {second}."
+
+
+def _is_polar(inclination: object) -> bool:
+    try:
+        return abs(read_number(inclination) - 90) < 1e-6
+    except ValueError:
+        return False  # the schema reports it

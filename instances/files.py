@@ -1,0 +1,82 @@
+"""Read text in the encodings that people save, and write files whole or not at all."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from orbitspares.instances.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+GUESSED_ENCODING = "cp1252"
+REPORT_SUFFIXES = (".html", ".htm")
+
+
+def encoding_of(start: bytes) -> str:
+    """Return the encoding of a file that begins with these bytes."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if b"\0" in start[:2]:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return GUESSED_ENCODING
+    return "utf-8-sig"
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    """Return the start of a file."""
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}. Check the path.") from None
+
+
+def check_output(path: Path, inputs: Iterable[Path] = (), suffixes: tuple[str, ...] = ()) -> None:
+    """Refuse a path that cannot take an output. Call it before long work."""
+    try:
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path}: is an input of this run, and would be overwritten. Choose another name.")
+        if suffixes and path.suffix.lower() not in suffixes:
+            raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not an ordinary file. Choose another name.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another name.") from None
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path, which takes the place of `path` only if the block ends well."""
+    target = path.resolve()
+    scratch = target.with_name(f".orbitspares-{secrets.token_hex(6)}{path.suffix.lower()}")
+    try:
+        scratch.touch(exist_ok=False)
+        try:
+            yield scratch
+            with scratch.open("rb+") as file:
+                os.fsync(file.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"{path}: was not written: {reason}. Free some space or choose another place.") from None
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text atomically, with the same bytes on every system."""
+    with atomic(path) as scratch:
+        scratch.write_bytes(text.encode())

@@ -1,0 +1,45 @@
+"""The names of design variables and metrics, as tables, JSON and limits spell them."""
+
+DESIGN = ("n_parking", "h_parking_km", "r1", "r2", "q1", "q2", "k_r", "k_q", "alpha_w")
+WHOLE = ("n_parking", "r1", "r2", "q1", "q2", "k_r", "k_q")
+
+METRICS = {
+    "tessac_musd": "Total cost, TESSAC (M$/yr)",
+    "manufacturing_musd": "Manufacturing (M$/yr)",
+    "launch_musd": "Launches (M$/yr)",
+    "maneuvering_musd": "Maneuvering (M$/yr)",
+    "holding_musd": "Holding (M$/yr)",
+    "fill_rate_plane": "Plane fill rate",
+    "fill_rate_parking": "Parking fill rate",
+    "fill_rate_system": "System fill rate",
+    "p2": "Cycles with an auxiliary order, p2",
+    "stock_plane": "Mean spares in a plane",
+    "stock_parking_batches": "Mean batches in a parking orbit",
+    "spares_in_orbit": "Spares in orbit",
+    "primary_launches_per_year": "Primary launches a year",
+    "auxiliary_launches_per_year": "Auxiliary launches a year",
+    "auxiliary_per_primary": "Auxiliary launches per primary",
+}
+COST_PARTS = ("manufacturing_musd", "launch_musd", "maneuvering_musd", "holding_musd")
+COSTS = ("tessac_musd", *COST_PARTS)
+# The metrics that add up over echelons, and over the shells of a fleet.
+TOTALS = (*COSTS, "spares_in_orbit", "primary_launches_per_year", "auxiliary_launches_per_year")
+SHARES = ("fill_rate_plane", "fill_rate_parking", "fill_rate_system", "p2")
+
+PRICE = "c_auxiliary_musd"
+# A valuation's costs that rise with the price, each beside the column that holds it at a price of zero.
+AT_ZERO_PRICE = {"tessac_musd": "base_tessac_musd", "launch_musd": "base_launch_musd"}
+
+UNUSED = {
+    "dual": (),
+    "indirect": ("r2", "q2", "alpha_w"),
+    "direct": (
+        *("n_parking", "h_parking_km", "r1", "q1", "k_r", "k_q", "alpha_w"),
+        *("fill_rate_parking", "p2", "stock_parking_batches", "auxiliary_per_primary"),
+    ),
+}
+
+
+def variables(strategy: str) -> tuple[str, ...]:
+    """Return the decision variables of a strategy."""
+    return tuple(name for name in DESIGN if name not in UNUSED[strategy])

@@ -1,0 +1,177 @@
+"""A path or a bundled name, with changes → a checked Instance or Fleet."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from orbitspares.instances.code import read_code
+from orbitspares.instances.errors import InputError, faults_in, plain, suggest
+from orbitspares.instances.faults import conflicts, section_of, validated
+from orbitspares.instances.names import TOTALS
+from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
+from orbitspares.instances.schema import Document, Fleet, FleetFile, Instance, Origin
+
+Source = str | os.PathLike[str] | Instance | Fleet
+Changes = Mapping[str, Any]
+Loaded = TypeVar("Loaded", Instance, Fleet)
+
+STARTER = Path(__file__).parent / "starter.toml"
+BUNDLED = {path.stem: path for path in sorted((Path(__file__).parent / "bundled").glob("*.toml"))}
+MAX_SHELLS = 50
+_FLEET_KEYS = ("format", "name", "limits", "fleet")
+
+
+def load(source: Source, changes: Changes | None = None) -> Instance | Fleet:
+    """Read an instance or a fleet from a path or a bundled name, or copy one that is loaded.
+
+    `changes` maps "section.key" to a new value, or to None to remove the key. Raises InputError.
+
+    >>> load("case1", {"costs.holding_musd_per_year": 0.9}).costs.holding_musd_per_year
+    0.9
+    """
+    if isinstance(source, Instance | Fleet) and not changes:
+        return source
+    changes = {fold_key(key): value for key, value in (changes or {}).items()}
+    if isinstance(source, Fleet):
+        own, shared = _split(changes)
+        head = _applied(source.model_dump(include=set(_FLEET_KEYS), exclude_none=True), own, source.origin)
+        return _fleet(validated(Document, head, source.origin, []), [changed(shell, shared) for shell in source.shells])
+    if isinstance(source, Instance):
+        document, origin = source.model_dump(exclude_unset=True), source.origin
+    else:
+        document, origin = _opened(os.fspath(source))
+    if "fleet" in document:
+        return _listed_fleet(document, changes, origin)
+    document = _applied(document, changes, origin)
+    if "+" in str(section_of(document, "constellation").get("code")):
+        return _coded_fleet(document, origin)
+    return _instance(document, origin)
+
+
+def changed(instance: Loaded, changes: Changes) -> Loaded:
+    """Return a checked copy with some keys changed."""
+    return cast("Loaded", load(instance, changes))
+
+
+def load_shell(source: Source, purpose: str) -> Instance:
+    """Load one shell for a job that does not take a fleet."""
+    loaded = load(source)
+    if isinstance(loaded, Fleet):
+        fix = "Give it one shell's instance. A fleet works with solve, export and sweep."
+        raise faults_in(loaded.origin.label, [f"is a fleet, and {purpose} does not work on a fleet. {fix}"])
+    return loaded
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Turn the arguments of --set into changes."""
+    changes, faults = {}, []
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        try:
+            if not equals or not key.strip():
+                raise ValueError("write section.key=VALUE, as in costs.holding_musd_per_year=0.9.")
+            changes[key] = parse_value(text)
+        except ValueError as error:
+            faults.append(f"{key[:80]}: {error}")
+    if faults:
+        raise faults_in("--set", faults)
+    return changes
+
+
+def _opened(name: str, folder: Path = Path()) -> tuple[dict[str, Any], Origin]:
+    path, label = folder / name, plain(str(folder / name))
+    if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 - these never raise
+        if name.lower() not in BUNDLED:
+            raise InputError(f"{label}: no such file or bundled instance. Check the path. {suggest(name, BUNDLED)}")
+        path, label = BUNDLED[name.lower()], name.lower()
+    document, notes = read_document(path, label)
+    return document, Origin(label, (path.absolute(),), notes)
+
+
+def _applied(document: dict[str, Any], changes: Changes, origin: Origin) -> dict[str, Any]:
+    try:
+        document = tidy(document)
+        for key, value in changes.items():
+            *sections, leaf = (part.strip("_") for part in key.split("."))
+            target = document
+            for section in sections:
+                if not isinstance(target.get(section), dict):
+                    target[section] = {}
+                target = target[section]
+            target[leaf] = value
+        return cast("dict[str, Any]", tidy(document))
+    except ValueError as error:
+        raise faults_in(origin.label, [str(error)]) from None
+
+
+def _instance(document: dict[str, Any], origin: Origin) -> Instance:
+    faults = []
+    constellation = dict(section_of(document, "constellation"))
+    if "code" in constellation:
+        try:
+            coded = read_code(constellation.pop("code"))
+        except ValueError as error:
+            faults.append(f"constellation.code: {error}")
+            coded = read_code("D:550:53:1/1/0")  # stands in, so that the other keys are still checked
+        twice = [key for key in coded if key in constellation]
+        faults += [f"constellation.code and constellation.{key} say the same thing. Keep one." for key in twice]
+        document = document | {"constellation": constellation | coded}
+    return validated(Instance, document, origin, [*faults, *conflicts(document)])
+
+
+def _split(changes: Changes) -> tuple[Changes, Changes]:
+    """Part a fleet's own changes from those that go to every shell."""
+    own = {key: value for key, value in changes.items() if key.partition(".")[0] in _FLEET_KEYS}
+    return own, {key: value for key, value in changes.items() if key not in own}
+
+
+def _listed_fleet(document: dict[str, Any], changes: Changes, origin: Origin) -> Fleet:
+    own, shared = _split(changes)
+    head = validated(FleetFile, _applied(document, own, origin), origin, [])
+    _check_count(len(head.fleet.shells), "fleet.shells", origin)
+    shells, faults = [], []
+    for name in head.fleet.shells:
+        try:
+            shell, source = _opened(name.strip().replace("\\", "/"), origin.files[0].parent)
+            if "fleet" in shell or "+" in str(section_of(shell, "constellation").get("code")):
+                raise InputError(f"{source.label}: is a fleet itself. List its shells here, each in its own file.")
+            shells.append(_instance(_applied(shell, shared, source), source))
+        except InputError as error:
+            faults.append(f"fleet.shells: {error}")
+    if faults:
+        raise faults_in(origin.label, faults)
+    return _fleet(head, shells)
+
+
+def _coded_fleet(document: dict[str, Any], origin: Origin) -> Fleet:
+    codes = str(document["constellation"]["code"]).split("+")
+    _check_count(len(codes), "constellation.code", origin)
+    shared = document | {"limits": {}}
+    shells = [
+        _instance(shared | {"name": code, "constellation": document["constellation"] | {"code": code}}, origin)
+        for code in codes
+    ]
+    head = validated(Document, {key: document[key] for key in _FLEET_KEYS if key in document}, origin, [])
+    return _fleet(head, shells)
+
+
+def _check_count(count: int, key: str, origin: Origin) -> None:
+    if not 1 <= count <= MAX_SHELLS:
+        raise faults_in(origin.label, [f"{key}: has {count} shells. Give 1 to {MAX_SHELLS}."])
+
+
+def _fleet(head: Document, shells: list[Instance]) -> Fleet:
+    faults = [
+        f"limits.{metric}: has no total over shells. Limit it in a shell's file, or limit one of: {', '.join(TOTALS)}."
+        for metric in head.ceilings
+        if metric not in TOTALS
+    ] + [
+        f'{shell.origin.label}: problem.kind: a fleet minimises its cost. Set it to "replenishment".'
+        for shell in shells
+        if shell.is_valuation
+    ]
+    files = dict.fromkeys(file for part in (head, *shells) for file in part.origin.files)
+    origin = Origin(head.origin.label, tuple(files), head.origin.notes)
+    document = {"format": head.format, "name": head.name, "limits": head.limits, "shells": shells}
+    return validated(Fleet, document, origin, faults)

@@ -1,0 +1,249 @@
+"""The sections and keys of an instance. Each value is checked here, once."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    create_model,
+)
+
+from orbitspares.instances.names import METRICS, SHARES
+from orbitspares.instances.ranges import Range, read_range
+from orbitspares.instances.values import choice, read_name, read_number, read_share, read_switch, within
+
+FORMAT = 1
+MAX_PRICE_MUSD = 100_000.0
+STANDARD_GRAVITY = 9.80665  # m/s²
+
+
+def _read_format(value: object) -> int:
+    if read_number(value) != FORMAT:
+        raise ValueError(f"this release reads format {FORMAT}. For a newer file, upgrade orbitspares.")
+    return FORMAT
+
+
+def _read_range(value: Any, info: ValidationInfo) -> Range:
+    return read_range(str(info.field_name), value)
+
+
+Format = Annotated[int, BeforeValidator(_read_format)]
+Name = Annotated[str, BeforeValidator(read_name)]
+Money = Annotated[float, within(0, MAX_PRICE_MUSD)]
+Share = Annotated[float, BeforeValidator(read_share)]
+Weeks = Annotated[float, within(0, 520)]
+Days = Annotated[float, within(0, 3640)]
+Ceiling = Annotated[float, within(0, 1e12)]
+Axis = Annotated[Range, PlainValidator(_read_range), PlainSerializer(Range.written, return_type=Any)]
+
+
+class Section(BaseModel):
+    """A frozen group of keys that refuses unknown ones."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Task(Section):
+    """[problem]: what to solve."""
+
+    kind: Annotated[str, choice("replenishment", "valuation")] = "replenishment"
+    strategy: Annotated[str, choice("dual", "indirect", "direct")] = "dual"
+    stock_formula: Annotated[str, choice("unbiased", "published")] = "unbiased"
+    weeks_per_year: Annotated[float, within(48, 54)] = 52.0
+
+
+class Constellation(Section):
+    """[constellation]: one Walker shell. The reader turns a `code` into these keys."""
+
+    planes: Annotated[int, within(1, 1000, whole=True)]
+    satellites_per_plane: Annotated[int, within(1, 1000, whole=True)]
+    altitude_km: Annotated[float, within(150, 50_000)]
+    inclination_deg: Annotated[float, within(0, 180)]
+    pattern: Annotated[str, choice("delta", "star")] = "delta"
+
+
+class Satellite(Section):
+    """[satellite]: its failure rate and its propulsion."""
+
+    failures_per_year: Annotated[float, within(1e-6, 10)]
+    dry_mass_kg: Annotated[float, within(0.1, 100_000)]
+    exhaust_velocity_km_s: Annotated[float, within(0.3, 200)] | None = None
+    isp_s: Annotated[float, within(31, 20_000)] | None = None
+    mass_flow_mg_s: Annotated[float, within(1e-4, 1e7)] | None = None
+    thrust_mn: Annotated[float, within(1e-3, 1e8)] | None = None
+    transfer: Annotated[str, choice("low-thrust", "hohmann")] = "low-thrust"
+
+    @property
+    def exhaust_km_s(self) -> float:
+        """The exhaust velocity, however it was given."""
+        return self.exhaust_velocity_km_s or (self.isp_s or 0) * STANDARD_GRAVITY / 1000
+
+    @property
+    def flow_mg_s(self) -> float:
+        """The mass flow, however it was given."""
+        return self.mass_flow_mg_s or (self.thrust_mn or 0) / self.exhaust_km_s
+
+
+class Costs(Section):
+    """[costs]: the prices other than launches."""
+
+    satellite_musd: Money
+    holding_musd_per_year: Money
+    fuel_musd_per_kg: Annotated[float, within(0, 100)]
+
+
+class Launcher(Section):
+    """[primary] or [auxiliary]. Its lead time is a constant plus an exponential wait."""
+
+    launch_musd: Money = 0.0  # required, except where it is a valuation's unknown
+    per_satellite_musd: Money | None = None
+    capacity: Annotated[int, within(1, 1000, whole=True)]
+    processing_weeks: Weeks | None = None
+    processing_days: Days | None = None
+    mean_wait_weeks: Weeks | None = None
+    mean_wait_days: Days | None = None
+
+    @property
+    def processing(self) -> float:
+        """The constant part of the lead time, in weeks."""
+        return self.processing_weeks or (self.processing_days or 0) / 7
+
+    @property
+    def mean_wait(self) -> float:
+        """The mean of the exponential part, in weeks."""
+        return self.mean_wait_weeks or (self.mean_wait_days or 0) / 7
+
+    @property
+    def mean_lead(self) -> float:
+        """The mean lead time, in weeks."""
+        return self.processing + self.mean_wait
+
+
+NO_LAUNCHER = Launcher(capacity=1)  # stands in where the strategy does without one
+
+
+class Service(Section):
+    """[service]: the required fill rates."""
+
+    plane_fill_rate: Share | None = None
+    parking_fill_rate: Share | None = None
+    system_fill_rate: Share | None = None
+
+
+class Search(Section):
+    """[search]: the range of each decision variable. One left out follows from the instance."""
+
+    n_parking: Axis | None = None
+    h_parking_km: Axis | None = None
+    r1: Axis | None = None
+    r2: Axis | None = None
+    q1: Axis | None = None
+    q2: Axis | None = None
+    k_r: Axis | None = None
+    k_q: Axis | None = None
+    alpha_w: Axis | None = None
+
+
+class Valuation(Section):
+    """[valuation]: the terms of P_VA."""
+
+    budget_musd: Ceiling | None = None
+    same_parking: Annotated[bool, BeforeValidator(read_switch)] = False
+    min_auxiliary_per_primary: Annotated[float, within(0, 1000)] = 0.0
+    max_price_musd: Annotated[float, within(1e-6, MAX_PRICE_MUSD)] = MAX_PRICE_MUSD
+
+
+_LIMITS: dict[str, Any] = {metric: ((Share if metric in SHARES else Ceiling) | None, None) for metric in METRICS}
+Limits: Any = create_model("Limits", __base__=Section, __module__=__name__, **_LIMITS)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where an instance came from."""
+
+    label: str = "instance"  # what messages call it
+    files: tuple[Path, ...] = ()  # no output may overwrite these
+    notes: tuple[str, ...] = ()
+
+
+class Document(Section):
+    """What instance files and fleet files share."""
+
+    format: Format
+    name: Name = ""
+    limits: Limits = Limits()
+    origin: Origin = Field(default=Origin(), exclude=True, repr=False)
+
+    @property
+    def title(self) -> str:
+        """The name, or the file's when there is none."""
+        return self.name or read_name(Path(self.origin.label).name[:300])
+
+    @property
+    def ceilings(self) -> dict[str, float]:
+        """The limits that are set, by metric."""
+        return {metric: value for metric, value in self.limits if value is not None}
+
+
+class Instance(Document):
+    """One constellation shell, its prices, its requirements and the space to search. Make one with `load`."""
+
+    problem: Task = Task()
+    constellation: Constellation
+    satellite: Satellite
+    costs: Costs
+    primary: Launcher = NO_LAUNCHER
+    auxiliary: Launcher = NO_LAUNCHER
+    service: Service = Service()
+    search: Search = Search()
+    valuation: Valuation = Valuation()
+
+    @property
+    def shells(self) -> tuple["Instance", ...]:
+        """Itself alone, so that it can stand where a fleet can."""
+        return (self,)
+
+    @property
+    def strategy(self) -> str:
+        """One of dual, indirect and direct."""
+        return self.problem.strategy
+
+    @property
+    def is_valuation(self) -> bool:
+        """Whether this is P_VA."""
+        return self.problem.kind == "valuation"
+
+    @property
+    def failures_per_year(self) -> float:
+        """The failures of the whole shell."""
+        return self.constellation.planes * self.constellation.satellites_per_plane * self.satellite.failures_per_year
+
+    @property
+    def plane_rate(self) -> float:
+        """λ_plane, in failures a week."""
+        return self.constellation.satellites_per_plane * self.satellite.failures_per_year / self.problem.weeks_per_year
+
+
+class Fleet(Document):
+    """Several shells, with limits on their totals. Make one with `load`."""
+
+    shells: tuple[Instance, ...]
+
+
+class Manifest(Section):
+    """[fleet]: the shells' instance files."""
+
+    shells: list[str]
+
+
+class FleetFile(Document):
+    """A fleet file, before its shells are read."""
+
+    fleet: Manifest

@@ -1,0 +1,110 @@
+"""Single values as people type them: 40.0 for 40, a number in quotes, "98%", a choice in capitals."""
+
+import math
+import re
+import unicodedata
+from decimal import Decimal
+from typing import Any
+
+from pydantic import BeforeValidator
+
+from orbitspares.instances.errors import brief, plain, suggest
+
+_NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)(e[+-]?\d{1,4})?")
+
+
+def fold(word: object) -> str:
+    """Return a key or a choice in its usual spelling."""
+    return unicodedata.normalize("NFKC", str(word)).strip().lower()
+
+
+def read_number(value: object) -> float:
+    """Return a finite number, or say what to write in its place.
+
+    >>> read_number(" −2 ")
+    -2.0
+    """
+    if isinstance(value, str):
+        text = fold(value).replace("−", "-").replace("–", "-")
+        if re.fullmatch(r"[+-]?[\d.]*,[\d,.]+ ?%?", text):
+            raise ValueError(
+                f"{brief(value)} has a comma, which could mark decimals or thousands. "
+                "Write a decimal point and no separators, as in 0.5 or 1200."
+            )
+        if not _NUMBER.fullmatch(text):
+            raise ValueError(f"{brief(value)} is not a number. Write a finite number alone, without a unit.")
+        value = text
+    elif isinstance(value, bool) or not hasattr(value, "__float__"):
+        raise ValueError(f"{brief(value)} is not a number. Write one number.")
+    try:
+        result = float(value)  # type: ignore[arg-type]
+    except (OverflowError, TypeError):
+        result = math.inf
+    if not math.isfinite(result):
+        raise ValueError(f"{brief(value)} is not a finite number. Write an ordinary one.")
+    return result
+
+
+def read_percent(value: object) -> float:
+    """Read a number that may be given as a percentage.
+
+    >>> read_percent("98.7 %")
+    0.987
+    """
+    if isinstance(value, str) and fold(value).endswith("%"):
+        # Decimal division gives the very float that 0.987 would.
+        return float(Decimal(repr(read_number(fold(value)[:-1]))) / 100)
+    return read_number(value)
+
+
+def read_within(value: object, low: float, high: float, *, whole: bool = False) -> float:
+    """Read a number between two inclusive limits."""
+    result = read_number(value)
+    if whole and not result.is_integer():
+        raise ValueError(f"{result:.15g} is not a whole number. Write one.")
+    if not low <= result <= high:
+        raise ValueError(f"{result:.15g} is out of range. Give a value from {low:g} to {high:g}.")
+    return int(result) if whole else result
+
+
+def within(low: float, high: float, *, whole: bool = False) -> BeforeValidator:
+    """Return the validator of a number between two inclusive limits."""
+    return BeforeValidator(lambda value: read_within(value, low, high, whole=whole))
+
+
+def read_share(value: object) -> float:
+    """Read a share above 0 and at most 1."""
+    result = read_percent(value)
+    if 1 < result <= 100 and "%" not in str(value):
+        raise ValueError(f'{result:g} is above 1. If it is a percentage, write {result / 100:g} or "{result:g}%".')
+    if not 0 < result <= 1:
+        raise ValueError(f"{result:g} is out of range. Give a share above 0 and at most 1.")
+    return result
+
+
+def read_choice(value: object, options: tuple[str, ...]) -> str:
+    """Read one word among several."""
+    word = re.sub(r"[ _]", "-", fold(value))
+    if word not in options:
+        raise ValueError(f"{brief(value)} is not a choice. {suggest(word, options)}")
+    return word
+
+
+def choice(*options: str) -> BeforeValidator:
+    """Return the validator of one word among several."""
+    return BeforeValidator(lambda value: read_choice(value, options))
+
+
+def read_switch(value: object) -> bool:
+    """Read true or false."""
+    word = fold(value)
+    if word not in ("true", "yes", "1", "false", "no", "0"):
+        raise ValueError(f"{brief(value)} is neither true nor false. Write one of them.")
+    return word in ("true", "yes", "1")
+
+
+def read_name(value: Any) -> str:
+    """Read a name as one line of printable text."""
+    if isinstance(value, dict | list) or len(str(value)) > 300:
+        raise ValueError("must be text of at most 300 characters.")
+    return " ".join(plain(unicodedata.normalize("NFC", str(value))).split())
