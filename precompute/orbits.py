@@ -1,0 +1,64 @@
+"""Circular orbits: J2 drift, and the transfer from a parking orbit to a plane."""
+
+import math
+from dataclasses import dataclass
+
+from orbitspares.instances.schema import Instance
+
+MU_KM3_S2 = 398600.4418
+EARTH_RADIUS_KM = 6378.137
+J2 = 1.08262668e-3
+WEEK_S = 604_800
+
+
+@dataclass(frozen=True)
+class Route:
+    """How a batch gets from a parking altitude to a plane."""
+
+    revolution_weeks: float  # a parking orbit drifts once around the planes, 2π / |Ω̇_relative|
+    transfer_weeks: float  # t_trans
+    fuel_kg: float  # m_fuel, for one satellite
+
+    def window_weeks(self, n_parking: int, alpha_w: float) -> float:
+        """Return t_w = t_trans + α_w · (the time between two alignments)."""
+        return self.transfer_weeks + alpha_w * (self.revolution_weeks / n_parking)
+
+
+def nodal_drift(altitude_km: float, inclination_deg: float) -> float:
+    """Return Ω̇ = −3/2 · n · (R_E / a)² · J2 · cos i, in radians a second.
+
+    >>> round(math.degrees(nodal_drift(800, 98.6)) * 86400, 3)  # sun-synchronous: a turn a year
+    0.985
+    """
+    radius = EARTH_RADIUS_KM + altitude_km
+    mean_motion = math.sqrt(MU_KM3_S2 / radius**3)
+    return -1.5 * mean_motion * (EARTH_RADIUS_KM / radius) ** 2 * J2 * math.cos(math.radians(inclination_deg))
+
+
+def hohmann(low_km: float, high_km: float) -> tuple[float, float]:
+    """Return Δv in km/s and the time in seconds of a two-impulse transfer between two radii.
+
+    >>> [round(x, 2) for x in hohmann(6678, 42164)]  # to the geostationary radius
+    [3.89, 18990.05]
+    """
+    axis = (low_km + high_km) / 2
+    leave = math.sqrt(MU_KM3_S2 / low_km) * (math.sqrt(high_km / axis) - 1)
+    arrive = math.sqrt(MU_KM3_S2 / high_km) * (1 - math.sqrt(low_km / axis))
+    return leave + arrive, math.pi * math.sqrt(axis**3 / MU_KM3_S2)
+
+
+def route(instance: Instance, h_parking_km: float) -> Route:
+    """Return the drift and the transfer from a parking altitude."""
+    shell, satellite = instance.constellation, instance.satellite
+    low, high = EARTH_RADIUS_KM + h_parking_km, EARTH_RADIUS_KM + shell.altitude_km
+    drift = nodal_drift(h_parking_km, shell.inclination_deg) - nodal_drift(shell.altitude_km, shell.inclination_deg)
+
+    def fuel_kg(delta_v: float) -> float:
+        return satellite.dry_mass_kg * math.expm1(delta_v / satellite.exhaust_km_s)
+
+    if satellite.transfer == "hohmann":
+        delta_v, seconds = hohmann(low, high)
+    else:
+        delta_v = math.sqrt(MU_KM3_S2 / low) - math.sqrt(MU_KM3_S2 / high)
+        seconds = fuel_kg(delta_v) / (satellite.flow_mg_s * 1e-6)
+    return Route(2 * math.pi / abs(drift) / WEEK_S, seconds / WEEK_S, fuel_kg(delta_v))

@@ -1,0 +1,83 @@
+"""Where tasks run: here, on threads, or on any executor."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from orbitspares.instances.errors import InputError
+
+Outcome = TypeVar("Outcome")
+_DEFAULT_THREADS = 8  # past this, threads mostly wait for the interpreter's lock
+_CLUSTER_TASKS = 64
+
+
+@dataclass(frozen=True)
+class Workers:
+    """How long work runs. The result never depends on it.
+
+    jobs: the number of threads; by default the cores, up to 8. With an executor, how many tasks it runs at once.
+    executor: any `concurrent.futures` executor, such as a Dask client's `get_executor()`, in place of the threads.
+    progress: called with a stage's name and the share of it that is done.
+    """
+
+    jobs: int | None = None
+    executor: Executor | None = None
+    progress: Callable[[str, float], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and not 1 <= self.jobs <= 4096:
+            raise InputError(f"--jobs: {self.jobs} is out of range. Give a number from 1 to 4096.")
+
+    @contextmanager
+    def session(self, stage: str, total: float) -> Iterator["Session"]:
+        """Start the workers for one stage of `total` units of work, and cancel what is left when it ends."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        jobs = self.jobs or (_CLUSTER_TASKS if self.executor else min(cores, _DEFAULT_THREADS))
+        with ExitStack() as stack:
+            # NumPy and the compiled simulator release the interpreter's lock, and threads cost nothing to start.
+            executor = self.executor or (stack.enter_context(ThreadPoolExecutor(jobs)) if jobs > 1 else None)
+            session = Session(executor, 2 * jobs, stage, total, self.progress)
+            session.advance(0)
+            try:
+                yield session
+            finally:
+                for future in session.pending:
+                    future.cancel()
+
+
+class Session:
+    """Running workers, and the progress of their stage."""
+
+    def __init__(
+        self,
+        executor: Executor | None,
+        ahead: int,
+        stage: str,
+        total: float,
+        progress: Callable[[str, float], None] | None,
+    ) -> None:
+        self.executor, self.ahead, self.stage, self.total, self.progress = executor, ahead, stage, total, progress
+        self.pending: deque[Future[Any]] = deque()
+        self.done = 0.0
+
+    def map(self, function: Callable[..., Outcome], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Outcome]:
+        """Yield the outcomes in order. Only a few tasks run ahead, so that outcomes never pile up in memory."""
+        for task in tasks:
+            if self.executor is None:
+                yield function(*task)
+                continue
+            self.pending.append(self.executor.submit(function, *task))
+            if len(self.pending) >= self.ahead:
+                yield self.pending.popleft().result()
+        while self.pending:
+            yield self.pending.popleft().result()
+
+    def advance(self, units: float) -> None:
+        """Report more work as done."""
+        self.done += units
+        if self.progress:
+            self.progress(self.stage, min(self.done / max(self.total, 1), 1.0))
