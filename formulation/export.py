@@ -1,0 +1,139 @@
+"""Write a model as an LP or MPS file that a person can read, with a CSV that maps its variables to table rows."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from orbitspares.formulation.edits import FRAME
+from orbitspares.formulation.models import Formulation
+from orbitspares.instances.errors import plain
+from orbitspares.instances.files import atomic, check_output
+
+_SHORT = {
+    "n_parking": "n",
+    "h_parking_km": "h",
+    "r1": "r1_",
+    "r2": "r2_",
+    "q1": "q1_",
+    "q2": "q2_",
+    "k_r": "kr",
+    "k_q": "kq",
+    "alpha_w": "a",
+}
+_PURPOSE = {
+    "P_OR": "P_OR: pick the design with the least total cost a year (TESSAC).",
+    "P_VA": "P_VA: pick the design that bears the highest auxiliary launch price, c_auxiliary, within the budget. "
+    "price_* is that price on the picked design and 0 on the others.",
+    "Fleet": "Fleet: pick a design for each shell, at the least total cost a year within the limits on the totals.",
+}
+
+
+def map_path(path: Path) -> Path:
+    """Return where the map of a model file's variables goes."""
+    return path.with_name(path.name + ".csv")
+
+
+def check_paths(path: Path, inputs: Sequence[Path]) -> None:
+    """Refuse a path that cannot take a model file and its map."""
+    check_output(path, inputs, (".lp", ".mps"))
+    check_output(map_path(path), inputs)
+
+
+def design_names(table: pd.DataFrame) -> list[str]:
+    """Spell each row's design in characters that every LP reader takes: m stands for minus.
+
+    >>> design_names(pd.DataFrame({"r2": [-2], "q2": [2], "alpha_w": [0.25]}))
+    ['r2_m2_q2_2_a0.25']
+    """
+    parts = []
+    for column, short in _SHORT.items():
+        if column in table and table[column].notna().all():
+            spelt = {
+                v: short + np.format_float_positional(v, trim="-").replace("-", "m") for v in table[column].unique()
+            }
+            parts.append(table[column].map(spelt).tolist())
+    return list(map("_".join, zip(*parts, strict=True)))
+
+
+def write_model(formulation: Formulation, path: Path, about: Sequence[str]) -> None:
+    """Write the model file and its map. `about` are the first paragraphs of the header."""
+    is_mps = path.suffix.lower() == ".mps"
+    designs = {id(selection.block): design_names(selection.table) for selection in formulation.selections}
+
+    def label(part: Any) -> str:
+        component, block = part.parent_component(), part.parent_block()
+        shell = f"shell{block.index()}_" if id(block) in designs and block is not formulation.model else ""
+        if id(block) in designs and component.local_name in ("pick", "price", "price_link"):
+            return f"{shell}{component.local_name}_{designs[id(block)][part.index()]}"
+        return shell + re.sub(r"[^A-Za-z0-9_.]+", "_", part.local_name.replace("-", "m")).strip("_")
+
+    with atomic(path) as scratch, atomic(map_path(path)) as map_scratch:
+        body = _mps(formulation.model, scratch, label) if is_mps else _written(formulation.model, scratch, label)
+        lines = _header(formulation, about, label, is_mps=is_mps)
+        mark = "*" if is_mps else "\\"
+        scratch.write_bytes(("".join(f"{mark} {line}".rstrip() + "\n" for line in lines) + body).encode())
+        rows = [
+            part.table.assign(variable=list(map(label, part.block.pick.values()))) for part in formulation.selections
+        ]
+        mapping = pd.concat(rows, keys=range(1, len(rows) + 1), names=["shell", "row"]).reset_index()
+        mapping = mapping.drop(columns="shell") if len(rows) == 1 else mapping
+        mapping.set_index("variable").to_csv(map_scratch, lineterminator="\n")
+
+
+def _written(model: pyo.ConcreteModel, path: Path, label: Any, **options: Any) -> str:
+    model.write(str(path), io_options={"labeler": label, **options})
+    text = path.read_text(encoding="utf-8")
+    # Pyomo wraps each constraint's name as c_l_NAME_, and starts with a comment of its own.
+    text = re.sub(r"\bc_[elu]_(\S+?)_(?=:?\s)", r"\1", text)
+    return re.sub(r"\A(?:[\\*].*\n)+", "", text)
+
+
+def _mps(model: pyo.ConcreteModel, path: Path, label: Any) -> str:
+    """Return MPS text that always minimises: glpsol rejects an OBJSENSE section, and CBC ignores it."""
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    if objective.sense == pyo.maximize:
+        model.add_component(f"minus_{objective.name}", pyo.Objective(expr=-objective.expr))
+        objective.deactivate()
+    try:
+        text = _written(model, path, label, skip_objective_sense=True)
+    finally:
+        model.del_component(f"minus_{objective.name}")
+        objective.activate()
+    return re.sub(r"\ANAME.*", f"NAME {model.name} FREE", text)  # without FREE, CBC may read fixed columns
+
+
+def _header(formulation: Formulation, about: Sequence[str], label: Any, *, is_mps: bool) -> list[str]:
+    model = formulation.model
+    editable = [
+        label(constraint)
+        for constraint in model.component_data_objects(pyo.Constraint, active=True)
+        if constraint.parent_component().local_name not in FRAME
+    ]
+    is_reduced = any(selection.senses is not None for selection in formulation.selections)
+    paragraphs = [
+        f"orbitspares model, format 1. {_PURPOSE[model.name]}",
+        *about,
+        "Units: costs in M$ a year, prices in M$ a launch, fill rates from 0 to 1, altitudes in km.",
+        "Each binary pick_* is one design: n parking orbits at altitude h, then R1, R2, Q1, Q2, k_R, k_Q and alpha_w. "
+        "m is a minus sign. The CSV of the same name lists each one's metrics.",
+        "Every row already meets the constraints on a policy's shape: reorder_gap, primary_capacity, "
+        "auxiliary_capacity, plane_cycle and parking_cycle.",
+        f"Exact edits: tighten the right-hand side of {', '.join(editable) or 'no constraint'}.",
+        "Not exact: loosening a constraint or changing the objective"
+        + (", removing a design, or bounding any other quantity" if is_reduced else "")
+        + ". The designs that those would need are not here. Change the instance and export again.",
+    ]
+    if formulation.is_cut:
+        paragraphs.append(
+            "Designs past the cut-off constraint are left out. An edit that needs one is infeasible here."
+        )
+    if is_mps and model.name == "P_VA":
+        paragraphs.append("This file minimises minus the price, since MPS readers disagree on how to maximise.")
+    ascii_only = (plain(text).encode("ascii", "backslashreplace").decode() for text in paragraphs)
+    return [line for text in ascii_only for line in textwrap.wrap(text, 100, subsequent_indent="  ")]

@@ -1,0 +1,99 @@
+"""P_OR, P_VA and the fleet model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+import pyomo.environ as pyo
+
+from orbitspares.formulation.selection import Selection, bound, require
+from orbitspares.instances.names import PRICE
+from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.precompute.reduction import Senses
+from orbitspares.precompute.requirements import limits, requirements
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """A model, and the tables from which it picks."""
+
+    model: pyo.ConcreteModel
+    selections: tuple[Selection, ...]
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether rows past a cut-off were left out."""
+        return hasattr(self.model, "cost_cutoff") or hasattr(self.model, "price_cutoff")
+
+
+def replenishment_model(instance: Instance, table: pd.DataFrame, senses: Senses | None, *, cut: bool) -> Formulation:
+    """Build P_OR: the cheapest design that meets the fill rates and the limits.
+
+    Objective: `tessac`.
+    Constraints: `plane_fill_rate`, `parking_fill_rate`, `system_fill_rate`, `limit_<metric>`, `cost_cutoff`.
+    """
+    model = pyo.ConcreteModel("P_OR")
+    selection = Selection(model, table, senses)
+    require(selection, requirements(instance))
+    model.tessac = pyo.Objective(expr=selection.selected("tessac_musd"))
+    if cut:
+        model.cost_cutoff = pyo.Constraint(expr=selection.selected("tessac_musd") <= float(table.tessac_musd.max()))
+    return Formulation(model, (selection,))
+
+
+def valuation_model(instance: Instance, table: pd.DataFrame, senses: Senses | None, *, cut: bool) -> Formulation:
+    """Build P_VA: the highest auxiliary price at which some design stays within the budget.
+
+    Objective: `willingness_to_pay`.
+    Constraints: P_OR's, and `budget`, `auxiliary_share`, `max_price`, `price_cutoff`.
+    """
+    model = pyo.ConcreteModel("P_VA")
+    selection = Selection(model, table, senses)
+    split_price(model, table)
+    require(selection, requirements(instance))
+    model.max_price = pyo.Constraint(expr=model.c_auxiliary <= instance.valuation.max_price_musd)
+    model.willingness_to_pay = pyo.Objective(expr=model.c_auxiliary, sense=pyo.maximize)
+    if cut:
+        model.price_cutoff = pyo.Constraint(expr=model.c_auxiliary >= float(table[PRICE].min()))
+    if cut and table[PRICE].min() >= instance.valuation.max_price_musd:
+        model.cost_cutoff = pyo.Constraint(expr=selection.selected("tessac_musd") <= float(table.tessac_musd.max()))
+    return Formulation(model, (selection,))
+
+
+def split_price(model: pyo.ConcreteModel, table: pd.DataFrame) -> None:
+    """Make TESSAC = a + b · c_auxiliary linear, with a copy of the price on each row that is zero unless it is picked.
+
+    Variables: `c_auxiliary`, `price[row]`.
+    Constraints: `price_split`, and `price_link[row]`. Its factor is the most that the row can bear, so it is tight.
+    """
+    most = table[PRICE].tolist()
+    model.c_auxiliary = pyo.Var(domain=pyo.NonNegativeReals)
+    model.price = pyo.Var(range(len(table)), domain=pyo.NonNegativeReals)
+    model.price_split = pyo.Constraint(expr=pyo.quicksum(model.price.values()) == model.c_auxiliary)
+    model.price_link = pyo.Constraint(range(len(table)), rule=lambda m, row: m.price[row] <= most[row] * m.pick[row])
+
+
+def fleet_model(
+    fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Senses | None]], cutoff: float | None
+) -> Formulation:
+    """Build the fleet model: a design for each shell, at the least total cost within the limits on the totals.
+
+    Blocks: `shell[1]`, `shell[2]`, …, each with P_OR's variables and constraints.
+    Objective: `tessac`.
+    Constraints: `limit_<metric>`, `cost_cutoff`.
+    """
+    model = pyo.ConcreteModel("Fleet")
+    model.shell = pyo.Block(range(1, len(tables) + 1))
+    selections = tuple(Selection(block, *table) for block, table in zip(model.shell.values(), tables, strict=True))
+    for shell, selection in zip(fleet.shells, selections, strict=True):
+        # An unbeaten row need not be the best at a tighter fill rate, unless the reduction looked at fill rates.
+        kept = [
+            need for need in requirements(shell) if selection.senses is None or need.column in dict(selection.senses)
+        ]
+        require(selection, kept)
+    for limit in limits(fleet.ceilings):
+        bound(model, limit, sum(selection.selected(limit.column) for selection in selections))
+    model.tessac = pyo.Objective(expr=sum(selection.selected("tessac_musd") for selection in selections))
+    if cutoff is not None:
+        model.cost_cutoff = pyo.Constraint(expr=model.tessac.expr <= cutoff)
+    return Formulation(model, selections)

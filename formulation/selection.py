@@ -1,0 +1,90 @@
+"""The part that every model shares: pick one row of a table."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from orbitspares.instances.errors import InputError, suggest
+from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
+from orbitspares.precompute.reduction import Senses
+from orbitspares.precompute.requirements import Requirement
+
+LARGEST_COEFFICIENT = 1e12  # from 1e15, HiGHS says "optimal" with no row picked
+
+
+class Selection:
+    """One table's part of a model.
+
+    Variables: `pick[row]`, binary.
+    Constraints: `choose_one`.
+    Expressions: `selected[column]`, the column's value on the picked row.
+    """
+
+    def __init__(self, block: pyo.Block, table: pd.DataFrame, senses: Senses | None) -> None:
+        """`senses` are the columns on which beaten rows were dropped, or None if none were."""
+        self.block, self.table, self.senses = block, table, senses
+        block.pick = pyo.Var(range(len(table)), domain=pyo.Binary)
+        block.choose_one = pyo.Constraint(expr=weighted(np.ones(len(table)), block.pick) == 1)
+        block.selected = pyo.Expression(pyo.Any)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether the auxiliary price is a variable."""
+        return PRICE in self.table
+
+    def selected(self, column: str) -> Any:
+        """Return the column's value on the picked row, as a linear expression."""
+        if column not in self.table:
+            raise InputError(f"{column!r} is not a column of the table. {suggest(column, self.table.columns)}")
+        if column == PRICE:
+            return self.block.c_auxiliary
+        if self.senses is not None and column not in dict(self.senses):
+            raise InputError(unprotected(column, "<="))
+        if column not in self.block.selected:
+            if self.is_priced and column in AT_ZERO_PRICE:
+                paid = weighted(self._values("auxiliary_launches_per_year"), self.block.price)
+                self.block.selected[column] = weighted(self._values(AT_ZERO_PRICE[column]), self.block.pick) + paid
+            else:
+                self.block.selected[column] = weighted(self._values(column), self.block.pick)
+        return self.block.selected[column]
+
+    def _values(self, column: str) -> np.ndarray:
+        values: np.ndarray = self.table[column].to_numpy(dtype=float)
+        if not (np.abs(values) < LARGEST_COEFFICIENT).all():
+            raise InputError(
+                f"{column} is null, or {LARGEST_COEFFICIENT:g} or more, on some rows, and no solver can be trusted with "
+                "that. Check the instance's units, and that its strategy uses this column."
+            )
+        return values
+
+
+def unprotected(column: str, sense: str) -> str:
+    """Say why a column may not be bounded, and what to do."""
+    return (
+        f"The reduction dropped rows without regard to a {sense} bound on {column}, so that bound could give a worse "
+        f'design than the true optimum. Build with columns={{"{column}": "{sense}"}} (or ">=", "<=", "==" as you '
+        "need), or with reduce=False."
+    )
+
+
+def weighted(coefficients: np.ndarray, variables: pyo.Var) -> LinearExpression:
+    """Return Σ coefficient · variable."""
+    return LinearExpression(
+        list(map(MonomialTermExpression, zip(coefficients.tolist(), variables.values(), strict=True)))
+    )
+
+
+def bound(block: pyo.Block, requirement: Requirement, value: Any) -> None:
+    """Add a requirement on an expression, under its own name."""
+    holds = value >= requirement.bound if requirement.sense == ">=" else value <= requirement.bound
+    block.add_component(requirement.name, pyo.Constraint(expr=holds))
+
+
+def require(selection: Selection, required: Iterable[Requirement]) -> None:
+    """Add the fill rates, the budget, the auxiliary share and the limits."""
+    for requirement in required:
+        bound(selection.block, requirement, selection.selected(requirement.column))

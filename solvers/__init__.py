@@ -1,0 +1,3 @@
+"""Model → checked solution."""
+
+__all__: list[str] = []
