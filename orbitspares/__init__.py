@@ -1,0 +1,81 @@
+"""Plan the spares of a satellite constellation, with a proof of optimality. docs/python.md is the guide."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from orbitspares.api import build, solve
+    from orbitspares.designs import evaluate, table, write_table
+    from orbitspares.instances.errors import InputError
+    from orbitspares.instances.reader import load
+    from orbitspares.instances.schema import Fleet, Instance
+    from orbitspares.paper.reproduction import reproduce
+    from orbitspares.paper.validation import validate
+    from orbitspares.precompute.workers import Workers
+    from orbitspares.problem import Problem
+    from orbitspares.report.page import write_report
+    from orbitspares.results import NotOptimal, Result
+    from orbitspares.simulation.comparison import simulate
+    from orbitspares.simulation.verification import verify
+    from orbitspares.solvers.calling import Solver
+    from orbitspares.studies.choices import compare, frontier
+    from orbitspares.studies.demand import prices
+    from orbitspares.studies.sweeping import sweep
+
+__all__ = [
+    "Fleet",
+    "InputError",
+    "Instance",
+    "NotOptimal",
+    "Problem",
+    "Result",
+    "Solver",
+    "Workers",
+    "build",
+    "compare",
+    "evaluate",
+    "frontier",
+    "load",
+    "prices",
+    "reproduce",
+    "simulate",
+    "solve",
+    "sweep",
+    "table",
+    "validate",
+    "verify",
+    "write_report",
+    "write_table",
+]
+
+# Each name is imported on first use, so that a command loads only the libraries that it needs.
+_HOMES = {
+    "api": ("build", "solve"),
+    "designs": ("evaluate", "table", "write_table"),
+    "instances.errors": ("InputError",),
+    "instances.reader": ("load",),
+    "instances.schema": ("Fleet", "Instance"),
+    "paper.reproduction": ("reproduce",),
+    "paper.validation": ("validate",),
+    "precompute.workers": ("Workers",),
+    "problem": ("Problem",),
+    "report.page": ("write_report",),
+    "results": ("NotOptimal", "Result"),
+    "simulation.comparison": ("simulate",),
+    "simulation.verification": ("verify",),
+    "solvers.calling": ("Solver",),
+    "studies.choices": ("compare", "frontier"),
+    "studies.demand": ("prices",),
+    "studies.sweeping": ("sweep",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"orbitspares.{module}"), name)
+    raise AttributeError(f"module 'orbitspares' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,22 @@
+"""The list of commands."""
+
+import typer
+
+from orbitspares.cli import checking, files, solving, studying
+from orbitspares.cli.options import guarded
+
+app = typer.Typer(
+    help="Plan the spares of a satellite constellation, with a proof of optimality. Try: orbitspares solve case1",
+    epilog="Exit status: 0 done, 2 bad input or a missing solver, 3 infeasible, 4 no proof or not verified.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (
+    *(solving.solve, solving.evaluate, files.table, files.export),
+    *(checking.simulate, studying.sweep, studying.compare, studying.frontier, studying.prices),
+    *(files.new, files.list_, solving.solvers, checking.validate, checking.reproduce),
+):
+    app.command(command.__name__.rstrip("_"))(guarded(command))

@@ -1,0 +1,92 @@
+"""The commands that list or write files: table, export, new and list."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import orbitspares
+from orbitspares.cli.options import InstanceName, Jobs, Json, NoReduce, Scheduler, Settings, finish, loaded, working
+from orbitspares.instances.errors import InputError
+
+
+def table(
+    instance: InstanceName,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE.parquet|.csv", help="The file to write.")],
+    settings: Settings = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Save every feasible design with its metrics."""
+    given = loaded(instance, settings)
+    with working(jobs, scheduler) as workers:
+        rows = orbitspares.write_table(given, output, workers=workers)
+    advice = "" if rows else " `solve` says why there are none."
+    _done(f"Wrote {rows:,} feasible designs to {output}.{advice}", {"file": str(output), "rows": rows}, as_json=as_json)
+    finish("optimal" if rows else "infeasible")
+
+
+def export(
+    instance: InstanceName,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE.lp|.mps", help="The file to write.")],
+    settings: Settings = None,
+    no_reduce: NoReduce = False,
+    max_rows: Annotated[
+        int | None, typer.Option(metavar="N", help="Keep the N best rows, under a cut-off constraint.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Write the MIP for any solver, and a map of its variables."""
+    from orbitspares.formulation.export import check_paths, map_path
+
+    given = loaded(instance, settings)
+    check_paths(output, given.origin.files)
+    with working(jobs, scheduler) as workers:
+        problem = orbitspares.build(given, reduce=not no_reduce, max_rows=max_rows, workers=workers)
+    problem.export(output)
+    written = {"file": str(output), "map": str(map_path(output)), "rows": len(problem.table)}
+    _done(
+        "Wrote {file}, with {rows:,} designs. {map} maps its variables to them.".format(**written),
+        written,
+        as_json=as_json,
+    )
+
+
+def new(
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE.toml]", help="Left out, it is printed.")] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", hidden=True)] = None,
+) -> None:
+    """Write a commented instance file to start from."""
+    from orbitspares.cli.terminal import say
+    from orbitspares.instances.files import check_output, write_text
+    from orbitspares.instances.reader import STARTER
+
+    text, file = STARTER.read_text(encoding="utf-8"), file or output
+    if file is None:
+        return say(text.rstrip())
+    check_output(file)
+    if file.exists():
+        raise InputError(f"{file}: exists already, and was left as it is. Choose another name.")
+    write_text(file, text)
+    return say(f"Wrote {file}. Put in your values, then run: orbitspares solve {file}")
+
+
+def list_(as_json: Json = False) -> None:
+    """List the bundled instances."""
+    from orbitspares.cli.terminal import say, say_json, say_table
+    from orbitspares.instances.reader import BUNDLED
+
+    found = [{"name": name, "title": orbitspares.load(path).title, "file": str(path)} for name, path in BUNDLED.items()]
+    if as_json:
+        return say_json(found)
+    say_table(["Name", "Instance"], ([each["name"], each["title"]] for each in found), left=(0, 1))
+    return say("", f"Their files, to copy from, are in {BUNDLED['case1'].parent}")
+
+
+def _done(message: str, document: dict[str, object], *, as_json: bool) -> None:
+    from orbitspares.cli.terminal import say, say_json
+
+    return say_json(document) if as_json else say(message)

@@ -1,0 +1,134 @@
+"""The commands solve, evaluate and solvers."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import orbitspares
+from orbitspares.cli.options import (
+    InstanceName,
+    Jobs,
+    Json,
+    NoReduce,
+    Rule,
+    Scheduler,
+    Seed,
+    Settings,
+    finish,
+    loaded,
+    working,
+)
+from orbitspares.instances.errors import InputError
+
+
+def solve(
+    instance: InstanceName,
+    settings: Settings = None,
+    solver: Annotated[str, typer.Option(metavar="NAME", help="One from `solvers`, or any Pyomo name.")] = "highs",
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds for the solver, and for the search of a large space.")
+    ] = None,
+    solver_option: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Passed to the solver.")] = None,
+    solver_log: Annotated[bool, typer.Option("--solver-log", help="Show the solver's log on standard error.")] = False,
+    no_reduce: NoReduce = False,
+    table: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the designs from a saved table.")] = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Simulate the optimum; if it fails, find a design that holds.")
+    ] = False,
+    rule: Rule = "position",
+    seed: Seed = 0,
+    effort: Annotated[float, typer.Option(metavar="N", help="Failures that --verify may simulate.")] = 1e9,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a one-page report.")] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Find the best design, and prove it."""
+    from orbitspares.cli.screens import show_result
+    from orbitspares.instances.files import REPORT_SUFFIXES, check_output
+    from orbitspares.instances.reader import load_shell
+    from orbitspares.simulation.settings import check_effort, read_rule
+
+    given = loaded(instance, settings)
+    check_effort(seed=seed, effort=effort)
+    if read_rule(rule) != "position" and not verify:
+        raise InputError("--rule: the model always assumes the position rule. Add --verify to test this one.")
+    if verify:
+        load_shell(given, "--verify")
+    if report:
+        check_output(report, [*given.origin.files, *filter(None, [table])], REPORT_SUFFIXES)
+    chosen = orbitspares.Solver(solver, time_limit, dict(map(_solver_option, solver_option or [])), solver_log)
+    with working(jobs, scheduler) as workers:
+        try:
+            result = orbitspares.solve(given, chosen, reduce=not no_reduce, table=table, workers=workers)
+        except orbitspares.NotOptimal as failure:
+            result = failure.result
+        if verify and result.status == "optimal":
+            result = orbitspares.verify(result, rule=rule, seed=seed, effort=int(effort), workers=workers)
+    show_result(result, as_json=as_json)
+    if report:
+        with working(jobs, scheduler) as workers:
+            orbitspares.write_report(result, report, workers=workers)
+        typer.echo(f"Wrote {report}", err=True)
+    finish(result.verification["status"] if result.verification else result.status)
+
+
+def _solver_option(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not key or not equals:
+        raise InputError(f"--solver-option {text}: write KEY=VALUE, as in threads=1.")
+    for kind in (int, float):
+        with suppress(ValueError):
+            return key, kind(value)
+    return key, value
+
+
+def evaluate(
+    instance: InstanceName,
+    design: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME=VALUE,...", help="As n_parking=9,h_parking_km=650,r1=3,r2=-2,q1=5,q2=2,k_r=5,k_q=8,alpha_w=1"
+        ),
+    ],
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Give one design's metrics, and the constraints that it breaks."""
+    from orbitspares.cli.screens import show_design
+    from orbitspares.cli.terminal import say, say_json, say_list
+    from orbitspares.instances.reader import load_shell
+
+    given = load_shell(loaded(instance, settings, searched=False), "evaluate")
+    found = orbitspares.evaluate(given, design)
+    if as_json:
+        return say_json(found)
+    say(
+        given.title, "This design " + ("breaks some constraints." if found["violations"] else "meets every constraint.")
+    )
+    say_list("Violations", (f"{name}: {detail}" for name, detail in found["violation_details"].items()))
+    show_design(given, found["design"], found["metrics"])
+    return say_list("Warnings", found["warnings"])
+
+
+def solvers(as_json: Json = False) -> None:
+    """Try each solver on this machine, and say how to install the rest."""
+    from orbitspares.cli.terminal import say_json, say_table
+    from orbitspares.solvers.calling import survey
+
+    found = survey()
+    if as_json:
+        return say_json(found)
+    rows = [
+        [
+            each["solver"],
+            "yes" if each["works"] else "no",
+            f"free licence: up to {each['variable_limit']:,} variables"
+            if each["variable_limit"]
+            else each["fault"] or "",
+        ]
+        for each in found
+    ]
+    return say_table(["Solver", "Works", "Note"], rows, left=(0, 1, 2))

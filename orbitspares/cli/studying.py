@@ -1,0 +1,124 @@
+"""The trade studies: sweep, compare, frontier and prices."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import orbitspares
+from orbitspares.cli.options import Csv, InstanceName, Jobs, Json, Plot, Scheduler, Settings, finish, loaded, working
+from orbitspares.instances.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def sweep(
+    instance: InstanceName,
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="SECTION.KEY=START:STOP:STEP", help="Or a list: KEY=1,2,5. Repeat it for a grid."),
+    ],
+    settings: Settings = None,
+    output: Csv = None,
+    plot: Plot = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Solve over a range of any number, and find where the design changes."""
+    axes = {key.strip().lower(): values for key, _, values in (text.partition("=") for text in vary)}
+    if len(axes) < len(vary) or not all(axes.values()):
+        raise InputError("--vary: write each key once, as in --vary costs.holding_musd_per_year=0.5:1:0.1.")
+    _study("sweep", loaded(instance, settings, searched=False), output, plot, jobs, scheduler, as_json, vary=axes)
+
+
+def compare(
+    instance: InstanceName,
+    settings: Settings = None,
+    output: Csv = None,
+    plot: Plot = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Set the direct, indirect and dual optima side by side."""
+    table = _study("compare", loaded(instance, settings), output, plot, jobs, scheduler, as_json)
+    finish("infeasible" if (table.status == "infeasible").all() else "optimal")
+
+
+def frontier(
+    instance: InstanceName,
+    settings: Settings = None,
+    output: Csv = None,
+    plot: Plot = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Give the least cost at each plane fill rate, from the required one up."""
+    _study("frontier", loaded(instance, settings), output, plot, jobs, scheduler, as_json)
+
+
+def prices(
+    instance: InstanceName,
+    settings: Settings = None,
+    cost_per_launch: Annotated[float, typer.Option(metavar="M$", help="What a launch costs its provider.")] = 0.0,
+    output: Csv = None,
+    plot: Plot = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Give the auxiliary launches sold, and the revenue, at every price."""
+    _study(
+        "prices",
+        loaded(instance, settings),
+        output,
+        plot,
+        jobs,
+        scheduler,
+        as_json,
+        cost_per_launch_musd=cost_per_launch,
+    )
+
+
+def _study(
+    name: str,
+    given: "orbitspares.Instance | orbitspares.Fleet",
+    output: Path | None,
+    plot: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **arguments: Any,
+) -> "pd.DataFrame":
+    """Run the study of this name, print it, and write its files."""
+    from orbitspares.cli import study_screens
+    from orbitspares.cli.terminal import say, say_json, say_list
+    from orbitspares.instances.files import check_output, write_text
+    from orbitspares.results import RESULT_FORMAT
+
+    for path, suffixes in ((output, (".csv",)), (plot, (".png", ".svg"))):
+        if path:
+            check_output(path, given.origin.files, suffixes)
+    with working(jobs, scheduler) as workers:
+        table = getattr(orbitspares, name)(given, workers=workers, **arguments)
+    if as_json:
+        say_json(table.attrs["results"] if name == "sweep" else {"format": RESULT_FORMAT} | table.attrs)
+    else:
+        say(table.attrs["name"])
+        getattr(study_screens, name)(table)
+        say_list("Warnings", table.attrs["warnings"])
+    if output:
+        write_text(output, table.assign(format=RESULT_FORMAT).to_csv(index=False, lineterminator="\n"))
+    if plot:
+        from orbitspares.report import charts, drawing
+
+        draw: Callable[..., None] = getattr(charts, name)
+        drawing.save_chart(partial(draw, table), plot)
+    for path in filter(None, (output, plot)):
+        typer.echo(f"Wrote {path}", err=True)
+    return table

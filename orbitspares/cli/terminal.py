@@ -1,0 +1,85 @@
+"""Text, tables, JSON and progress on the terminal. Nothing that is printed is read as markup."""
+
+import io
+import json
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from orbitspares.instances.errors import InputError
+
+_PLAIN_SIGNS = str.maketrans({"·": "*", "─": "-"})
+
+
+def say(*lines: str) -> None:
+    """Print lines on standard output. When its reader has gone, the rest is dropped without a word."""
+    if sys.stdout is None:
+        return
+    text = "\n".join(lines)
+    try:
+        print(text if "utf" in (sys.stdout.encoding or "").lower() else text.translate(_PLAIN_SIGNS), flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output: cannot be written: {error.strerror}.") from None
+
+
+def say_json(document: object) -> None:
+    """Print one JSON document."""
+    say(json.dumps(document, indent=2, allow_nan=False))
+
+
+def say_list(heading: str, lines: Iterable[str]) -> None:
+    """Print lines under a heading, if there are any."""
+    if items := [f"  - {line}" for line in lines]:
+        say("", heading, *items)
+
+
+def say_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "", left: Sequence[int] = (0,)
+) -> None:
+    """Print a table, with the columns in `left` set flush left."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for at, heading in enumerate(headings):
+        table.add_column(Text(heading), justify="left" if at in left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    width = shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else 300
+    Console(file=(text := io.StringIO()), width=width, color_system=None).print(table)
+    say("", *([title] if title else []), *(line.rstrip() for line in text.getvalue().splitlines()))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
+    """Yield a callback that draws a bar on standard error while a stage runs, or None if that is no terminal."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield None
+        return
+    from rich.progress import Progress
+
+    bar = Progress(
+        console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False, auto_refresh=False
+    )
+    task = bar.add_task("")
+
+    def show(stage: str, share: float) -> None:
+        if share == 0:
+            bar.reset(task)
+        bar.update(task, description=stage, completed=100 * share)
+        if share < 1:
+            bar.start()
+            bar.refresh()
+        else:
+            bar.stop()
+
+    try:
+        yield show
+    finally:
+        bar.stop()

@@ -1,0 +1,74 @@
+"""The look of every chart, and its way into a file or a page."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from orbitspares.instances.files import atomic
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"
+GREY = "#555555"
+COST_AXIS = "Total cost (M$/yr)"
+_STYLE: Any = {
+    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE]})",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e6e6",
+    "figure.constrained_layout.use": True,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a $ in a unit or a name is a dollar sign
+    "svg.fonttype": "none",
+    "svg.hashsalt": "orbitspares",
+    "savefig.dpi": 150,
+}
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def save_chart(draw: Callable[[Figure], None], path: Path) -> None:
+    """Draw a chart and write it as .png or .svg."""
+    with _styled(), atomic(path) as scratch:
+        draw(figure := Figure(figsize=(7.5, 4.6)))
+        figure.savefig(scratch, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
+
+
+def inline_svg(draw: Callable[[Figure], None], prefix: str) -> str:
+    """Draw a chart for a page. `prefix` keeps its ids apart from those of the page's other charts."""
+    text = io.StringIO()
+    with _styled():
+        draw(figure := Figure(figsize=(4.8, 3.4)))
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    svg = text.getvalue()
+    svg = re.sub(r' xmlns(:\w+)?="[^"]*"|<style.*?</style>', "", svg[svg.index("<svg") :])
+    return re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}-", svg)
+
+
+def fill_rate_axis(axes: Axes, fill_rates: Any) -> Any:
+    """Make the x axis one of fill rates, with each further nine the same step. Return the fill rates' positions."""
+    nines = -np.log10(1 - np.asarray(fill_rates, dtype=float))
+    low, high = nines.min() - 0.05, nines.max() + 0.05
+    ticks = [t for n in range(10) for t in (n, n + np.log10(2), n + np.log10(5)) if low <= t <= high]
+    whole = [t for t in ticks if t == int(t)]
+    axes.set_xticks((whole[:: 1 + len(whole) // 6] if len(whole) > 2 else ticks) or [nines.min()])
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda t, _: f"{100 - 10.0 ** (2 - t):.10g}"))
+    axes.set_xlabel("Plane fill rate (%)")
+    return nines
