@@ -56,8 +56,8 @@ class Selection:
         values: np.ndarray = self.table[column].to_numpy(dtype=float)
         if not (np.abs(values) < LARGEST_COEFFICIENT).all():
             raise InputError(
-                f"{column} is null, or {LARGEST_COEFFICIENT:g} or more, on some rows, and no solver can be trusted with "
-                "that. Check the instance's units, and that its strategy uses this column."
+                f"{column} is null, or {LARGEST_COEFFICIENT:g} or more, on some rows, and no solver can be trusted "
+                "with that. Check the instance's units, and that its strategy uses this column."
             )
         return values
 

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_JOINERS = "\u200c\u200d"  # not printable, but part of the spelling in some scripts
+
 
 class InputError(ValueError):
     """Input that the user can fix. The message names the file, the key and the fix."""
@@ -30,7 +32,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 def plain(text: str) -> str:
     """Return text as one line that cannot steer a terminal or end a comment."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return "".join(letter if letter.isprintable() or letter in _JOINERS else " " for letter in text)
 
 
 def brief(value: object) -> str:

@@ -1,6 +1,7 @@
 """Read text in the encodings that people save, and write files whole or not at all."""
 
 import codecs
+import locale
 import os
 import secrets
 from collections.abc import Iterable, Iterator
@@ -15,22 +16,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-GUESSED_ENCODING = "cp1252"
 REPORT_SUFFIXES = (".html", ".htm")
 
 
-def encoding_of(start: bytes) -> str:
-    """Return the encoding of a file that begins with these bytes."""
+def encodings_of(start: bytes) -> list[str]:
+    """Return the encoding of a file that begins with these bytes, or several guesses if it is in a code page."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
-            return encoding
+            return [encoding]
     if b"\0" in start[:2]:
-        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+        return ["utf-16-be" if start[0] == 0 else "utf-16-le"]
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        return GUESSED_ENCODING
-    return "utf-8-sig"
+        # Windows' own code page comes first. In the last two, a character's second byte can look like a backslash.
+        return [*([locale.getencoding()] if os.name == "nt" else []), "cp1252", "cp932", "gbk"]
+    return ["utf-8-sig"]
 
 
 def first_bytes(path: Path, count: int) -> bytes:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from orbitspares.instances.errors import brief, faults_in
-from orbitspares.instances.files import GUESSED_ENCODING, encoding_of, first_bytes
+from orbitspares.instances.files import encodings_of, first_bytes
 from orbitspares.instances.values import fold
 
 MAX_BYTES = 256 * 1024
@@ -22,22 +22,29 @@ _BARE_VALUE = re.compile(r"""(\s*[\w.\-]+\s*=\s*)([^\s"'\[{#][^#]*?)\s*(#.*)?"""
 def read_document(path: Path, label: str) -> tuple[dict[str, Any], tuple[str, ...]]:
     """Return a file's keys, and notes on how it was read."""
     data = first_bytes(path, MAX_BYTES + 1)
-    try:
-        if len(data) > MAX_BYTES:
-            raise ValueError(f"is larger than {MAX_BYTES // 1024} KiB, the limit for an instance. Check the path.")
-        encoding = encoding_of(data)
-        text = re.sub(r"\r+\n?(?<!\r)|\r", "\n", data.decode(encoding, errors="replace")).lstrip("\ufeff")
-        is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
-        document = tidy(_parse_json(text) if is_json else _parse_toml(text))
-        if not isinstance(document, dict) or not document:
-            raise ValueError("holds no keys. `orbitspares new` writes a file to start from.")
-    except RecursionError:
-        raise faults_in(label, [_TOO_DEEP]) from None
-    except ValueError as error:
-        raise faults_in(label, [str(error)]) from None
-    guessed = encoding == GUESSED_ENCODING and not str(document).isascii()
-    note = f"{label} is not UTF-8 and was read as Windows-1252. If its name looks wrong, save it as UTF-8."
-    return document, (note,) if guessed else ()
+    if len(data) > MAX_BYTES:
+        raise faults_in(label, [f"is larger than {MAX_BYTES // 1024} KiB, the limit for an instance. Check the path."])
+    faults = []
+    for encoding in encodings_of(data):
+        try:
+            document = _parse(data.decode(encoding, errors="replace"), is_json=path.suffix.lower() == ".json")
+        except (ValueError, RecursionError) as error:
+            faults.append(str(error) if isinstance(error, ValueError) else _TOO_DEEP)
+            continue
+        # Only a name or a path can depend on the code page.
+        is_guess = not encoding.startswith("utf") and not str(document).isascii()
+        note = f"{label} is not UTF-8 and was read as {encoding}. If its name looks wrong, save it as UTF-8."
+        return document, (note,) if is_guess else ()
+    raise faults_in(label, faults[:1])
+
+
+def _parse(text: str, *, is_json: bool) -> dict[str, Any]:
+    text = re.sub(r"\r{1,2}\n|\r", "\n", text).lstrip("\ufeff")
+    is_json = text.lstrip().startswith("{") or (is_json and bool(text.strip()))
+    document = tidy(_parse_json(text) if is_json else _parse_toml(text))
+    if not isinstance(document, dict) or not document:
+        raise ValueError("holds no keys. `orbitspares new` writes a file to start from.")
+    return document
 
 
 def parse_value(text: str) -> Any:
@@ -114,6 +121,8 @@ def _syntax_fault(language: str, number: int, line: str, reason: str) -> str:
         fix = "If that is a decimal comma, write a point."
     elif "\\" in line:
         fix = "In a path, write / for each backslash."
+    elif language == "JSON":
+        fix = "JSON takes no comments, and no comma before a closing bracket."
     elif "overwrite" in reason or "twice" in reason:
         fix = "Give each key and section once."
     else:

@@ -37,7 +37,7 @@ def read_number(value: object) -> float:
     elif isinstance(value, bool) or not hasattr(value, "__float__"):
         raise ValueError(f"{brief(value)} is not a number. Write one number.")
     try:
-        result = float(value)  # type: ignore[arg-type]
+        result = float(value)
     except (OverflowError, TypeError):
         result = math.inf
     if not math.isfinite(result):

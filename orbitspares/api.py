@@ -17,8 +17,7 @@ from orbitspares.precompute.columns import length
 from orbitspares.precompute.frames import table_columns
 from orbitspares.precompute.goals import Pool
 from orbitspares.precompute.reduction import Senses
-from orbitspares.precompute.search import EXHAUSTIVE_DESIGNS
-from orbitspares.precompute.space import Space, search_space, search_spaces
+from orbitspares.precompute.space import EXHAUSTIVE_DESIGNS, Space, search_space, search_spaces
 from orbitspares.precompute.tabulation import Tabulation, gathered, model_goal, model_senses, tabulate
 from orbitspares.precompute.workers import Workers
 from orbitspares.problem import Problem, as_solver, rows_within
@@ -93,7 +92,7 @@ def _problem(
     solver: Solver,
 ) -> Problem:
     tabulator = partial(tabulate, workers=workers)
-    if extra is None and any(space.size > EXHAUSTIVE_DESIGNS for space in search_spaces(instance)):
+    if extra is None and any(space.is_large for space in search_spaces(instance)):
         fault = f"--no-reduce takes at most {EXHAUSTIVE_DESIGNS:,} designs. Narrow [search], or keep the reduction."
         raise faults_in(instance.origin.label, [fault])
     if isinstance(instance, Fleet) and table is None:

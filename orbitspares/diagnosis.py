@@ -33,13 +33,15 @@ def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Record]
         return search(Closest(instance, others, most=1, prune=True, wanted=wanted), grid, workers).pool.rows
 
     def entry(wanted: Requirement, rows: Columns, condition: str) -> Record:
-        free = " with free auxiliary launches" * (wanted.name == "budget")
+        free = " and auxiliary launches free" * (wanted.name == "budget")
         found = unmet(wanted, float(rows[wanted.column][0]), f"{condition}{free}{scope}")
         return found | {"design": record(instance, rows)["design"]}
 
     best = {wanted: closest(wanted, tuple(other for other in required if other is not wanted)) for wanted in required}
-    if found := [entry(wanted, rows, "with the rest met") for wanted, rows in best.items() if length(rows)]:
-        return found
+    # No file may ask for a fill rate of 0, or for a negative limit.
+    usable = {wanted: rows for wanted, rows in best.items() if length(rows) and rows[wanted.column][0] > 0}
+    if usable:
+        return [entry(wanted, rows, "with every other requirement met") for wanted, rows in usable.items()]
     best = {wanted: rows for wanted in required if length(rows := closest(wanted, ()))}
     if not best:
         message = "plane_cycle cannot be met: no design has r1 within Q1 + Q2 · p2. Lower search.r1 or raise search.q1."
@@ -56,7 +58,7 @@ def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Record]
 def unmet(wanted: Requirement, closest: float, condition: str) -> Record:
     """Describe a requirement that cannot be met. The value in the message is rounded so that it would do."""
     # Six digits, and more for a fill rate whose first ones are all nines.
-    digits = 6 + (int(-math.log10(1 - closest)) if 0.99 < closest < 1 else 0)
+    digits = min(6 + (int(-math.log10(1 - closest)) if 0.99 < closest < 1 else 0), 12)
     rounding = ROUND_FLOOR if wanted.sense == ">=" else ROUND_CEILING
     enough = float(Context(digits, rounding).create_decimal(repr(closest)))
     other_way = "Or widen [search]." if wanted.key.startswith("service") else ""

@@ -16,7 +16,6 @@ from orbitspares.precompute.columns import length, take
 from orbitspares.precompute.frames import frame
 from orbitspares.precompute.reduction import Senses
 from orbitspares.precompute.requirements import Requirement, limits
-from orbitspares.precompute.search import EXHAUSTIVE_DESIGNS
 from orbitspares.precompute.space import search_spaces
 from orbitspares.precompute.tabulation import Tabulation, model_senses
 from orbitspares.problem import Problem
@@ -49,7 +48,7 @@ def fleet_problem(fleet: Fleet, tabulator: Tabulator, extra: Senses | None, most
         return tabulator(shell, spaces[index], senses, most)
 
     is_editable = most is not None or not fleet.ceilings
-    large = [space.size > EXHAUSTIVE_DESIGNS for space in spaces]
+    large = [space.is_large for space in spaces]
     found = [rows_of(index, most=1 if is_large else None) for index, is_large in enumerate(large)]
     _require_rows(fleet, found)
     cheapest = [float(part.rows["tessac_musd"][0]) for part in found]
@@ -148,7 +147,7 @@ class FleetProblem(Problem):
 
     def _limits(self, solution: Solution, picks: Picks) -> list[Record]:
         """Describe each limit. It binds if lifting it would save money."""
-        found = []
+        found: list[Record] = []
         for limit in limits(self._fleet.ceilings):
             alone = _total(self._found, (0,) * len(picks), limit.column)
             saving = None

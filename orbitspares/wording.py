@@ -205,7 +205,7 @@ def verification_lines(result: Result) -> list[str]:
         return [f"Verified: the optimum meets every requirement {rule}, with 95% confidence."]
     optimum = check["optimum"]["simulated"]
     missed = "; ".join(
-        f"{need.name} is {interval(need.column, optimum[need.column])}, for {number(need.column, need.bound)}"
+        f"{need.name} is {interval(need.column, optimum[need.column])}, against {number(need.column, need.bound)}"
         for need in requirements(result.shell)
         if need.name in check["optimum_misses"]
     )
@@ -219,7 +219,5 @@ def verification_lines(result: Result) -> list[str]:
     change = f"costs {check['extra_cost_musd']:,.3f} M$ a year more"
     if result.c_auxiliary_musd is not None:
         change = f"bears a price of {check['c_auxiliary_musd']:,.6f} M$"
-    return [
-        *lines,
-        f"Verified with 95% confidence: number {check['designs_tried']:,} in order of merit, which {change}.",
-    ]
+    rank = f"number {check['designs_tried']:,} in the model's order"
+    return [*lines, f"Another design is verified with 95% confidence. It is {rank}, and {change}."]

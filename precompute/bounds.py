@@ -63,7 +63,7 @@ class Supplies:
 
 
 def least_p2(screen: Screen, n_parking: int, supplies: Columns) -> Array:
-    """Return a p2 below which a supply misses the parking fill rate or the auxiliary share; above 1 if it always does."""
+    """Return a p2 below which a supply misses the parking fill rate or the auxiliary share. It may exceed 1."""
     target = screen.least_fill("parking", n_parking)
     zero = np.zeros(length(supplies))
     can_meet = parking_fill_rate(screen.instance, n_parking, supplies, zero + 1) >= target
@@ -94,36 +94,45 @@ def stock_floor(screen: Screen, pairs: Columns, lowest_r2: int, p2: Array) -> Ar
 
 def sieve_supplies(screen: Screen, n_parking: int, supplies: Columns, lowest_r2: int, fuel_kg: float) -> Supplies:
     """Keep the supplies that, at some p2, could meet the parking fill rate and stay under every ceiling."""
-    supplies = supplies | {"least_p2": least_p2(screen, n_parking, supplies)}
-    supplies = take(supplies, supplies["least_p2"] <= 1)
-    supplies = take(supplies, np.lexsort([supplies[name] for name in ("least_p2", "q1", "q2")]))
-    ceilings = screen.ceilings()
-    grid = _P2_GRID if screen.instance.strategy == "dual" else np.zeros(2)
-    parking, total = {}, {}
-    if ceilings and length(supplies):
-        upright = {name: column[:, None] for name, column in supplies.items()}
-        stock = stock_floor(screen, upright, lowest_r2, grid)
-        plane_side = plane_ledger(screen.instance, upright, grid, stock, np.asarray(fuel_kg))
-        parking_side = parking_ledger(screen.instance, n_parking, upright, grid)
-        possible = upright["least_p2"] <= grid[1:]
-        for column, ceiling in ceilings.items():
-            own = parking_side.get(column, np.zeros_like(stock))
-            both = own + plane_side.get(column, 0.0)
-            parking[column], total[column] = (np.minimum(side[:, :-1], side[:, 1:]) for side in (own, both))
-            possible &= total[column] <= ceiling
-        alive = possible.any(axis=1)
-        supplies = take(supplies, alive)
-        parking, total = (
-            {c: np.where(possible, v, np.inf)[alive] for c, v in side.items()} for side in (parking, total)
+    instance, ceilings = screen.instance, screen.ceilings()
+    top = float(instance.strategy == "dual")
+
+    def floors(rows: Columns, grid: Array) -> tuple[Columns, Columns]:
+        """Return floors on the parking ledger and on both ledgers, indexed [supply, cell of a grid over p2]."""
+        upright = {name: column[:, None] for name, column in rows.items()}
+        p2 = top * np.maximum(grid, upright["least_p2"])
+        planes = plane_ledger(instance, upright, p2, stock_floor(screen, upright, lowest_r2, p2), np.asarray(fuel_kg))
+        parking = parking_ledger(instance, n_parking, upright, p2)
+        own = {column: parking.get(column, np.zeros_like(p2)) for column in ceilings}
+        both = {column: _cell_minima(own[column] + planes.get(column, 0.0)) for column in ceilings}
+        possible = np.all([upright["least_p2"] <= grid[1:], *(both[c] <= ceilings[c] for c in ceilings)], axis=0)
+        return (
+            {column: np.where(possible, _cell_minima(own[column]), np.inf) for column in ceilings},
+            {column: np.where(possible, both[column], np.inf) for column in ceilings},
         )
+
+    # One cell for all of p2 is as good as many to rule a supply out. It is tried before the dearer least_p2 too.
+    supplies = supplies | {"least_p2": np.zeros(length(supplies))}
+    for is_exact in (False, True):
+        if is_exact:
+            supplies = supplies | {"least_p2": least_p2(screen, n_parking, supplies)}
+        whole = floors(supplies, np.array([0.0, 1.0]))[1].values()
+        supplies = take(supplies, np.all([supplies["least_p2"] <= 1, *(each[:, 0] < np.inf for each in whole)], axis=0))
+    supplies = take(supplies, np.lexsort([supplies[name] for name in ("least_p2", "q1", "q2")]))
 
     starts = (np.diff(supplies["q1"], prepend=-1) != 0) | (np.diff(supplies["q2"], prepend=-1) != 0)
     first = np.flatnonzero(starts)
     pairs = {name: supplies[name][first] for name in ("q1", "q2", "least_p2")} | {"first": first}
-    if len(first):
-        pairs |= {column: np.minimum.reduceat(floor.min(axis=1), first) for column, floor in total.items()}
+    parking: Columns = {}
+    if ceilings and len(first):
+        parking, both = floors(supplies, _P2_GRID)
+        pairs |= {column: np.minimum.reduceat(floor.min(axis=1), first) for column, floor in both.items()}
         parking = {c: np.minimum.accumulate(np.minimum.reduceat(floor, first), axis=1) for c, floor in parking.items()}
     return Supplies(supplies | {"pair": np.cumsum(starts) - 1}, pairs, parking)
+
+
+def _cell_minima(at_grid: Array) -> Array:
+    return np.minimum(at_grid[:, :-1], at_grid[:, 1:])
 
 
 def sieve_planes(screen: Screen, tables: PlaneTables, supplies: Supplies, policies: Columns) -> Columns:

@@ -45,7 +45,7 @@ class Goal:
         )
 
     def admit(self, rows: Columns) -> Columns:
-        """Return the feasible ones of rows evaluated for `screen`; in a valuation, each at the highest price it bears."""
+        """Keep the feasible rows, evaluated at `screen`'s prices. A valuation's get the highest price they bear."""
         holds = feasible(self.instance, self.required, rows)
         if not self.instance.is_valuation:
             return take(rows, holds)

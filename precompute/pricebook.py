@@ -12,7 +12,7 @@ from orbitspares.precompute.costs import totals
 from orbitspares.precompute.goals import LEADERS, Goal, Pool
 from orbitspares.precompute.reduction import Senses, unbeaten
 from orbitspares.precompute.requirements import requirements
-from orbitspares.precompute.search import EXHAUSTIVE_DESIGNS, search
+from orbitspares.precompute.search import search
 from orbitspares.precompute.space import Space
 from orbitspares.precompute.tabulation import Tabulation, distinct, gathered, model_goal, refined, tabulate
 from orbitspares.precompute.workers import Workers
@@ -45,7 +45,7 @@ class PriceBook:
 
     def tabulate(self, instance: Instance, space: Space, senses: Senses | None, most: int | None) -> Tabulation:
         """Return rows among which the instance's optimum is. They serve for solving, not for editing the model."""
-        is_large = space.size > EXHAUSTIVE_DESIGNS
+        is_large = space.is_large
         if is_large and (most is None or not costs_are_linear(instance) or _by_the_satellite(instance)):
             return tabulate(instance, space, senses, most, self.workers)
         neutral = _without_prices(instance)

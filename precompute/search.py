@@ -19,7 +19,6 @@ from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.space import Space
 from orbitspares.precompute.workers import Workers
 
-EXHAUSTIVE_DESIGNS = 20_000_000  # up to here, every feasible design is evaluated and counted
 _FULL_BLOCK = 1_000_000  # designs in a block whose feasible rows may all be kept
 _PRUNED_BLOCK = 70_000_000
 _GRID_CELLS = 100_000  # plane policies times sites, sieved at once
@@ -48,7 +47,7 @@ def search(goal: Goal, space: Space, workers: Workers, time_limit: float | None 
         while done < len(blocks):
             wave = blocks[done : done + (min(max(done, 2), _LONGEST_WAVE) if goal.prune else len(blocks))]
             waiting = []
-            tasks = ((goal, space, block, screen, pool.cutoff if goal.prune else math.inf) for block in wave)
+            tasks = [(goal, space, block, screen, pool.cutoff if goal.prune else math.inf) for block in wave]
             for block, part in zip(wave, session.map(search_block, tasks), strict=True):
                 waiting.append(part)
                 done, covered = done + 1, covered + block.size
@@ -80,7 +79,7 @@ def search_block(goal: Goal, space: Space, block: Block, screen: Screen, cutoff:
         r2, q2 = np.meshgrid(space.values("r2"), space.values("q2"))
         return goal.pooled(goal.admit(evaluate_direct(model, r2.ravel(), q2.ravel())), block.size)
 
-    supplies = _supplies(screen, space, block, block.altitudes[-1])
+    supplies = _supplies(screen, space, block)
     pairs = supplies.pairs
     counts = space.pair_count(pairs["q1"], pairs["q2"])
     if not counts.any():
@@ -105,10 +104,8 @@ def search_block(goal: Goal, space: Space, block: Block, screen: Screen, cutoff:
     return goal.merged(pools)
 
 
-def _supplies(screen: Screen, space: Space, block: Block, highest_km: float) -> Supplies:
-    ends = (block.altitudes[0], highest_km)
-    # Fuel falls as the parking orbit rises, except for Hohmann transfers from very far below, which peak in between.
-    fuel_kg = min(route(screen.instance, altitude).fuel_kg for altitude in ends)
+def _supplies(screen: Screen, space: Space, block: Block) -> Supplies:
+    fuel_kg = min(route(screen.instance, altitude).fuel_kg for altitude in block.altitudes)
     return sieve_supplies(screen, block.n_parking, block.supplies(space), int(space.reorder_pairs["r2"].min()), fuel_kg)
 
 
@@ -117,7 +114,7 @@ def _floor(goal: Goal, space: Space, blocks: list[Block]) -> float:
     if goal.instance.is_valuation:
         return -goal.instance.valuation.max_price_musd
     screen = Screen(goal.instance, (*goal.required, Requirement("any", "tessac_musd", "<=", math.inf)))
-    altitudes = space.values("h_parking_km").tolist()
-    kinds = {replace(block, altitudes=(altitudes[0],), alphas=(), size=0) for block in blocks}
-    floors = [_supplies(screen, space, block, altitudes[-1]).pairs.get("tessac_musd", []) for block in kinds]
+    altitudes = tuple(space.values("h_parking_km").tolist())
+    kinds = {replace(block, altitudes=altitudes, alphas=(), size=0) for block in blocks}
+    floors = [_supplies(screen, space, block).pairs.get("tessac_musd", np.empty(0)) for block in kinds]
     return float(np.concatenate(floors).min(initial=math.inf))

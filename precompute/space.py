@@ -12,6 +12,7 @@ from orbitspares.instances.ranges import BOUNDS, Range, round_step, steps
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.precompute.columns import Array, Columns, runs
 
+EXHAUSTIVE_DESIGNS = 20_000_000
 MAX_DESIGNS = 10**12
 MAX_SITES = 2_000_000
 MAX_REORDER_PAIRS = 20_000
@@ -86,6 +87,11 @@ class Space:
         if self.strategy == "direct":
             return len(self.values("r2")) * len(self.values("q2"))
         return self.sites * int(self.policies_by_load(self.values("q2")).sum())
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it needs a cut-off on cost. In a smaller space, every feasible design is evaluated and counted."""
+        return self.size > EXHAUSTIVE_DESIGNS
 
 
 def search_space(instance: Instance) -> Space:

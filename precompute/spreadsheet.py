@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from orbitspares.instances.files import encoding_of, first_bytes
+from orbitspares.instances.files import encodings_of, first_bytes
 from orbitspares.instances.parsing import fold_key
 
 _HEAD_BYTES = 64 * 1024
@@ -19,7 +19,7 @@ def read_sheet(path: Path, known_column: str, text: tuple[str, ...]) -> pd.DataF
     A cell that is not a number is left as it was, for the caller to report.
     """
     head = first_bytes(path, _HEAD_BYTES)
-    encoding = encoding_of(head)
+    encoding = encodings_of(head)[0]
     lines = re.split(r"\r\n|\r|\n", head.decode(encoding, errors="replace"))
     headers = (
         (number, delimiter)
@@ -57,12 +57,12 @@ def read_sheet(path: Path, known_column: str, text: tuple[str, ...]) -> pd.DataF
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
-    """Read numbers with a decimal comma, grouped digits, a percent sign or padding.
+    """Read numbers with a decimal comma, grouped digits, a percent sign, an accountant's minus, or padding.
 
     The caller compares each with the value that it should have, so a wrong guess here cannot pass unseen.
     """
     typed = cells.astype("string").str.replace("[\\s\u00a0\u202f'\u2019\x1a]", "", regex=True).str.replace("−", "-")
-    bare = typed.str.removesuffix("%")
+    bare = typed.str.normalize("NFKC").str.removesuffix("%").str.replace(r"^\(?([\d.,]+)[)-]$", r"-\1", regex=True)
     decimal_comma = bare.str.fullmatch(r"[+-]?[\d.]*,\d+([eE][+-]?\d+)?").any()
     if decimal_comma and not bare.dropna().str.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+").all():
         bare = bare.str.replace(".", "").str.replace(",", ".")

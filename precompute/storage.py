@@ -27,7 +27,7 @@ from orbitspares.precompute.spreadsheet import read_sheet
 TABLE_FORMAT = 1
 _LABELS = ("table_format", "table_instance", "table_rows")  # in Parquet's metadata, or as a CSV's last columns
 _AGAIN = "Save it again with `orbitspares table`."
-_BATCH = 500_000
+_BATCH = 150_000
 
 
 def fingerprint(instance: Instance) -> str:

@@ -12,7 +12,7 @@ from orbitspares.precompute.columns import Columns, length, stack, take
 from orbitspares.precompute.goals import LEADERS, Goal, Pool
 from orbitspares.precompute.reduction import Senses, at_any_price
 from orbitspares.precompute.requirements import requirements
-from orbitspares.precompute.search import EXHAUSTIVE_DESIGNS, search
+from orbitspares.precompute.search import search
 from orbitspares.precompute.space import Space
 from orbitspares.precompute.workers import Workers
 
@@ -60,7 +60,7 @@ def tabulate(
     goal = model_goal(instance, senses, most)
     # A large space needs a cut-off early, and the `most` best rows give one sooner than the `most` best unbeaten ones.
     pruning = replace(goal, senses=None if most else goal.senses, prune=True)
-    found = search(pruning if space.size > EXHAUSTIVE_DESIGNS else goal, space, workers, time_limit)
+    found = search(pruning if space.is_large else goal, space, workers, time_limit)
     added = refined(goal, space, found.pool.leaders)
     result = gathered(goal, space, senses, [found.pool, goal.pooled(added, length(added))])
     return replace(result, refined=length(added), unsearched=space.size - found.covered, floor=found.floor)

@@ -114,7 +114,7 @@ def evaluate(
 
 
 def solvers(as_json: Json = False) -> None:
-    """Try each solver on this machine, and say how to install the rest."""
+    """Say which solvers work here, and how to install the rest."""
     from orbitspares.cli.terminal import say_json, say_table
     from orbitspares.solvers.calling import survey
 

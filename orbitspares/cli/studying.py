@@ -28,7 +28,7 @@ def sweep(
     scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
-    """Solve over a range of any number, and find where the design changes."""
+    """Solve over a range of any number in the instance."""
     axes = {key.strip().lower(): values for key, _, values in (text.partition("=") for text in vary)}
     if len(axes) < len(vary) or not all(axes.values()):
         raise InputError("--vary: write each key once, as in --vary costs.holding_musd_per_year=0.5:1:0.1.")
@@ -58,7 +58,7 @@ def frontier(
     scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
-    """Give the least cost at each plane fill rate, from the required one up."""
+    """Give the least cost at each higher plane fill rate."""
     _study("frontier", loaded(instance, settings), output, plot, jobs, scheduler, as_json)
 
 
@@ -72,7 +72,7 @@ def prices(
     scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
-    """Give the auxiliary launches sold, and the revenue, at every price."""
+    """Give auxiliary launches sold, and revenue, at every price."""
     _study(
         "prices",
         loaded(instance, settings),

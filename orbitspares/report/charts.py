@@ -96,10 +96,11 @@ def prices(table: pd.DataFrame, figure: Figure) -> None:
         top.axvline(worth, color=GREY, linestyle=":", label=f"willingness to pay, {worth:.2f} M$")
         top.legend()
     if best:
-        label = f"earns most: {best['price_to_musd']:.2f} M$ a launch"
-        bottom.plot(best["price_to_musd"], best["profit_musd"], "*", color=VERMILION, markersize=13, label=label)
+        peak = best["price_to_musd"], best["profit_musd"]
+        bottom.plot(*peak, "*", color=VERMILION, markersize=13)
+        side, shift = ("right", -12) if peak[0] > right / 2 else ("left", 12)
+        bottom.annotate(f"earns most at {peak[0]:.2f} M$", peak, (shift, 2), textcoords="offset points", ha=side)
         bottom.set_ylim(-0.25 * best["profit_musd"] * bool(cost), 1.2 * best["profit_musd"])
-        bottom.legend()
     top.set_ylabel("Launches sold a year")
     earned = f"Profit at {cost:g} M$\na launch (M$/yr)" if cost else "Revenue (M$/yr)"
     bottom.set(xlabel="Price of an auxiliary launch (M$)", ylabel=earned, xlim=(0, right))

@@ -28,7 +28,8 @@ def simulate(
 ) -> Record:
     """Simulate a design, or the optimum. Return what `evaluate` does, with `simulated`, `outages`, `yearly_cost_musd`.
 
-    rule: "position" orders whenever spares, with those on the way, are at R1; "one-at-a-time" only with none on the way.
+    rule: "position" orders whenever spares, with those on the way, fall to R1. "one-at-a-time" does so only when
+    none are on the way.
     """
     instance, rule, workers = load_shell(source, "simulate"), read_rule(rule), workers or Workers()
     check_effort(runs, years, seed)

@@ -49,11 +49,26 @@ class Experiment:
         leads = 2 * (way.revolution_weeks + way.transfer_weeks) + 8 * (primary.mean_lead + auxiliary.mean_lead)
         cycles = (5 * (q1 + q2) + 3 * orbits * k_q * q1 / shell.planes) / rate
         setup = e.Setup(
-            *(shell.planes, 1.0 if shell.pattern == "delta" else 0.5, rate),
-            *(orbits, way.revolution_weeks, way.transfer_weeks, float(window)),
-            *(r1, r2, q1, q2, k_r, k_q),
-            *map(float, (primary.processing, primary.mean_wait, auxiliary.processing, auxiliary.mean_wait)),
-            *(rule == "one-at-a-time", leads + cycles, float(instance.problem.weeks_per_year)),
+            planes=shell.planes,
+            spread=1.0 if shell.pattern == "delta" else 0.5,
+            plane_rate=rate,
+            orbits=orbits,
+            revolution=way.revolution_weeks,
+            transfer=way.transfer_weeks,
+            window=float(window),
+            r1=r1,
+            r2=r2,
+            q1=q1,
+            q2=q2,
+            k_r=k_r,
+            k_q=k_q,
+            primary_processing=primary.processing,
+            primary_wait=primary.mean_wait,
+            auxiliary_processing=auxiliary.processing,
+            auxiliary_wait=auxiliary.mean_wait,
+            one_at_a_time=rule == "one-at-a-time",
+            warm_up=leads + cycles,
+            year=instance.problem.weeks_per_year,
         )
         return cls(instance, setup, way.fuel_kg)
 

@@ -9,9 +9,10 @@ from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Columns, length, take
 from orbitspares.precompute.costs import with_auxiliary_price
 from orbitspares.precompute.frames import record
+from orbitspares.precompute.goals import Goal
 from orbitspares.precompute.requirements import Requirement, requirements
+from orbitspares.precompute.search import search
 from orbitspares.precompute.space import search_space
-from orbitspares.precompute.tabulation import tabulate
 from orbitspares.precompute.workers import Session, Workers
 from orbitspares.results import Record, Result, optimal
 from orbitspares.simulation.comparison import summary
@@ -56,7 +57,7 @@ def verify(
         "optimum_misses": misses,
         "optimum": optimum,
     }
-    found = {"status": "verified", "designs_tried": 1, "failures_simulated": spent} | optimum
+    found: Record = {"status": "verified", "designs_tried": 1, "failures_simulated": spent} | optimum
     if misses:
         found = _next_that_holds(trial, chosen, spent, effort, workers)
     if "metrics" in found:
@@ -121,8 +122,9 @@ def _with_leeway(need: Requirement, leeway: float) -> Requirement:
 
 def _next_that_holds(trial: _Trial, optimum: Record, spent: int, effort: int, workers: Workers) -> Record:
     instance = trial.instance
-    found = tabulate(instance, search_space(instance), None, MAX_DESIGNS, workers)
-    rows, tried, attempts = found.rows, 0, 0
+    goal = Goal(instance, requirements(instance), most=MAX_DESIGNS, prune=True)
+    pool = search(goal, search_space(instance), workers).pool
+    rows, tried, attempts = goal.best(pool.rows), 0, 0
 
     def ended(**outcome: object) -> Record:
         return {"status": "not verified", "designs_tried": max(tried, 1), "failures_simulated": spent} | outcome
@@ -143,5 +145,7 @@ def _next_that_holds(trial: _Trial, optimum: Record, spent: int, effort: int, wo
                     if not misses:
                         return ended(status="verified", **simulation)
     return ended(
-        reason=f"the bound of {MAX_DESIGNS:,} designs was reached" if found.cut else "no feasible design is left"
+        reason=f"the bound of {MAX_DESIGNS:,} designs was reached"
+        if pool.cutoff < math.inf
+        else "no feasible design is left"
     )

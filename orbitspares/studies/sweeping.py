@@ -17,7 +17,6 @@ from orbitspares.instances.reader import Source, load
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.values import read_percent
 from orbitspares.precompute.pricebook import PRICE_KEYS, PriceBook, costs_are_linear
-from orbitspares.precompute.search import EXHAUSTIVE_DESIGNS
 from orbitspares.precompute.space import search_spaces
 from orbitspares.precompute.tabulation import tabulate
 from orbitspares.precompute.workers import Workers
@@ -130,7 +129,7 @@ def _is_linear(instance: Instance | Fleet) -> bool:
 
 def _is_too_slow(instance: Instance | Fleet) -> bool:
     with suppress(InputError):
-        return not _is_linear(instance) and any(space.size > EXHAUSTIVE_DESIGNS for space in search_spaces(instance))
+        return not _is_linear(instance) and any(space.is_large for space in search_spaces(instance))
     return False
 
 
@@ -155,7 +154,7 @@ def _switches(solve_at: Callable[[Values], Result], point: Values, key: str, axi
 
 
 def _kinks(shell: Instance, key: str) -> list[float]:
-    """Return the values of a launcher's price at which some load turns from paying by the satellite to paying in full."""
+    """Return the values of a price at which some load turns from paying by the satellite to paying in full."""
     section, _, name = key.partition(".")
     launcher = getattr(shell, section)
     if section == "costs" or launcher.per_satellite_musd is None:

@@ -14,9 +14,8 @@ def flat(result: Result) -> Record:
     """Return a result's design and metrics as one row. A fleet's designs are text, one column for each shell."""
     metrics = result.metrics or {}
     if isinstance(result.instance, Fleet):
-        designs = [spelt(shell.design) for shell in result.shells if shell.design] or [None] * len(
-            result.instance.shells
-        )
+        designs: list[str | None] = [spelt(shell.design) for shell in result.shells if shell.design]
+        designs = designs or [None] * len(result.instance.shells)
         return {f"shell{i}": text for i, text in enumerate(designs, 1)} | {name: metrics.get(name) for name in TOTALS}
     price = {PRICE: result.c_auxiliary_musd} if result.instance.is_valuation else {}
     return (result.design or dict.fromkeys(DESIGN)) | price | (metrics or dict.fromkeys(METRICS))

@@ -1,0 +1,42 @@
+import json
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from orbitspares.cli.app import app
+from orbitspares.precompute import search, space
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Run a command in an empty folder, and check its exit status. With --json, return the document."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        outcome = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert outcome.exit_code == status, outcome.output
+        if status == 2:
+            assert outcome.stdout == ""
+            return outcome.stderr
+        return json.loads(outcome.stdout) if "--json" in arguments else outcome.stdout
+
+    return run
+
+
+@pytest.fixture
+def make_large(monkeypatch):
+    """Return a switch that treats every space as a large one, cut into many blocks."""
+
+    def switch():
+        monkeypatch.setattr(space, "EXHAUSTIVE_DESIGNS", 0)
+        monkeypatch.setattr(search, "_PRUNED_BLOCK", 4000)
+
+    return switch

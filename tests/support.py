@@ -1,0 +1,108 @@
+"""Random small instances, and answers to them by brute force."""
+
+import itertools
+import os
+import random
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import orbitspares
+from orbitspares.instances.names import variables
+from orbitspares.instances.reader import BUNDLED
+from orbitspares.precompute.evaluation import evaluate_designs
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(__file__).parent / "data"
+CASE2 = BUNDLED["case2"].read_text()
+OPTIMUM = {"n_parking": 6, "h_parking_km": 750, "r1": 4, "r2": -2, "q1": 4, "q2": 2, "k_r": 10, "k_q": 10, "alpha_w": 1}
+NEAR_POLAR = {"n_parking": 6, "h_parking_km": 450, "r1": 9, "r2": 2, "q1": 9, "q2": 2, "k_r": 1, "k_q": 4, "alpha_w": 1}
+# Case 2, narrowed until its LP file fits on a page.
+TINY = {"search.r1": [3, 4], "search.r2": [-2, 1], "search.q1": 4, "search.k_r": 7, "search.k_q": 10}
+
+
+def need(present, what):
+    """Skip a test whose tool is missing. CI installs them all, and fails instead."""
+    if not present:
+        (pytest.fail if os.environ.get("ORBITSPARES_ALL_TOOLS") else pytest.skip)(f"{what} is not installed")
+
+
+def outcome(source, *arguments, **options):
+    """Return the result of solving, whatever its status."""
+    try:
+        return orbitspares.solve(source, *arguments, **options)
+    except orbitspares.NotOptimal as failure:
+        return failure.result
+
+
+def random_changes(seed, strategy=None):
+    """Return changes that make case 1 a random instance with every range given."""
+    draw = random.Random(seed)
+    changes = {
+        "problem.strategy": strategy or draw.choice(["dual", "dual", "dual", "indirect", "direct"]),
+        "problem.stock_formula": draw.choice(["unbiased", "published"]),
+        "constellation.planes": draw.randint(4, 30),
+        "constellation.satellites_per_plane": draw.randint(10, 40),
+        "constellation.inclination_deg": draw.choice([30, 53, 70, 110]),
+        "satellite.failures_per_year": draw.uniform(0.02, 0.15),
+        "satellite.transfer": draw.choice(["low-thrust", "hohmann"]),
+        "costs.holding_musd_per_year": draw.choice([0.02, 0.5, 3]),
+        "costs.fuel_musd_per_kg": draw.choice([0.01, 0.5]),
+        "primary.launch_musd": draw.uniform(5, 60),
+        "primary.capacity": draw.randint(8, 16),
+        "primary.processing_weeks": draw.uniform(0, 10),
+        "primary.mean_wait_weeks": draw.choice([0, 2, 8]),
+        "primary.per_satellite_musd": draw.choice([None, None, 3]),
+        "auxiliary.launch_musd": draw.uniform(0, 15),
+        "auxiliary.capacity": 4,
+        "auxiliary.processing_weeks": draw.choice([0, 2, 15]),
+        "auxiliary.mean_wait_weeks": draw.choice([0, 1, 6]),
+        "service.plane_fill_rate": draw.choice([0.3, 0.8, 0.95, 0.99]),
+        "service.parking_fill_rate": draw.choice([0.4, 0.9, 0.98]),
+        "search.n_parking": draw.sample(range(1, 14), 2),
+        "search.h_parking_km": draw.sample(range(400, 1001, 100), 2),
+        "search.r1": {"min": draw.choice([-1, 1]), "max": 5},
+        "search.r2": {"min": -3, "max": 3},
+        "search.q1": {"min": 1, "max": 5},
+        "search.q2": draw.sample(range(1, 5), 2),
+        "search.k_r": {"min": draw.choice([-1, 1]), "max": 4},
+        "search.k_q": {"min": 1, "max": 6},
+        "search.alpha_w": draw.sample([0, 0.3, 1, 2.5], 2),
+    }
+    if seed % 4 == 1:
+        changes |= {"service.system_fill_rate": 0.5, "service.plane_fill_rate": None, "service.parking_fill_rate": None}
+    return changes
+
+
+def every_feasible(instance):
+    """Evaluate the whole product of the ranges, with no bound, and apply the paper's constraints one by one."""
+    names = variables(instance.strategy)
+    grid = pd.DataFrame(itertools.product(*(getattr(instance.search, name).values for name in names)), columns=names)
+    if instance.strategy == "dual":
+        grid = grid[grid.r1 - grid.r2 >= 1]
+    rows = pd.DataFrame(evaluate_designs(instance, {name: grid[name].to_numpy() for name in names}))
+    service = instance.service
+    keep = (rows.fill_rate_plane >= (service.plane_fill_rate or 0)) & (rows.q2 <= instance.auxiliary.capacity)
+    keep &= rows.fill_rate_system >= (service.system_fill_rate or 0)
+    if instance.strategy != "direct":
+        keep &= rows.fill_rate_parking >= (service.parking_fill_rate or 0)
+        keep &= (rows.q1 * rows.k_q <= instance.primary.capacity) & (rows.k_r <= rows.k_q)
+        keep &= rows.r1 <= rows.q1 + rows.q2 * rows.p2
+    for metric, ceiling in instance.ceilings.items():
+        keep &= rows[metric] <= ceiling
+    return rows[keep].sort_values("tessac_musd", ignore_index=True)
+
+
+def best_price(instance):
+    """Return P_VA's price and the least TESSAC at it, or None."""
+    rows = every_feasible(orbitspares.load(instance, {"auxiliary.launch_musd": 0}))
+    terms, sold = instance.valuation, rows.auxiliary_launches_per_year
+    price = np.minimum((terms.budget_musd - rows.tessac_musd) / sold, terms.max_price_musd)
+    if "launch_musd" in instance.ceilings:
+        price = np.minimum(price, (instance.ceilings["launch_musd"] - rows.launch_musd) / sold)
+    price = price[(rows.k_q * rows.p2 >= terms.min_auxiliary_per_primary) & (price > 0)]
+    if price.empty:
+        return None
+    return price.max(), (rows.tessac_musd + sold * price)[price.index[price == price.max()]].min()

@@ -1,0 +1,190 @@
+"""The command line as a process: its output, its exit status, and how it fails."""
+
+import errno
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from support import CASE2
+
+from orbitspares import InputError, write_table
+from orbitspares.cli.app import app
+from orbitspares.instances.names import DESIGN, METRICS
+
+COMMAND = [sys.executable, "-m", "orbitspares"]
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+
+
+def test_solve_speaks_to_an_operator(cli):
+    text = cli("solve", "case2")
+    for words in (
+        "Optimal: 963.117",
+        "counting those on the way, fall to 3, send 4 from parking",
+        "at least 98.00%",
+        "Runners-up",
+        "25,100",
+    ):
+        assert words in text
+
+
+def test_json_has_the_fixed_names_and_nulls(cli):
+    found = cli("solve", "case2", "--set", "problem.strategy=indirect", "--json")
+    assert (tuple(found["design"]), tuple(found["metrics"])) == (DESIGN, tuple(METRICS))
+    assert {"solver", "objective", "bound", "designs", "feasible", "rows_in_model"} <= set(found["proof"])
+    assert [name for name, value in found["design"].items() if value is None] == ["r2", "q2", "alpha_w"]
+    assert cli("solve", "case2", "--set", "limits.p2=1e-30", "--json", status=3)["design"] is None
+    simulated = cli("simulate", "case2", "--runs", 3, "--json")["simulated"]
+    assert all(list(simulated[name]) == ["mean", "low", "high"] for name in METRICS)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("evaluate case2 --design r1=3,r2=-2,q1=5,k_r=5,k_q=8", "parking_fill_rate: fill_rate_parking is 0.976866973"),
+        ("simulate case2 --set problem.strategy=direct --runs 5", "5th to 95th percentile"),
+        ("solve case3 --verify", "Verified"),
+        ("solve kuiper-fleet --set search.n_parking=4 --set search.h_parking_km=400", "<= 18 binds"),
+        ("export case3 -o m.mps", "m.mps.csv"),
+        ("table case2 -o t.parquet", "1,136 feasible designs"),
+        ("list", "kuiper-fleet"),
+    ],
+)
+def test_each_screen(command, words, cli):
+    assert words in cli(*command.split())
+
+
+@pytest.mark.parametrize("name", ["starlink", "oneweb", "kuiper", "iridium"])
+def test_bundled_instances_solve(name, cli):
+    assert cli("solve", name, "--json")["status"] == "optimal"
+
+
+def test_a_new_file_solves_and_is_never_overwritten(cli):
+    cli("new", "mine.toml")
+    assert cli("solve", "mine.toml", "--set", "search.n_parking=6", "--json")["metrics"]["tessac_musd"] < 940
+    assert "exists already" in cli("new", "mine.toml", status=2)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("solve cas1", "Did you mean case1"),
+        ("solve .", "no such file"),
+        ("solve case2 --set planes", "section.key=VALUE"),
+        ("solve case2 --set planes=3", "constellation.planes"),
+        ("solve case2 --set search.q1=[1,", "not TOML"),
+        ("solve case2 --time-limit -1", "--time-limit"),
+        ("solve case2 --time-limit nan", "--time-limit"),
+        ("solve case2 --jobs 0", "--jobs"),
+        ("solve case2 --rule one-at-a-time", "--verify"),
+        ("solve case2 --solver-option threads", "KEY=VALUE"),
+        ("solve case2 --table gone.csv", "cannot be read"),
+        ("solve case2 --report gone/r.html", "does not exist"),
+        ("table case2 -o t.xlsx", ".parquet or .csv"),
+        ("export case2 -o m.txt", ".lp or .mps"),
+        ("frontier case2 --plot c.gif", ".png or .svg"),
+        ("sweep case2 --vary costs.satellite_musd", "--vary"),
+    ],
+)
+def test_bad_input_is_exit_2_with_the_fix(command, words, cli):
+    assert words in cli(*command.split(), status=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("x.csv", "table x.csv -o link.csv"),
+        ("x.lp.csv", "export x.lp.csv -o x.lp"),
+        ("x.html", "solve x.html --report x.html"),
+        ("x.svg", "compare x.svg --plot x.svg"),
+        ("x.lp", "export fleet.toml -o x.lp"),
+        ("x.html", "solve case2 --table x.html --report x.html"),
+    ],
+)
+def test_output_never_overwrites_an_input(name, command, cli, tmp_path):
+    (tmp_path / name).write_text(CASE2)
+    os.link(tmp_path / name, tmp_path / "link.csv")
+    (tmp_path / "fleet.toml").write_text(f"format = 1\nfleet.shells = ['{name}']")
+    assert "is an input" in cli(*command.split(), status=2)
+    assert (tmp_path / name).read_text() == CASE2
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.parquet"])
+def test_a_full_disk_leaves_the_old_file(name, tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "full")
+
+    (tmp_path / name).write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        write_table("case2", tmp_path / name)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "old"}
+
+
+@posix
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_no_file(sign, tmp_path):
+    def listen():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a test runner in the background ignores it
+
+    with subprocess.Popen(
+        [*COMMAND, "table", "wide", "-o", "t.csv"], cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=listen
+    ) as run:
+        while run.poll() is None and not any(path.stat().st_size > 1e5 for path in tmp_path.rglob("*.parquet")):
+            time.sleep(0.05)
+        run.send_signal(sign)
+        assert b"Traceback" not in run.communicate()[1]
+    assert (run.returncode, list(tmp_path.iterdir())) == (130, [])
+
+
+def test_a_closed_pipe_is_quiet():
+    with subprocess.Popen([*COMMAND, "solve", "case2"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert run.stderr.read() == b""
+    assert run.returncode == 0
+
+
+def test_an_ascii_console_and_a_name_with_control_codes():
+    arguments = [*COMMAND, "solve", "case2", "--set", "name=Größe \x1b[31m星"]
+    run = subprocess.run(arguments, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert b"963.117" in run.stdout
+    assert b"\x1b" not in run.stdout
+
+
+def test_the_solver_log_stays_out_of_the_json():
+    run = subprocess.run([*COMMAND, "solve", "case2", "--solver-log", "--json"], capture_output=True, check=True)
+    assert json.loads(run.stdout)["status"] == "optimal"
+    assert b"HiGHS" in run.stderr
+
+
+@posix
+def test_a_terminal_gets_a_progress_bar():
+    reader, writer = os.openpty()
+    subprocess.run(
+        [*COMMAND, "solve", "case2"],
+        stdout=subprocess.DEVNULL,
+        stderr=writer,
+        check=True,
+        env=os.environ | {"TERM": "xterm"},
+    )
+    assert b"Searching" in os.read(reader, 4096)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "absent"),
+    [(["--help"], "numpy pydantic pyomo"), (["solve", "case2"], "numba matplotlib scipy jinja2 distributed")],
+)
+def test_heavy_libraries_load_only_where_needed(arguments, absent):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments], capture_output=True, text=True, check=True
+    )
+    assert not {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()} & set(absent.split())
+
+
+def test_every_command_has_help(cli):
+    names = [command.name for command in app.registered_commands]
+    assert "..." not in cli("--help").split("Commands:")[1]
+    assert all(f" {name} " in cli(name, "--help") for name in names)
