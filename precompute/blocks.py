@@ -6,9 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Columns, pieces, runs, take
-from orbitspares.precompute.evaluation import check_table_size
 from orbitspares.precompute.space import Space
 
 _SUPPLIES = 12_000  # in one block
@@ -37,18 +35,16 @@ class Block:
         }
 
 
-def split(instance: Instance, space: Space, designs: int) -> list[Block]:
+def split(space: Space, designs: int) -> list[Block]:
     """Return blocks of about `designs` designs that cover the space once.
 
     Their order is mixed, but always the same, so that the first few are a fair sample and give a good cut-off.
     """
     if space.strategy == "direct":
         return [Block(0, (), (), (0, 0), (), space.size)]
-    orders = {"q1": space.loads["q1"], "q2": space.values("q2")}
-    cells = check_table_size(instance, int(space.values("n_parking")[-1]), space.reorder_pairs | orders)
     blocks = []
     for loads, q2, policies in _policy_groups(space, designs):
-        sites = max(1, min(designs // policies, _TABLE_CELLS // cells, _SITES))
+        sites = max(1, min(designs // policies, _TABLE_CELLS // space.table_cells, _SITES))
         alphas = _even_parts(space, "alpha_w", sites)
         altitudes = _even_parts(space, "h_parking_km", sites // len(alphas[0]))
         blocks += [

@@ -5,17 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from orbitspares.instances.design import Design
-from orbitspares.instances.errors import faults_in
 from orbitspares.instances.names import DESIGN, WHOLE
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.columns import Array, Columns, length, stack, take
+from orbitspares.precompute.columns import Array, Columns, stack, take
 from orbitspares.precompute.costs import totals
 from orbitspares.precompute.parking import coupled, mixed, orbit_weights, parking_stock
 from orbitspares.precompute.plane import PlaneTables, look_up, plane_tables, unbiased_stock
 from orbitspares.precompute.poisson import fill_rate, launch_shortage
 
 SLICE = 25_000  # designs evaluated at once: enough to hide Python's overhead, few enough for the cache
-MAX_TABLE_CELLS = 20_000_000
 
 
 def evaluate_parked(instance: Instance, tables: PlaneTables, policy: Columns) -> Columns:
@@ -89,16 +87,3 @@ def _sites(designs: Columns) -> Iterator[Array]:
 def evaluate_design(instance: Instance, design: Design) -> Columns:
     """Evaluate one checked design."""
     return evaluate_designs(instance, {name: np.array([value]) for name, value in design.items()})
-
-
-def check_table_size(instance: Instance, orbits: int, policies: Columns) -> int:
-    """Return the cells that one site's tables take, or refuse ranges that would need too many."""
-    if not length(policies):
-        return 0
-    r1, r2 = policies["r1"], policies["r2"]
-    levels = max(r1.max(), r2.max() + max(policies["q1"].max(), policies["q2"].max())) - min(r2.min(), 0) + 2
-    cells = int(orbits * (np.ptp(r1 - r2) + 1) * levels)
-    if cells > MAX_TABLE_CELLS:
-        fault = f"needs tables of {cells:,} cells, and the limit is {MAX_TABLE_CELLS:,}."
-        raise faults_in(instance.origin.label, [f"search: {fault} Narrow n_parking, r1, r2 or q1."])
-    return cells

@@ -19,7 +19,7 @@ from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.space import Space
 from orbitspares.precompute.workers import Workers
 
-_FULL_BLOCK = 1_000_000  # designs in a block whose feasible rows may all be kept
+_FULL_BLOCK = 400_000  # designs in a block whose feasible rows may all be kept
 _PRUNED_BLOCK = 70_000_000
 _GRID_CELLS = 100_000  # plane policies times sites, sieved at once
 _LONGEST_WAVE = 256
@@ -40,7 +40,7 @@ def search(goal: Goal, space: Space, workers: Workers, time_limit: float | None 
     Blocks go out in waves that double in length. A wave's blocks all start from the cut-off that earlier waves left,
     and are pooled in order, so the result is the same on any number of workers.
     """
-    blocks = split(goal.instance, space, _PRUNED_BLOCK if goal.prune else _FULL_BLOCK)
+    blocks = split(space, _PRUNED_BLOCK if goal.prune else _FULL_BLOCK)
     deadline = time.monotonic() + (time_limit if goal.prune and time_limit is not None else math.inf)
     pool, screen, done, covered = Pool(), goal.screen(), 0, 0
     with workers.session("Searching", space.size) as session:
@@ -64,7 +64,7 @@ def search(goal: Goal, space: Space, workers: Workers, time_limit: float | None 
 
 def feasible_rows(goal: Goal, space: Space, workers: Workers) -> Iterator[Pool]:
     """Yield every feasible design, a block at a time."""
-    blocks = sorted(split(goal.instance, space, _FULL_BLOCK), key=lambda block: (block.n_parking, block.altitudes))
+    blocks = sorted(split(space, _FULL_BLOCK), key=lambda block: (block.n_parking, block.altitudes))
     with workers.session("Tabulating", space.size) as session:
         tasks = ((goal, space, block, goal.screen(), math.inf) for block in blocks)
         for block, pool in zip(blocks, session.map(search_block, tasks), strict=True):

@@ -16,6 +16,7 @@ EXHAUSTIVE_DESIGNS = 20_000_000
 MAX_DESIGNS = 10**12
 MAX_SITES = 2_000_000
 MAX_REORDER_PAIRS = 20_000
+MAX_TABLE_CELLS = 20_000_000
 _UNUSED = Range((0,))
 
 
@@ -82,6 +83,16 @@ class Space:
         return math.prod(len(self.values(name)) for name in ("n_parking", "h_parking_km", "alpha_w"))
 
     @cached_property
+    def table_cells(self) -> int:
+        """The most cells in one site's table over (orbit, Δ, level)."""
+        r1, r2 = self.reorder_pairs["r1"], self.reorder_pairs["r2"]
+        if self.strategy == "direct" or not len(r1):
+            return 0
+        batch = max(min(self.values("q1")[-1], self.primary_capacity), self.values("q2")[-1])
+        levels = max(r1.max(), r2.max() + batch, 1) - min(r2.min(), 0) + 1
+        return int(self.values("n_parking")[-1] * (np.ptp(r1 - r2) + 1) * levels)
+
+    @cached_property
     def size(self) -> int:
         """The number of designs that pass the integer constraints."""
         if self.strategy == "direct":
@@ -126,6 +137,7 @@ def _size_faults(space: Space) -> list[str]:
     sizes = (
         (space.sites, MAX_SITES, "combinations of n_parking, h_parking_km and alpha_w"),
         (len(space.reorder_pairs["r1"]), MAX_REORDER_PAIRS, "pairs of r1 and r2"),
+        (space.table_cells, MAX_TABLE_CELLS, "cells in a table over n_parking, r1 − r2 and r2 + q1"),
         (space.size, MAX_DESIGNS, "designs"),
     )
     faults = [

@@ -48,7 +48,7 @@ def test_bounds_rule_most_designs_out(make_large):
 def test_blocks_cover_the_space_and_stay_small(name, changes):
     instance = load(name, changes)
     space = search_space(instance)
-    sizes = [block.size for block in split(instance, space, 1_000_000)]
+    sizes = [block.size for block in split(space, 1_000_000)]
     assert sum(sizes) == space.size
     assert max(sizes) < 2_000_000
 

@@ -40,9 +40,9 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write the MIP for any solver, and a map of its variables."""
+    given = loaded(instance, settings)
     from orbitspares.formulation.export import check_paths, map_path
 
-    given = loaded(instance, settings)
     check_paths(output, given.origin.files)
     with working(jobs, scheduler) as workers:
         problem = orbitspares.build(given, reduce=not no_reduce, max_rows=max_rows, workers=workers)

@@ -15,7 +15,7 @@ from rich.text import Text
 
 from orbitspares.instances.errors import InputError
 
-_PLAIN_SIGNS = str.maketrans({"·": "*", "─": "-"})
+_PLAIN_SIGNS = str.maketrans({"·": "*", "─": "-", "−": "-"})
 
 
 def say(*lines: str) -> None:

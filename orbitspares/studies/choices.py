@@ -5,7 +5,8 @@ from functools import partial
 import pandas as pd
 
 from orbitspares import advice
-from orbitspares.instances.errors import InputError, faults_in
+from orbitspares.api import solve
+from orbitspares.instances.errors import InputError
 from orbitspares.instances.reader import Source, changed, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import length
@@ -81,13 +82,14 @@ def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     """
     instance, workers = operators_problem(source, "frontier"), workers or Workers()
     space = search_space(instance)
+    notes = [*space.notes, *advice.warnings(instance)]
     if "alpha_w" in space.ranges and space.ranges["alpha_w"].continuous:
-        raise faults_in(instance.origin.label, ["search.alpha_w: an exact frontier needs a grid. Give it a step."])
+        notes.append(
+            f"alpha_w is not refined here: it takes {space.ranges['alpha_w']}. Give it a step for a finer grid."
+        )
     goal = Frontier(instance, requirements(instance), prune=True)
     rows = search(goal, space, workers).pool.rows
     if not length(rows):
-        from orbitspares.api import solve
-
         solve(instance, workers=workers)  # raises, with the diagnosis
     rows = goal.steps(goal.best(rows))
     points = [record(instance, rows, at) for at in range(length(rows))]
@@ -95,5 +97,5 @@ def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
         (flat(Result(instance, "optimal", **point)) for point in points),
         name=instance.title,
         points=points,
-        warnings=[*space.notes, *advice.warnings(instance)],
+        warnings=notes,
     )

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from orbitspares.api import solve
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.reader import Source, changed, load_shell
 from orbitspares.instances.schema import MAX_PRICE_MUSD, Instance
@@ -41,8 +42,6 @@ def prices(source: Source, *, cost_per_launch_musd: float = 0.0, workers: Worker
     book = PriceBook(workers or Workers())
     spans = _spans(variants, book)
     if not spans:
-        from orbitspares.api import solve
-
         solve(operator, workers=workers)  # raises, with the diagnosis
 
     rows = [_row(low, high, plan, cost_per_launch_musd) for low, high, plan in spans]

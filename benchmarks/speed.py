@@ -1,0 +1,149 @@
+"""Time and memory of whole processes, and the simulator's speed. Prints the tables of docs/performance.md."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+COMMAND = [sys.executable, "-m", "orbitspares"]
+BASELINE = [sys.executable, "-c", "import pyomo.environ, pandas, scipy.special, highspy"]
+VALUATION = "problem.kind=valuation valuation.min_auxiliary_per_primary=2"
+HEAVY = "primary.capacity=400 search.q1={min=1,max=400} search.k_q={min=1,max=400}"
+SCALES = {
+    "1 × case 1": "",
+    "10 × case 1": "search.alpha_w={min=0.1,max=1,step=0.1}",
+    "100 × case 1": "search.alpha_w={min=0.02,max=2,step=0.02}",
+    "capacity 400": HEAVY,
+    "capacity 400, 6 parking orbits": f"{HEAVY} search.n_parking=6",
+}
+WIDE = {
+    "as bundled": "",
+    "auxiliary launch at 10 M$": "auxiliary.launch_musd=10",
+    "holding at 1.5 M$/yr": "costs.holding_musd_per_year=1.5",
+    "plane fill rate 99.99%": "service.plane_fill_rate=0.9999",
+    "P_VA, η = 2": VALUATION,
+    "P_VA, η = 2, capped at 5 M$": f"{VALUATION} valuation.max_price_musd=5",
+}
+
+
+def measured(command, repeats=1):
+    """Return the median seconds, the peak MiB, and the last output of a process."""
+    times, peak = [], 0
+    for _ in range(repeats):
+        start = time.perf_counter()
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            output = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"{command} failed")
+        times.append(time.perf_counter() - start)
+        peak = max(peak, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    return statistics.median(times), peak, output
+
+
+def ours(words, settings="", repeats=1):
+    return measured([*COMMAND, *words.split(), *(f"--set={setting}" for setting in settings.split())], repeats)
+
+
+def row(*cells):
+    print(
+        "| "
+        + " | ".join(
+            f"{cell:,.2f}" if isinstance(cell, float) else f"{cell:,}" if isinstance(cell, int) else cell
+            for cell in cells
+        )
+        + " |",
+        flush=True,
+    )
+
+
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def everyday():
+    heading("Process", "Seconds", "MiB", "× the import")
+    baseline, peak, _ = measured(BASELINE, 7)
+    row("the import", baseline, round(peak), 1.0)
+    for words, repeats in (
+        ("solve case1", 7),
+        ("solve case1 --jobs 1", 7),
+        ("--help", 7),
+        ("solve case2", 3),
+        ("sweep case2 --vary costs.holding_musd_per_year=0.5:1:0.1", 3),
+        ("solve kuiper-fleet", 1),
+        ("solve oneweb --verify", 1),
+        ("solve oneweb --verify --rule one-at-a-time", 1),
+        ("validate", 1),
+    ):
+        seconds, peak, _ = ours(words, repeats=repeats)
+        row(f"`{words}`", seconds, round(peak), seconds / baseline)
+
+
+def wide():
+    heading("`solve wide`", "Seconds", "MiB", "Evaluated", "Objective")
+    for name, settings, options in [*((name, each, "") for name, each in WIDE.items()), ("`--jobs 1`", "", "--jobs 1")]:
+        seconds, peak, output = ours(f"solve wide --json {options}", settings)
+        proof = json.loads(output)["proof"]
+        row(name, seconds, round(peak), proof["evaluated"], f"{proof['objective']:.3f}")
+
+
+def scaling(folder):
+    heading("Space", "Designs", "`solve` s", "MiB", "`table` rows", "`table` s", "MiB")
+    for name, settings in SCALES.items():
+        seconds, peak, output = ours("solve case1 --json", settings)
+        table = ("-", "-", "-")
+        if settings != HEAVY:  # its 372 million rows would take tens of GB of disk
+            table_seconds, table_peak, written = ours(f"table case1 --json -o {folder}/table.parquet", settings)
+            Path(folder, "table.parquet").unlink()
+            table = json.loads(written)["rows"], table_seconds, round(table_peak)
+        row(name, json.loads(output)["proof"]["designs"], seconds, round(peak), *table)
+
+
+def ten_shells():
+    codes = "+".join(f"D:{560 + 20 * i}:{30 + 4 * i}:{(26 + i) * 30}/{26 + i}/1" for i in range(10))
+    heading("Ten Kuiper-like shells", "Seconds", "MiB", "Designs", "Rows in the model", "Cost of the limits")
+    for name, limits in (
+        ("52 primary launches a year", "limits.primary_launches_per_year=52"),
+        ("and 1,900 spares", "limits.primary_launches_per_year=52 limits.spares_in_orbit=1900"),
+    ):
+        seconds, peak, output = ours("solve kuiper-fleet --json", f"constellation.code={codes} {limits}")
+        found = json.loads(output)
+        extra = found["metrics"]["tessac_musd"] - found["alone_tessac_musd"]
+        row(name, seconds, round(peak), found["proof"]["designs"], found["proof"]["rows_in_model"], extra)
+
+
+def simulator():
+    from orbitspares import Workers, load, solve
+    from orbitspares.simulation import engine
+    from orbitspares.simulation.experiment import Experiment
+
+    experiment = Experiment.of(load("case1"), solve("case1").design, "position")
+    experiment.runs(1, 1, (0,))  # compiles it, or loads it from the cache
+    heading("Simulator, case 1", "Million events a second")
+    for jobs in (1, 2):
+        start = time.perf_counter()
+        with Workers(jobs).session("", 0) as session:
+            events = experiment.runs(40, 2000, (0,), session)[..., engine.EVENTS].sum()
+        row(f"{jobs} thread" + "s" * (jobs > 1), events / (time.perf_counter() - start) / 1e6)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        parts = {
+            "everyday": everyday,
+            "wide": wide,
+            "scaling": lambda: scaling(scratch),
+            "fleet": ten_shells,
+            "simulator": simulator,
+        }
+        # The simulator comes last: it runs in this process, whose memory would count in each later child's peak.
+        for name, part in parts.items():
+            if name in (sys.argv[1:] or parts):
+                part()
