@@ -69,11 +69,16 @@ def heading(*cells):
 
 def everyday():
     heading("Process", "Seconds", "MiB", "× the import")
-    baseline, peak, _ = measured(BASELINE, 7)
-    row("the import", baseline, round(peak), 1.0)
+    # The three take turns, so that a busy spell of the machine slows them alike.
+    commands = {"the import": BASELINE} | {
+        f"`{words}`": [*COMMAND, *words.split()] for words in ("solve case1", "solve case1 --jobs 1")
+    }
+    turns = [[measured(command) for command in commands.values()] for _ in range(9)]
+    baseline = statistics.median(turn[0][0] for turn in turns)
+    for name, runs in zip(commands, zip(*turns, strict=True), strict=True):
+        seconds = statistics.median(run[0] for run in runs)
+        row(name, seconds, round(max(run[1] for run in runs)), seconds / baseline)
     for words, repeats in (
-        ("solve case1", 7),
-        ("solve case1 --jobs 1", 7),
         ("--help", 7),
         ("solve case2", 3),
         ("sweep case2 --vary costs.holding_musd_per_year=0.5:1:0.1", 3),

@@ -43,7 +43,7 @@ class Selection:
         if column == PRICE:
             return self.block.c_auxiliary
         if self.senses is not None and column not in dict(self.senses):
-            raise InputError(unprotected(column, "<="))
+            raise InputError(unprotected(column))
         if column not in self.block.selected:
             if self.is_priced and column in AT_ZERO_PRICE:
                 paid = weighted(self._values("auxiliary_launches_per_year"), self.block.price)
@@ -62,12 +62,12 @@ class Selection:
         return values
 
 
-def unprotected(column: str, sense: str) -> str:
-    """Say why a column may not be bounded, and what to do."""
+def unprotected(column: str, sense: str = "") -> str:
+    """Say why a column may not be bounded, in one direction or in any, and what to do."""
     return (
-        f"The reduction dropped rows without regard to a {sense} bound on {column}, so that bound could give a worse "
-        f'design than the true optimum. Build with columns={{"{column}": "{sense}"}} (or ">=", "<=", "==" as you '
-        "need), or with reduce=False."
+        f"The reduction dropped rows without regard to a {sense + ' ' if sense else ''}bound on {column}, so that could "
+        f'give a worse design than the true optimum. Build with columns={{"{column}": "{sense or "<="}"}}, naming the '
+        'direction that you need ("<=", ">=" or "=="), or with reduce=False.'
     )
 
 

@@ -1,14 +1,26 @@
 """The `orbitspares` command."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
 
 
-def main() -> None:
-    """Run the command line."""
+def _tune_process() -> None:
+    """Settings that a library must leave alone, but that take a fifth off a short run."""
     # The matrices here are small, and a BLAS pool of its own would only fight the workers for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and Pyomo make many objects that live to the end, which the collector would scan again and again.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse and stops paging them in anew.
+    bytes(30 << 20)
+
+
+def main() -> None:
+    """Run the command line."""
+    _tune_process()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind as on Ctrl-C, which removes scratch files
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -38,13 +38,10 @@ def ladder(levels: Array, mean: Array) -> tuple[Array, Array, Array]:
     tail[:one] = 1
     shortage[:one] = mean - levels[:one, None]
     integral[:one] = mean * (mean / 2 - levels[:one, None])
-    masses = mass(levels[one:], mean)
-    above = -np.expm1(-mean)
-    for at in range(one, len(levels)):
-        tail[at] = above
-        above -= masses[at - one]
-        np.subtract(shortage[at - 1], tail[at], out=shortage[at])
-        np.subtract(integral[at - 1], shortage[at], out=integral[at])
+    tail[one] = -np.expm1(-mean)
+    tail[one + 1 :] = tail[one] - mass(levels[one:-1], mean).cumsum(axis=0)
+    shortage[one:] = mean - tail[one:].cumsum(axis=0)
+    integral[one:] = integral[one - 1] - shortage[one:].cumsum(axis=0)
     return tail, shortage, integral
 
 
