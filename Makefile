@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/orbitspares solve case1
 
 test: .venv/installed
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -65,9 +65,9 @@ class Selection:
 def unprotected(column: str, sense: str = "") -> str:
     """Say why a column may not be bounded, in one direction or in any, and what to do."""
     return (
-        f"The reduction dropped rows without regard to a {sense + ' ' if sense else ''}bound on {column}, so that could "
-        f'give a worse design than the true optimum. Build with columns={{"{column}": "{sense or "<="}"}}, naming the '
-        'direction that you need ("<=", ">=" or "=="), or with reduce=False.'
+        f"The reduction dropped rows without regard to a {sense + ' ' if sense else ''}bound on {column}, so that "
+        f'could give a worse design than the true optimum. Build with columns={{"{column}": "{sense or "<="}"}}, '
+        'naming the direction that you need ("<=", ">=" or "=="), or with reduce=False.'
     )
 
 

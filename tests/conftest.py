@@ -1,5 +1,5 @@
+import gc
 import json
-import os
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 from orbitspares.cli.app import app
 from orbitspares.precompute import search, space
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)  # as the command does
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )

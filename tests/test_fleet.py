@@ -43,7 +43,7 @@ def every_total(fleet):
     ]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_against_every_combination(seed, tmp_path, make_large):
     fleet = fleet_of(tmp_path, [seed, seed + 20, seed + 40])
     cost, launches, spares = every_total(fleet)

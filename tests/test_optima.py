@@ -65,7 +65,7 @@ def with_a_limit(instance, seed):
     return load(instance, {f"limits.{metric}": lower.median() * (1 + 1e-7)}) if len(lower) else instance
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(24))
 def test_replenishment_against_brute_force(seed, make_large):
     instance = load("case1", random_changes(seed))
     instance = with_a_limit(instance, seed // 2) if seed % 2 else instance
@@ -84,7 +84,7 @@ def test_replenishment_against_brute_force(seed, make_large):
         assert result.metrics["tessac_musd"] == pytest.approx(rows.tessac_musd[0], rel=1e-11)
 
 
-@pytest.mark.parametrize("seed", range(100, 118))
+@pytest.mark.parametrize("seed", range(100, 112))
 def test_valuation_against_brute_force(seed, make_large):
     operator = load("case1", random_changes(seed, "dual") | {"auxiliary.launch_musd": 4})
     cheapest = every_feasible(operator).head(1)

@@ -1,8 +1,13 @@
 """`validate` and `reproduce`."""
 
-import pytest
+import math
+import tomllib
 
-from orbitspares import reproduce, validate
+import pytest
+from scipy import integrate, stats
+from support import ROOT
+
+from orbitspares import evaluate, load, reproduce, validate
 from orbitspares.instances.reader import BUNDLED
 
 
@@ -25,3 +30,20 @@ def test_reproduction():
     notes = ["\n".join(part["notes"]) for part in table.attrs["tables"]]
     assert sum("breaks parking_fill_rate" in text for text in notes) == 6  # five designs, one of them in two tables
     assert "the proven price is 4.001" in notes[5]
+
+
+@pytest.mark.parametrize(
+    "entry", tomllib.loads((ROOT / "orbitspares/paper/published.toml").read_text())["table"], ids=lambda e: e["title"]
+)
+def test_a_launch_wait_cut_at_its_99th_percentile_gives_the_printed_parking_fill_rate(entry):
+    design = entry["design"]
+    metrics = evaluate(load(entry["instance"], entry.get("set")), design)["metrics"]
+    rate, s = metrics["primary_launches_per_year"] * design["k_q"] / design["n_parking"] / 52, design["k_r"]
+
+    def shortage(x):
+        mean = rate * (12 + 8 * x)
+        return math.exp(-x) * (mean * stats.poisson.sf(s - 1, mean) - s * stats.poisson.sf(s, mean))
+
+    printed = float(entry["values"]["fill_rate_parking"])
+    assert 1 - integrate.quad(shortage, 0, math.log(100))[0] / design["k_q"] == pytest.approx(printed, abs=1e-3)
+    assert printed - metrics["fill_rate_parking"] > 2.5e-3

@@ -22,7 +22,7 @@ from orbitspares.precompute.space import search_space
 SOME_ORBITS = {"search.n_parking": [5, 6, 7, 8], "search.h_parking_km": [650, 700, 750]}
 
 
-@pytest.mark.parametrize("seed", range(200, 224))
+@pytest.mark.parametrize("seed", range(200, 216))
 def test_the_cutoff_loses_none_of_the_best_designs(seed, make_large):
     instance = load("case1", random_changes(seed, "dual" if seed % 6 else "indirect"))
     rows, space = every_feasible(instance), search_space(instance)

@@ -1,0 +1,122 @@
+"""The docs' examples run, and their tables match the code."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shlex
+
+import pytest
+from support import ROOT
+
+import orbitspares
+from orbitspares.instances.faults import known_keys
+from orbitspares.instances.names import DESIGN, METRICS
+from orbitspares.instances.schema import Instance
+from orbitspares.solvers.catalogue import CATALOGUE
+
+PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+FOLDERS = ["instances", "precompute", "formulation", "solvers"]
+
+
+def text(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text(page), flags=re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
+def test_python_examples(page):
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+def test_command_examples(page, cli, tmp_path):
+    """Each line shown under a command is in its output."""
+    for example in "".join(blocks(page, "console")).split("$ orbitspares ")[1:]:
+        command, *shown = example.splitlines()
+        output = " ".join(cli(*shlex.split(command)).split())
+        assert [line for line in shown if line != "..." and " ".join(line.split()) not in output] == []
+    for excerpt in blocks(page, "lp"):
+        written = (tmp_path / "small.lp").read_text()
+        assert shortened(excerpt) in shortened(written)
+
+
+def shortened(lp):
+    return re.sub(r"(\.\d{8})\d+", r"\1", " ".join(lp.split()))
+
+
+def test_docstring_examples():
+    names = {
+        *(
+            f"orbitspares.{folder}.{module.name}"
+            for folder in FOLDERS
+            for module in pkgutil.iter_modules([ROOT / folder])
+        )
+    }
+    names |= {module.name for module in pkgutil.walk_packages(orbitspares.__path__, "orbitspares.")}
+    outcomes = [doctest.testmod(importlib.import_module(name)) for name in sorted(names)]
+    assert (sum(each.failed for each in outcomes), sum(each.attempted for each in outcomes) > 20) == (0, True)
+
+
+def test_the_instance_page_lists_every_key_with_its_default():
+    rows = [
+        line.split("|")[1:4]
+        for line in text("instances").split("## Keys")[1].split("\n## ")[0].splitlines()
+        if line.startswith("| `")
+    ]
+    defaults = {key: default.strip(' `"') for keys, _, default in rows for key in re.findall("`(.+?)`", keys)}
+    assert set(defaults) == {re.sub(r"limits\..*", "limits.<metric>", key) for key in known_keys()} | {"fleet.shells"}
+    for key, default in defaults.items():
+        section, _, name = key.partition(".")
+        if section in ("problem", "constellation", "satellite", "costs", "valuation") and name != "code":
+            field = Instance.model_fields[section].annotation.model_fields[name]
+            if field.is_required():
+                assert default == "required", key
+            elif field.default is not None:
+                assert default == str(field.default).lower().removesuffix(".0"), key
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("commands", [*DESIGN, *METRICS]),
+        ("python", orbitspares.__all__),
+        ("solvers", [word for name, row in CATALOGUE.items() for word in (name, *row.zero_gap, row.time_option)]),
+    ],
+    ids=["commands", "python", "solvers"],
+)
+def test_a_page_names_all_that_the_code_has(page, names):
+    assert [name for name in names if not re.search(rf"[`=]{name}\b", text(page))] == []
+
+
+def test_the_formulation_page_names_every_constraint():
+    model = orbitspares.build(orbitspares.load("case3", {"service.system_fill_rate": 0.1}), max_rows=2).model
+    names = {part.name for part in model.component_objects() if part.ctype.__name__ in ("Constraint", "Objective")}
+    assert len(names) > 9
+    assert [name for name in names if f"| `{name}` |" not in text("formulation")] == []
+
+
+def test_every_public_name_exists():
+    assert all(callable(getattr(orbitspares, name)) for name in orbitspares.__all__)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", text(page)):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), flags=re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_imports_only_from_those_above_it(folder):
+    source = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / folder).rglob("*.py"))
+    assert set(re.findall(r"(?:from|import) orbitspares\.?(\w*)", source)) <= set(FOLDERS[: FOLDERS.index(folder) + 1])
+    assert ("import pyomo" in source) == (folder in ("formulation", "solvers"))
