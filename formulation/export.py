@@ -73,7 +73,7 @@ def write_model(formulation: Formulation, path: Path, about: Sequence[str]) -> N
             return f"{shell}{component.local_name}_{designs[id(block)][part.index()]}"
         return shell + re.sub(r"[^A-Za-z0-9_.]+", "_", part.local_name.replace("-", "m")).strip("_")
 
-    with atomic(path) as scratch, atomic(map_path(path)) as map_scratch:
+    with atomic(map_path(path)) as map_scratch, atomic(path) as scratch:
         body = _mps(formulation.model, scratch, label) if is_mps else _written(formulation.model, scratch, label)
         lines = _header(formulation, about, label, is_mps=is_mps)
         mark = "*" if is_mps else "\\"

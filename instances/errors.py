@@ -24,9 +24,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
     >>> suggest("plains", ["planes", "pattern"])
     'Did you mean planes?'
     """
-    known = list(known)
-    longer = [name for name in known if len(word) > 2 and name.startswith(word)]
-    nearest = difflib.get_close_matches(word[:100], longer or known, n=1, cutoff=0 if longer else 0.6)
+    known, word = list(known), word[:100]
+    # A key typed without its unit is far from the whole name, but near its start.
+    starts = {name[: len(word)]: name for name in reversed(known)} if len(word) > 2 else {}
+    nearest = difflib.get_close_matches(word, known, n=1)
+    nearest = nearest or [starts[start] for start in difflib.get_close_matches(word, starts, n=1, cutoff=0.75)]
     return f"Did you mean {nearest[0]}?" if nearest else f"Use one of: {', '.join(known)}."
 
 

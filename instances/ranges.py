@@ -72,8 +72,10 @@ def read_range(name: str, written: Any) -> Range:
     if isinstance(written, dict):
         return _read_span(name, written)
     listed = written if isinstance(written, list | tuple | range) else [written]
-    if not 1 <= len(listed) <= MAX_VALUES:
-        raise ValueError(f"is an empty range, or one of more than {MAX_VALUES:,} values. List 1 to {MAX_VALUES:,}.")
+    if not listed:
+        raise ValueError("is an empty range. List at least one value.")
+    if len(listed) > MAX_VALUES:
+        raise ValueError(f"has more than {MAX_VALUES:,} values. List fewer.")
     return Range(tuple(sorted({read_variable(name, value) for value in listed})))
 
 

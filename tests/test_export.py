@@ -80,15 +80,15 @@ def test_raising_the_fill_rate_in_case_1s_file(tmp_path):
 
 @pytest.mark.parametrize(
     ("constraint", "key", "value"),
-    [("budget", "valuation.budget_musd", 850), ("auxiliary_share", "valuation.min_auxiliary_per_primary", 15.195),
+    [("budget", "valuation.budget_musd", 1100), ("auxiliary_share", "valuation.min_auxiliary_per_primary", 10),
      ("max_price", "valuation.max_price_musd", 3), ("parking_fill_rate", "service.parking_fill_rate", 0.997)],
 )  # fmt: skip
 def test_tightening_a_valuations_file(constraint, key, value, tmp_path):
-    problem = build("case3")
+    problem = build(load("case3", {"costs.holding_musd_per_year": 1, "valuation.max_price_musd": 9}))
     problem.export(path := tmp_path / "case3.lp")
     expected = solve(load(problem.instance, {key: value})).c_auxiliary_musd
     assert by_highspy(edited(path, constraint, value)) == pytest.approx(expected, rel=1e-7)
-    assert expected < 4.2
+    assert expected < 5.19  # the optimum before the edit
 
 
 def test_an_edit_past_the_cutoff_is_infeasible_and_not_wrong(tmp_path):

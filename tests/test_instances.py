@@ -75,6 +75,7 @@ WRONG = {
     "comma in a range": (edited("max = 20 }", "max = 20,5 }"), r"line \d+.*decimal comma"),
     "unit": (edited("= 1200", "= 1200 km"), "altitude_km.*without a unit"),
     "misspelt key": (edited("planes = 40", "plains = 40"), "plains: unknown key. Did you mean planes"),
+    "no unit": (edited("fuel_musd_per_kg", "fuell"), "Did you mean fuel_musd_per_kg"),
     "misspelt section": (edited("[costs]", "[cost]"), "Did you mean costs"),
     "wrong section": (edited("[costs]", "[costs]\nisp_s = 3"), "Did you mean satellite.isp_s"),
     "misspelt choice": (edited('"dual"', '"duel"'), "Did you mean dual"),
