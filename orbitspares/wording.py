@@ -153,6 +153,12 @@ def designs_table(entries: list[Record], labels: list[str] | None = None) -> Tab
     return headings, rows
 
 
+def turned(table: Table) -> Table:
+    """Return a table with its rows as columns."""
+    headings, *rows = map(list, zip(table[0], *table[1], strict=True))
+    return headings, rows
+
+
 def limit_lines(result: Result) -> list[str]:
     """Say which of a fleet's limits bind, and what they cost."""
     if not result.metrics or result.alone_tessac_musd is None:

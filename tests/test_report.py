@@ -37,6 +37,14 @@ def test_every_kind_of_result_has_a_self_contained_page(case, changes, charts, t
     assert len(ids) == len(set(ids))
 
 
+def test_a_verified_design_comes_before_an_optimum_that_fails(tmp_path):
+    result = verify(solve(load("oneweb", {"search.h_parking_km": 450, "search.n_parking": [6, 8]})))
+    write_report(result, path := tmp_path / "r.html")
+    page = path.read_text(encoding="utf-8")
+    assert page.index("The verified design") < page.index("s optimum</h2>")
+    assert "<td>orbits</td><td>6</td><td>8</td>" in page
+
+
 def test_the_charts_show_true_numbers():
     instance = load("case1", ORBITS)
     result = solve(instance)

@@ -80,7 +80,7 @@ def validate(runs: Runs = 100, years: Years = 30, seed: Seed = 0, jobs: Jobs = N
 
 def reproduce(jobs: Jobs = None, as_json: Json = False) -> None:
     """Recompute the paper's result tables, beside the proven optima."""
-    from orbitspares.cli.terminal import say, say_json, say_table
+    from orbitspares.cli.terminal import say_json, say_list, say_table
     from orbitspares.instances.names import DESIGN
     from orbitspares.results import RESULT_FORMAT
     from orbitspares.wording import number
@@ -99,5 +99,5 @@ def reproduce(jobs: Jobs = None, as_json: Json = False) -> None:
             for row in part["rows"]
         ]
         say_table(["", "Published", "Ours, for that design", "Proven optimum"], rows, part["title"])
-        say(*(f"  - {note}" for note in part["notes"]))
+        say_list("", part["notes"])
     return None

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -38,8 +39,14 @@ def say_json(document: object) -> None:
 
 def say_list(heading: str, lines: Iterable[str]) -> None:
     """Print lines under a heading, if there are any."""
-    if items := [f"  - {line}" for line in lines]:
-        say("", heading, *items)
+    wrapper = textwrap.TextWrapper(_width(), "  - ", "    ", break_long_words=False, break_on_hyphens=False)
+    if items := list(map(wrapper.fill, lines)):
+        say(*(["", heading] if heading else []), *items)
+
+
+def _width() -> int:
+    """Return the terminal's width. Output for a pipe or a file is not wrapped."""
+    return shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else 10_000
 
 
 def say_table(
@@ -51,8 +58,7 @@ def say_table(
         table.add_column(Text(heading), justify="left" if at in left else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(Text, row))
-    width = shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else 300
-    Console(file=(text := io.StringIO()), width=width, color_system=None).print(table)
+    Console(file=(text := io.StringIO()), width=_width(), color_system=None).print(table)
     say("", *([title] if title else []), *(line.rstrip() for line in text.getvalue().splitlines()))
 
 
