@@ -76,6 +76,15 @@ def fleet_problem(fleet: Fleet, tabulator: Tabulator, extra: Senses | None, most
     return FleetProblem(fleet, found, least + needed, known)
 
 
+def fleet_answer(fleet: Fleet, tabulator: Tabulator) -> Result:
+    """Solve with a small model that nobody will edit, and return the result whatever its status."""
+    try:
+        problem = fleet_problem(fleet, tabulator, frozenset(), None)
+    except NotOptimal as failure:
+        return failure.result
+    return problem._read(problem._solve(Solver(), None))
+
+
 def _require_rows(fleet: Fleet, found: Sequence[Tabulation]) -> None:
     failed = [
         without_design(shell, part, Solution("infeasible", "none"), None)

@@ -4,7 +4,7 @@ from orbitspares.instances.design import Design
 from orbitspares.instances.names import METRICS, SHARES
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.precompute.orbits import route
-from orbitspares.precompute.requirements import requirements
+from orbitspares.precompute.requirements import limits, requirements
 from orbitspares.results import Record, Result
 
 Table = tuple[list[str], list[list[str]]]  # headings, and rows of text
@@ -121,13 +121,10 @@ def proof_lines(result: Result) -> list[str]:
 def metrics_table(instance: Instance | Fleet, metrics: Record) -> Table:
     """Return the metrics that apply, each beside its requirement."""
     needs: dict[str, list[str]] = {name: [] for name in METRICS}
-    bounds = (
-        [(need.column, need.sense, need.bound) for need in requirements(instance)]
-        if isinstance(instance, Instance)
-        else []
-    )
-    for column, sense, bound in bounds or [(column, "<=", bound) for column, bound in instance.ceilings.items()]:
-        needs[column].append(f"{'at least' if sense == '>=' else 'at most'} {number(column, bound)}")
+    for need in requirements(instance) if isinstance(instance, Instance) else limits(instance.ceilings):
+        needs[need.column].append(
+            f"{'at least' if need.sense == '>=' else 'at most'} {number(need.column, need.bound)}"
+        )
     rows = [
         [label, number(name, metrics[name]), ", ".join(needs[name])]
         for name, label in METRICS.items()

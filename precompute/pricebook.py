@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from orbitspares.instances.names import COSTS, DESIGN
-from orbitspares.instances.schema import Costs, Instance
+from orbitspares.instances.schema import Costs, Fleet, Instance
 from orbitspares.precompute.columns import length, stack, take
 from orbitspares.precompute.costs import totals
 from orbitspares.precompute.goals import LEADERS, Goal, Pool
@@ -81,9 +81,10 @@ class PriceBook:
         page.searched.append((_prices(instance), pool.cutoff))
 
 
-def costs_are_linear(instance: Instance) -> bool:
+def costs_are_linear(instance: Instance | Fleet) -> bool:
     """Return whether prices change the objective alone, and not which designs are feasible."""
-    return not instance.is_valuation and not set(instance.ceilings) & set(COSTS)
+    limited = {metric for part in (instance, *instance.shells) for metric in part.ceilings}
+    return not any(shell.is_valuation for shell in instance.shells) and limited.isdisjoint(COSTS)
 
 
 def _by_the_satellite(instance: Instance) -> bool:

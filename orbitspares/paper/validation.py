@@ -8,14 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from orbitspares.designs import evaluate
-from orbitspares.fleet import fleet_problem
+from orbitspares.fleet import fleet_answer
 from orbitspares.instances.design import Design
 from orbitspares.instances.names import DESIGN
 from orbitspares.instances.reader import BUNDLED, changed, load, load_shell
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.precompute.tabulation import tabulate
 from orbitspares.precompute.workers import Workers
-from orbitspares.results import Record
+from orbitspares.results import Record, optimal
 from orbitspares.shell import answer
 from orbitspares.simulation.experiment import Experiment
 from orbitspares.simulation.settings import check_effort
@@ -46,8 +46,9 @@ def validate(*, runs: int = 100, years: int = 30, seed: int = 0, workers: Worker
     for name in BUNDLED:
         instance = load(name)
         if isinstance(instance, Fleet):
-            problem = fleet_problem(instance, tabulator, frozenset(), None)
-            results = {f"{name} {i}": shell for i, shell in enumerate(problem.result(problem.solve()).shells, 1)}
+            results = {
+                f"{name} {i}": shell for i, shell in enumerate(optimal(fleet_answer(instance, tabulator)).shells, 1)
+            }
         else:
             results = {name: answer(instance, tabulator)}
         cases += [("bundled", label, result.shell, result.design or {}) for label, result in results.items()]

@@ -9,7 +9,7 @@ from itertools import pairwise, product
 
 import pandas as pd
 
-from orbitspares.fleet import fleet_problem
+from orbitspares.fleet import fleet_answer
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import steps
@@ -20,9 +20,8 @@ from orbitspares.precompute.pricebook import PRICE_KEYS, PriceBook, costs_are_li
 from orbitspares.precompute.space import search_spaces
 from orbitspares.precompute.tabulation import tabulate
 from orbitspares.precompute.workers import Workers
-from orbitspares.results import NotOptimal, Record, Result
+from orbitspares.results import Record, Result
 from orbitspares.shell import Tabulator, answer
-from orbitspares.solvers.calling import Solver
 from orbitspares.studies.switching import Point, Switch, bisected_switches, linear_switches
 from orbitspares.studies.tables import flat, study
 
@@ -116,20 +115,12 @@ def _answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
         return Result(instance, "infeasible", warnings=[str(error)])
     if isinstance(instance, Instance):
         return replace(answer(instance, tabulator), runners_up=[])  # a price book keeps no beaten designs
-    try:
-        problem = fleet_problem(instance, tabulator, frozenset(), None)
-        return problem.result(problem._solve(Solver(), None))
-    except NotOptimal as failure:
-        return failure.result
-
-
-def _is_linear(instance: Instance | Fleet) -> bool:
-    return all(map(costs_are_linear, instance.shells)) and not any(m.endswith("_musd") for m in instance.ceilings)
+    return fleet_answer(instance, tabulator)
 
 
 def _is_too_slow(instance: Instance | Fleet) -> bool:
     with suppress(InputError):
-        return not _is_linear(instance) and any(space.is_large for space in search_spaces(instance))
+        return not costs_are_linear(instance) and any(space.is_large for space in search_spaces(instance))
     return False
 
 
@@ -146,7 +137,7 @@ def _switches(solve_at: Callable[[Values], Result], point: Values, key: str, axi
     prices = sorted(
         {low, high, *(kink for shell in instance.shells for kink in _kinks(shell, key) if low < kink < high)}
     )
-    find = linear_switches if _is_linear(instance) else bisected_switches
+    find = linear_switches if costs_are_linear(instance) else bisected_switches
     found = [
         switch for ends in pairwise(Point(price, along(price)) for price in prices) for switch in find(along, *ends)
     ]
