@@ -195,8 +195,10 @@ def simulation_table(simulation: Record) -> Table:
     return ["Metric", "Model", "Simulated", "95% interval"], rows
 
 
-def interval(metric: str, estimate: Record) -> str:
-    """Format a confidence interval."""
+def interval(metric: str, estimate: Record | None) -> str:
+    """Format a confidence interval, which a metric lacks if the runs never saw it."""
+    if estimate is None:
+        return "too rare to measure"
     return f"{number(metric, estimate['low'])} to {number(metric, estimate['high'])}"
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitspares.instances.errors import faults_in
+from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.names import variables
 from orbitspares.instances.ranges import BOUNDS, Range, round_step, steps
 from orbitspares.instances.schema import Fleet, Instance
@@ -18,6 +18,10 @@ MAX_SITES = 2_000_000
 MAX_REORDER_PAIRS = 20_000
 MAX_TABLE_CELLS = 20_000_000
 _UNUSED = Range((0,))
+
+
+class EmptySpace(InputError):
+    """The ranges leave no design to search."""
 
 
 @dataclass(frozen=True)
@@ -122,8 +126,11 @@ def search_space(instance: Instance) -> Space:
             faults += [] if kept else [f"search.{name}: every value is {wording}. Give a lower one."]
             ranges[name] = Range(kept)
     space = Space(instance.strategy, ranges, instance.primary.capacity, tuple(notes))
-    faults = faults or _size_faults(space)
+    if not faults and not space.size:
+        faults.append(f"search: is empty, since no design has {_impossible(space)}. Widen those ranges.")
     if faults:
+        raise EmptySpace(str(faults_in(instance.origin.label, faults)))
+    if faults := _size_faults(space):
         raise faults_in(instance.origin.label, faults)
     return space
 
@@ -140,14 +147,11 @@ def _size_faults(space: Space) -> list[str]:
         (space.table_cells, MAX_TABLE_CELLS, "cells in a table over n_parking, r1 − r2 and r2 + q1"),
         (space.size, MAX_DESIGNS, "designs"),
     )
-    faults = [
+    return [
         f"search: has {size:,} {what}, and the limit is {limit:,}. Narrow the ranges or use larger steps."
         for size, limit, what in sizes
         if size > limit
     ]
-    if not space.size:
-        faults.append(f"search: is empty, since no design has {_impossible(space)}. Widen those ranges.")
-    return faults
 
 
 def _impossible(space: Space) -> str:

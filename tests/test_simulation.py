@@ -143,3 +143,9 @@ def test_running_out_of_effort_is_exit_4(cli):
     found = cli("solve", "oneweb", *narrow, "--verify", "--rule", "one-at-a-time", "--effort", 1000, "--json", status=4)
     assert (found["status"], found["verification"]["status"]) == ("optimal", "not verified")
     assert "design" not in found["verification"]
+
+
+def test_a_fill_rate_too_rare_to_measure_is_not_verified(cli):
+    settings = ("satellite.failures_per_year=1e-6", "constellation.planes=1", "constellation.satellites_per_plane=1")
+    changes = [f"--set={setting}" for setting in (*settings, "search.q1=40", "search.k_q=1", "search.r1=1")]
+    assert "too rare to measure" in cli("solve", "case2", *changes, "--verify", "--effort", 0, status=4)

@@ -137,3 +137,9 @@ def test_a_captive_operator_has_no_best_price():
     table = prices(load("case2", {"limits.primary_launches_per_year": 6}))
     assert table.attrs["best"] is None
     assert "no finite price" in table.attrs["warnings"][0]
+
+
+def test_a_point_past_the_size_limits_is_refused_and_not_called_infeasible():
+    huge = load("case2", {"search.r1": {"min": 1, "max": 500}, "search.r2": {"min": -100, "max": 500}})
+    with pytest.raises(InputError, match="pairs of r1 and r2"):
+        sweep(huge, {HOLDING: [0.5, 1]})

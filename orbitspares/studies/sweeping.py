@@ -10,14 +10,14 @@ from itertools import pairwise, product
 import pandas as pd
 
 from orbitspares.fleet import fleet_answer
-from orbitspares.instances.errors import InputError, faults_in
+from orbitspares.instances.errors import faults_in
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import steps
 from orbitspares.instances.reader import Source, load
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.values import read_percent
 from orbitspares.precompute.pricebook import PRICE_KEYS, PriceBook, costs_are_linear
-from orbitspares.precompute.space import search_spaces
+from orbitspares.precompute.space import EmptySpace, search_spaces
 from orbitspares.precompute.tabulation import tabulate
 from orbitspares.precompute.workers import Workers
 from orbitspares.results import Record, Result
@@ -111,7 +111,7 @@ def _values(written: str | Iterable[float]) -> Iterable[float]:
 def _answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
     try:
         search_spaces(instance)
-    except InputError as error:  # the values of this point leave no design to search
+    except EmptySpace as error:
         return Result(instance, "infeasible", warnings=[str(error)])
     if isinstance(instance, Instance):
         return replace(answer(instance, tabulator), runners_up=[])  # a price book keeps no beaten designs
@@ -119,7 +119,7 @@ def _answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
 
 
 def _is_too_slow(instance: Instance | Fleet) -> bool:
-    with suppress(InputError):
+    with suppress(EmptySpace):
         return not costs_are_linear(instance) and any(space.is_large for space in search_spaces(instance))
     return False
 
