@@ -5,7 +5,8 @@ import tomllib
 
 import pytest
 from scipy import integrate, stats
-from support import ROOT
+from support import RELEASED, ROOT
+from surface import assert_has_shape
 
 from orbitspares import evaluate, load, reproduce, validate
 from orbitspares.instances.reader import BUNDLED
@@ -14,6 +15,8 @@ from orbitspares.instances.reader import BUNDLED
 def test_validation_beats_half_a_percent(monkeypatch):
     monkeypatch.setattr("orbitspares.paper.validation.BUNDLED", {"case2": BUNDLED["case2"]})
     table = validate()
+    assert_has_shape(table, RELEASED["paper validate"])
+    assert all(set(keys) <= set(table.attrs[part][0]) for part, keys in RELEASED["keys validate"].items())
     assert table[table.group == "paper"].case.nunique() == 25
     errors = {(row["group"], row["metric"]): row["error"] for row in table.attrs["summary"]}
     assert max(errors["paper", metric] for metric in ("stock_plane", "stock_parking_batches", "tessac_musd")) < 0.5
@@ -22,6 +25,7 @@ def test_validation_beats_half_a_percent(monkeypatch):
 
 def test_reproduction():
     table = reproduce()
+    assert_has_shape(table, RELEASED["paper reproduce"])
     rows = table.set_index(["table", "quantity"])
     assert rows.loc["Case study 1", "tessac_musd"].tolist() == pytest.approx([962.1, 960.3432, 935.6193])
     assert rows.loc["Case study 3, valuation, holding 0.5", "p2"].tolist()[:2] == pytest.approx(
