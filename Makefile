@@ -12,7 +12,7 @@ test: .venv/installed
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/python .ci/typecheck.py
+	$(BIN)/mypy
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py

@@ -11,6 +11,7 @@ expected = {
     package.replace(".", "/") + name.removeprefix(folder)
     for package, folder in folders.items()
     for name in subprocess.check_output(["git", "ls-files", folder], text=True).splitlines()
+    if not Path(name).is_symlink()
 }
 if missing := sorted(expected - set(zipfile.ZipFile(sys.argv[1]).namelist())):
     sys.exit(f"The wheel lacks {missing}. List their package or their kind of file in pyproject.toml.")

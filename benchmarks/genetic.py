@@ -25,9 +25,9 @@ from pymoo.optimize import minimize
 from orbitspares import Workers, load, solve
 from orbitspares.instances.names import DESIGN
 from orbitspares.precompute.columns import take
-from orbitspares.precompute.evaluation import evaluate_parked
-from orbitspares.precompute.plane import plane_tables
-from orbitspares.precompute.space import search_space
+from orbitspares.precompute.equations.evaluation import evaluate_parked
+from orbitspares.precompute.equations.plane import plane_tables
+from orbitspares.precompute.search.space import search_space
 
 SEEDS = 20
 BUDGETS = {"small": (100, 100), "large": (400, 250)}  # population and generations

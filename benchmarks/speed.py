@@ -126,8 +126,8 @@ def ten_shells():
 
 def simulator():
     from orbitspares import Workers, load, solve
-    from orbitspares.simulation import engine
-    from orbitspares.simulation.experiment import Experiment
+    from orbitspares.precompute.simulation import state
+    from orbitspares.precompute.simulation.experiment import Experiment
 
     experiment = Experiment.of(load("case1"), solve("case1").design, "position")
     experiment.runs(1, 1, (0,))  # compiles it, or loads it from the cache
@@ -135,7 +135,7 @@ def simulator():
     for jobs in (1, 2):
         start = time.perf_counter()
         with Workers(jobs).session("", 0) as session:
-            events = experiment.runs(40, 2000, (0,), session)[..., engine.EVENTS].sum()
+            events = experiment.runs(40, 2000, (0,), session)[..., state.EVENTS].sum()
         row(f"{jobs} thread" + "s" * (jobs > 1), events / (time.perf_counter() - start) / 1e6)
 
 

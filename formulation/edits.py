@@ -1,6 +1,6 @@
 """Refuse edits of a model that its table cannot answer truly.
 
-The table lacks the rows that break a requirement, and the rows that another beats. So a requirement may be tightened
+The table lacks the rows that break a requirement, and the dominated rows. So a requirement may be tightened
 but not loosened, and a new constraint must favour the same rows as the reduction did.
 """
 
@@ -72,7 +72,7 @@ class Baseline:
         terms, low, high = self._form(constraint)
         for term, coefficient in terms.items():
             if term is None:
-                if any(selection.senses is not None for selection in self.formulation.selections):
+                if any(selection.criteria for selection in self.formulation.selections):
                     raise InputError(
                         f"{constraint.name} names rows of a reduced table, so it could give a worse design than the "
                         "true optimum. Write it with `selected(column)`, or build with reduce=False."
@@ -81,7 +81,7 @@ class Baseline:
             selection, column = term
             for limit, is_upper in ((low, False), (high, True)):
                 sense = "<=" if is_upper == (coefficient > 0) else ">="
-                if math.isfinite(limit) and selection.senses is not None and (column, sense) not in selection.senses:
+                if math.isfinite(limit) and selection.criteria and (column, sense) not in selection.criteria:
                     raise InputError(f"{constraint.name}: {unprotected(column, sense)}")
 
     def _form(self, constraint: Any) -> tuple[dict[Term, float], float, float]:

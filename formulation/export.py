@@ -115,7 +115,7 @@ def _header(formulation: Formulation, about: Sequence[str], label: Any, *, is_mp
         for constraint in model.component_data_objects(pyo.Constraint, active=True)
         if constraint.parent_component().local_name not in FRAME
     ]
-    is_reduced = any(selection.senses is not None for selection in formulation.selections)
+    is_reduced = any(selection.criteria for selection in formulation.selections)
     paragraphs = [
         f"orbitspares model, format 1. {_PURPOSE[model.name]}",
         *about,

@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 from orbitspares.formulation.selection import Selection, bound, require
 from orbitspares.instances.names import PRICE
 from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.precompute.reduction import Senses
 from orbitspares.precompute.requirements import limits, requirements
+from orbitspares.precompute.search.reduction import Criteria
 
 
 @dataclass(frozen=True)
@@ -26,14 +26,14 @@ class Formulation:
         return hasattr(self.model, "cost_cutoff") or hasattr(self.model, "price_cutoff")
 
 
-def replenishment_model(instance: Instance, table: pd.DataFrame, senses: Senses | None, *, cut: bool) -> Formulation:
+def replenishment_model(instance: Instance, table: pd.DataFrame, criteria: Criteria, *, cut: bool) -> Formulation:
     """Build P_OR: the cheapest design that meets the fill rates and the limits.
 
     Objective: `tessac`.
     Constraints: `plane_fill_rate`, `parking_fill_rate`, `system_fill_rate`, `limit_<metric>`, `cost_cutoff`.
     """
     model = pyo.ConcreteModel("P_OR")
-    selection = Selection(model, table, senses)
+    selection = Selection(model, table, criteria)
     require(selection, requirements(instance))
     model.tessac = pyo.Objective(expr=selection.selected("tessac_musd"))
     if cut:
@@ -41,14 +41,14 @@ def replenishment_model(instance: Instance, table: pd.DataFrame, senses: Senses 
     return Formulation(model, (selection,))
 
 
-def valuation_model(instance: Instance, table: pd.DataFrame, senses: Senses | None, *, cut: bool) -> Formulation:
+def valuation_model(instance: Instance, table: pd.DataFrame, criteria: Criteria, *, cut: bool) -> Formulation:
     """Build P_VA: the highest auxiliary price at which some design stays within the budget.
 
     Objective: `willingness_to_pay`.
     Constraints: P_OR's, and `budget`, `auxiliary_share`, `max_price`, `price_cutoff`.
     """
     model = pyo.ConcreteModel("P_VA")
-    selection = Selection(model, table, senses)
+    selection = Selection(model, table, criteria)
     split_price(model, table)
     require(selection, requirements(instance))
     model.max_price = pyo.Constraint(expr=model.c_auxiliary <= instance.valuation.max_price_musd)
@@ -73,9 +73,7 @@ def split_price(model: pyo.ConcreteModel, table: pd.DataFrame) -> None:
     model.price_link = pyo.Constraint(range(len(table)), rule=lambda m, row: m.price[row] <= most[row] * m.pick[row])
 
 
-def fleet_model(
-    fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Senses | None]], cutoff: float | None
-) -> Formulation:
+def fleet_model(fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Criteria]], cutoff: float | None) -> Formulation:
     """Build the fleet model: a design for each shell, at the least total cost within the limits on the totals.
 
     Blocks: `shell[1]`, `shell[2]`, …, each with P_OR's variables and constraints.
@@ -86,9 +84,9 @@ def fleet_model(
     model.shell = pyo.Block(range(1, len(tables) + 1))
     selections = tuple(Selection(block, *table) for block, table in zip(model.shell.values(), tables, strict=True))
     for shell, selection in zip(fleet.shells, selections, strict=True):
-        # An unbeaten row need not be the best at a tighter fill rate, unless the reduction looked at fill rates.
+        # A non-dominated row need not be the best at a tighter fill rate, unless the reduction looked at fill rates.
         kept = [
-            need for need in requirements(shell) if selection.senses is None or need.column in dict(selection.senses)
+            need for need in requirements(shell) if not selection.criteria or need.column in dict(selection.criteria)
         ]
         require(selection, kept)
     for limit in limits(fleet.ceilings):

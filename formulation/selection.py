@@ -10,8 +10,8 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from orbitspares.instances.errors import InputError, suggest
 from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
-from orbitspares.precompute.reduction import Senses
 from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.search.reduction import Criteria
 
 LARGEST_COEFFICIENT = 1e12  # from 1e15, HiGHS says "optimal" with no row picked
 
@@ -24,9 +24,9 @@ class Selection:
     Expressions: `selected[column]`, the column's value on the picked row.
     """
 
-    def __init__(self, block: pyo.Block, table: pd.DataFrame, senses: Senses | None) -> None:
-        """`senses` are the columns on which beaten rows were dropped, or None if none were."""
-        self.block, self.table, self.senses = block, table, senses
+    def __init__(self, block: pyo.Block, table: pd.DataFrame, criteria: Criteria) -> None:
+        """`criteria` are the columns on which dominated rows were dropped, if any were."""
+        self.block, self.table, self.criteria = block, table, criteria
         block.pick = pyo.Var(range(len(table)), domain=pyo.Binary)
         block.choose_one = pyo.Constraint(expr=weighted(np.ones(len(table)), block.pick) == 1)
         block.selected = pyo.Expression(pyo.Any)
@@ -42,7 +42,7 @@ class Selection:
             raise InputError(f"{column!r} is not a column of the table. {suggest(column, self.table.columns)}")
         if column == PRICE:
             return self.block.c_auxiliary
-        if self.senses is not None and column not in dict(self.senses):
+        if self.criteria and column not in dict(self.criteria):
             raise InputError(unprotected(column))
         if column not in self.block.selected:
             if self.is_priced and column in AT_ZERO_PRICE:

@@ -54,3 +54,8 @@ def _pairs(text: str) -> list[tuple[str, str]]:
     items = re.split(r"(?:[,;]|\s)\s*(?=[^\W\d][\w-]*\s*(?:[=,;]|$))", text.strip().strip(",;"))
     pairs = [item.partition("=") for item in items if item.strip()]
     return [(key, value.strip(" ,;\"'")) for key, _, value in pairs]
+
+
+def spelt(design: Design) -> str:
+    """Return a design as --design takes it."""
+    return ",".join(f"{name}={value:.12g}" for name, value in design.items() if value is not None)

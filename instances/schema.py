@@ -50,7 +50,7 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class Task(Section):
+class ProblemKeys(Section):
     """[problem]: what to solve."""
 
     kind: Annotated[str, choice("replenishment", "valuation")] = "replenishment"
@@ -195,7 +195,7 @@ class Document(Section):
 class Instance(Document):
     """One constellation shell, its prices, its requirements and the space to search. Make one with `load`."""
 
-    problem: Task = Task()
+    problem: ProblemKeys = ProblemKeys()
     constellation: Constellation
     satellite: Satellite
     costs: Costs

@@ -4,22 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from orbitspares.api import build, solve
-    from orbitspares.designs import evaluate, table, write_table
     from orbitspares.instances.errors import InputError
     from orbitspares.instances.reader import load
     from orbitspares.instances.schema import Fleet, Instance
-    from orbitspares.paper.reproduction import reproduce
-    from orbitspares.paper.validation import validate
+    from orbitspares.planning.designs import evaluate, table, write_table
+    from orbitspares.planning.problem import Problem
+    from orbitspares.planning.results import NotOptimal, Result
+    from orbitspares.planning.simulating import simulate
+    from orbitspares.planning.solving import build, solve
+    from orbitspares.planning.verification import verify
     from orbitspares.precompute.workers import Workers
-    from orbitspares.problem import Problem
-    from orbitspares.report.page import write_report
-    from orbitspares.results import NotOptimal, Result
-    from orbitspares.simulation.comparison import simulate
-    from orbitspares.simulation.verification import verify
+    from orbitspares.presentation.report import write_report
     from orbitspares.solvers.calling import Solver
     from orbitspares.studies.choices import compare, frontier
     from orbitspares.studies.demand import prices
+    from orbitspares.studies.paper.reproduction import reproduce
+    from orbitspares.studies.paper.validation import validate
     from orbitspares.studies.sweeping import sweep
 
 __all__ = [
@@ -50,19 +50,19 @@ __all__ = [
 
 # Each name is imported on first use, so that a command loads only the libraries that it needs.
 _HOMES = {
-    "api": ("build", "solve"),
-    "designs": ("evaluate", "table", "write_table"),
+    "planning.solving": ("build", "solve"),
+    "planning.designs": ("evaluate", "table", "write_table"),
     "instances.errors": ("InputError",),
     "instances.reader": ("load",),
     "instances.schema": ("Fleet", "Instance"),
-    "paper.reproduction": ("reproduce",),
-    "paper.validation": ("validate",),
+    "studies.paper.reproduction": ("reproduce",),
+    "studies.paper.validation": ("validate",),
     "precompute.workers": ("Workers",),
-    "problem": ("Problem",),
-    "report.page": ("write_report",),
-    "results": ("NotOptimal", "Result"),
-    "simulation.comparison": ("simulate",),
-    "simulation.verification": ("verify",),
+    "planning.problem": ("Problem",),
+    "presentation.report": ("write_report",),
+    "planning.results": ("NotOptimal", "Result"),
+    "planning.simulating": ("simulate",),
+    "planning.verification": ("verify",),
     "solvers.calling": ("Solver",),
     "studies.choices": ("compare", "frontier"),
     "studies.demand": ("prices",),

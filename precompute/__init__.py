@@ -1,3 +1,3 @@
-"""Instance → table: the analytic model, and the search over its designs. No Pyomo."""
+"""Instance → table. The modules here serve both evaluators: the equations and the simulation. No Pyomo."""
 
 __all__: list[str] = []

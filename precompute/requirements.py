@@ -19,9 +19,9 @@ class Requirement:
     bound: float
     key: str = ""  # where the instance file sets it
 
-    def met(self, value: Array) -> Array:
+    def met(self, value: Array | float) -> Array:
         """Return where the requirement holds, without tolerance."""
-        return value >= self.bound if self.sense == ">=" else value <= self.bound
+        return np.asarray(value >= self.bound if self.sense == ">=" else value <= self.bound)
 
 
 def limits(ceilings: dict[str, float]) -> list[Requirement]:

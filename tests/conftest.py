@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from orbitspares.cli.app import app
-from orbitspares.precompute import search, space
+from orbitspares.precompute.search import enumeration, space
 
 gc.set_threshold(100_000)  # as the command does
 settings.register_profile(
@@ -37,6 +37,6 @@ def make_large(monkeypatch):
 
     def switch():
         monkeypatch.setattr(space, "EXHAUSTIVE_DESIGNS", 0)
-        monkeypatch.setattr(search, "_PRUNED_BLOCK", 4000)
+        monkeypatch.setattr(enumeration, "_PRUNED_BLOCK", 4000)
 
     return switch

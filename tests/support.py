@@ -13,7 +13,7 @@ import pytest
 import orbitspares
 from orbitspares.instances.names import variables
 from orbitspares.instances.reader import BUNDLED
-from orbitspares.precompute.evaluation import evaluate_designs
+from orbitspares.precompute.equations.evaluation import evaluate_designs
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(__file__).parent / "data"

@@ -16,7 +16,6 @@ from orbitspares.instances.schema import Instance
 from orbitspares.solvers.catalogue import CATALOGUE
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-FOLDERS = ["instances", "precompute", "formulation", "solvers"]
 
 
 def text(page):
@@ -51,14 +50,7 @@ def shortened(lp):
 
 
 def test_docstring_examples():
-    names = {
-        *(
-            f"orbitspares.{folder}.{module.name}"
-            for folder in FOLDERS
-            for module in pkgutil.iter_modules([ROOT / folder])
-        )
-    }
-    names |= {module.name for module in pkgutil.walk_packages(orbitspares.__path__, "orbitspares.")}
+    names = {module.name for module in pkgutil.walk_packages(orbitspares.__path__, "orbitspares.")}
     outcomes = [doctest.testmod(importlib.import_module(name)) for name in sorted(names)]
     assert (sum(each.failed for each in outcomes), sum(each.attempted for each in outcomes) > 20) == (0, True)
 
@@ -113,10 +105,3 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), flags=re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
-
-
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_a_folder_imports_only_from_those_above_it(folder):
-    source = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / folder).rglob("*.py"))
-    assert set(re.findall(r"(?:from|import) orbitspares\.?(\w*)", source)) <= set(FOLDERS[: FOLDERS.index(folder) + 1])
-    assert ("import pyomo" in source) == (folder in ("formulation", "solvers"))

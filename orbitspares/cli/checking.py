@@ -28,7 +28,7 @@ def simulate(
     """Simulate a design, and set the model beside it."""
     from orbitspares.cli.screens import show_simulation
     from orbitspares.cli.terminal import say, say_json, say_list
-    from orbitspares.wording import spelt
+    from orbitspares.instances.design import spelt
 
     given = loaded(instance, settings, searched=design is None)
     with working(jobs, scheduler) as workers:
@@ -45,9 +45,9 @@ def validate(runs: Runs = 100, years: Years = 30, seed: Seed = 0, jobs: Jobs = N
     """Measure the model's error against simulation."""
     from orbitspares.cli.terminal import say, say_json, say_table
     from orbitspares.instances.names import METRICS
-    from orbitspares.paper.validation import IN_POINTS
-    from orbitspares.results import RESULT_FORMAT
-    from orbitspares.wording import number
+    from orbitspares.planning.results import RESULT_FORMAT
+    from orbitspares.presentation.wording import number
+    from orbitspares.studies.paper.validation import IN_POINTS
 
     with working(jobs, None) as workers:
         table = orbitspares.validate(runs=runs, years=years, seed=seed, workers=workers)
@@ -82,8 +82,8 @@ def reproduce(jobs: Jobs = None, as_json: Json = False) -> None:
     """Recompute the paper's result tables, beside the proven optima."""
     from orbitspares.cli.terminal import say_json, say_list, say_table
     from orbitspares.instances.names import DESIGN
-    from orbitspares.results import RESULT_FORMAT
-    from orbitspares.wording import number
+    from orbitspares.planning.results import RESULT_FORMAT
+    from orbitspares.presentation.wording import number
 
     with working(jobs, None) as workers:
         found = orbitspares.reproduce(workers=workers).attrs

@@ -40,7 +40,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        from orbitspares.results import NotOptimal
+        from orbitspares.planning.results import NotOptimal
 
         try:
             try:
@@ -66,7 +66,7 @@ def finish(status: str) -> None:
 def loaded(name: str, settings: list[str] | None, *, searched: bool = True) -> "Instance | Fleet":
     """Load an instance with its --set changes, and refuse ranges past the limits before anything heavy is imported."""
     from orbitspares.instances.reader import load, parse_settings
-    from orbitspares.precompute.space import search_spaces
+    from orbitspares.precompute.search.space import search_spaces
 
     instance = load(name, parse_settings(settings or []))
     if searched:

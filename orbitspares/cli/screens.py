@@ -1,9 +1,10 @@
 """A result, an evaluation and a simulation, laid out for the terminal."""
 
-from orbitspares import wording
 from orbitspares.cli.terminal import say, say_json, say_list, say_table
+from orbitspares.instances.design import spelt
 from orbitspares.instances.schema import Instance
-from orbitspares.results import Record, Result
+from orbitspares.planning.results import Record, Result
+from orbitspares.presentation import wording
 
 
 def show_result(result: Result, *, as_json: bool) -> None:
@@ -37,7 +38,7 @@ def show_result(result: Result, *, as_json: bool) -> None:
 
 def show_design(instance: Instance, design: Record, metrics: Record) -> None:
     """Print a design in words, and its metrics."""
-    say_list("Policy", [*wording.policy(instance, design), f"As --design: {wording.spelt(design)}"])
+    say_list("Policy", [*wording.policy(instance, design), f"As --design: {spelt(design)}"])
     say_table(*wording.metrics_table(instance, metrics), left=(0, 2))
 
 

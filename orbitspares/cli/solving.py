@@ -49,7 +49,7 @@ def solve(
     from orbitspares.cli.screens import show_result
     from orbitspares.instances.files import REPORT_SUFFIXES, check_output
     from orbitspares.instances.reader import load_shell
-    from orbitspares.simulation.settings import check_effort, read_rule
+    from orbitspares.precompute.simulation.settings import check_effort, read_rule
 
     given = loaded(instance, settings)
     check_effort(seed=seed, effort=effort)

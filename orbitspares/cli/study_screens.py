@@ -5,8 +5,9 @@ from typing import Any
 import pandas as pd
 
 from orbitspares.cli.terminal import say_list, say_table
+from orbitspares.instances.design import spelt
 from orbitspares.instances.names import DESIGN, METRICS, PRICE
-from orbitspares.wording import SHORT, number, spelt
+from orbitspares.presentation.wording import SHORT, number
 
 _OUTCOME = (PRICE, "tessac_musd", "fill_rate_plane", "fill_rate_parking")
 

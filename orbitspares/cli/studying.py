@@ -99,7 +99,7 @@ def _study(
     from orbitspares.cli import study_screens
     from orbitspares.cli.terminal import say, say_json, say_list
     from orbitspares.instances.files import check_output, write_text
-    from orbitspares.results import RESULT_FORMAT
+    from orbitspares.planning.results import RESULT_FORMAT
 
     for path, suffixes in ((output, (".csv",)), (plot, (".png", ".svg"))):
         if path:
@@ -115,7 +115,7 @@ def _study(
     if output:
         write_text(output, table.assign(format=RESULT_FORMAT).to_csv(index=False, lineterminator="\n"))
     if plot:
-        from orbitspares.report import charts, drawing
+        from orbitspares.presentation import charts, drawing
 
         draw: Callable[..., None] = getattr(charts, name)
         drawing.save_chart(partial(draw, table), plot)

@@ -1,1 +1,1 @@
-"""Trade studies: the picture around one optimum."""
+"""Many results → a DataFrame: the trade studies, and the paper's own."""

@@ -4,21 +4,21 @@ from functools import partial
 
 import pandas as pd
 
-from orbitspares import advice
-from orbitspares.api import solve
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.reader import Source, changed, load_shell
 from orbitspares.instances.schema import Instance
+from orbitspares.planning import advice
+from orbitspares.planning.results import Result
+from orbitspares.planning.shell import answer
+from orbitspares.planning.solving import solve
 from orbitspares.precompute.columns import length
-from orbitspares.precompute.frames import record
-from orbitspares.precompute.goals import Frontier
 from orbitspares.precompute.requirements import requirements
-from orbitspares.precompute.search import search
-from orbitspares.precompute.space import search_space
-from orbitspares.precompute.tabulation import tabulate
+from orbitspares.precompute.search.enumeration import search
+from orbitspares.precompute.search.objectives import Frontier
+from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.search.tabulation import tabulate
+from orbitspares.precompute.tables.frames import record
 from orbitspares.precompute.workers import Workers
-from orbitspares.results import Result
-from orbitspares.shell import answer
 from orbitspares.studies.tables import flat, study
 
 
@@ -87,11 +87,11 @@ def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
         notes.append(
             f"alpha_w is not refined here: it takes {space.ranges['alpha_w']}. Give it a step for a finer grid."
         )
-    goal = Frontier(instance, requirements(instance), prune=True)
-    rows = search(goal, space, workers).pool.rows
+    objective = Frontier(instance, requirements(instance), prune=True)
+    rows = search(objective, space, workers).incumbents.rows
     if not length(rows):
         solve(instance, workers=workers)  # raises, with the diagnosis
-    rows = goal.steps(goal.best(rows))
+    rows = objective.steps(objective.best(rows))
     points = [record(instance, rows, at) for at in range(length(rows))]
     return study(
         (flat(Result(instance, "optimal", **point)) for point in points),

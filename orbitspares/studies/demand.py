@@ -4,18 +4,19 @@ import math
 
 import pandas as pd
 
-from orbitspares.api import solve
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.reader import Source, changed, load_shell
 from orbitspares.instances.schema import MAX_PRICE_MUSD, Instance
+from orbitspares.planning.results import Record, Result
+from orbitspares.planning.shell import answer
+from orbitspares.planning.solving import solve
 from orbitspares.precompute.columns import length
 from orbitspares.precompute.costs import with_auxiliary_price
-from orbitspares.precompute.frames import record
-from orbitspares.precompute.pricebook import PriceBook, costs_are_linear
-from orbitspares.precompute.space import search_space
+from orbitspares.precompute.search.pricebook import PriceBook, costs_are_linear
+from orbitspares.precompute.search.reduction import Reduction
+from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.tables.frames import record
 from orbitspares.precompute.workers import Workers
-from orbitspares.results import Record, Result
-from orbitspares.shell import answer
 from orbitspares.studies.choices import bias_note, strategies
 from orbitspares.studies.switching import Point, linear_switches
 from orbitspares.studies.tables import flat, study
@@ -69,7 +70,9 @@ def _spans(variants: dict[str, Instance], book: PriceBook) -> list[tuple[float, 
         for strategy, variant in variants.items():
             priced = with_auxiliary_price(variant, price)
             # The indirect strategy buys no auxiliary launch, so one price serves for all.
-            rows = book.tabulate(variant if strategy == "indirect" else priced, spaces[strategy], None, 1).rows
+            rows = book.tabulate(
+                variant if strategy == "indirect" else priced, spaces[strategy], Reduction(max_rows=1)
+            ).rows
             plans += [Result(priced, "optimal", **record(priced, rows))] if length(rows) else []
         return min(plans, key=lambda plan: (plan.metrics or {})["tessac_musd"], default=Result(priced, "infeasible"))
 

@@ -9,19 +9,19 @@ from itertools import pairwise, product
 
 import pandas as pd
 
-from orbitspares.fleet import fleet_answer
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import steps
 from orbitspares.instances.reader import Source, load
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.values import read_percent
-from orbitspares.precompute.pricebook import PRICE_KEYS, PriceBook, costs_are_linear
-from orbitspares.precompute.space import EmptySpace, search_spaces
-from orbitspares.precompute.tabulation import tabulate
+from orbitspares.planning.fleet import fleet_answer
+from orbitspares.planning.results import Record, Result
+from orbitspares.planning.shell import answer
+from orbitspares.precompute.search.pricebook import PRICE_KEYS, PriceBook, costs_are_linear
+from orbitspares.precompute.search.space import EmptySpace, search_spaces
+from orbitspares.precompute.search.tabulation import Tabulator, tabulate
 from orbitspares.precompute.workers import Workers
-from orbitspares.results import Record, Result
-from orbitspares.shell import Tabulator, answer
 from orbitspares.studies.switching import Point, Switch, bisected_switches, linear_switches
 from orbitspares.studies.tables import flat, study
 
@@ -114,7 +114,7 @@ def _answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
     except EmptySpace as error:
         return Result(instance, "infeasible", warnings=[str(error)])
     if isinstance(instance, Instance):
-        return replace(answer(instance, tabulator), runners_up=[])  # a price book keeps no beaten designs
+        return replace(answer(instance, tabulator), runners_up=[])  # a price book keeps no dominated designs
     return fleet_answer(instance, tabulator)
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.precompute.costs import totals
+from orbitspares.planning.results import Result
+from orbitspares.precompute.equations.ledgers import totals
 from orbitspares.precompute.orbits import route
-from orbitspares.results import Result
 
 _TIE = 1e-11  # relative: costs this close are equal, to the model's rounding
 _BISECTION = 1e-10

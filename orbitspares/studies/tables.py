@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from orbitspares.instances.design import spelt
 from orbitspares.instances.names import DESIGN, METRICS, PRICE, TOTALS, WHOLE
 from orbitspares.instances.schema import Fleet
-from orbitspares.results import Record, Result
-from orbitspares.wording import spelt
+from orbitspares.planning.results import Record, Result
 
 
 def flat(result: Result) -> Record:

@@ -1,0 +1,84 @@
+"""Designs without a solver: one design's metrics, and the table of every feasible one."""
+
+import os
+from collections.abc import Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from orbitspares.instances.design import read_design
+from orbitspares.instances.files import check_output
+from orbitspares.instances.reader import Source, load_shell
+from orbitspares.instances.schema import Instance
+from orbitspares.planning import advice
+from orbitspares.planning.results import RESULT_FORMAT, Record
+from orbitspares.precompute.columns import Columns, stack
+from orbitspares.precompute.equations.evaluation import evaluate_design
+from orbitspares.precompute.requirements import requirements, structure
+from orbitspares.precompute.search.enumeration import feasible_rows
+from orbitspares.precompute.search.objectives import BEST_ROWS
+from orbitspares.precompute.search.reduction import Reduction
+from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.search.tabulation import model_objective, refined, tabulate
+from orbitspares.precompute.tables.frames import frame, record
+from orbitspares.precompute.workers import Workers
+
+_SHAPES = {
+    "primary_capacity": "q1 · k_q is {:g}, above the primary launcher's capacity of {:g}",
+    "auxiliary_capacity": "q2 is {:g}, above the auxiliary launcher's capacity of {:g}",
+    "plane_cycle": "r1 is {:g}, above the mean order of a cycle, {:.6g}",
+    "parking_cycle": "k_r is {:g}, above k_q, {:g}",
+}
+
+
+def evaluate(source: Source, design: str | Mapping[str, Any]) -> Record:
+    """Return any design's `design`, `metrics` and `violations`, the names of the constraints that it breaks.
+
+    >>> evaluate("case1", "n_parking=9,h_parking_km=650,r1=3,r2=-2,q1=5,k_r=5,k_q=8")["violations"]
+    ['parking_fill_rate']
+    """
+    instance = load_shell(source, "evaluate")
+    rows = evaluate_design(instance, read_design(instance, design))
+    broken = {
+        name: _SHAPES[name].format(left.item(), right.item())
+        for name, (left, right) in structure(instance, rows).items()
+        if (left > right).any()
+    } | {
+        need.name: f"{need.column} is {rows[need.column][0]:.9g}, and must be {need.sense} {need.bound:.12g}"
+        for need in requirements(instance)
+        if not need.met(rows[need.column])[0]
+    }
+    found = record(instance, rows)
+    notes = advice.warnings(instance, found["design"], found["metrics"])
+    head = {"format": RESULT_FORMAT, "name": instance.title}
+    return {**head, **found} | {"violations": list(broken), "violation_details": broken, "warnings": notes}
+
+
+def table(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
+    """Return every feasible design, with its metrics. For a table too large for memory, use `write_table`."""
+    instance = load_shell(source, "table")
+    return frame(instance, stack(list(_parts(instance, workers or Workers()))))
+
+
+def write_table(source: Source, path: str | os.PathLike[str], *, workers: Workers | None = None) -> int:
+    """Stream every feasible design to a .parquet or .csv file, and return their number."""
+    from orbitspares.precompute.tables.storage import save_table
+
+    instance = load_shell(source, "table")
+    check_output(Path(path), instance.origin.files, (".parquet", ".csv"))
+    return save_table(instance, _parts(instance, workers or Workers()), Path(path))
+
+
+def _parts(instance: Instance, workers: Workers) -> Iterator[Columns]:
+    if instance.is_valuation:
+        from orbitspares.planning.shell import with_reference
+
+        instance, _ = with_reference(instance, partial(tabulate, workers=workers))
+    objective, space = model_objective(instance, Reduction()), search_space(instance)
+    best_rows: Columns = {}
+    for incumbents in feasible_rows(objective, space, workers):
+        best_rows = objective.best(stack([best_rows, incumbents.best_rows]), BEST_ROWS)
+        yield incumbents.rows
+    yield refined(objective, space, best_rows)

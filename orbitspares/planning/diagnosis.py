@@ -1,0 +1,75 @@
+"""Why an instance is infeasible: which requirement, how close a design comes, and what to relax."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from orbitspares.instances.schema import Instance
+from orbitspares.planning.results import Unmet
+from orbitspares.precompute.columns import Columns, length
+from orbitspares.precompute.costs import with_auxiliary_price
+from orbitspares.precompute.requirements import Requirement, requirements
+from orbitspares.precompute.search.enumeration import search
+from orbitspares.precompute.search.objectives import LeastViolation
+from orbitspares.precompute.search.reduction import Reduction
+from orbitspares.precompute.search.space import Space
+from orbitspares.precompute.tables.frames import record
+from orbitspares.precompute.workers import Workers
+
+_MOST_DESIGNS = 200_000_000  # a larger space is diagnosed on a thinner grid, since each requirement takes a search
+
+
+def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Unmet]:
+    """Return the requirements that would make the instance feasible if one alone were relaxed, and by how much.
+
+    If no single one would, return those that fail even alone.
+    """
+    required = requirements(instance)
+    grid = space.thinned(_MOST_DESIGNS)
+    scope = "" if grid is space else " (on a thinner grid)"
+    if instance.is_valuation:
+        free = with_auxiliary_price(instance, 0)
+        instance = free.model_copy(update={"problem": instance.problem.model_copy(update={"kind": "replenishment"})})
+
+    def closest(wanted: Requirement, others: tuple[Requirement, ...]) -> Columns:
+        return search(
+            LeastViolation(instance, others, Reduction(max_rows=1), prune=True, wanted=wanted), grid, workers
+        ).incumbents.rows
+
+    def entry(wanted: Requirement, rows: Columns, condition: str) -> Unmet:
+        free = " and auxiliary launches free" * (wanted.name == "budget")
+        found = unmet(wanted, float(rows[wanted.column][0]), f"{condition}{free}{scope}")
+        return {**found, "design": record(instance, rows)["design"]}
+
+    best = {wanted: closest(wanted, tuple(other for other in required if other is not wanted)) for wanted in required}
+    # No file may ask for a fill rate of 0, or for a negative limit.
+    usable = {wanted: rows for wanted, rows in best.items() if length(rows) and rows[wanted.column][0] > 0}
+    if usable:
+        return [entry(wanted, rows, "with every other requirement met") for wanted, rows in usable.items()]
+    best = {wanted: rows for wanted in required if length(rows := closest(wanted, ()))}
+    if not best:
+        message = "plane_cycle cannot be met: no design has r1 within Q1 + Q2 · p2. Lower search.r1 or raise search.q1."
+        return [
+            {"requirement": "plane_cycle", "key": "search.r1", "required": None, "closest": None, "message": message}
+        ]
+    failing = [need for need, rows in best.items() if not need.met(rows[need.column])[0]]
+    if found := [entry(need, best[need], "even with the rest dropped") for need in failing]:
+        return found
+    message = f"{', '.join(need.key for need in required)} cannot be met together, nor with one dropped. Relax several."
+    return [{"requirement": "all", "key": None, "required": None, "closest": None, "message": message}]
+
+
+def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
+    """Describe a requirement that cannot be met. The value in the message is rounded so that it would do."""
+    # Six digits, and more for a fill rate whose first ones are all nines.
+    digits = min(6 + (int(-math.log10(1 - closest)) if 0.99 < closest < 1 else 0), 12)
+    rounding = ROUND_FLOOR if wanted.sense == ">=" else ROUND_CEILING
+    enough = float(Context(digits, rounding).create_decimal(repr(closest)))
+    other_way = "Or widen [search]." if wanted.key.startswith("service") else ""
+    return {
+        "requirement": wanted.name,
+        "key": wanted.key,
+        "required": wanted.bound,
+        "closest": closest,
+        "message": f"{wanted.name} {wanted.sense} {wanted.bound:.12g} cannot be met: {condition}, the best is "
+        f"{enough:.15g}. Relax {wanted.key} to {enough:.15g}. {other_way}".strip(),
+    }

@@ -1,0 +1,220 @@
+"""A fleet: each shell's rows, one model over them all, and what the shared limits cost."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+import pyomo.environ as pyo
+
+from orbitspares.formulation.models import fleet_model
+from orbitspares.instances.names import METRICS, TOTALS
+from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.planning.diagnosis import unmet
+from orbitspares.planning.mip import Mip, Scope
+from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result, Unmet
+from orbitspares.planning.shell import coverage, proof, unproven_note, with_design, without_design
+from orbitspares.precompute.columns import length, take
+from orbitspares.precompute.requirements import Requirement, limits
+from orbitspares.precompute.search.reduction import NO_CAP, Reduction
+from orbitspares.precompute.search.space import search_spaces
+from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, model_criteria
+from orbitspares.precompute.tables.frames import frame
+from orbitspares.solvers.calling import Solver
+from orbitspares.solvers.proving import Solution, prove
+from orbitspares.solvers.scan import Picks
+
+_ROOM_FOR_EDITS = 0.02  # an edited model's cut-off is this share above the cost of a choice that meets the limits
+_COUNTS = ("designs", "evaluated", "ruled_out", "feasible", "rows_in_model", "refined_rows")
+
+
+def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
+    """Build the fleet model, with rows reduced on cost and the limited totals.
+
+    An editable model keeps the fill rates in its reduction too, and has a cut-off only if it would have more than
+    `scope.max_rows`. Any other is as small as can be.
+
+    A row is cut if, with every other shell at its cheapest, the total would exceed that of a known feasible choice.
+    """
+    spaces = search_spaces(fleet)
+    shared = frozenset((column, "<=") for column in ("tessac_musd", *fleet.ceilings))
+
+    def rows_of(index: int, ceiling: float = math.inf, max_rows: int = NO_CAP) -> Tabulation:
+        shell = fleet.shells[index]
+        criteria = shared | scope.criteria | (model_criteria(shell) if is_editable else frozenset())
+        if ceiling < shell.ceilings.get("tessac_musd", math.inf):
+            shell = shell.model_copy(update={"limits": shell.limits.model_copy(update={"tessac_musd": ceiling})})
+        return tabulator(shell, spaces[index], Reduction(criteria if scope.reduce else frozenset(), max_rows))
+
+    is_editable = scope.is_editable or not fleet.ceilings
+    large = [space.is_large for space in spaces]
+    found = [rows_of(index, max_rows=1 if is_large else NO_CAP) for index, is_large in enumerate(large)]
+    _require_rows(fleet, found)
+    cheapest = [float(part.rows["tessac_musd"][0]) for part in found]
+    least = math.fsum(cheapest)
+
+    # A large space is searched only up to some allowance above its cheapest design, which grows until it is enough.
+    allowance = (0.05 * abs(least) + 1e-6) if any(large) else math.inf
+    while True:
+        found = [rows_of(i, cheapest[i] + allowance) if large[i] else part for i, part in enumerate(found)]
+        known = _good_choice(fleet, found)
+        cost = math.inf if known is None else _total(found, known, "tessac_musd")
+        needed = cost - least + (abs(cost) + 1) * (_ROOM_FOR_EDITS if is_editable else 1e-6)
+        if needed <= allowance:
+            break
+        allowance = needed if known or allowance > abs(least) else 5 * allowance
+
+    fits = scope.is_editable and not any(large) and sum(length(part.rows) for part in found) <= scope.max_rows
+    if known is None or not scope.reduce or fits:
+        return FleetMip(fleet, found, None if allowance == math.inf else least + allowance, known)
+    kept = [
+        np.count_nonzero(part.rows["tessac_musd"] <= low + needed) for part, low in zip(found, cheapest, strict=True)
+    ]
+    found = [
+        replace(part, rows=take(part.rows, slice(count)), cut=True) for part, count in zip(found, kept, strict=True)
+    ]
+    return FleetMip(fleet, found, least + needed, known)
+
+
+def fleet_answer(fleet: Fleet, tabulator: Tabulator) -> Result:
+    """Solve with a small model that nobody will edit, and return the result whatever its status."""
+    try:
+        mip = fleet_mip(fleet, tabulator, Scope())
+    except NotOptimal as failure:
+        return failure.result
+    return mip.answer(Solver())
+
+
+def _require_rows(fleet: Fleet, found: Sequence[Tabulation]) -> None:
+    failed = [
+        without_design(shell, part, Solution("infeasible", "none"), None)
+        for shell, part in zip(fleet.shells, found, strict=True)
+        if not length(part.rows)
+    ]
+    if failed:
+        notes = [f"The shell {result.instance.title} is infeasible by itself." for result in failed]
+        raise NotOptimal(Result(fleet, "infeasible", proof=_summed_proof(found, None), warnings=notes, shells=failed))
+
+
+def _total(found: Sequence[Tabulation], picks: Picks, column: str) -> float:
+    return math.fsum(part.rows[column][row] for part, row in zip(found, picks, strict=True))
+
+
+def _good_choice(fleet: Fleet, found: Sequence[Tabulation]) -> Picks | None:
+    """Return picks that meet the limits, if raising a toll on each limit that is exceeded leads to some."""
+    tolls = dict.fromkeys(fleet.ceilings, 0.0)
+    for _ in range(400):
+        tolled = (sum((toll * part.rows[c] for c, toll in tolls.items()), part.rows["tessac_musd"]) for part in found)
+        picks = tuple(int(np.argmin(cost)) for cost in tolled)
+        exceeded = [column for column, ceiling in fleet.ceilings.items() if _total(found, picks, column) > ceiling]
+        if not exceeded:
+            return picks
+        tolls |= {column: max(1.1 * tolls[column], 1e-3) for column in exceeded}
+    return None
+
+
+def _summed_proof(found: Sequence[Tabulation], solution: Solution | None) -> Proof:
+    proofs: list[Any] = [proof(part, solution or Solution("infeasible", "none")) for part in found]
+    counts = {key: None if any(p[key] is None for p in proofs) else sum(p[key] for p in proofs) for key in _COUNTS}
+    return cast("Proof", proofs[0] | counts | {"has_cutoff": any(part.cut for part in found), "space": {}})
+
+
+class FleetMip(Mip):
+    """The fleet model over each shell's tabulation."""
+
+    def __init__(self, fleet: Fleet, found: list[Tabulation], cutoff: float | None, known: Picks | None) -> None:
+        tables = [(frame(shell, part.rows), part.criteria) for shell, part in zip(fleet.shells, found, strict=True)]
+        super().__init__(fleet, fleet_model(fleet, tables, cutoff), known)
+        self._fleet, self._found = fleet, found
+
+    def about(self) -> list[str]:
+        parts = enumerate(zip(self._fleet.shells, self._found, strict=True), 1)
+        return [f"shell{number} is {shell.title}. {coverage(part)}" for number, (shell, part) in parts]
+
+    def read(self, solution: Solution, solver: Solver, *, is_edited: bool) -> Result:
+        solver = replace(solver, log=False)
+        fleet, found, picks = self._fleet, self._found, solution.picks
+        notes = [*unproven_note(solution), *fleet.origin.notes]
+        result = Result(fleet, solution.status, proof=_summed_proof(found, solution), warnings=notes)
+        if picks is None:
+            return replace(
+                result, unmet=self._unmet(solver, is_edited=is_edited) if solution.status == "infeasible" else []
+            )
+        shells = [self._shell_result(*part, solution) for part in zip(fleet.shells, found, picks, strict=True)]
+        notes += [f"{shell.instance.title}: {note}" for shell in shells for note in shell.warnings]
+        metrics = dict.fromkeys(METRICS) | {column: _total(found, picks, column) for column in TOTALS}
+        alone = _total(found, (0,) * len(found), "tessac_musd")
+        return replace(
+            result,
+            metrics=metrics,
+            shells=shells,
+            limits=self._limits(solution, picks, solver),
+            alone_tessac_musd=alone,
+        )
+
+    def _shell_result(self, shell: Instance, found: Tabulation, row: int, solution: Solution) -> Result:
+        own = Solution("optimal", solution.solver, objective=float(found.rows["tessac_musd"][row]))
+        return replace(with_design(shell, found, own, take(found.rows, np.array([row]))), status=solution.status)
+
+    def _limits(self, solution: Solution, picks: Picks, solver: Solver) -> list[FleetLimit]:
+        """Describe each limit. It binds if lifting it would save money."""
+        found: list[FleetLimit] = []
+        for limit in limits(self._fleet.ceilings):
+            alone = _total(self._found, (0,) * len(picks), limit.column)
+            saving = None
+            if solution.status == "optimal" and solution.objective is not None:
+                with self._lifted(limit):
+                    lifted = prove(self.formulation, solver, picks)
+                if lifted.status == "optimal" and lifted.objective is not None:
+                    saving = max(solution.objective - lifted.objective, 0.0)
+            total = _total(self._found, picks, limit.column)
+            found.append(
+                FleetLimit(
+                    metric=limit.column,
+                    limit=limit.bound,
+                    total=total,
+                    alone=alone,
+                    cost_musd=saving,
+                    binds=bool(saving),
+                )
+            )
+        # Two limits can each hide the other. Then those bind that the shells alone would break.
+        if any(entry["binds"] for entry in found):
+            return found
+        return [{**entry, "binds": entry["alone"] > entry["limit"]} for entry in found]
+
+    def _unmet(self, solver: Solver, *, is_edited: bool) -> list[Unmet]:
+        """Return the least value of each limit that would do with the others held; or else of each by itself."""
+        found = []
+        for limit in limits(self._fleet.ceilings):
+            with self._lifted(limit, minimise=True):
+                least = prove(self.formulation, solver)
+            if least.objective is not None:
+                found.append(unmet(limit, least.objective, "with every other requirement met"))
+        if found or is_edited:
+            return found
+        lowest = {c: math.fsum(part.rows[c].min() for part in self._found) for c in self._fleet.ceilings}
+        condition = "several limits must give; with the other limits dropped"
+        each = limits(self._fleet.ceilings)
+        failing = [limit for limit in each if lowest[limit.column] > limit.bound] or each
+        return [unmet(limit, lowest[limit.column], condition) for limit in failing]
+
+    @contextmanager
+    def _lifted(self, limit: Requirement, *, minimise: bool = False) -> Iterator[None]:
+        """Switch a limit off for a while, and perhaps make its total the objective."""
+        model = self.formulation.model
+        parts = [model.component(limit.name), *([model.tessac] if minimise else [])]
+        for part in parts:
+            part.deactivate()
+        if minimise:
+            model.least_total = pyo.Objective(
+                expr=sum(part.selected(limit.column) for part in self.formulation.selections)
+            )
+        try:
+            yield
+        finally:
+            model.del_component("least_total")
+            for part in parts:
+                part.activate()

@@ -1,0 +1,108 @@
+"""The answer to an instance or a fleet."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, NotRequired, TypedDict
+
+from orbitspares.instances.design import Design
+from orbitspares.instances.names import PRICE
+from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.precompute.tables.frames import Row
+
+RESULT_FORMAT = 1
+Record = dict[str, Any]  # JSON values whose keys depend on the instance, such as metrics
+
+
+class Proof(TypedDict, total=False):
+    """What was searched, and what the solver showed. It is empty where nothing was."""
+
+    solver: str
+    objective: float | None
+    bound: float | None
+    designs: int
+    evaluated: int
+    ruled_out: int
+    feasible: int | None
+    rows_in_model: int
+    has_cutoff: bool
+    refined_rows: int
+    space: dict[str, str]
+
+
+class Unmet(TypedDict):
+    """A requirement that cannot be met, and how close a design comes."""
+
+    requirement: str
+    key: str | None
+    required: float | None
+    closest: float | None
+    message: str
+    design: NotRequired[Design]
+
+
+class FleetLimit(TypedDict):
+    """A limit on a fleet's total, and what it costs."""
+
+    metric: str
+    limit: float
+    total: float
+    alone: float  # the total when each shell is planned by itself
+    cost_musd: float | None
+    binds: bool
+
+
+@dataclass(frozen=True)
+class Result:
+    """A status, a design with its metrics, and the proof. The fields are those of `solve --json`."""
+
+    instance: Instance | Fleet = field(repr=False)  # a valuation's has its budget and parking orbits filled in
+    status: str  # "optimal", "infeasible" or "unproven"
+    design: Design | None = None
+    metrics: Record | None = None
+    proof: Proof = field(default_factory=Proof)
+    warnings: list[str] = field(default_factory=list)
+    # The rest are left out of the JSON when they do not apply.
+    c_auxiliary_musd: float | None = None
+    runners_up: list[Row] = field(default_factory=list, repr=False)
+    unmet: list[Unmet] = field(default_factory=list)
+    reference: "Result | None" = field(default=None, repr=False)
+    verification: Record | None = None
+    shells: list["Result"] = field(default_factory=list)
+    limits: list[FleetLimit] = field(default_factory=list)
+    alone_tessac_musd: float | None = None
+
+    def as_dict(self) -> Record:
+        """Return the result as JSON values."""
+        always = ["status", "design", "metrics", "proof", "warnings"]
+        always += ["shells"] if isinstance(self.instance, Fleet) else [PRICE] * self.instance.is_valuation
+        values = {part.name: getattr(self, part.name) for part in fields(self)[1:]}
+        values |= {
+            "shells": [shell.as_dict() for shell in self.shells],
+            "reference": self.reference and self.reference.as_dict(),
+        }
+        kept = {name: value for name, value in values.items() if name in always or value not in (None, [])}
+        return {"format": RESULT_FORMAT, "name": self.instance.title} | kept
+
+    @property
+    def shell(self) -> Instance:
+        """The instance of a result that is not a fleet's."""
+        assert isinstance(self.instance, Instance)
+        return self.instance
+
+
+class NotOptimal(Exception):
+    """The instance is infeasible, or the run ended without a proof. `result` holds all that is known."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        reasons = [item["message"] for item in self.result.unmet] or self.result.warnings[:1]
+        return " ".join([f"{self.result.instance.title} is {self.result.status}.", *reasons])
+
+
+def optimal(result: Result) -> Result:
+    """Return a result that is optimal, and raise NotOptimal on any other."""
+    if result.status != "optimal":
+        raise NotOptimal(result)
+    return result

@@ -1,0 +1,149 @@
+"""P_OR and P_VA for one shell: from a tabulation to a model, and from its solution to a result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from orbitspares.formulation.models import replenishment_model, valuation_model
+from orbitspares.instances.names import DESIGN, PRICE
+from orbitspares.instances.reader import changed
+from orbitspares.instances.schema import Instance
+from orbitspares.planning import advice
+from orbitspares.planning.mip import Mip
+from orbitspares.planning.results import NotOptimal, Proof, Record, Result
+from orbitspares.precompute.columns import Columns, length, take
+from orbitspares.precompute.costs import at_price
+from orbitspares.precompute.search.reduction import Reduction
+from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, distinct, model_criteria
+from orbitspares.precompute.tables.frames import Row, frame, record
+from orbitspares.solvers.calling import Solver
+from orbitspares.solvers.proving import Solution
+
+_RUNNERS_UP = 5
+_ROWS_FOR_A_STUDY = 100
+
+
+class ShellMip(Mip):
+    """P_OR or P_VA over a tabulation that has rows."""
+
+    def __init__(self, instance: Instance, found: Tabulation, reference: Result | None = None) -> None:
+        formulate = valuation_model if instance.is_valuation else replenishment_model
+        super().__init__(instance, formulate(instance, frame(instance, found.rows), found.criteria, cut=found.cut))
+        self._shell, self._found, self._reference = instance, found, reference
+
+    def about(self) -> list[str]:
+        return [coverage(self._found)]
+
+    def read(self, solution: Solution, solver: Solver, *, is_edited: bool) -> Result:
+        instance, found = self._shell, self._found
+        if found.unsearched:
+            sign = -1 if instance.is_valuation else 1
+            bound = None if solution.bound is None else sign * min(sign * solution.bound, found.floor)
+            reason = f"the time limit ended the search with {found.unsearched:,} designs left"
+            solution = replace(solution, status="unproven", bound=bound, reason=reason)
+        if solution.picks is None:
+            return without_design(instance, found, solution, self._reference)
+        row = take(found.rows, np.array(solution.picks))
+        if instance.is_valuation:
+            row = at_price(row, np.array([solution.objective]))
+        result = with_design(instance, found, solution, row)
+        notes = []
+        if row.get(PRICE, [0])[0] >= instance.valuation.max_price_musd:
+            notes.append(
+                f"The price is at its cap of {instance.valuation.max_price_musd:g} M$, and this is the cheapest design "
+                "at that price. Raise valuation.max_price_musd to see how high it could go."
+            )
+        runners_up = [] if is_edited else _runners_up(instance, found.best_rows, row)
+        return replace(result, warnings=[*result.warnings, *notes], runners_up=runners_up, reference=self._reference)
+
+
+def with_design(instance: Instance, found: Tabulation, solution: Solution, row: Columns) -> Result:
+    """Return the result that picks a row."""
+    chosen = record(instance, row)
+    notes = [
+        *unproven_note(solution),
+        *found.space.notes,
+        *advice.warnings(instance, chosen["design"], chosen["metrics"]),
+        *advice.on_edges(instance, found.space, chosen["design"]),
+    ]
+    return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, **chosen)
+
+
+def without_design(instance: Instance, found: Tabulation, solution: Solution, reference: Result | None) -> Result:
+    """Return the result that picks no row."""
+    notes = [*unproven_note(solution), *found.space.notes, *advice.warnings(instance)]
+    return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, reference=reference)
+
+
+def unproven_note(solution: Solution) -> list[str]:
+    """Return the warning that says why there is no proof, if there is none."""
+    return [f"There is no proof: {solution.reason}."] if solution.status == "unproven" else []
+
+
+def proof(found: Tabulation, solution: Solution) -> Proof:
+    """Return what was searched and what the solver showed."""
+    return {
+        "solver": solution.solver,
+        "objective": solution.objective,
+        "bound": solution.bound,
+        "designs": found.space.size + found.refined,
+        "evaluated": found.evaluated,
+        "ruled_out": found.space.size + found.refined - found.unsearched - found.evaluated,
+        "feasible": found.feasible,
+        "rows_in_model": length(found.rows),
+        "has_cutoff": found.cut,
+        "refined_rows": found.refined,
+        "space": {name: str(axis) for name, axis in found.space.ranges.items()},
+    }
+
+
+def coverage(found: Tabulation) -> str:
+    """Say which designs a model's rows stand for."""
+    ranges = "; ".join(f"{name} {axis}" for name, axis in found.space.ranges.items())
+    kept = "feasible designs that no other beats" if found.criteria else "feasible designs"
+    return f"Its {length(found.rows):,} rows are {kept}, of {found.space.size:,} searched: {ranges}."
+
+
+def _runners_up(instance: Instance, best_rows: Columns, winner: Columns) -> list[Row]:
+    """Return the next best designs that differ from the winner, and from each other, in more than α_w."""
+    if not length(best_rows):
+        return []
+    others = np.any([best_rows[name] != winner[name] for name in DESIGN[:-1]], axis=0)
+    rows = take(distinct(take(best_rows, others), DESIGN[:-1]), slice(_RUNNERS_UP))
+    return [record(instance, rows, at) for at in range(length(rows))]
+
+
+def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, Result | None]:
+    """Fill in a valuation's budget and parking orbits from the indirect optimum, where it asks for them."""
+    terms = instance.valuation
+    if not instance.is_valuation or (terms.budget_musd is not None and not terms.same_parking):
+        return instance, None
+    reference = answer(changed(instance, {"problem.kind": "replenishment", "problem.strategy": "indirect"}), tabulator)
+    if reference.status != "optimal" or not reference.design or not reference.metrics:
+        note = (
+            f"The valuation's reference, the indirect strategy, is {reference.status}. Mend that, or give "
+            "valuation.budget_musd and leave out valuation.same_parking."
+        )
+        raise NotOptimal(
+            Result(instance, reference.status, proof=reference.proof, warnings=[note], reference=reference)
+        )
+    changes: Record = {"valuation.same_parking": False}
+    if terms.budget_musd is None:
+        changes["valuation.budget_musd"] = reference.metrics["tessac_musd"]
+    if terms.same_parking:
+        changes |= {f"search.{name}": reference.design[name] for name in ("n_parking", "h_parking_km")}
+    return changed(instance, changes), reference
+
+
+def answer(instance: Instance, tabulator: Tabulator) -> Result:
+    """Solve with a small model that nobody will edit, and return the result whatever its status."""
+    solver = Solver()
+    try:
+        instance, reference = with_reference(instance, tabulator)
+    except NotOptimal as failure:
+        return failure.result
+    found = tabulator(instance, search_space(instance), Reduction(model_criteria(instance), _ROWS_FOR_A_STUDY))
+    if not length(found.rows):
+        return without_design(instance, found, Solution("infeasible", solver.name), reference)
+    return ShellMip(instance, found, reference).answer(solver)

@@ -1,0 +1,64 @@
+"""`simulate`: the model and the simulation side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from orbitspares.instances.names import METRICS, PRICE
+from orbitspares.instances.reader import Source, load_shell
+from orbitspares.planning.designs import evaluate
+from orbitspares.planning.results import Record
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.costs import with_auxiliary_price
+from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.simulation.settings import check_effort, read_rule
+from orbitspares.precompute.workers import Workers
+
+
+def simulate(
+    source: Source,
+    design: str | Mapping[str, Any] | None = None,
+    *,
+    runs: int = 100,
+    years: int = 30,
+    seed: int = 0,
+    rule: str = "position",
+    workers: Workers | None = None,
+) -> Record:
+    """Simulate a design, or the optimum. Return what `evaluate` does, with `simulated`, `outages`, `yearly_cost_musd`.
+
+    rule: "position" orders whenever spares, with those on the way, fall to R1. "one-at-a-time" does so only when
+    none are on the way.
+    """
+    instance, rule, workers = load_shell(source, "simulate"), read_rule(rule), workers or Workers()
+    check_effort(runs, years, seed)
+    price = {}
+    if design is None:
+        from orbitspares.planning.solving import solve
+
+        optimum = solve(instance, workers=workers)
+        design = optimum.design or {}
+        if optimum.c_auxiliary_musd is not None:
+            instance, price = (
+                with_auxiliary_price(instance, optimum.c_auxiliary_musd),
+                {PRICE: optimum.c_auxiliary_musd},
+            )
+    model = evaluate(instance, design)
+    experiment = Experiment.of(instance, model["design"], rule)
+    with workers.session("Simulating", runs) as session:
+        tallies = experiment.runs(runs, years, (seed,), session)
+    return model | price | {"rule": rule, "seed": seed} | summary(experiment, model["metrics"], tallies)
+
+
+def summary(experiment: Experiment, model: Record, tallies: Array) -> Record:
+    """Return the estimates of the metrics that the model gives, and of those that it cannot."""
+    found = experiment.estimates(tallies)
+    low, high = np.percentile(experiment.metrics(tallies)["tessac_musd"], [5, 95]).tolist()
+    return {
+        "runs": len(tallies),
+        "years": tallies.shape[1],
+        "simulated": {name: None if model[name] is None else found[name] for name in METRICS},
+        "outages": {name: estimate for name, estimate in found.items() if name not in METRICS},
+        "yearly_cost_musd": {"p5": low, "p95": high},
+    }

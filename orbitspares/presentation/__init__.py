@@ -1,0 +1,1 @@
+"""Results → words, charts and the report."""

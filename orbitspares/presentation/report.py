@@ -1,0 +1,73 @@
+"""`write_report`: one HTML page that works offline."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+import jinja2
+
+from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_text
+from orbitspares.instances.reader import changed
+from orbitspares.instances.schema import Instance
+from orbitspares.planning.results import RESULT_FORMAT, Record, Result
+from orbitspares.precompute.orbits import route
+from orbitspares.precompute.requirements import requirements
+from orbitspares.precompute.workers import Workers
+from orbitspares.presentation import charts, wording
+from orbitspares.presentation.drawing import inline_svg
+from orbitspares.studies.surroundings import landscape, sensitivity
+
+
+def write_report(result: Result, path: str | os.PathLike[str], *, workers: Workers | None = None) -> None:
+    """Write a result, with the picture around it, as a page for a design review."""
+    check_output(Path(path), result.instance.origin.files, REPORT_SUFFIXES)
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    shells = [
+        _shell(shell, f"s{i}", workers or Workers())
+        for i, shell in enumerate(result.shells or [result])
+        if shell.design
+    ]
+    inputs = [(instance.title, _inputs(instance)) for instance in result.instance.shells]
+    page = pages.get_template("report.html").render(
+        result=result, shells=shells, inputs=inputs, words=wording, format=RESULT_FORMAT
+    )
+    write_text(Path(path), page)
+
+
+def _shell(result: Result, prefix: str, workers: Workers) -> Record:
+    instance, design, metrics = result.shell, result.design or {}, result.metrics or {}
+    if instance.is_valuation:
+        instance = changed(
+            instance, {"problem.kind": "replenishment", "auxiliary.launch_musd": result.c_auxiliary_musd}
+        )
+    around, is_parked = landscape(instance, design, workers), instance.strategy != "direct"
+    required = {n.column: n.bound for n in requirements(instance) if n.name in ("plane_fill_rate", "parking_fill_rate")}
+    drawn = {
+        "costs": partial(charts.cost_split, metrics),
+        "sensitivity": partial(charts.sensitivity, sensitivity(instance, design), required),
+    }
+    if len(around.frontier):
+        drawn["frontier"] = partial(charts.frontier, around.frontier, chosen=metrics)
+        if is_parked:
+            drawn["parking"] = partial(charts.parking_map, around.by_parking, design)
+    return {
+        "result": result,
+        "instance": instance,
+        "route": route(instance, design["h_parking_km"]) if is_parked else None,
+        "is_partial": around.is_partial,
+        "charts": {name: inline_svg(draw, f"{prefix}-{name}") for name, draw in drawn.items()},
+    }
+
+
+def _inputs(instance: Instance) -> wording.Table:
+    """Return every value in use. The proof lists the search ranges."""
+    unused = {"direct": {"primary"}, "indirect": {"auxiliary"}}.get(instance.strategy, set())
+    unused |= {"format", "name", "search", *(() if instance.is_valuation else ("valuation",))}
+    rows = [
+        [f"{section}.{key}", f"{value:.10g}" if isinstance(value, float) else str(value)]
+        for section, values in instance.model_dump(exclude=unused, exclude_none=True).items()
+        for key, value in values.items()
+        if key != "same_parking"  # by now it has been carried out
+    ]
+    return ["Key", "Value"], rows

@@ -1,1 +1,0 @@
-"""Charts, and the one-page HTML report."""

@@ -1,0 +1,56 @@
+"""What the report shows around one design: other parking orbits, other fill rates, other failure rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from orbitspares.instances.design import Design
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.columns import Columns, length, stack
+from orbitspares.precompute.equations.evaluation import evaluate_design
+from orbitspares.precompute.requirements import requirements
+from orbitspares.precompute.search.enumeration import feasible_rows
+from orbitspares.precompute.search.objectives import Frontier, Objective
+from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.tables.frames import frame
+from orbitspares.precompute.workers import Workers
+
+_MOST_DESIGNS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """The least cost by parking orbits, and by plane fill rate."""
+
+    by_parking: pd.DataFrame
+    frontier: pd.DataFrame
+    is_partial: bool  # a large space was narrowed to the design's own Q2 and α_w, and perhaps to fewer altitudes
+
+
+def landscape(instance: Instance, design: Design, workers: Workers) -> Landscape:
+    """Return both from one pass over the feasible designs of P_OR."""
+    whole = space = search_space(instance)
+    if space.size > _MOST_DESIGNS:
+        space = space.narrowed(q2=(design["q2"],), alpha_w=(design["alpha_w"],)).thinned(_MOST_DESIGNS)
+    altitudes, counts = space.values("h_parking_km"), space.values("n_parking")
+    least = np.full((len(altitudes), len(counts)), np.nan)
+    steps: Columns = {}
+    for incumbents in feasible_rows(Objective(instance, requirements(instance)), space, workers):
+        if length(rows := incumbents.rows):
+            cell = np.searchsorted(altitudes, rows["h_parking_km"]), np.searchsorted(counts, rows["n_parking"])
+            np.fmin.at(least, cell, rows["tessac_musd"])
+            steps = Frontier.steps(stack([steps, rows]))
+    return Landscape(pd.DataFrame(least, altitudes, counts), frame(instance, steps), space is not whole)
+
+
+def sensitivity(instance: Instance, design: Design) -> pd.DataFrame:
+    """Return the design's metrics with the failure rate up to 50% off, indexed by that change in percent."""
+    used = {name: value for name, value in design.items() if value is not None}
+    percents = range(-50, 51, 5)
+    rows = []
+    for percent in percents:
+        rate = instance.satellite.failures_per_year * (1 + percent / 100)
+        satellite = instance.satellite.model_copy(update={"failures_per_year": rate})
+        rows.append(evaluate_design(instance.model_copy(update={"satellite": satellite}), used))
+    return frame(instance, stack(rows)).set_axis(percents)

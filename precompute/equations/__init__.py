@@ -1,0 +1,1 @@
+"""Design → metrics, by the analytic model."""

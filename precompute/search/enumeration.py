@@ -1,0 +1,136 @@
+"""Implicit enumeration, block by block: sieve with the bounds, evaluate the rest, and merge the incumbents."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from orbitspares.precompute.columns import length, pieces, runs, take
+from orbitspares.precompute.equations.evaluation import evaluate_direct, evaluate_parked
+from orbitspares.precompute.equations.parking import orbits_that_matter
+from orbitspares.precompute.equations.plane import plane_tables
+from orbitspares.precompute.orbits import route
+from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.search.blocks import Block, split
+from orbitspares.precompute.search.bounds import (
+    Supplies,
+    Thresholds,
+    joined,
+    sieve_designs,
+    sieve_planes,
+    sieve_supplies,
+)
+from orbitspares.precompute.search.objectives import Incumbents, Objective
+from orbitspares.precompute.search.space import Space
+from orbitspares.precompute.workers import Workers
+
+_FULL_BLOCK = 400_000  # designs in a block whose feasible rows may all be kept
+_PRUNED_BLOCK = 70_000_000
+_GRID_CELLS = 100_000  # plane policies times sites, sieved at once
+_LONGEST_WAVE = 256
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What a search found, and how much of the space it covered."""
+
+    incumbents: Incumbents
+    covered: int  # designs evaluated or ruled out; fewer than the space holds if time ran out
+    floor: float = math.inf  # no design that was not covered scores below this
+
+
+def search(objective: Objective, space: Space, workers: Workers, time_limit: float | None = None) -> Coverage:
+    """Return the objective's incumbents over the whole space.
+
+    Blocks go out in waves that double in length. A wave's blocks all start from the cut-off that earlier waves left,
+    and are merged in order, so the result is the same on any number of workers.
+    """
+    blocks = split(space, _PRUNED_BLOCK if objective.prune else _FULL_BLOCK)
+    deadline = time.monotonic() + (time_limit if objective.prune and time_limit is not None else math.inf)
+    incumbents, thresholds, done, covered = Incumbents(), objective.thresholds(), 0, 0
+    with workers.session("Searching", space.size) as session:
+        while done < len(blocks):
+            wave = blocks[done : done + (min(max(done, 2), _LONGEST_WAVE) if objective.prune else len(blocks))]
+            waiting = []
+            tasks = [
+                (objective, space, block, thresholds, incumbents.cutoff if objective.prune else math.inf)
+                for block in wave
+            ]
+            for block, part in zip(wave, session.map(search_block, tasks), strict=True):
+                waiting.append(part)
+                done, covered = done + 1, covered + block.size
+                session.advance(block.size)
+                late = time.monotonic() > deadline and done < len(blocks)
+                # Merging sorts all the incumbents, so it waits until as much again has come in.
+                if late or block is wave[-1] or sum(length(new.rows) for new in waiting) > length(incumbents.rows):
+                    incumbents, waiting = objective.merged([incumbents, *waiting]), []
+                if late and length(incumbents.rows):
+                    return Coverage(incumbents, covered, _floor(objective, space, blocks[done:]))
+            thresholds = objective.tightened(thresholds, incumbents)
+    return Coverage(incumbents, covered)
+
+
+def feasible_rows(objective: Objective, space: Space, workers: Workers) -> Iterator[Incumbents]:
+    """Yield every feasible design, a block at a time."""
+    blocks = sorted(split(space, _FULL_BLOCK), key=lambda block: (block.n_parking, block.altitudes))
+    with workers.session("Tabulating", space.size) as session:
+        tasks = ((objective, space, block, objective.thresholds(), math.inf) for block in blocks)
+        for block, incumbents in zip(blocks, session.map(search_block, tasks), strict=True):
+            yield incumbents
+            session.advance(block.size)
+
+
+def search_block(objective: Objective, space: Space, block: Block, thresholds: Thresholds, cutoff: float) -> Incumbents:
+    """Return the incumbents of one block. This is the unit of work that an executor gets."""
+    model = objective.thresholds().instance
+    if space.strategy == "direct":
+        r2, q2 = np.meshgrid(space.values("r2"), space.values("q2"))
+        return objective.incumbents_of(objective.admit(evaluate_direct(model, r2.ravel(), q2.ravel())), block.size)
+
+    supplies = _supplies(thresholds, space, block)
+    pairs = supplies.pairs
+    counts = space.pair_count(pairs["q1"], pairs["q2"])
+    if not counts.any():
+        return Incumbents()
+    reach = take(space.reorder_pairs, slice(counts.max())) | {name: pairs[name] for name in ("q1", "q2")}
+    orbits = orbits_that_matter(block.n_parking, objective.thresholds().least_fill("parking", block.n_parking))
+    tables = plane_tables(model, block.n_parking, block.altitudes, block.alphas, reach, orbits)
+
+    parts = [Incumbents(cutoff=cutoff)]
+    order = np.argsort(pairs.get("tessac_musd", pairs["q1"]), kind="stable")
+    for part in pieces(counts[order] * len(tables.alpha_w), _GRID_CELLS):
+        member, reorder = runs(np.zeros_like(order[part]), counts[order[part]])
+        pair = order[part][member]
+        policies = take(space.reorder_pairs, reorder) | {"q1": pairs["q1"][pair], "q2": pairs["q2"][pair], "pair": pair}
+        for designs in joined(supplies, sieve_planes(thresholds, tables, supplies, policies)):
+            designs = sieve_designs(thresholds, block.n_parking, designs)
+            if length(designs):
+                parts.append(
+                    objective.incumbents_of(objective.admit(evaluate_parked(model, tables, designs)), length(designs))
+                )
+            if objective.prune and len(parts) > 1:
+                parts = [objective.merged(parts)]
+                thresholds = objective.tightened(thresholds, parts[0])
+    return objective.merged(parts)
+
+
+def _supplies(thresholds: Thresholds, space: Space, block: Block) -> Supplies:
+    fuel_kg = min(route(thresholds.instance, altitude).fuel_kg for altitude in block.altitudes)
+    return sieve_supplies(
+        thresholds, block.n_parking, block.supplies(space), int(space.reorder_pairs["r2"].min()), fuel_kg
+    )
+
+
+def _floor(objective: Objective, space: Space, blocks: list[Block]) -> float:
+    """Return a score that no design of these blocks beats."""
+    if objective.instance.is_valuation:
+        return -objective.instance.valuation.max_price_musd
+    thresholds = Thresholds(
+        objective.instance, (*objective.required, Requirement("any", "tessac_musd", "<=", math.inf))
+    )
+    altitudes = tuple(space.values("h_parking_km").tolist())
+    kinds = {replace(block, altitudes=altitudes, alphas=(), size=0) for block in blocks}
+    floors = [_supplies(thresholds, space, block).pairs.get("tessac_musd", np.empty(0)) for block in kinds]
+    return float(np.concatenate(floors).min(initial=math.inf))

@@ -1,0 +1,147 @@
+"""What a search looks for: which rows it keeps, and how what it has found narrows what is left."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.columns import Array, Columns, length, stack, take
+from orbitspares.precompute.costs import at_price, highest_price, with_auxiliary_price
+from orbitspares.precompute.requirements import Requirement, feasible
+from orbitspares.precompute.search.bounds import Thresholds
+from orbitspares.precompute.search.reduction import NO_CAP, Reduction, non_dominated, ranking
+
+BEST_ROWS = 200
+_PERFECT = 1 - 1e-9  # fill rates above this differ by rounding alone
+_COST_AND_FILL_RATE = Reduction(frozenset({("tessac_musd", "<="), ("fill_rate_plane", ">=")}))
+
+
+@dataclass(frozen=True)
+class Incumbents:
+    """What a search has found. Each feasible design within the cut-off is in `rows`, or dominated by one."""
+
+    rows: Columns = field(default_factory=dict)
+    best_rows: Columns = field(default_factory=dict)  # the best few, dominated or not
+    cutoff: float = math.inf
+    evaluated: int = 0
+    feasible: int = 0
+
+
+@dataclass(frozen=True)
+class Objective:
+    """Look for the best designs of P_OR or P_VA."""
+
+    instance: Instance
+    required: tuple[Requirement, ...]
+    reduction: Reduction = field(default_factory=Reduction)
+    prune: bool = False  # skip designs that a bound puts above the cut-off; `feasible` then counts only the rest
+
+    def thresholds(self) -> Thresholds:
+        """Return the thresholds before anything is found. A valuation's designs are evaluated at a price of zero."""
+        return Thresholds(
+            with_auxiliary_price(self.instance, 0) if self.instance.is_valuation else self.instance, self.required
+        )
+
+    def admit(self, rows: Columns) -> Columns:
+        """Keep the feasible rows. A valuation's come at a price of zero, and get the highest price that they bear."""
+        holds = feasible(self.instance, self.required, rows)
+        if not self.instance.is_valuation:
+            return take(rows, holds)
+        rows = rows | {base: rows[metric] for metric, base in AT_ZERO_PRICE.items()}
+        price = np.full(length(rows), self.instance.valuation.max_price_musd)
+        for limit in self.required:
+            if limit.column in AT_ZERO_PRICE:
+                price = np.minimum(
+                    price, highest_price(rows[limit.column], rows["auxiliary_launches_per_year"], limit.bound)
+                )
+        holds &= price > 0
+        return at_price(take(rows, holds), price[holds])
+
+    def score(self, rows: Columns) -> Array:
+        """Return the objective, lower being better. At a valuation's cap, the budget left over counts as well."""
+        if not self.instance.is_valuation:
+            return rows["tessac_musd"]
+        terms = self.instance.valuation
+        left_over = np.where(rows[PRICE] >= terms.max_price_musd, (terms.budget_musd or 0) - rows["tessac_musd"], 0)
+        return np.asarray(-rows[PRICE] - left_over)
+
+    def terms(self, score: float) -> tuple[float | None, float]:
+        """Return a score as an auxiliary price and a cost: a design scores that well if it costs that little then."""
+        if not self.instance.is_valuation:
+            return None, score
+        terms = self.instance.valuation
+        price = min(-score, terms.max_price_musd)
+        return price, (terms.budget_musd or 0) - (-score - price)
+
+    def tightened(self, thresholds: Thresholds, incumbents: Incumbents) -> Thresholds:
+        """Return the thresholds that a design must meet to join the incumbents."""
+        if not self.prune or incumbents.cutoff == math.inf:
+            return thresholds
+        price, cost = self.terms(incumbents.cutoff)
+        priced = self.instance if price is None else with_auxiliary_price(self.instance, price)
+        return Thresholds(priced, (*self.required, Requirement("cost_cutoff", "tessac_musd", "<=", cost)))
+
+    def incumbents_of(self, rows: Columns, evaluated: int) -> Incumbents:
+        """Return the incumbents of some admitted rows."""
+        return self.merged([Incumbents(rows, rows, evaluated=evaluated, feasible=length(rows))])
+
+    def merged(self, parts: list[Incumbents]) -> Incumbents:
+        """Return the incumbents of several parts of a search."""
+        rows, best_rows = stack([part.rows for part in parts]), stack([part.best_rows for part in parts])
+        cutoff = min(part.cutoff for part in parts)
+        if length(rows) and cutoff < math.inf:
+            rows = take(rows, self.score(rows) <= cutoff)
+        if length(rows) and self.reduction.criteria:
+            rows = take(rows, non_dominated(rows, self.reduction.criteria))
+        if length(rows) > self.reduction.max_rows:
+            rows = self.best(rows, self.reduction.max_rows)
+            cutoff = float(self.score(rows)[-1])
+        evaluated, found = sum(part.evaluated for part in parts), sum(part.feasible for part in parts)
+        return Incumbents(rows, self.best(best_rows, BEST_ROWS), cutoff, evaluated, found)
+
+    def best(self, rows: Columns, max_rows: int = NO_CAP) -> Columns:
+        """Return the best rows, in order."""
+        return take(rows, ranking(rows, self.score(rows), max_rows)) if length(rows) else {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeastViolation(Objective):
+    """Look for the design that comes closest to a requirement that is not among `required`."""
+
+    wanted: Requirement
+
+    def score(self, rows: Columns) -> Array:
+        """Return the wanted metric, lower being better."""
+        return rows[self.wanted.column] * (1 if self.wanted.sense == "<=" else -1)
+
+    def tightened(self, thresholds: Thresholds, incumbents: Incumbents) -> Thresholds:
+        """Require what the best design so far reaches."""
+        if incumbents.cutoff == math.inf:
+            return thresholds
+        reached = incumbents.cutoff * (1 if self.wanted.sense == "<=" else -1)
+        return Thresholds(self.instance, (*self.required, replace(self.wanted, bound=reached)))
+
+
+@dataclass(frozen=True)
+class Frontier(Objective):
+    """Look for the least cost at every plane fill rate."""
+
+    reduction: Reduction = _COST_AND_FILL_RATE
+
+    def tightened(self, thresholds: Thresholds, incumbents: Incumbents) -> Thresholds:
+        """Require a lower cost than the known designs with at least that fill rate."""
+        if not length(incumbents.rows):
+            return thresholds
+        found = self.steps(incumbents.rows)
+        fill = np.where(found["fill_rate_plane"] >= _PERFECT, 1.0, found["fill_rate_plane"])
+        known = stack([thresholds.staircase or {}, {"tessac_musd": found["tessac_musd"], "fill_rate_plane": fill}])
+        return replace(thresholds, staircase=self.steps(known))
+
+    @staticmethod
+    def steps(rows: Columns) -> Columns:
+        """Return the rows that raise the fill rate, by rising cost, up to the first that is as good as perfect."""
+        rows = take(rows, np.lexsort([-rows["fill_rate_plane"], rows["tessac_musd"]]))
+        reached = np.maximum.accumulate(np.minimum(rows["fill_rate_plane"], _PERFECT))
+        return take(rows, np.diff(reached, prepend=-1) > 0)

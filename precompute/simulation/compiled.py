@@ -1,0 +1,29 @@
+"""How the simulator's functions are compiled."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # Python never calls these, so they compile sooner
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the interpreter's lock, and is cached on disk."""
+    # Numba's cache watches the function's own file alone, so its name must stand for the files that it calls into.
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    function.__qualname__ += f"_{zlib.crc32(sources):08x}"
+    return cast("Function", njit(cache=True, nogil=True)(function))
+
+
+def allocating(function: Function) -> Function:
+    """Compile a function that makes arrays."""
+    return cast("Function", njit(**_INNER)(function))
+
+
+def step(function: Function) -> Function:
+    """Compile a function that makes no array. It then counts no references, which would halve the loop's speed."""
+    return cast("Function", njit(_nrt=False, error_model="numpy", forceinline=True, **_INNER)(function))

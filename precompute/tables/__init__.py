@@ -1,0 +1,1 @@
+"""Rows as users get them: DataFrames, dictionaries, Parquet and CSV."""

@@ -1,0 +1,164 @@
+"""Save the table of every feasible design as Parquet or CSV, and read one back with every number checked."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet
+
+from orbitspares.instances.errors import InputError, faults_in
+from orbitspares.instances.files import atomic, first_bytes
+from orbitspares.instances.names import METRICS, UNUSED, WHOLE, variables
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.columns import Columns, length
+from orbitspares.precompute.equations.evaluation import evaluate_designs
+from orbitspares.precompute.requirements import requirements
+from orbitspares.precompute.search.objectives import Objective
+from orbitspares.precompute.search.space import Space, search_space
+from orbitspares.precompute.tables.frames import frame, table_columns
+from orbitspares.precompute.tables.spreadsheet import read_sheet
+
+TABLE_FORMAT = 1
+_LABELS = ("table_format", "table_instance", "table_rows")  # in Parquet's metadata, or as a CSV's last columns
+_AGAIN = "Save it again with `orbitspares table`."
+_BATCH = 150_000
+# Format 1 always has the metrics up to this one. Later ones are checked if they are there.
+_OPTIONAL = tuple(METRICS)[tuple(METRICS).index("auxiliary_per_primary") + 1 :]
+
+
+def fingerprint(instance: Instance) -> str:
+    """Return a digest of all that decides an instance's table. It starts with a letter, for spreadsheets' sake."""
+    values = instance.model_dump(mode="json", exclude={"name", "search"}, exclude_defaults=True)
+    ranges = {name: axis.written() for name, axis in search_space(instance).ranges.items()}
+    return "i" + hashlib.sha256(json.dumps([values, ranges], sort_keys=True).encode()).hexdigest()[:15]
+
+
+def save_table(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
+    """Stream rows to a file, and return their number."""
+    with atomic(path) as scratch:
+        if path.suffix.lower() == ".parquet":
+            return _write_parquet(instance, parts, scratch)
+        # Every line of a CSV states the number of rows, which is known only at the end.
+        with tempfile.TemporaryDirectory(dir=scratch.parent, prefix=".orbitspares-") as folder:
+            staged = Path(folder) / "rows.parquet"
+            count = _write_parquet(instance, parts, staged)
+            _write_csv(staged, dict(zip(_LABELS, (TABLE_FORMAT, fingerprint(instance), count), strict=True)), scratch)
+        return count
+
+
+def _write_parquet(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
+    schema = pa.schema([(name, pa.int64() if name in WHOLE else pa.float64()) for name in table_columns(instance)])
+    count = 0
+    with pa.parquet.ParquetWriter(path, schema, use_dictionary=list(schema.names[:9]), store_schema=False) as writer:
+        for rows in parts:
+            if length(rows):
+                table = frame(instance, rows)
+                writer.write_table(pa.table([pa.array(table[f.name], f.type) for f in schema], schema=schema))
+                count += length(rows)
+        labels = zip(_LABELS, map(str, (TABLE_FORMAT, fingerprint(instance), count)), strict=True)
+        writer.add_key_value_metadata(dict(labels) | {"instance": instance.model_dump_json(exclude_unset=True)})
+    return count
+
+
+def _write_csv(staged: Path, labels: dict[str, object], path: Path) -> None:
+    with pa.parquet.ParquetFile(staged) as source, path.open("wb") as file:
+        file.write((",".join([*source.schema_arrow.names, *labels]) + "\n").encode())
+        for group in range(source.num_row_groups):
+            batch = source.read_row_group(group)
+            for name, value in labels.items():
+                batch = batch.append_column(name, pa.repeat(value, len(batch)))
+            pa.csv.write_csv(batch, file, pa.csv.WriteOptions(include_header=False, quoting_style="none"))
+
+
+def saved_rows(path: Path, written: Instance, instance: Instance, space: Space) -> Iterator[Columns]:
+    """Yield a saved table's rows, or refuse it. `instance` is `written` with a valuation's reference filled in.
+
+    A proof cannot rest on numbers that an editor or a spreadsheet may have changed, so each design is evaluated
+    again and compared. Distinct, feasible designs of the space, as many as were saved, are the whole table.
+    """
+    try:
+        labels, batches = _opened(path)
+        _check_labels(labels, written)
+        digests, start = [np.zeros(0, dtype=np.uint64)], 1
+        for batch in batches:
+            rows = _checked(instance, space, batch, start)
+            digests.append(pd.util.hash_pandas_object(frame(instance, rows).iloc[:, :9], index=False).to_numpy())
+            start += len(batch)
+            yield rows
+        count = len(np.unique(np.concatenate(digests)))
+        if labels and not count == start - 1 == float(labels["table_rows"]):
+            raise ValueError(
+                f"has {start - 1:,} rows and {count:,} designs, but was saved with {labels['table_rows']}."
+            )
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, UnicodeError, pd.errors.ParserError) as error:
+        raise faults_in(str(path), [f"cannot be read as a table: {str(error)[:200]} {_AGAIN}"]) from None
+    except ValueError as error:
+        raise faults_in(str(path), [f"{error} {_AGAIN}"]) from None
+
+
+def _opened(path: Path) -> tuple[dict[str, str], Iterable[pd.DataFrame]]:
+    if first_bytes(path, 4) == b"PAR1":
+        source = pa.parquet.ParquetFile(path)
+        stored = {key.decode(): value.decode() for key, value in (source.metadata.metadata or {}).items()}
+        return stored, (batch.to_pandas() for batch in source.iter_batches(_BATCH))
+    sheet = read_sheet(path, "tessac_musd", text=("table_instance",))
+    if sheet.empty:
+        raise ValueError("has no rows.")
+    found = {label: sheet[label].astype(str).str.strip().str.lower().unique() for label in _LABELS if label in sheet}
+    if any(len(values) > 1 for values in found.values()):
+        raise ValueError(f"has rows that differ in {', '.join(_LABELS)}: it mixes tables, or a row is damaged.")
+    labels = {label: str(values[0]).removesuffix(".0") for label, values in found.items()}
+    return labels, (sheet.iloc[start : start + _BATCH] for start in range(0, len(sheet), _BATCH))
+
+
+def _check_labels(labels: dict[str, str], instance: Instance) -> None:
+    if missing := [label for label in _LABELS if label not in labels]:
+        raise ValueError(f"lacks {missing[0]}, so it is not a whole table of this tool.")
+    if labels["table_format"] != str(TABLE_FORMAT):
+        raise ValueError(
+            f"has table_format {labels['table_format']}, and this release reads {TABLE_FORMAT}. Upgrade, or:"
+        )
+    if labels["table_instance"] != fingerprint(instance):
+        raise ValueError(f"does not belong to {instance.origin.label}: it was saved with other values or ranges.")
+
+
+def _checked(instance: Instance, space: Space, batch: pd.DataFrame, start: int) -> Columns:
+    def require(holds: np.ndarray, name: str, fault: str) -> None:
+        if not holds.all():
+            at = int(np.argmin(holds))
+            raise ValueError(f"row {start + at:,}: {name} is {batch[name].iloc[at]}, {fault}.")
+
+    saved = {}
+    for name in table_columns(instance):
+        if name not in UNUSED[instance.strategy] and (name in batch or name not in _OPTIONAL):
+            if name not in batch:
+                raise ValueError(f"lacks the column {name}.")
+            saved[name] = pd.to_numeric(batch[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+            require(np.abs(saved[name]) < 1e15, name, "not a finite number of ordinary size")
+
+    designs = {}
+    for name in variables(instance.strategy):
+        values, grid = saved[name].round(9), space.values(name)
+        inside = (grid[0] <= values) & (values <= grid[-1]) if space.ranges[name].continuous else np.isin(values, grid)
+        require(inside, name, "which is outside the search range")
+        designs[name] = values.astype(int) if name in WHOLE else values
+    if instance.strategy == "dual":
+        require(designs["r2"] < designs["r1"], "r2", "which is not below r1")
+
+    objective = Objective(instance, requirements(instance))
+    rows = objective.admit(
+        evaluate_designs(objective.thresholds().instance, designs) | {"position": np.arange(len(batch))}
+    )
+    require(np.isin(np.arange(len(batch)), rows.pop("position")), "tessac_musd", "but its design is not feasible")
+    for name, values in saved.items():
+        # A spreadsheet may keep as few as six digits.
+        require(np.isclose(values, rows[name], rtol=1e-5, atol=1e-6), name, "which is not what the model gives")
+    return rows

@@ -1,0 +1,95 @@
+"""The report and the charts."""
+
+import importlib.util
+import re
+import shutil
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from support import need, outcome
+
+from orbitspares import load, solve, table, verify, write_report
+from orbitspares.precompute.workers import Workers
+from orbitspares.studies.surroundings import landscape, sensitivity
+
+NAME = '=1+1 <script>document.title="hacked"</script> [bold]$x^$ {{7*7}} 星'
+ORBITS = {"search.n_parking": [5, 6, 7], "search.h_parking_km": [650, 750, 1100]}
+
+
+@pytest.mark.parametrize(
+    ("case", "changes", "charts"),
+    [
+        ("case3", {}, 5),
+        ("case2", {"problem.strategy": "direct"}, 4),
+        ("case2", {"problem.strategy": "indirect"}, 5),
+        ("case2", {"limits.spares_in_orbit": 1}, 0),
+        ("kuiper-fleet", {"search.n_parking": 4, "search.h_parking_km": 400}, 15),
+    ],
+)
+def test_every_kind_of_result_has_a_self_contained_page(case, changes, charts, tmp_path):
+    write_report(outcome(load(case, changes | {"name": NAME})), path := tmp_path / "r.html")
+    page = path.read_text(encoding="utf-8")
+    assert page.count("<svg") == charts
+    assert "&lt;script&gt;" in page
+    assert not re.search(r"<script|https?:|<img|<image", page)
+    ids = re.findall(r' id="([^"]+)"', page)
+    assert len(ids) == len(set(ids))
+
+
+def test_a_verified_design_comes_before_an_optimum_that_fails(tmp_path):
+    result = verify(solve(load("oneweb", {"search.h_parking_km": 450, "search.n_parking": [6, 8]})))
+    write_report(result, path := tmp_path / "r.html")
+    page = path.read_text(encoding="utf-8")
+    assert page.index("The verified design") < page.index("s optimum</h2>")
+    assert "<td>orbits</td><td>6</td><td>8</td>" in page
+
+
+def test_the_charts_show_true_numbers():
+    instance = load("case1", ORBITS)
+    result = solve(instance)
+    expected = table(instance).pivot_table("tessac_musd", "h_parking_km", "n_parking", "min")
+    assert landscape(instance, result.design, Workers()).by_parking.to_numpy() == pytest.approx(
+        expected.to_numpy(), nan_ok=True
+    )
+    moved = sensitivity(instance, result.design)
+    assert moved.tessac_musd[0] == pytest.approx(result.metrics["tessac_musd"])
+    assert moved.manufacturing_musd[[-50, 50]].tolist() == pytest.approx([80, 240])
+
+
+@pytest.mark.parametrize("study", ["sweep --vary costs.holding_musd_per_year=0.5,1", "compare", "frontier", "prices"])
+def test_each_study_gives_a_table_json_a_csv_and_a_chart(study, cli, tmp_path):
+    name, *rest = study.split()
+    common = (name, "case2", *rest, "--set", f"name={NAME}")
+    assert NAME in cli(*common, "-o", "t.csv", "--plot", "c.svg")
+    assert cli(*common, "--json", "--plot", "c.png")
+    assert (tmp_path / "c.png").read_bytes().startswith(b"\x89PNG")
+    assert NAME in "".join(ElementTree.parse(tmp_path / "c.svg").getroot().itertext())
+    assert "=1+1" not in (tmp_path / "t.csv").read_text()
+    assert pd.read_csv(tmp_path / "t.csv").tessac_musd.min() > 0
+
+
+def test_the_page_in_a_browser(tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    need(browser and importlib.util.find_spec("playwright"), "Chromium with Playwright")
+    from playwright.sync_api import sync_playwright
+
+    write_report(verify(solve(load("case1", ORBITS | {"name": NAME}))), path := tmp_path / "r.html")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser).new_page(offline=True)
+        requests, errors = [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: errors.append(message.text))
+        page.goto(path.as_uri())
+        assert (requests, errors) == ([path.as_uri()], [])
+        assert page.title() == page.inner_text("h1") == NAME
+        assert "fall to 4, send 4 from parking" in page.inner_text("body")
+        assert "95% interval" in page.inner_text("body")
+        for media, width in (("screen", 1280), ("screen", 375), ("print", 700)):
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.evaluate("[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth <= e.clientWidth)")
+            boxes = [chart.bounding_box() for chart in page.query_selector_all("figure > svg")]
+            assert len(boxes) == 5
+            assert all(box["width"] > 280 and box["x"] + box["width"] <= width for box in boxes)
