@@ -6,26 +6,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
 
-from orbitspares.formulation.edits import FRAME
+from orbitspares.formulation.edits import Edits
+from orbitspares.formulation.labels import Labels
+from orbitspares.formulation.linear import objective_of
 from orbitspares.formulation.models import Formulation
 from orbitspares.instances.errors import plain
 from orbitspares.instances.files import atomic, check_output
+from orbitspares.precompute.exclusive import EXCLUSIVE
 
-_SHORT = {
-    "n_parking": "n",
-    "h_parking_km": "h",
-    "r1": "r1_",
-    "r2": "r2_",
-    "q1": "q1_",
-    "q2": "q2_",
-    "k_r": "kr",
-    "k_q": "kq",
-    "alpha_w": "a",
-}
 _PURPOSE = {
     "P_OR": "P_OR: pick the design with the least total cost a year (TESSAC).",
     "P_VA": "P_VA: pick the design that bears the highest auxiliary launch price, c_auxiliary, within the budget. "
@@ -45,37 +37,14 @@ def check_paths(path: Path, inputs: Sequence[Path]) -> None:
     check_output(map_path(path), inputs)
 
 
-def design_names(table: pd.DataFrame) -> list[str]:
-    """Spell each row's design in characters that every LP reader takes: m stands for minus.
-
-    >>> design_names(pd.DataFrame({"r2": [-2], "q2": [2], "alpha_w": [0.25]}))
-    ['r2_m2_q2_2_a0.25']
-    """
-    parts = []
-    for column, short in _SHORT.items():
-        if column in table and table[column].notna().all():
-            spelt = {
-                v: short + np.format_float_positional(v, trim="-").replace("-", "m") for v in table[column].unique()
-            }
-            parts.append(table[column].map(spelt).tolist())
-    return list(map("_".join, zip(*parts, strict=True)))
-
-
-def write_model(formulation: Formulation, path: Path, about: Sequence[str]) -> None:
+def write_model(formulation: Formulation, path: Path, about: Sequence[str], edits: Edits) -> None:
     """Write the model file and its map. `about` are the first paragraphs of the header."""
     is_mps = path.suffix.lower() == ".mps"
-    designs = {id(selection.block): design_names(selection.table) for selection in formulation.selections}
-
-    def label(part: Any) -> str:
-        component, block = part.parent_component(), part.parent_block()
-        shell = f"shell{block.index()}_" if id(block) in designs and block is not formulation.model else ""
-        if id(block) in designs and component.local_name in ("pick", "price", "price_link"):
-            return f"{shell}{component.local_name}_{designs[id(block)][part.index()]}"
-        return shell + re.sub(r"[^A-Za-z0-9_.]+", "_", part.local_name.replace("-", "m")).strip("_")
-
+    label = Labels(formulation)
     with atomic(map_path(path)) as map_scratch, atomic(path) as scratch:
-        body = _mps(formulation.model, scratch, label) if is_mps else _written(formulation.model, scratch, label)
-        lines = _header(formulation, about, label, is_mps=is_mps)
+        with EXCLUSIVE:
+            body = (_mps if is_mps else _written)(formulation.model, scratch, label)
+        lines = _header(formulation, about, edits, label, is_mps=is_mps)
         mark = "*" if is_mps else "\\"
         scratch.write_bytes(("".join(f"{mark} {line}".rstrip() + "\n" for line in lines) + body).encode())
         rows = [
@@ -86,7 +55,7 @@ def write_model(formulation: Formulation, path: Path, about: Sequence[str]) -> N
         mapping.set_index("variable").to_csv(map_scratch, lineterminator="\n")
 
 
-def _written(model: pyo.ConcreteModel, path: Path, label: Any, **options: Any) -> str:
+def _written(model: pyo.ConcreteModel, path: Path, label: Labels, **options: Any) -> str:
     model.write(str(path), io_options={"labeler": label, **options})
     text = path.read_text(encoding="utf-8")
     # Pyomo wraps each constraint's name as c_l_NAME_, and starts with a comment of its own.
@@ -94,46 +63,48 @@ def _written(model: pyo.ConcreteModel, path: Path, label: Any, **options: Any) -
     return re.sub(r"\A(?:[\\*].*\n)+", "", text)
 
 
-def _mps(model: pyo.ConcreteModel, path: Path, label: Any) -> str:
+def _mps(model: pyo.ConcreteModel, path: Path, label: Labels) -> str:
     """Return MPS text that always minimises: glpsol rejects an OBJSENSE section, and CBC ignores it."""
-    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    objective = objective_of(model)
+    opposite = unique_component_name(model, f"minus_{objective.local_name}")
     if objective.sense == pyo.maximize:
-        model.add_component(f"minus_{objective.name}", pyo.Objective(expr=-objective.expr))
+        model.add_component(opposite, pyo.Objective(expr=-objective.expr))
         objective.deactivate()
     try:
         text = _written(model, path, label, skip_objective_sense=True)
     finally:
-        model.del_component(f"minus_{objective.name}")
+        model.del_component(opposite)
         objective.activate()
     return re.sub(r"\ANAME.*", f"NAME {model.name} FREE", text)  # without FREE, CBC may read fixed columns
 
 
-def _header(formulation: Formulation, about: Sequence[str], label: Any, *, is_mps: bool) -> list[str]:
+def _header(formulation: Formulation, about: Sequence[str], edits: Edits, label: Labels, *, is_mps: bool) -> list[str]:
     model = formulation.model
-    editable = [
-        label(constraint)
-        for constraint in model.component_data_objects(pyo.Constraint, active=True)
-        if constraint.parent_component().local_name not in FRAME
-    ]
-    is_reduced = any(selection.criteria for selection in formulation.selections)
+    editable = list(map(label, formulation.requirements()))
+    purpose = (
+        f"The objective, {label(objective_of(model))}, is the user's." if edits.objective else _PURPOSE[model.name]
+    )
     paragraphs = [
-        f"orbitspares model, format 1. {_PURPOSE[model.name]}",
+        f"orbitspares model, format 1. {purpose}",
         *about,
+        *([f"The user added or tightened {', '.join(edits.constraints)}."] if edits.constraints else []),
         "Units: costs in M$ a year, prices in M$ a launch, fill rates from 0 to 1, altitudes in km.",
         "Each binary pick_* is one design: n parking orbits at altitude h, then R1, R2, Q1, Q2, k_R, k_Q and alpha_w. "
         "m is a minus sign. The CSV of the same name lists each one's metrics.",
         "Every row already meets the constraints on a policy's shape: reorder_gap, primary_capacity, "
         "auxiliary_capacity, plane_cycle and parking_cycle.",
         f"Exact edits: tighten the right-hand side of {', '.join(editable) or 'no constraint'}.",
-        "Not exact: loosening a constraint or changing the objective"
-        + (", removing a design, or bounding any other quantity" if is_reduced else "")
+        "Not exact: loosening a constraint"
+        + (" or changing the objective" if formulation.is_reduced or formulation.is_cut else "")
+        + (", removing a design, or bounding any other quantity" if formulation.is_reduced else "")
         + ". The designs that those would need are not here. Change the instance and export again.",
     ]
     if formulation.is_cut:
         paragraphs.append(
             "Designs past the cut-off constraint are left out. An edit that needs one is infeasible here."
         )
-    if is_mps and model.name == "P_VA":
-        paragraphs.append("This file minimises minus the price, since MPS readers disagree on how to maximise.")
+    if is_mps and objective_of(model).sense == pyo.maximize:
+        what = "the objective" if edits.objective else "the price"
+        paragraphs.append(f"This file minimises minus {what}, since MPS readers disagree on how to maximise.")
     ascii_only = (plain(text).encode("ascii", "backslashreplace").decode() for text in paragraphs)
     return [line for text in ascii_only for line in textwrap.wrap(text, 100, subsequent_indent="  ")]

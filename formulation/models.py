@@ -1,16 +1,21 @@
 """P_OR, P_VA and the fleet model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 import pyomo.environ as pyo
 
 from orbitspares.formulation.selection import Selection, bound, require
+from orbitspares.instances.errors import InputError
 from orbitspares.instances.names import PRICE
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.precompute.requirements import limits, requirements
 from orbitspares.precompute.search.reduction import Criteria
+
+_FRAME = ("choose_one", "price_split", "price_link")
 
 
 @dataclass(frozen=True)
@@ -19,11 +24,40 @@ class Formulation:
 
     model: pyo.ConcreteModel
     selections: tuple[Selection, ...]
+    is_cut: bool  # whether rows past a cut-off were left out
 
     @property
-    def is_cut(self) -> bool:
-        """Whether rows past a cut-off were left out."""
-        return hasattr(self.model, "cost_cutoff") or hasattr(self.model, "price_cutoff")
+    def is_reduced(self) -> bool:
+        """Whether dominated rows were left out."""
+        return any(selection.criteria for selection in self.selections)
+
+    def frame(self) -> list[Any]:
+        """Return the constraints that make the model a selection."""
+        wholes = [part.block.component(name) for part in self.selections for name in _FRAME]
+        return [constraint for whole in wholes if whole is not None for constraint in whole.values()]
+
+    def requirements(self) -> list[Any]:
+        """Return every other active constraint."""
+        frame = set(map(id, self.frame()))
+        return [
+            each for each in self.model.component_data_objects(pyo.Constraint, active=True) if id(each) not in frame
+        ]
+
+    def positions(self) -> dict[int, int]:
+        """Return each variable's position by its id: the picks of each table in turn, then any prices."""
+        variables = [pick for selection in self.selections for pick in selection.block.pick.values()]
+        if self.selections[0].is_priced:
+            variables += [*self.model.price.values(), self.model.c_auxiliary]
+        return {id(variable): at for at, variable in enumerate(variables)}
+
+    def moved_to(self, model: pyo.ConcreteModel) -> "Formulation":
+        """Return the same tables under a clone of the model."""
+        selections = tuple(map(copy, self.selections))
+        for selection in selections:
+            selection.block = model if selection.block is self.model else model.find_component(selection.block.name)
+            if not all(hasattr(selection.block, name) for name in ("pick", "selected")):
+                raise InputError("problem.model: takes only a clone of this problem's model. Use model.clone().")
+        return replace(self, model=model, selections=selections)
 
 
 def replenishment_model(instance: Instance, table: pd.DataFrame, criteria: Criteria, *, cut: bool) -> Formulation:
@@ -38,7 +72,7 @@ def replenishment_model(instance: Instance, table: pd.DataFrame, criteria: Crite
     model.tessac = pyo.Objective(expr=selection.selected("tessac_musd"))
     if cut:
         model.cost_cutoff = pyo.Constraint(expr=selection.selected("tessac_musd") <= float(table.tessac_musd.max()))
-    return Formulation(model, (selection,))
+    return Formulation(model, (selection,), cut)
 
 
 def valuation_model(instance: Instance, table: pd.DataFrame, criteria: Criteria, *, cut: bool) -> Formulation:
@@ -57,7 +91,7 @@ def valuation_model(instance: Instance, table: pd.DataFrame, criteria: Criteria,
         model.price_cutoff = pyo.Constraint(expr=model.c_auxiliary >= float(table[PRICE].min()))
     if cut and table[PRICE].min() >= instance.valuation.max_price_musd:
         model.cost_cutoff = pyo.Constraint(expr=selection.selected("tessac_musd") <= float(table.tessac_musd.max()))
-    return Formulation(model, (selection,))
+    return Formulation(model, (selection,), cut)
 
 
 def split_price(model: pyo.ConcreteModel, table: pd.DataFrame) -> None:
@@ -66,11 +100,12 @@ def split_price(model: pyo.ConcreteModel, table: pd.DataFrame) -> None:
     Variables: `c_auxiliary`, `price[row]`.
     Constraints: `price_split`, and `price_link[row]`. Its factor is the most that the row can bear, so it is tight.
     """
-    most = table[PRICE].tolist()
     model.c_auxiliary = pyo.Var(domain=pyo.NonNegativeReals)
     model.price = pyo.Var(range(len(table)), domain=pyo.NonNegativeReals)
     model.price_split = pyo.Constraint(expr=pyo.quicksum(model.price.values()) == model.c_auxiliary)
-    model.price_link = pyo.Constraint(range(len(table)), rule=lambda m, row: m.price[row] <= most[row] * m.pick[row])
+    model.price_link = pyo.Constraint(range(len(table)))
+    for row, most in enumerate(table[PRICE].tolist()):
+        model.price_link[row] = model.price[row] <= most * model.pick[row]
 
 
 def fleet_model(fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Criteria]], cutoff: float | None) -> Formulation:
@@ -94,4 +129,4 @@ def fleet_model(fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Criteria]], c
     model.tessac = pyo.Objective(expr=sum(selection.selected("tessac_musd") for selection in selections))
     if cutoff is not None:
         model.cost_cutoff = pyo.Constraint(expr=model.tessac.expr <= cutoff)
-    return Formulation(model, selections)
+    return Formulation(model, selections, cutoff is not None)

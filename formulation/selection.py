@@ -45,12 +45,15 @@ class Selection:
         if self.criteria and column not in dict(self.criteria):
             raise InputError(unprotected(column))
         if column not in self.block.selected:
-            if self.is_priced and column in AT_ZERO_PRICE:
-                paid = weighted(self._values("auxiliary_launches_per_year"), self.block.price)
-                self.block.selected[column] = weighted(self._values(AT_ZERO_PRICE[column]), self.block.pick) + paid
-            else:
-                self.block.selected[column] = weighted(self._values(column), self.block.pick)
+            self.block.selected[column] = self.column(column)
         return self.block.selected[column]
+
+    def column(self, column: str) -> Any:
+        """Return the sum that `selected[column]` stands for."""
+        if self.is_priced and column in AT_ZERO_PRICE:
+            paid = weighted(self._values("auxiliary_launches_per_year"), self.block.price)
+            return weighted(self._values(AT_ZERO_PRICE[column]), self.block.pick) + paid
+        return weighted(self._values(column), self.block.pick)
 
     def _values(self, column: str) -> np.ndarray:
         values: np.ndarray = self.table[column].to_numpy(dtype=float)

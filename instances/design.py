@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from orbitspares.instances.errors import brief, faults_in, suggest
+from orbitspares.instances.errors import InputError, brief, faults_in, suggest
 from orbitspares.instances.names import DESIGN, variables
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import read_variable
@@ -15,7 +15,7 @@ Design = dict[str, Any]
 
 def read_design(instance: Instance, written: str | Mapping[str, Any]) -> Design:
     """Return the variables that the strategy uses. One that [search] fixes at a single value may be left out."""
-    pairs = _pairs(written) if isinstance(written, str) else list(written.items())
+    pairs = _pairs(written) if isinstance(written, str) else _items(written)
     given: dict[str, Any] = {}
     faults = []
     for key, value in pairs:
@@ -47,6 +47,22 @@ def read_design(instance: Instance, written: str | Mapping[str, Any]) -> Design:
     if faults:
         raise faults_in("--design", faults)
     return design
+
+
+def _items(written: Any) -> list[tuple[str, Any]]:
+    """Return the pairs of a mapping, or of a DataFrame's row in any of its forms."""
+    if hasattr(written, "columns"):
+        if len(written) != 1:
+            raise InputError(f"--design: this table has {len(written):,} rows. Give one, as in table.iloc[0].")
+        written = written.iloc[0]
+    elif hasattr(written, "_fields"):
+        written = {name: getattr(written, name) for name in getattr(written, "_fields")}  # noqa: B009
+    if not hasattr(written, "items"):
+        raise InputError(f"--design: {brief(written)} is not a design. Give text such as r1=3,q1=4, or a dictionary.")
+    pairs = list(written.items())
+    if any(key == "tessac_musd" for key, _ in pairs):  # a row of results, whose other columns are no slips
+        return [(key, value) for key, value in pairs if key in DESIGN]
+    return pairs
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:

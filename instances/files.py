@@ -4,8 +4,9 @@ import codecs
 import locale
 import os
 import secrets
+import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from orbitspares.instances.errors import InputError
@@ -50,26 +51,44 @@ def check_output(path: Path, inputs: Iterable[Path] = (), suffixes: tuple[str, .
             raise InputError(f"{path}: is an input of this run, and would be overwritten. Choose another name.")
         if suffixes and path.suffix.lower() not in suffixes:
             raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path}: is not an ordinary file. Choose another name.")
         if not path.parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another name.") from None
+        _scratch_for(path).unlink()
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be written: {reason}. Choose another name or folder.") from None
+
+
+def _scratch_for(path: Path) -> Path:
+    """Make an empty file beside the one that it will replace, with that one's permissions."""
+    scratch = Path(os.path.realpath(path)).with_name(f".orbitspares-{secrets.token_hex(6)}{path.suffix.lower()}")
+    try:
+        old = path.stat()  # raises on a loop of links
+    except FileNotFoundError:
+        scratch.touch(exist_ok=False)
+        return scratch
+    if not stat.S_ISREG(old.st_mode):
+        raise InputError(f"{path}: is not an ordinary file. Choose another name.")
+    if not (old.st_mode & 0o222 and os.access(path, os.W_OK)):
+        raise InputError(f"{path}: is read-only, and was left as it is. Choose another name, or allow writing to it.")
+    scratch.touch(0o600, exist_ok=False)
+    with suppress(OSError, AttributeError):  # only root may give a file away, and Windows has no owners of this kind
+        os.chown(scratch, old.st_uid, old.st_gid)
+    with suppress(OSError):  # some file systems have no modes
+        scratch.chmod(stat.S_IMODE(old.st_mode))
+    return scratch
 
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a scratch path, which takes the place of `path` only if the block ends well."""
-    target = path.resolve()
-    scratch = target.with_name(f".orbitspares-{secrets.token_hex(6)}{path.suffix.lower()}")
     try:
-        scratch.touch(exist_ok=False)
+        scratch = _scratch_for(path)
         try:
             yield scratch
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())
-            scratch.replace(target)
+            scratch.replace(os.path.realpath(path))
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:

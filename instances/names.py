@@ -1,5 +1,7 @@
 """The names of design variables and metrics, as tables, JSON and limits spell them."""
 
+from collections.abc import Iterable
+
 DESIGN = ("n_parking", "h_parking_km", "r1", "r2", "q1", "q2", "k_r", "k_q", "alpha_w")
 WHOLE = ("n_parking", "r1", "r2", "q1", "q2", "k_r", "k_q")
 
@@ -43,3 +45,26 @@ UNUSED = {
 def variables(strategy: str) -> tuple[str, ...]:
     """Return the decision variables of a strategy."""
     return tuple(name for name in DESIGN if name not in UNUSED[strategy])
+
+
+# Sets of keys within one section that say the same thing.
+_ALTERNATIVES = (
+    (("code",), ("planes", "satellites_per_plane", "altitude_km", "inclination_deg")),
+    (("exhaust_velocity_km_s",), ("isp_s",)),
+    (("mass_flow_mg_s",), ("thrust_mn",)),
+    (("processing_weeks",), ("processing_days",)),
+    (("mean_wait_weeks",), ("mean_wait_days",)),
+)
+
+
+def displaced(keys: Iterable[str]) -> list[str]:
+    """Return the keys of a section that these take the place of.
+
+    >>> displaced(["isp_s", "dry_mass_kg"])
+    ['exhaust_velocity_km_s']
+    """
+    given = set(keys)
+    covered = [ways for ways in _ALTERNATIVES if any(given.issuperset(way) for way in ways)]
+    return [key for ways in covered for way in ways for key in way if key not in given] + ["pattern"] * (
+        "code" in given
+    )

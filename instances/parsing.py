@@ -1,9 +1,10 @@
 """TOML or JSON text → nested dictionaries with keys in their usual spelling."""
 
 import json
+import os
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -59,12 +60,16 @@ def parse_value(text: str) -> Any:
 
 
 def tidy(value: Any, depth: int = 0) -> Any:
-    """Return a copy with every key in its usual spelling, and without keys that are null."""
+    """Return a copy in plain values, with every key in its usual spelling, and without keys that are null."""
     if depth > MAX_DEPTH:
         raise ValueError(_TOO_DEEP)
-    if isinstance(value, dict):
+    if hasattr(value, "tolist"):  # NumPy's and pandas' arrays and numbers
+        value = value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
         return {key: tidy(item, depth + 1) for key, item in _folded(value.items()).items() if item is not None}
-    return [tidy(item, depth + 1) for item in value] if isinstance(value, list) else value
+    return [tidy(item, depth + 1) for item in value] if isinstance(value, list | tuple | set | frozenset) else value
 
 
 def fold_key(key: object) -> str:

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from orbitspares.instances.code import read_code
-from orbitspares.instances.errors import InputError, faults_in, plain, suggest
+from orbitspares.instances.errors import InputError, brief, faults_in, plain, suggest
 from orbitspares.instances.faults import conflicts, section_of, validated
-from orbitspares.instances.names import TOTALS
+from orbitspares.instances.names import TOTALS, displaced
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
-from orbitspares.instances.schema import Document, Fleet, FleetFile, Instance, Origin
+from orbitspares.instances.schema import FORMAT, Document, Fleet, FleetFile, Instance, Origin
 
-Source = str | os.PathLike[str] | Instance | Fleet
+Source = str | os.PathLike[str] | Mapping[str, Any] | Instance | Fleet
 Changes = Mapping[str, Any]
 Loaded = TypeVar("Loaded", Instance, Fleet)
 
@@ -23,24 +23,29 @@ _FLEET_KEYS = ("format", "name", "limits", "fleet")
 
 
 def load(source: Source, changes: Changes | None = None) -> Instance | Fleet:
-    """Read an instance or a fleet from a path or a bundled name, or copy one that is loaded.
+    """Read an instance or a fleet from a path, a bundled name or a dictionary, or copy one that is loaded.
 
-    `changes` maps "section.key" to a new value, or to None to remove the key. Raises InputError.
+    `changes` maps "section.key" to a new value, or to None to remove the key. A section's dictionary is merged
+    into that section. Raises InputError.
 
     >>> load("case1", {"costs.holding_musd_per_year": 0.9}).costs.holding_musd_per_year
     0.9
     """
     if isinstance(source, Instance | Fleet) and not changes:
         return source
-    changes = {fold_key(key): value for key, value in (changes or {}).items()}
+    changes = _flattened(changes or {})
     if isinstance(source, Fleet):
         own, shared = _split(changes)
         head = _applied(source.model_dump(include=set(_FLEET_KEYS), exclude_none=True), own, source.origin)
         return _fleet(validated(Document, head, source.origin, []), [changed(shell, shared) for shell in source.shells])
     if isinstance(source, Instance):
         document, origin = source.model_dump(exclude_unset=True), source.origin
-    else:
+    elif isinstance(source, Mapping):
+        document, origin = {"format": FORMAT} | _applied(dict(source), {}, Origin()), Origin()
+    elif isinstance(source, str | os.PathLike):
         document, origin = _opened(os.fspath(source))
+    else:
+        raise InputError(f"{brief(source)} is not an instance. Give a path, a bundled name or a dictionary.")
     if "fleet" in document:
         return _listed_fleet(document, changes, origin)
     document = _applied(document, changes, origin)
@@ -77,6 +82,19 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     if faults:
         raise faults_in("--set", faults)
     return changes
+
+
+def _flattened(changes: Changes) -> dict[str, Any]:
+    """Give each key of a section's dictionary a change of its own. A range's dictionary is one value."""
+    flat: dict[str, Any] = {}
+    for key, value in changes.items():
+        if isinstance(value, Mapping) and "." not in str(key):
+            given = {fold_key(leaf): item for leaf, item in value.items()}
+            merged = dict.fromkeys(displaced(key for key, item in given.items() if item is not None)) | given
+            flat |= {f"{fold_key(key)}.{leaf}": item for leaf, item in merged.items()}
+        else:
+            flat[fold_key(key)] = value
+    return flat
 
 
 def _opened(name: str, folder: Path = Path()) -> tuple[dict[str, Any], Origin]:
@@ -133,7 +151,7 @@ def _listed_fleet(document: dict[str, Any], changes: Changes, origin: Origin) ->
     shells, faults = [], []
     for name in head.fleet.shells:
         try:
-            shell, source = _opened(name.strip().replace("\\", "/"), origin.files[0].parent)
+            shell, source = _opened(name.strip().replace("\\", "/"), origin.files[0].parent if origin.files else Path())
             if "fleet" in shell or "+" in str(section_of(shell, "constellation").get("code")):
                 raise InputError(f"{source.label}: is a fleet itself. List its shells here, each in its own file.")
             shells.append(_instance(_applied(shell, shared, source), source))

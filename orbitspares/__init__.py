@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from orbitspares.precompute.exclusive import EXCLUSIVE
+
 if TYPE_CHECKING:
     from orbitspares.instances.errors import InputError
     from orbitspares.instances.reader import load
@@ -15,13 +17,14 @@ if TYPE_CHECKING:
     from orbitspares.planning.verification import verify
     from orbitspares.precompute.workers import Workers
     from orbitspares.presentation.report import write_report
-    from orbitspares.solvers.calling import Solver
+    from orbitspares.solvers.settings import Solver
     from orbitspares.studies.choices import compare, frontier
     from orbitspares.studies.demand import prices
     from orbitspares.studies.paper.reproduction import reproduce
     from orbitspares.studies.paper.validation import validate
     from orbitspares.studies.sweeping import sweep
 
+__version__ = "0.2.0"
 __all__ = [
     "Fleet",
     "InputError",
@@ -63,7 +66,7 @@ _HOMES = {
     "planning.results": ("NotOptimal", "Result"),
     "planning.simulating": ("simulate",),
     "planning.verification": ("verify",),
-    "solvers.calling": ("Solver",),
+    "solvers.settings": ("Solver",),
     "studies.choices": ("compare", "frontier"),
     "studies.demand": ("prices",),
     "studies.sweeping": ("sweep",),
@@ -73,9 +76,10 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f"orbitspares.{module}"), name)
+            with EXCLUSIVE:  # two threads that import the same libraries in different orders can deadlock
+                return getattr(import_module(f"orbitspares.{module}"), name)
     raise AttributeError(f"module 'orbitspares' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import sys
+from pathlib import Path
 
 
 def _tune_process() -> None:
@@ -22,8 +23,11 @@ def main() -> None:
     """Run the command line."""
     _tune_process()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind as on Ctrl-C, which removes scratch files
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
+    for name in ("stdin", "stdout", "stderr"):
+        # A closed stream's number would go to the next file opened, and a library might then print into that.
+        stream = getattr(sys, name) or Path(os.devnull).open("r+")  # noqa: SIM115 - it stays open to the end
+        setattr(sys, name, stream)
+        if name != "stdin" and hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
 
     from orbitspares.cli.app import app

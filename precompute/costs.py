@@ -6,6 +6,8 @@ from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
 from orbitspares.instances.schema import Instance, Launcher
 from orbitspares.precompute.columns import Array, Columns
 
+RESOLUTION = 1e-8  # two costs must differ by this share, for a price that follows from them to have six digits
+
 
 def launch_price(launcher: Launcher, satellites: Array) -> Array:
     """Return the lesser of the whole launch and the price by the satellite."""
@@ -37,3 +39,13 @@ def at_price(rows: Columns, price: Array) -> Columns:
     """Return a valuation's rows with each at the given price."""
     paid = rows["auxiliary_launches_per_year"] * price
     return rows | {metric: rows[base] + paid for metric, base in AT_ZERO_PRICE.items()} | {PRICE: price}
+
+
+def is_lost_in_rounding(base: Array, launches: Array, ceiling: float, cap: float) -> Array:
+    """Return where `highest_price` would not be right to six digits, and the cap does not surely come first.
+
+    The price is a difference of two costs over the launches, and each cost is good to about 1e-15 of itself.
+    """
+    room = ceiling - base
+    lost: Array = (np.abs(room) < RESOLUTION * ceiling) & (room - 1e-13 * ceiling < cap * launches)
+    return lost

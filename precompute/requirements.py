@@ -50,7 +50,8 @@ def structure(instance: Instance, rows: Columns) -> dict[str, tuple[Array, Array
     sides = {}
     if instance.strategy != "direct":
         sides["primary_capacity"] = rows["q1"] * rows["k_q"], np.asarray(instance.primary.capacity)
-        sides["plane_cycle"] = rows["r1"], rows["q1"] + rows["q2"] * rows["p2"]
+        # p2 is below 1, however it rounds.
+        sides["plane_cycle"] = rows["r1"], rows["q1"] + rows["q2"] * np.minimum(rows["p2"], 1 - 1e-9)
         sides["parking_cycle"] = rows["k_r"], rows["k_q"]
     if instance.strategy != "indirect":
         sides["auxiliary_capacity"] = rows["q2"], np.asarray(instance.auxiliary.capacity)

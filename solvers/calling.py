@@ -1,72 +1,59 @@
-"""Call a solver through Pyomo, and say what it claims in neutral terms."""
+"""Call a solver, and say what it claims in neutral terms."""
 
 import io
 import logging
 import math
 import sys
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
-from pyomo.common.tee import capture_output
+from pyomo.common.tee import TeeStream, capture_output
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
+from orbitspares.formulation.linear import objective_of
 from orbitspares.instances.errors import InputError, plain, suggest
+from orbitspares.precompute.exclusive import EXCLUSIVE
 from orbitspares.solvers.catalogue import CATALOGUE, describe
-
-
-@dataclass(frozen=True)
-class Solver:
-    """Which solver to call, and how.
-
-    name: highs, glpk, cbc, scip, gurobi, cplex, xpress, or any other Pyomo name.
-    time_limit: in seconds, for the solver, and also for the search of a large space before it.
-    options: passed on as they are.
-    log: show the solver's log on standard error.
-    """
-
-    name: str = "highs"
-    time_limit: float | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
-    log: bool = False
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "name", self.name.strip().lower())
-        if self.time_limit is not None and not 0 <= self.time_limit <= 1e9:
-            raise InputError(f"--time-limit: {self.time_limit:g} is out of range. Give seconds, from 0 to 1e9.")
-
-
-@dataclass(frozen=True)
-class Claim:
-    """What a solver says. A point that it found is loaded into the model."""
-
-    ending: str  # "optimal", "infeasible", or Pyomo's word for why it stopped
-    has_point: bool
-    bound: float | None
+from orbitspares.solvers.highs import call_highs, configured, release_threads
+from orbitspares.solvers.settings import Claim, Solver
 
 
 def call(model: pyo.ConcreteModel, solver: Solver) -> Claim:
     """Solve a model at zero gap."""
     description = describe(solver.name)
     options = {**description.tuning, **description.zero_gap}
-    arguments: dict[str, Any] = {"load_solutions": False, "tee": True}
     if solver.time_limit is not None and description.time_option:
-        options[description.time_option] = (
-            math.ceil(solver.time_limit) if description.whole_seconds else solver.time_limit
-        )
-    elif solver.time_limit is not None:
-        arguments["timelimit"] = solver.time_limit
-    if "highs" in solver.name:
-        _prepare_highs(solver.options)
+        whole = description.whole_seconds
+        options[description.time_option] = math.ceil(solver.time_limit) if whole else float(solver.time_limit)
+    options |= solver.options
     for variable in model.component_data_objects(pyo.Var):
         variable.set_value(None)
+    if solver.name == "highs":
+        return call_highs(model, options, log=solver.log)
+    if "highs" not in solver.name:
+        return _through_pyomo(model, solver, options)
+    configured(solver.options)
+    try:
+        return _through_pyomo(model, solver, options)
+    finally:
+        release_threads()
 
-    with _transcript(show=solver.log) as transcript:
+
+def _through_pyomo(model: pyo.ConcreteModel, solver: Solver, options: Mapping[str, Any]) -> Claim:
+    description = describe(solver.name)
+    arguments: dict[str, Any] = {"load_solutions": False, "tee": solver.log}
+    if solver.time_limit is not None and not description.time_option:
+        arguments["timelimit"] = solver.time_limit
+    with _quietly(show=solver.log), _without_suffixes(model):
         try:
             engine = pyo.SolverFactory(description.factory)
-            engine.options.update(options | dict(solver.options))
+            engine.options.update(options)
+            if isinstance(engine, PersistentSolver):
+                engine.set_instance(model)
             results = engine.solve(model, **arguments)
             ending = str(results.solver.termination_condition)
             if has_point := len(results.solution) > 0 and "infeasible" not in ending:
@@ -77,43 +64,46 @@ def call(model: pyo.ConcreteModel, solver: Solver) -> Claim:
             raise InputError(
                 f"--solver {solver.name} failed: {plain(str(error))[:300].rstrip('. ')}. {advice}"
             ) from error
-    if ignored := [line for line in transcript.getvalue().splitlines() if line.startswith("No match for")]:
+    log = getattr(engine, "_log", None) or ""  # Pyomo keeps a program's output nowhere else
+    if ignored := [line for line in log.splitlines() if line.startswith("No match for")]:
         raise InputError(f"--solver-option: {solver.name} says: {ignored[0]}. Check the option's name.")
 
     # Some solvers' two bounds come back swapped in a maximisation. The one that counts is the more hopeful.
-    bounds = [
-        float(b) for b in (results.problem.lower_bound, results.problem.upper_bound) if isinstance(b, int | float)
-    ]
-    maximising = next(model.component_data_objects(pyo.Objective, active=True)).sense == pyo.maximize
-    bound = (max if maximising else min)(bounds) if len(bounds) == 2 else math.nan
-    is_exact = ending == "optimal" and not any(solver.options.get(option) for option in description.zero_gap)
-    is_usable = abs(bound) < 1e19 and (description.gives_bound or is_exact)
-    return Claim("infeasible" if "infeasible" in ending else ending, has_point, bound if is_usable else None)
-
-
-def _prepare_highs(options: Mapping[str, Any]) -> None:
-    """HiGHS ignores a wrong option, and cannot change its number of threads without a reset."""
-    import highspy
-
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    for key, value in options.items():
-        if highs.getOptionType(key)[0] != highspy.HighsStatus.kOk:
-            known = [name for name in dir(highspy.HighsOptions) if not name.startswith("_")]
-            raise InputError(f"--solver-option {plain(key)}: HiGHS has no such option. {suggest(key, known)}")
-        if highs.setOptionValue(key, value) != highspy.HighsStatus.kOk:
-            raise InputError(f"--solver-option {key}: HiGHS does not take {value!r}. See its manual for the values.")
-    if "threads" in options:
-        highspy.Highs.resetGlobalScheduler(True)
+    objective, problem = objective_of(model), results.problem
+    bounds = [float(each) for each in (problem.lower_bound, problem.upper_bound) if isinstance(each, int | float)]
+    bound: Any = (max if objective.sense == pyo.maximize else min)(bounds) if len(bounds) == 2 else math.nan
+    if not (description.gives_bound and abs(bound) < 1e19):
+        # With no bound of its own, a solver's "optimal" stands for one only at a gap that is known to be zero.
+        is_exact = description.zero_gap and not any(solver.options.get(option) for option in description.zero_gap)
+        bound = pyo.value(objective, exception=False) if ending == "optimal" and is_exact else None
+    return Claim("infeasible" if "infeasible" in ending else ending, has_point, bound)
 
 
 @contextmanager
-def _transcript(*, show: bool) -> Iterator[io.StringIO]:
-    """Catch all that a solver prints, licence banners too, so that standard output holds the result alone."""
-    transcript = io.StringIO()
-    streams = [transcript, sys.stderr] if show else [transcript]
-    with LoggingIntercept(transcript, "pyomo", logging.WARNING), capture_output(streams, capture_fd=True):
-        yield transcript
+def _quietly(*, show: bool) -> Iterator[None]:
+    """Take turns with other threads, and keep what a solver prints, licence banners too, off standard output.
+
+    That swaps the whole process's output, so only the main thread does it.
+    """
+    sink = io.StringIO()
+    is_main = threading.current_thread() is threading.main_thread()
+    with EXCLUSIVE, LoggingIntercept(sink, "pyomo", logging.WARNING), ExitStack() as stack:
+        if is_main and all(stream and not stream.closed for stream in (sys.stdout, sys.stderr)):
+            stack.enter_context(capture_output(TeeStream(sys.stderr if show else sink), capture_fd=True))
+        yield
+
+
+@contextmanager
+def _without_suffixes(model: pyo.ConcreteModel) -> Iterator[None]:
+    """Ask for no duals or reduced costs. A MIP has none, and some solvers fail when they are asked."""
+    directions = [(suffix, suffix.direction) for suffix in model.component_objects(pyo.Suffix)]
+    for suffix, _ in directions:
+        suffix.direction = pyo.Suffix.EXPORT if suffix.export_enabled() else pyo.Suffix.LOCAL
+    try:
+        yield
+    finally:
+        for suffix, direction in directions:
+            suffix.direction = direction
 
 
 def variable_limit(solver: Solver) -> int | None:
@@ -140,7 +130,9 @@ def variable_limit(solver: Solver) -> int | None:
 
 
 def _is_available(factory: str) -> bool:
-    with _transcript(show=False):
+    if factory == "highs":
+        return True
+    with _quietly(show=False):
         try:
             return bool(pyo.SolverFactory(factory).available(exception_flag=False))
         except Exception:  # a broken installation can raise anything

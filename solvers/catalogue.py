@@ -26,8 +26,20 @@ CATALOGUE = {
     "glpk": Description(
         "glpk", "apt install glpk-utils", {"mipgap": 0}, "tmlim", whole_seconds=True, gives_bound=False
     ),
-    "cbc": Description("cbc", "apt install coinor-cbc", {"ratioGap": 0, "allowableGap": 0, "increment": 0}, "seconds"),
-    "scip": Description("scip_direct", "pip install pyscipopt", {"limits/gap": 0, "limits/absgap": 0}, "limits/time"),
+    # When CBC prints no gap, Pyomo copies its objective into the bound.
+    "cbc": Description(
+        "cbc",
+        "apt install coinor-cbc",
+        {"ratioGap": 0, "allowableGap": 0, "increment": 0},
+        "seconds",
+        gives_bound=False,
+    ),
+    "scip": Description(
+        "scip_direct",
+        'pip install "pyscipopt>=5.5" "pyomo>=6.10.1"',
+        {"limits/gap": 0, "limits/absgap": 0},
+        "limits/time",
+    ),
     "gurobi": Description(
         "gurobi_direct", "pip install gurobipy", {"MIPGap": 0, "MIPGapAbs": 0}, "TimeLimit", free_variables=2000
     ),
@@ -39,7 +51,11 @@ CATALOGUE = {
         free_variables=1000,
     ),
     "xpress": Description(
-        "xpress", "pip install xpress", {"miprelstop": 0, "mipabsstop": 0}, "timelimit", free_variables=5000
+        "xpress",
+        "pip install xpress",
+        {"miprelstop": 0, "mipabsstop": 0, "miprelcutoff": 0, "mipaddcutoff": 0},
+        "timelimit",
+        free_variables=5000,
     ),
 }
 

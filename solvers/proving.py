@@ -1,14 +1,18 @@
 """Solve a model, and believe the solver only as far as a check outside it agrees."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
 
+from orbitspares.formulation.edits import Edits
 from orbitspares.formulation.models import Formulation
-from orbitspares.solvers.calling import Claim, Solver, call
+from orbitspares.solvers.calling import call
+from orbitspares.solvers.combining import TooManyChoices, best_choice
 from orbitspares.solvers.scan import Picks, Scan
+from orbitspares.solvers.settings import Claim, Solver
 
 # Solvers compare objectives to about 1e-7, and CBC prints eight digits. Within this, the scan decides between rows.
 _RESOLUTION = 1e-6
@@ -25,6 +29,8 @@ class Solution:
     objective: float | None = None
     bound: float | None = None
     reason: str = ""  # why it is unproven
+    price: float | None = None  # a valuation's
+    edits: Edits = field(default_factory=Edits)
 
 
 def prove(formulation: Formulation, solver: Solver, fallback: Picks | None = None) -> Solution:
@@ -33,30 +39,39 @@ def prove(formulation: Formulation, solver: Solver, fallback: Picks | None = Non
     claim, picked = _feasible_point(formulation, solver, scan)
     starts = [start for start in (picked, fallback or (0,) * len(scan.tables)) if start]
     best = min(filter(None, map(scan.improved, starts)), key=scan.score, default=None)
+    try:
+        best, is_checked = best_choice(scan, best), True
+    except TooManyChoices:
+        is_checked = False
+    # An option can cut the optimum off, and a time limit can end in "infeasible", all without the solver's saying so.
+    is_trusted = is_checked or not solver.options
     if best is None:
-        if claim.ending == "infeasible" or len(scan.tables) == 1:
+        if is_checked or (is_trusted and claim.ending == "infeasible" and solver.time_limit is None):
             return Solution("infeasible", solver.name)
         return Solution("unproven", solver.name, reason=f"{_stopped(solver, claim)}, with no feasible choice")
 
-    score, sign = scan.score(best), 1 if scan.price is None else -1
+    score, sign = scan.score(best), scan.sign
     margin = _RESOLUTION * max(1, abs(score))
-    bound = scan.floor() if claim.bound is None else sign * claim.bound
+    bound = scan.floor() if claim.bound is None or not is_trusted else sign * claim.bound
+    price = None if scan.price is None else float(scan.price[best[0]])
     if claim.ending != "optimal":
         reason = _stopped(solver, claim)
     elif picked is None:
         reason = f"{solver.name} said optimal, but its point is not one feasible row of each table"
-    elif claim.bound is None or scan.score(picked) - bound > margin:
-        reason = f"{solver.name} said optimal, but did not close the gap"
     elif scan.score(picked) - score > margin:
         reason = f"{solver.name} said optimal, but a scan of the table found a better row"
+    elif not is_trusted:
+        reason = f"the fleet is too large to check outside {solver.name}, whose word counts only without options"
+    elif claim.bound is None or scan.score(picked) - bound > margin:
+        reason = f"{solver.name} said optimal, but did not close the gap"
     else:
-        return Solution("optimal", solver.name, best, sign * score, sign * min(bound, score))
-    bound = max(bound, scan.floor()) if bound <= score else scan.floor()
-    return Solution("unproven", solver.name, best, sign * score, sign * bound, reason)
+        return Solution("optimal", solver.name, best, sign * score, sign * min(bound, score), price=price)
+    bound = score if is_checked else max(bound, scan.floor()) if bound <= score else scan.floor()
+    return Solution("unproven", solver.name, best, sign * score, sign * bound, reason, price)
 
 
 def _stopped(solver: Solver, claim: Claim) -> str:
-    if solver.time_limit is not None and claim.ending != "infeasible":
+    if solver.time_limit is not None:
         return f"{solver.name} did not finish within the time limit"
     return f"{solver.name} ended with '{claim.ending}'"
 
@@ -64,7 +79,7 @@ def _stopped(solver: Solver, claim: Claim) -> str:
 def _feasible_point(formulation: Formulation, solver: Solver, scan: Scan) -> tuple[Claim, Picks | None]:
     """Call the solver until its point holds exactly. Solvers accept a constraint that is missed by up to 1e-6."""
     model, start, limit = formulation.model, time.monotonic(), solver.time_limit
-    model.tolerance_cuts = pyo.ConstraintList()
+    model.add_component(unique_component_name(model, "tolerance_cuts"), cuts := pyo.ConstraintList())
     try:
         for retry in range(_RETRIES):
             if retry and limit is not None:
@@ -73,10 +88,10 @@ def _feasible_point(formulation: Formulation, solver: Solver, scan: Scan) -> tup
             picked = _picked(formulation) if claim.has_point else None
             if picked is None or scan.holds(picked):
                 return claim, picked
-            model.tolerance_cuts.add(_cut(formulation, scan, picked))
+            cuts.add(_cut(formulation, scan, picked))
         return claim, None
     finally:
-        model.del_component("tolerance_cuts")
+        model.del_component(cuts)
 
 
 def _picked(formulation: Formulation) -> Picks | None:

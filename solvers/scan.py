@@ -1,16 +1,14 @@
 """A plain reading of a model, as arrays over its tables' rows, to check a solver without any tolerance."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 
-from orbitspares.formulation.edits import FRAME, sides
+from orbitspares.formulation.linear import linear, objective_of, sides
 from orbitspares.formulation.models import Formulation
 from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
 from orbitspares.precompute.columns import Array
@@ -21,10 +19,9 @@ Picks = tuple[int, ...]  # a row of each table
 
 @dataclass(frozen=True)
 class Inequality:
-    """The sum of the picked rows' `terms`, plus the price times the picked row's `slope`, is at most `ceiling`."""
+    """The sum of the picked rows' `terms` is at most `ceiling`."""
 
     terms: list[Array]
-    slope: Array
     ceiling: float
 
     def total(self, picks: Picks) -> float:
@@ -33,68 +30,74 @@ class Inequality:
 
 
 class Scan:
-    """Every constraint of a model but those that make it a selection."""
+    """A model's objective, and every constraint but those that make it a selection.
+
+    sign: 1 or −1, such that the objective times it, the score, is to be minimised.
+    scores: each table's share of the score, by row.
+    price: in a valuation, each row's best price. Its scores and terms are then at that price.
+    """
 
     def __init__(self, formulation: Formulation) -> None:
         self.tables = [selection.table for selection in formulation.selections]
-        model, is_priced = formulation.model, formulation.selections[0].is_priced
-        variables = [pick for selection in formulation.selections for pick in selection.block.pick.values()]
-        variables += [*model.price.values(), model.c_auxiliary] if is_priced else []
-        self._position = {id(variable): at for at, variable in enumerate(variables)}
-
-        self.costs = self._arrays(next(model.component_data_objects(pyo.Objective, active=True)).expr)[0]
-        self.inequalities = []
-        for constraint in model.component_data_objects(pyo.Constraint, active=True):
-            if constraint.parent_component().local_name not in FRAME:
-                terms, slope, constant = self._arrays(constraint.body)
-                low, high = sides(constraint, constant)
-                both = Inequality(terms, slope, high), Inequality([-column for column in terms], -slope, -low)
-                self.inequalities += [side for side in both if math.isfinite(side.ceiling)]
-        self.price = self._prices() if is_priced else None
+        self._position = formulation.positions()
+        objective = objective_of(formulation.model)
+        self.sign = -1 if objective.sense == pyo.maximize else 1
+        self.scores, gain, constant = self._arrays(self.sign * objective.expr)
+        self.inequalities, slopes = [], []
+        for constraint in formulation.requirements():
+            terms, slope, offset = self._arrays(constraint.body)
+            for way, limit in zip((-1, 1), sides(constraint, offset), strict=True):
+                if math.isfinite(limit):
+                    self.inequalities.append(Inequality([way * column for column in terms], way * limit))
+                    slopes.append(way * slope)
+        self.price: Array | None = None
+        if formulation.selections[0].is_priced:
+            self.price = self._best_prices(slopes, gain)
+            for each, slope in zip(self.inequalities, slopes, strict=True):
+                each.terms[0] += slope * self.price
+            self.inequalities.append(Inequality([(self.price <= 0) & (gain <= 0)], 0))
+            self.scores[0] += gain * self.price
+        self.scores[0] += constant
 
     def _arrays(self, expression: Any) -> tuple[list[Array], Array, float]:
         """Return a linear expression's coefficients on each table's picks, on the price by row, and its constant."""
-        linear = generate_standard_repn(expression, quadratic=False)
-        sizes = list(map(len, self.tables))
-        dense = np.zeros(sum(sizes) + sizes[0] + 1)
-        dense[[self._position[id(variable)] for variable in linear.linear_vars]] = linear.linear_coefs
-        *terms, prices = np.split(dense, np.cumsum(sizes))
-        return terms, prices[:-1] + prices[-1], linear.constant
+        form, sizes = linear(expression, self._position), list(map(len, self.tables))
+        *terms, prices = np.split(form.dense(sum(sizes) + sizes[0] + 1), np.cumsum(sizes))
+        return terms, prices[:-1] + prices[-1], form.constant
 
-    def _prices(self) -> Array:
-        """Return the highest price that each row bears under all the constraints."""
-        price: Array = self.tables[0][PRICE].to_numpy()
-        for each in self.inequalities:
-            too_high = (each.slope > 0) & (each.terms[0] + each.slope * price > each.ceiling)
-            price = np.where(too_high, np.maximum(highest_price(each.terms[0], each.slope, each.ceiling), 0), price)
-        return price
+    def _best_prices(self, slopes: list[Array], gain: Array) -> Array:
+        """Return the highest price that each row bears, or the lowest where the score rises with it."""
+        high: Array = self.tables[0][PRICE].to_numpy()
+        low = np.zeros(len(high))
+        for each, slope in zip(self.inequalities, slopes, strict=True):
+            base, most = each.terms[0], highest_price(each.terms[0], np.abs(slope), each.ceiling)
+            high = np.where((slope > 0) & (base + slope * high > each.ceiling), np.maximum(most, 0), high)
+            low = np.where(slope < 0, np.maximum(low, -most), low)
+        return np.where(gain > 0, np.minimum(low, high), high)
 
     def score(self, picks: Picks) -> float:
         """Return the objective, lower being better."""
-        if self.price is not None:
-            return -float(self.price[picks[0]])
-        return math.fsum(costs[row] for costs, row in zip(self.costs, picks, strict=True))
+        return math.fsum(scores[row] for scores, row in zip(self.scores, picks, strict=True))
 
     def floor(self) -> float:
         """Return a score that nothing beats: the best of each table, whatever the constraints."""
-        return -float(self.price.max()) if self.price is not None else math.fsum(map(np.min, self.costs))
+        return math.fsum(map(np.min, self.scores))
 
     def allowed(self, picks: Picks, table: int) -> Array:
         """Return which rows of one table meet every constraint, with the other tables' picks held."""
-        holds = np.ones(len(self.tables[table]), dtype=bool) if self.price is None else self.price > 0
+        holds = np.ones(len(self.tables[table]), dtype=bool)
         for each in self.inequalities:
             others = math.fsum(each.terms[other][row] for other, row in enumerate(picks) if other != table)
-            holds &= others + each.terms[table] + (0 if self.price is None else each.slope * self.price) <= each.ceiling
+            holds &= others + each.terms[table] <= each.ceiling
         return holds
 
     def broken(self, picks: Picks) -> list[Inequality]:
         """Return the constraints that the picks break."""
-        price = 0.0 if self.price is None else self.price[picks[0]]
-        return [each for each in self.inequalities if each.total(picks) + each.slope[picks[0]] * price > each.ceiling]
+        return [each for each in self.inequalities if each.total(picks) > each.ceiling]
 
     def holds(self, picks: Picks) -> bool:
         """Return whether the picks are feasible."""
-        return not self.broken(picks) and (self.price is None or bool(self.price[picks[0]] > 0))
+        return not self.broken(picks)
 
     def improved(self, picks: Picks) -> Picks | None:
         """Put the best allowed row in place of each pick in turn. Return None if that gives nothing feasible.
@@ -102,12 +105,11 @@ class Scan:
         With one table this is the optimum. Ties go to the lower cost, then to the earlier row.
         """
         for table, rows in enumerate(self.tables):
-            keys: Sequence[Array] = [self.costs[table]]
+            keys = [self.scores[table], ~self.allowed(picks, table)]
             if self.price is not None:
                 paid = rows.auxiliary_launches_per_year.to_numpy() * self.price
-                keys = [rows[AT_ZERO_PRICE["tessac_musd"]].to_numpy() + paid, -self.price]
-            best = int(np.lexsort([*keys, ~self.allowed(picks, table)])[0])
-            if self.holds(trial := (*picks[:table], best, *picks[table + 1 :])):
+                keys.insert(0, rows[AT_ZERO_PRICE["tessac_musd"]].to_numpy() + paid)
+            if self.holds(trial := (*picks[:table], int(np.lexsort(keys)[0]), *picks[table + 1 :])):
                 picks = trial
         return self._twins_in_order(picks) if self.holds(picks) else None
 
@@ -117,4 +119,6 @@ class Scan:
         for first, second in combinations(range(len(picks)), 2):
             if ordered[first] > ordered[second] and self.tables[first].equals(self.tables[second]):
                 ordered[first], ordered[second] = ordered[second], ordered[first]
-        return tuple(ordered) if self.holds(tuple(ordered)) else picks
+        return (
+            tuple(ordered) if self.holds(tuple(ordered)) and self.score(tuple(ordered)) <= self.score(picks) else picks
+        )

@@ -91,7 +91,7 @@ def every_feasible(instance):
     if instance.strategy != "direct":
         keep &= rows.fill_rate_parking >= (service.parking_fill_rate or 0)
         keep &= (rows.q1 * rows.k_q <= instance.primary.capacity) & (rows.k_r <= rows.k_q)
-        keep &= rows.r1 <= rows.q1 + rows.q2 * rows.p2
+        keep &= (rows.r1 <= rows.q1 + rows.q2 * rows.p2) & ((rows.r1 < rows.q1 + rows.q2) | (rows.q2 == 0))
     for metric, ceiling in instance.ceilings.items():
         keep &= rows[metric] <= ceiling
     return rows[keep].sort_values("tessac_musd", ignore_index=True)

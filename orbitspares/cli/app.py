@@ -1,7 +1,10 @@
 """The list of commands."""
 
+from typing import Annotated
+
 import typer
 
+import orbitspares
 from orbitspares.cli import checking, files, solving, studying
 from orbitspares.cli.options import guarded
 
@@ -14,6 +17,23 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        typer.echo(f"orbitspares {orbitspares.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 for command in (
     *(solving.solve, solving.evaluate, files.table, files.export),
     *(checking.simulate, studying.sweep, studying.compare, studying.frontier, studying.prices),

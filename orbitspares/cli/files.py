@@ -48,8 +48,9 @@ def export(
         problem = orbitspares.build(given, reduce=not no_reduce, max_rows=max_rows, workers=workers)
     problem.export(output)
     written = {"file": str(output), "map": str(map_path(output)), "rows": len(problem.table)}
+    more = " The fleet's optimum may need them all." if max_rows and len(problem.table) > max_rows else ""
     _done(
-        "Wrote {file}, with {rows:,} designs. {map} maps its variables to them.".format(**written),
+        "Wrote {file}, with {rows:,} designs. {map} maps its variables to them.".format(**written) + more,
         written,
         as_json=as_json,
     )

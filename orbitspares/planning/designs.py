@@ -28,7 +28,7 @@ from orbitspares.precompute.workers import Workers
 _SHAPES = {
     "primary_capacity": "q1 · k_q is {:g}, above the primary launcher's capacity of {:g}",
     "auxiliary_capacity": "q2 is {:g}, above the auxiliary launcher's capacity of {:g}",
-    "plane_cycle": "r1 is {:g}, above the mean order of a cycle, {:.6g}",
+    "plane_cycle": "r1 is {:g}, above the mean order of a cycle, {:.12g}",
     "parking_cycle": "k_r is {:g}, above k_q, {:g}",
 }
 

@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 import pyomo.environ as pyo
 
+from orbitspares.formulation.linear import objective_of
 from orbitspares.formulation.models import fleet_model
 from orbitspares.instances.names import METRICS, TOTALS
 from orbitspares.instances.schema import Fleet, Instance
@@ -22,9 +23,9 @@ from orbitspares.precompute.search.reduction import NO_CAP, Reduction
 from orbitspares.precompute.search.space import search_spaces
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, model_criteria
 from orbitspares.precompute.tables.frames import frame
-from orbitspares.solvers.calling import Solver
 from orbitspares.solvers.proving import Solution, prove
 from orbitspares.solvers.scan import Picks
+from orbitspares.solvers.settings import Solver
 
 _ROOM_FOR_EDITS = 0.02  # an edited model's cut-off is this share above the cost of a choice that meets the limits
 _COUNTS = ("designs", "evaluated", "ruled_out", "feasible", "rows_in_model", "refined_rows")
@@ -67,7 +68,7 @@ def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
         allowance = needed if known or allowance > abs(least) else 5 * allowance
 
     fits = scope.is_editable and not any(large) and sum(length(part.rows) for part in found) <= scope.max_rows
-    if known is None or not scope.reduce or fits:
+    if known is None or fits or (not scope.reduce and scope.max_rows == NO_CAP):
         return FleetMip(fleet, found, None if allowance == math.inf else least + allowance, known)
     kept = [
         np.count_nonzero(part.rows["tessac_musd"] <= low + needed) for part, low in zip(found, cheapest, strict=True)
@@ -133,14 +134,14 @@ class FleetMip(Mip):
         parts = enumerate(zip(self._fleet.shells, self._found, strict=True), 1)
         return [f"shell{number} is {shell.title}. {coverage(part)}" for number, (shell, part) in parts]
 
-    def read(self, solution: Solution, solver: Solver, *, is_edited: bool) -> Result:
+    def read(self, solution: Solution, solver: Solver) -> Result:
         solver = replace(solver, log=False)
         fleet, found, picks = self._fleet, self._found, solution.picks
         notes = [*unproven_note(solution), *fleet.origin.notes]
         result = Result(fleet, solution.status, proof=_summed_proof(found, solution), warnings=notes)
         if picks is None:
             return replace(
-                result, unmet=self._unmet(solver, is_edited=is_edited) if solution.status == "infeasible" else []
+                result, unmet=self._unedited(solution).unmet(solver) if solution.status == "infeasible" else []
             )
         shells = [self._shell_result(*part, solution) for part in zip(fleet.shells, found, picks, strict=True)]
         notes += [f"{shell.instance.title}: {note}" for shell in shells for note in shell.warnings]
@@ -164,7 +165,7 @@ class FleetMip(Mip):
         for limit in limits(self._fleet.ceilings):
             alone = _total(self._found, (0,) * len(picks), limit.column)
             saving = None
-            if solution.status == "optimal" and solution.objective is not None:
+            if solution.status == "optimal" and solution.objective is not None and not solution.edits.objective:
                 with self._lifted(limit):
                     lifted = prove(self.formulation, solver, picks)
                 if lifted.status == "optimal" and lifted.objective is not None:
@@ -185,15 +186,20 @@ class FleetMip(Mip):
             return found
         return [{**entry, "binds": entry["alone"] > entry["limit"]} for entry in found]
 
-    def _unmet(self, solver: Solver, *, is_edited: bool) -> list[Unmet]:
+    def _unedited(self, solution: Solution) -> "FleetMip":
+        return FleetMip(self._fleet, self._found, None, self.known) if solution.edits else self
+
+    def unmet(self, solver: Solver) -> list[Unmet]:
         """Return the least value of each limit that would do with the others held; or else of each by itself."""
+        if prove(self.formulation, solver, self.known).picks:
+            return []
         found = []
         for limit in limits(self._fleet.ceilings):
             with self._lifted(limit, minimise=True):
                 least = prove(self.formulation, solver)
-            if least.objective is not None:
+            if least.objective is not None and (least.status == "optimal" or least.objective == least.bound):
                 found.append(unmet(limit, least.objective, "with every other requirement met"))
-        if found or is_edited:
+        if found:
             return found
         lowest = {c: math.fsum(part.rows[c].min() for part in self._found) for c in self._fleet.ceilings}
         condition = "several limits must give; with the other limits dropped"
@@ -205,7 +211,7 @@ class FleetMip(Mip):
     def _lifted(self, limit: Requirement, *, minimise: bool = False) -> Iterator[None]:
         """Switch a limit off for a while, and perhaps make its total the objective."""
         model = self.formulation.model
-        parts = [model.component(limit.name), *([model.tessac] if minimise else [])]
+        parts = [model.component(limit.name), *([objective_of(model)] if minimise else [])]
         for part in parts:
             part.deactivate()
         if minimise:
@@ -215,6 +221,7 @@ class FleetMip(Mip):
         try:
             yield
         finally:
-            model.del_component("least_total")
+            if minimise:
+                model.del_component("least_total")
             for part in parts:
                 part.activate()

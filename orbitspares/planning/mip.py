@@ -8,9 +8,9 @@ from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.results import Result
 from orbitspares.precompute.search.reduction import NO_CAP, Criteria
-from orbitspares.solvers.calling import Solver
 from orbitspares.solvers.proving import Solution, prove
 from orbitspares.solvers.scan import Picks
+from orbitspares.solvers.settings import Solver
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,10 @@ class Mip(ABC):
 
     def answer(self, solver: Solver, licence_limit: int | None = None) -> Result:
         """Solve the model as it was built, and return the result whatever its status."""
-        return self.read(self.solve(solver, licence_limit), solver, is_edited=False)
+        return self.read(self.solve(solver, licence_limit), solver)
 
     @abstractmethod
-    def read(self, solution: Solution, solver: Solver, *, is_edited: bool) -> Result:
+    def read(self, solution: Solution, solver: Solver) -> Result:
         """Return the result, whatever its status. The solver answers any side questions."""
 
     @abstractmethod

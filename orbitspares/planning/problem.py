@@ -1,34 +1,44 @@
 """A built model, between building and solving: the place to add a constraint or write an LP file."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyomo.environ as pyo
 
-from orbitspares.formulation.edits import Baseline
+from orbitspares.formulation.edits import Baseline, Edits
 from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.results import Result, optimal
-from orbitspares.solvers.calling import Solver, variable_limit
+from orbitspares.planning.results import Result, Unmet, optimal
+from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.proving import Solution
+from orbitspares.solvers.settings import Solver
 
 
 class Problem:
     """A Pyomo model over a table of designs. Make one with `build`.
 
     instance: what it was built from.
-    model: the Pyomo model. Add constraints to it, or tighten those that it has.
     """
 
     def __init__(self, mip: Mip) -> None:
         self.instance = mip.instance
-        self.model: pyo.ConcreteModel = mip.formulation.model
-        self._mip, self._baseline = mip, Baseline(mip.formulation)
-        self._solver, self._is_edited = Solver(), False
+        self._mip, self._baseline, self._solver = mip, Baseline(mip.formulation), Solver()
+
+    @property
+    def model(self) -> pyo.ConcreteModel:
+        """The Pyomo model. Add constraints to it, or tighten those that it has. A clone of it can take its place."""
+        return self._mip.formulation.model
+
+    @model.setter
+    def model(self, model: pyo.ConcreteModel) -> None:
+        if not isinstance(model, pyo.ConcreteModel):
+            raise InputError("problem.model: takes only a clone of this problem's model. Use model.clone().")
+        self._mip.formulation = self._mip.formulation.moved_to(model)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -47,19 +57,33 @@ class Problem:
 
     def solve(self, solver: Solver | str = "highs") -> Solution:
         """Solve the model as it now stands, and check the answer outside the solver."""
-        self._solver, self._is_edited = as_solver(solver), self._baseline.check()
-        return self._mip.solve(self._solver, variable_limit(self._solver))
+        self._solver, edits = as_solver(solver), self._baseline.check(self._mip.formulation)
+        return replace(self._mip.solve(self._solver, variable_limit(self._solver)), edits=edits)
 
     def result(self, solution: Solution) -> Result:
         """Read a solution back as designs and metrics. Raises NotOptimal unless it is optimal."""
-        return optimal(self._mip.read(solution, self._solver, is_edited=self._is_edited))
+        result, edits = self._mip.read(solution, self._solver), solution.edits
+        notes = [
+            f"The suffix {name} stays empty: a MIP has no duals. To see what a requirement costs, `sweep` it."
+            for name in edits.suffixes
+        ]
+        if result.status == "infeasible" and not result.unmet:
+            result = replace(result, unmet=[_blamed(edits)])
+        named = {"constraints": list(edits.constraints), "objective": edits.objective} if edits else None
+        return optimal(replace(result, warnings=[*result.warnings, *notes], edits=named))
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the model as .lp or .mps, and beside it a CSV that maps its variables to table rows."""
         path = Path(path)
         check_paths(path, self.instance.origin.files)
-        self._baseline.check()
-        write_model(self._mip.formulation, path, [f"Instance: {self.instance.title}", *self._mip.about()])
+        edits = self._baseline.check(self._mip.formulation)
+        write_model(self._mip.formulation, path, [f"Instance: {self.instance.title}", *self._mip.about()], edits)
+
+
+def _blamed(edits: Edits) -> Unmet:
+    names = ", ".join(edits.constraints)
+    message = f"Your edits of the model ({names}) cannot be met: without them it is feasible. Loosen or remove them."
+    return Unmet(requirement=names, key=None, required=None, closest=None, message=message)
 
 
 def as_solver(solver: Solver | str) -> Solver:

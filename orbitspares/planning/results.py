@@ -69,6 +69,7 @@ class Result:
     shells: list["Result"] = field(default_factory=list)
     limits: list[FleetLimit] = field(default_factory=list)
     alone_tessac_musd: float | None = None
+    edits: Record | None = None  # the names of the user's own `constraints` and `objective`
 
     def as_dict(self) -> Record:
         """Return the result as JSON values."""

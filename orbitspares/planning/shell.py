@@ -17,8 +17,8 @@ from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import search_space
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, distinct, model_criteria
 from orbitspares.precompute.tables.frames import Row, frame, record
-from orbitspares.solvers.calling import Solver
 from orbitspares.solvers.proving import Solution
+from orbitspares.solvers.settings import Solver
 
 _RUNNERS_UP = 5
 _ROWS_FOR_A_STUDY = 100
@@ -35,7 +35,7 @@ class ShellMip(Mip):
     def about(self) -> list[str]:
         return [coverage(self._found)]
 
-    def read(self, solution: Solution, solver: Solver, *, is_edited: bool) -> Result:
+    def read(self, solution: Solution, solver: Solver) -> Result:
         instance, found = self._shell, self._found
         if found.unsearched:
             sign = -1 if instance.is_valuation else 1
@@ -46,7 +46,7 @@ class ShellMip(Mip):
             return without_design(instance, found, solution, self._reference)
         row = take(found.rows, np.array(solution.picks))
         if instance.is_valuation:
-            row = at_price(row, np.array([solution.objective]))
+            row = at_price(row, np.array([solution.price]))
         result = with_design(instance, found, solution, row)
         notes = []
         if row.get(PRICE, [0])[0] >= instance.valuation.max_price_musd:
@@ -54,7 +54,12 @@ class ShellMip(Mip):
                 f"The price is at its cap of {instance.valuation.max_price_musd:g} M$, and this is the cheapest design "
                 "at that price. Raise valuation.max_price_musd to see how high it could go."
             )
-        runners_up = [] if is_edited else _runners_up(instance, found.best_rows, row)
+        if instance.is_valuation and (launches := row["auxiliary_launches_per_year"][0]) < 0.01:
+            notes.append(
+                f"This design buys an auxiliary launch less than once a century ({launches:.2g} a year), so its price "
+                "says little about a market. Require some use with valuation.min_auxiliary_per_primary, such as 0.5."
+            )
+        runners_up = [] if solution.edits else _runners_up(instance, found.best_rows, row)
         return replace(result, warnings=[*result.warnings, *notes], runners_up=runners_up, reference=self._reference)
 
 
@@ -64,6 +69,7 @@ def with_design(instance: Instance, found: Tabulation, solution: Solution, row: 
     notes = [
         *unproven_note(solution),
         *found.space.notes,
+        *_unpriced_note(found),
         *advice.warnings(instance, chosen["design"], chosen["metrics"]),
         *advice.on_edges(instance, found.space, chosen["design"]),
     ]
@@ -72,8 +78,19 @@ def with_design(instance: Instance, found: Tabulation, solution: Solution, row: 
 
 def without_design(instance: Instance, found: Tabulation, solution: Solution, reference: Result | None) -> Result:
     """Return the result that picks no row."""
-    notes = [*unproven_note(solution), *found.space.notes, *advice.warnings(instance)]
+    if found.unpriced and not length(found.rows):
+        solution = replace(solution, status="unproven", reason="no design that can be priced is feasible")
+    notes = [*unproven_note(solution), *found.space.notes, *_unpriced_note(found), *advice.warnings(instance)]
     return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, reference=reference)
+
+
+def _unpriced_note(found: Tabulation) -> list[str]:
+    note = (
+        f"Left out: {found.unpriced:,} of the designs, which launch too seldom to price. All that they could pay is "
+        "under a hundred-millionth of the budget, and is lost in its rounding. Raise search.r2 or "
+        "valuation.min_auxiliary_per_primary to do without them."
+    )
+    return [note] if found.unpriced else []
 
 
 def unproven_note(solution: Solution) -> list[str]:

@@ -24,8 +24,9 @@ from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space, searc
 from orbitspares.precompute.search.tabulation import Tabulation, gathered, model_criteria, model_objective, tabulate
 from orbitspares.precompute.tables.frames import table_columns
 from orbitspares.precompute.workers import Workers
-from orbitspares.solvers.calling import Solver, variable_limit
+from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.proving import Solution
+from orbitspares.solvers.settings import Solver
 
 FilePath = str | os.PathLike[str]
 MODEL_ROWS = 20_000
@@ -45,8 +46,9 @@ def build(
     """Tabulate an instance or a fleet, and return its model, ready to be edited, exported or solved.
 
     columns: the columns that you will constrain, each with "<=", ">=" or "==". The reduction stays exact for them.
-    reduce: False gives the model every feasible design.
-    max_rows: keep this many of the best rows at most, under a cut-off constraint.
+    reduce: False gives the model every feasible design, so that it takes any linear constraint or objective.
+    max_rows: keep this many of the best rows at most, under a cut-off constraint. A fleet keeps as many more
+        as its optimum may need.
     table: a file that `write_table` saved, to take the designs from.
 
     Raises InputError, or NotOptimal if no design is feasible.
@@ -55,7 +57,7 @@ def build(
     if max_rows is not None and max_rows < 1:
         raise InputError(f"max_rows: {max_rows} is out of range. Give 1 or more.")
     criteria = _criteria(instance, columns or {}) if reduce else frozenset()
-    scope = Scope(reduce, criteria, max_rows or _default_rows(instance), is_editable=True)
+    scope = Scope(reduce, criteria, max_rows or (_default_rows(instance) if reduce else NO_CAP), is_editable=True)
     with _diagnosed(workers):
         return Problem(_mip(instance, scope, table, workers, Solver()))
 
@@ -78,7 +80,8 @@ def solve(
     instance, solver, workers = load(source), as_solver(solver), workers or Workers()
     search_spaces(instance)  # bad ranges are refused before a solver is started
     limit = variable_limit(solver)
-    scope = Scope(reduce, max_rows=min(_default_rows(instance), rows_within(limit or NO_CAP, instance)))
+    max_rows = min(_default_rows(instance), rows_within(limit or NO_CAP, instance))
+    scope = Scope(reduce, max_rows=max_rows if reduce else NO_CAP)
     with _diagnosed(workers):
         return optimal(_mip(instance, scope, table, workers, solver).answer(solver, limit))
 
@@ -94,7 +97,7 @@ def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, worke
     written = load_shell(instance, "a saved table")
     shell, reference = with_reference(written, tabulator)
     space = search_space(shell)
-    reduction = Reduction(model_criteria(shell) | scope.criteria, scope.max_rows) if scope.reduce else Reduction()
+    reduction = Reduction(model_criteria(shell) | scope.criteria if scope.reduce else frozenset(), scope.max_rows)
     if table is None:
         found = tabulate(shell, space, reduction, workers, solver.time_limit)
     else:

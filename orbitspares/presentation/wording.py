@@ -86,6 +86,11 @@ def headline(result: Result) -> str:
         value = (
             f"an auxiliary launch is worth {result.c_auxiliary_musd:,.6f} M$, on a budget of {budget:,.3f} M$ a year"
         )
+    edits = result.edits or {"constraints": [], "objective": None}
+    if edits["objective"]:
+        value = f"your objective {edits['objective']} is {result.proof['objective']:,.3f}, at {value}"
+    if edits["constraints"]:
+        value += f", under your edits ({', '.join(edits['constraints'])})"
     if result.status == "optimal":
         return f"Optimal: {value}."
     return f"Unproven, the best found: {value}. The bound is {result.proof['bound']:,.3f}."
@@ -100,7 +105,7 @@ def proof_lines(result: Result) -> list[str]:
         f"and {proof['evaluated']:,} were evaluated{feasible}."
     ]
     if result.status == "optimal":
-        check = "the totals hold without tolerance" if isinstance(result.instance, Fleet) else "a scan of them agrees"
+        check = "a check outside it agrees" if isinstance(result.instance, Fleet) else "a scan of them agrees"
         rows = counted(proof["rows_in_model"], "row") + " within a cut-off" * proof["has_cutoff"]
         lines.append(f"The model had {rows}. {proof['solver']} closed the gap at zero tolerance, and {check}.")
     for part in result.shells or [result]:

@@ -81,7 +81,7 @@ def _spans(variants: dict[str, Instance], book: PriceBook) -> list[tuple[float, 
         return []
     switches = linear_switches(cheapest_at, first, last)
     ends = [0.0, *(switch.price for switch in switches), math.inf]
-    plans = [first.result, *(switch.above for switch in switches)]
+    plans = [*(switch.below for switch in switches), switches[-1].above if switches else last.result]
     return [(low, high, plan) for low, high, plan in zip(ends, ends[1:], plans, strict=False) if low < high]
 
 

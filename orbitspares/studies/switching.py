@@ -1,12 +1,15 @@
 """The prices at which the optimal design changes."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.results import Result
+from orbitspares.precompute.costs import RESOLUTION
 from orbitspares.precompute.equations.ledgers import totals
 from orbitspares.precompute.orbits import route
 
@@ -59,31 +62,60 @@ def linear_switches(solve_at: Callable[[float], Result], low: Point, high: Point
     The least cost is then concave. The lines of the two ends' designs cross at one price. If nothing is cheaper
     there, it is the only switch. If something is, both halves are searched (Eisner and Severance's method).
     """
-    found, spans = [], [(low, high)]
+    if not (low.result.metrics and high.result.metrics):
+        return []
+    plans, spans = [low.result], [(low, high)]
     while spans:
         left, right = spans.pop()
-        if identity(left.result) == identity(right.result) or not (left.result.metrics and right.result.metrics):
+        if identity(left.result) == identity(right.result):
             continue
-        gain, loss = (
-            max(cost_of(other.result, end.result.instance) - cost_of(end.result, end.result.instance), 0)
-            for end, other in ((left, right), (right, left))
-        )
-        price = left.price + (right.price - left.price) * (gain / (gain + loss) if gain else 0)
-        middle = solve_at(price)
+        price = _crossing(left.result, right.result, left, right)
+        middle = right.result if price is None else solve_at(price)
         crossing = min(cost_of(end.result, middle.instance) for end in (left, right))
-        if cost_of(middle, middle.instance) >= crossing - _TIE * abs(crossing):
-            found.append(Switch(price, left.result, right.result))
+        if price is None or cost_of(middle, middle.instance) >= crossing - _TIE * abs(crossing):
+            plans.append(right.result)
         else:
             spans += [(Point(price, middle), right), (left, Point(price, middle))]
-    return found
+    # Of two neighbours whose lines cannot be told apart, the later stands for both.
+    kept: list[Result] = []
+    for plan in plans:
+        while kept and _crossing(kept[-1], plan, low, high) is None:
+            kept.pop()
+        kept.append(plan)
+    return [Switch(_crossing(below, above, low, high) or low.price, below, above) for below, above in pairwise(kept)]
+
+
+def _crossing(below: Result, above: Result, left: Point, right: Point) -> float | None:
+    """Return the price at which two plans cost the same, or None if rounding would leave it fewer than six digits."""
+    gain, loss = (
+        max(cost_of(dearer, end.result.instance) - cost_of(cheaper, end.result.instance), 0)
+        for cheaper, dearer, end in ((below, above, left), (above, below, right))
+    )
+    width = right.price - left.price
+    price = left.price + width * (gain / (gain + loss) if gain else 0)
+    # The two lines differ at a price of zero by their difference in slope times the price at which they cross.
+    apart = (gain + loss) / width * (price or width)
+    return price if apart > RESOLUTION * abs(cost_of(below, left.result.instance)) else None
 
 
 def bisected_switches(solve_at: Callable[[float], Result], low: Point, high: Point) -> list[Switch]:
     """Return the switches between two prices by bisection. This misses a design that comes and goes between probes."""
+    return [switch for switch in _bisected(solve_at, low, high) if not _is_rounding(switch, low, high)]
+
+
+def _bisected(solve_at: Callable[[float], Result], low: Point, high: Point) -> list[Switch]:
     if identity(low.result) == identity(high.result):
         return []
     price = (low.price + high.price) / 2
     if high.price - low.price <= _BISECTION * max(1, price):
         return [Switch(price, low.result, high.result)]
     middle = Point(price, solve_at(price))
-    return bisected_switches(solve_at, low, middle) + bisected_switches(solve_at, middle, high)
+    return _bisected(solve_at, low, middle) + _bisected(solve_at, middle, high)
+
+
+def _is_rounding(switch: Switch, *ends: Point) -> bool:
+    """Return whether the plans on both sides cost all but the same throughout, so that rounding chose between them."""
+    return bool(switch.below.metrics and switch.above.metrics) and all(
+        math.isclose(*(cost_of(plan, end.result.instance) for plan in (switch.below, switch.above)), rel_tol=RESOLUTION)
+        for end in ends
+    )

@@ -87,7 +87,7 @@ def search_block(objective: Objective, space: Space, block: Block, thresholds: T
     model = objective.thresholds().instance
     if space.strategy == "direct":
         r2, q2 = np.meshgrid(space.values("r2"), space.values("q2"))
-        return objective.incumbents_of(objective.admit(evaluate_direct(model, r2.ravel(), q2.ravel())), block.size)
+        return objective.collect(evaluate_direct(model, r2.ravel(), q2.ravel()))
 
     supplies = _supplies(thresholds, space, block)
     pairs = supplies.pairs
@@ -107,9 +107,7 @@ def search_block(objective: Objective, space: Space, block: Block, thresholds: T
         for designs in joined(supplies, sieve_planes(thresholds, tables, supplies, policies)):
             designs = sieve_designs(thresholds, block.n_parking, designs)
             if length(designs):
-                parts.append(
-                    objective.incumbents_of(objective.admit(evaluate_parked(model, tables, designs)), length(designs))
-                )
+                parts.append(objective.collect(evaluate_parked(model, tables, designs)))
             if objective.prune and len(parts) > 1:
                 parts = [objective.merged(parts)]
                 thresholds = objective.tightened(thresholds, parts[0])

@@ -8,7 +8,7 @@ import numpy as np
 from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns, length, stack, take
-from orbitspares.precompute.costs import at_price, highest_price, with_auxiliary_price
+from orbitspares.precompute.costs import RESOLUTION, at_price, highest_price, is_lost_in_rounding, with_auxiliary_price
 from orbitspares.precompute.requirements import Requirement, feasible
 from orbitspares.precompute.search.bounds import Thresholds
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction, non_dominated, ranking
@@ -27,6 +27,7 @@ class Incumbents:
     cutoff: float = math.inf
     evaluated: int = 0
     feasible: int = 0
+    unpriced: int = 0
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Objective:
         holds = feasible(self.instance, self.required, rows)
         if not self.instance.is_valuation:
             return take(rows, holds)
+        holds &= ~self.unpriced(rows)
         rows = rows | {base: rows[metric] for metric, base in AT_ZERO_PRICE.items()}
         price = np.full(length(rows), self.instance.valuation.max_price_musd)
         for limit in self.required:
@@ -58,6 +60,22 @@ class Objective:
                 )
         holds &= price > 0
         return at_price(take(rows, holds), price[holds])
+
+    def unpriced(self, rows: Columns) -> Array:
+        """Return the rows that `admit` leaves out of a valuation only because their price would be rounding noise."""
+        lost, cap = np.zeros(length(rows), dtype=bool), self.instance.valuation.max_price_musd
+        if not self.instance.is_valuation:
+            return lost
+        lenient = []
+        for need in self.required:
+            if need.column in AT_ZERO_PRICE:
+                lost |= is_lost_in_rounding(rows[need.column], rows["auxiliary_launches_per_year"], need.bound, cap)
+            lenient.append(replace(need, bound=need.bound * (1 + RESOLUTION * (need.column in AT_ZERO_PRICE))))
+        return lost & feasible(self.instance, lenient, rows)
+
+    def collect(self, rows: Columns) -> Incumbents:
+        """Return the incumbents among some evaluated designs."""
+        return replace(self.incumbents_of(self.admit(rows), length(rows)), unpriced=int(self.unpriced(rows).sum()))
 
     def score(self, rows: Columns) -> Array:
         """Return the objective, lower being better. At a valuation's cap, the budget left over counts as well."""
@@ -98,8 +116,8 @@ class Objective:
         if length(rows) > self.reduction.max_rows:
             rows = self.best(rows, self.reduction.max_rows)
             cutoff = float(self.score(rows)[-1])
-        evaluated, found = sum(part.evaluated for part in parts), sum(part.feasible for part in parts)
-        return Incumbents(rows, self.best(best_rows, BEST_ROWS), cutoff, evaluated, found)
+        counts = (sum(getattr(part, name) for part in parts) for name in ("evaluated", "feasible", "unpriced"))
+        return Incumbents(rows, self.best(best_rows, BEST_ROWS), cutoff, *counts)
 
     def best(self, rows: Columns, max_rows: int = NO_CAP) -> Columns:
         """Return the best rows, in order."""

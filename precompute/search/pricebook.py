@@ -61,11 +61,13 @@ class PriceBook:
 
         objective = model_objective(instance, reduction)
         rows = page.incumbents.rows
+        unpriced = 0
         if length(rows):
-            rows = objective.admit(rows | totals(objective.thresholds().instance, rows))
+            rows = rows | totals(objective.thresholds().instance, rows)
+            rows, unpriced = objective.admit(rows), int(objective.unpriced(rows).sum())
         added = refined(objective, space, objective.best(rows, BEST_ROWS))
         rows = stack([rows, added])
-        found = gathered(objective, space, reduction.criteria, [Incumbents(rows)])
+        found = gathered(objective, space, reduction.criteria, [Incumbents(rows, unpriced=unpriced)])
         counted = page.incumbents.feasible if costs_are_linear(instance) and not is_large else None
         return replace(
             found,

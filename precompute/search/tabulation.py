@@ -32,6 +32,7 @@ class Tabulation:
     cut: bool
     evaluated: int
     feasible: int | None  # among those evaluated
+    unpriced: int = 0  # designs of a valuation whose price would be rounding noise
     refined: int = 0  # rows added between the grid's values of α_w
     unsearched: int = 0  # designs left when time ran out
     floor: float = math.inf  # none of those scores better than this
@@ -79,6 +80,7 @@ def gathered(objective: Objective, space: Space, criteria: Criteria, parts: list
         incumbents.cutoff < math.inf,
         incumbents.evaluated,
         incumbents.feasible,
+        incumbents.unpriced,
     )
 
 

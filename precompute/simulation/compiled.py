@@ -16,7 +16,10 @@ def entry(function: Function) -> Function:
     # Numba's cache watches the function's own file alone, so its name must stand for the files that it calls into.
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     function.__qualname__ += f"_{zlib.crc32(sources):08x}"
-    return cast("Function", njit(cache=True, nogil=True)(function))
+    try:
+        return cast("Function", njit(cache=True, nogil=True)(function))
+    except RuntimeError:  # no folder can be written, so every process compiles anew
+        return cast("Function", njit(nogil=True)(function))
 
 
 def allocating(function: Function) -> Function:

@@ -14,9 +14,9 @@ import pyarrow.parquet
 
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.files import atomic, first_bytes
-from orbitspares.instances.names import METRICS, UNUSED, WHOLE, variables
+from orbitspares.instances.names import DESIGN, METRICS, UNUSED, WHOLE, variables
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.columns import Columns, length
+from orbitspares.precompute.columns import Array, Columns, length
 from orbitspares.precompute.equations.evaluation import evaluate_designs
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.objectives import Objective
@@ -55,7 +55,9 @@ def save_table(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
 def _write_parquet(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
     schema = pa.schema([(name, pa.int64() if name in WHOLE else pa.float64()) for name in table_columns(instance)])
     count = 0
-    with pa.parquet.ParquetWriter(path, schema, use_dictionary=list(schema.names[:9]), store_schema=False) as writer:
+    options = {"use_dictionary": list(DESIGN), "store_schema": False}
+    # Arrow gets open files here, since it takes no path that is not UTF-8.
+    with path.open("wb") as file, pa.parquet.ParquetWriter(file, schema, **options) as writer:
         for rows in parts:
             if length(rows):
                 table = frame(instance, rows)
@@ -67,7 +69,7 @@ def _write_parquet(instance: Instance, parts: Iterable[Columns], path: Path) -> 
 
 
 def _write_csv(staged: Path, labels: dict[str, object], path: Path) -> None:
-    with pa.parquet.ParquetFile(staged) as source, path.open("wb") as file:
+    with staged.open("rb") as rows, pa.parquet.ParquetFile(rows) as source, path.open("wb") as file:
         file.write((",".join([*source.schema_arrow.names, *labels]) + "\n").encode())
         for group in range(source.num_row_groups):
             batch = source.read_row_group(group)
@@ -87,8 +89,8 @@ def saved_rows(path: Path, written: Instance, instance: Instance, space: Space) 
         _check_labels(labels, written)
         digests, start = [np.zeros(0, dtype=np.uint64)], 1
         for batch in batches:
-            rows = _checked(instance, space, batch, start)
-            digests.append(pd.util.hash_pandas_object(frame(instance, rows).iloc[:, :9], index=False).to_numpy())
+            rows, digest = _checked(instance, space, batch, start)
+            digests.append(digest)
             start += len(batch)
             yield rows
         count = len(np.unique(np.concatenate(digests)))
@@ -106,9 +108,9 @@ def saved_rows(path: Path, written: Instance, instance: Instance, space: Space) 
 
 def _opened(path: Path) -> tuple[dict[str, str], Iterable[pd.DataFrame]]:
     if first_bytes(path, 4) == b"PAR1":
-        source = pa.parquet.ParquetFile(path)
-        stored = {key.decode(): value.decode() for key, value in (source.metadata.metadata or {}).items()}
-        return stored, (batch.to_pandas() for batch in source.iter_batches(_BATCH))
+        with path.open("rb") as file:
+            stored = pa.parquet.read_metadata(file).metadata or {}
+        return {key.decode(): value.decode() for key, value in stored.items()}, _parquet_batches(path)
     sheet = read_sheet(path, "tessac_musd", text=("table_instance",))
     if sheet.empty:
         raise ValueError("has no rows.")
@@ -117,6 +119,11 @@ def _opened(path: Path) -> tuple[dict[str, str], Iterable[pd.DataFrame]]:
         raise ValueError(f"has rows that differ in {', '.join(_LABELS)}: it mixes tables, or a row is damaged.")
     labels = {label: str(values[0]).removesuffix(".0") for label, values in found.items()}
     return labels, (sheet.iloc[start : start + _BATCH] for start in range(0, len(sheet), _BATCH))
+
+
+def _parquet_batches(path: Path) -> Iterator[pd.DataFrame]:
+    with path.open("rb") as file:
+        yield from (batch.to_pandas() for batch in pa.parquet.ParquetFile(file).iter_batches(_BATCH))
 
 
 def _check_labels(labels: dict[str, str], instance: Instance) -> None:
@@ -130,7 +137,9 @@ def _check_labels(labels: dict[str, str], instance: Instance) -> None:
         raise ValueError(f"does not belong to {instance.origin.label}: it was saved with other values or ranges.")
 
 
-def _checked(instance: Instance, space: Space, batch: pd.DataFrame, start: int) -> Columns:
+def _checked(instance: Instance, space: Space, batch: pd.DataFrame, start: int) -> tuple[Columns, Array]:
+    """Return a batch's rows as the model gives them, and a digest of each of its designs."""
+
     def require(holds: np.ndarray, name: str, fault: str) -> None:
         if not holds.all():
             at = int(np.argmin(holds))
@@ -154,11 +163,14 @@ def _checked(instance: Instance, space: Space, batch: pd.DataFrame, start: int) 
         require(designs["r2"] < designs["r1"], "r2", "which is not below r1")
 
     objective = Objective(instance, requirements(instance))
-    rows = objective.admit(
-        evaluate_designs(objective.thresholds().instance, designs) | {"position": np.arange(len(batch))}
-    )
-    require(np.isin(np.arange(len(batch)), rows.pop("position")), "tessac_musd", "but its design is not feasible")
+    rows = evaluate_designs(objective.thresholds().instance, designs) | {"position": np.arange(len(batch))}
+    unpriced = objective.unpriced(rows)  # an earlier release may have saved such rows
+    rows = objective.admit(rows)
+    kept = np.isin(np.arange(len(batch)), rows.pop("position"))
+    require(kept | unpriced, "tessac_musd", "but its design is not feasible")
     for name, values in saved.items():
         # A spreadsheet may keep as few as six digits.
-        require(np.isclose(values, rows[name], rtol=1e-5, atol=1e-6), name, "which is not what the model gives")
-    return rows
+        agrees = ~kept
+        agrees[kept] = np.isclose(values[kept], rows[name], rtol=1e-5, atol=1e-6)
+        require(agrees, name, "which is not what the model gives")
+    return rows, pd.util.hash_pandas_object(pd.DataFrame(designs), index=False).to_numpy()

@@ -6,10 +6,11 @@ import subprocess
 
 import highspy
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 from support import DATA, TINY, need
 
-from orbitspares import build, load, solve
+from orbitspares import build, load, solve, table
 
 
 def by_highspy(path):
@@ -110,3 +111,24 @@ def test_a_name_cannot_leave_the_comment(tmp_path):
         build(load("case2", {"name": name})).export(path := tmp_path / f"m{suffix}")
         assert by_highspy(path) == pytest.approx(963.1171938)
         assert all(line[0] in "\\*" for line in path.read_text("ascii").splitlines() if "www" in line or "End" in line)
+
+
+@pytest.mark.parametrize("reader", [by_highspy, by_glpsol, by_cbc])
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_users_constraint_may_have_any_name(reader, suffix, tmp_path):
+    problem = build("case2", max_rows=30)
+    words = (
+        "bounds end RHS st binary free infinite_mass nano RANGES Min subject 2nd e1 a-b amb a_b a.b 星 月 choose-one"
+    )
+    for at, name in enumerate([*words.split(), "a b", "w" * 300, "w" * 301]):
+        problem.model.add_component(name, pyo.Constraint(expr=problem.selected("fill_rate_plane") >= 0.99 - at / 1e4))
+    problem.export(path := tmp_path / f"m{suffix}")
+    assert reader(path) == pytest.approx(solve(load("case2", {"service.plane_fill_rate": 0.99})).metrics["tessac_musd"])
+
+
+def test_max_rows_holds_without_the_reduction(cli, tmp_path):
+    assert cli("export", "case2", "--no-reduce", "--max-rows", 5, "-o", "m.lp", "--json")["rows"] == 5
+    assert pd.read_csv(tmp_path / "m.lp.csv").tessac_musd.tolist() == pytest.approx(
+        sorted(table("case2").tessac_musd)[:5]
+    )
+    assert "\ncost_cutoff:" in (tmp_path / "m.lp").read_text()

@@ -147,7 +147,8 @@ def test_one_message_lists_every_fault():
         ),
         (
             {
-                "search": {"alpha_w": {"min": 0, "max": 4, "step": 0.01}},
+                "search": None,
+                "search.alpha_w": {"min": 0, "max": 4, "step": 0.01},
                 "primary.capacity": 1000,
                 "auxiliary.capacity": 50,
             },

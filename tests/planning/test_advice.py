@@ -21,7 +21,11 @@ from orbitspares.precompute.orbits import route
         ({"constellation.pattern": "star"}, {}, "star pattern"),
         ({}, {"q1": 2}, "second batch"),
         ({"service.plane_fill_rate": 0.7}, {}, "shortages are rare"),
-        ({"service": {"system_fill_rate": 0.2}}, {}, "parking fill rate may be as low as 76.5%"),
+        (
+            {"service": {"system_fill_rate": 0.2, "plane_fill_rate": None, "parking_fill_rate": None}},
+            {},
+            "parking fill rate may be as low as 76.5%",
+        ),
     ],
 )
 def test_warning(changes, design, words):

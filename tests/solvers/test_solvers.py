@@ -3,14 +3,20 @@
 import functools
 import math
 from dataclasses import replace
+from itertools import product
 
+import numpy as np
+import pandas as pd
 import pytest
-from support import OPTIMUM, TINY, need, outcome
+from support import DATA, OPTIMUM, TINY, need, outcome
 
 from orbitspares import InputError, NotOptimal, Solver, build, load, solve
-from orbitspares.formulation.models import replenishment_model
+from orbitspares.formulation.models import fleet_model, replenishment_model
 from orbitspares.solvers import calling, proving
 from orbitspares.solvers.catalogue import CATALOGUE, Description
+from orbitspares.solvers.combining import best_choice
+from orbitspares.solvers.scan import Scan
+from orbitspares.solvers.settings import Claim
 
 FREE = ("highs", "glpk", "cbc", "scip")
 
@@ -90,7 +96,7 @@ def lying(monkeypatch, picks, bound):
     def call(model, solver):
         for row, pick in model.pick.items():
             pick.set_value(picks.get(row, 0), skip_validation=True)
-        return calling.Claim("optimal", has_point=True, bound=bound)
+        return Claim("optimal", has_point=True, bound=bound)
 
     problem = build("case2")
     monkeypatch.setattr(proving, "call", call)
@@ -150,3 +156,53 @@ def test_a_missing_solver_is_found_before_the_search(monkeypatch, cli):
     assert "Did you mean highs" in cli("solve", "wide", "--solver", "hihgs", status=2)
     works = {each["solver"]: each["works"] for each in cli("solvers", "--json")}
     assert (works["highs"], works["cbc"], works["scip"]) == (True, False, False)
+
+
+THREE_SHELLS = load(DATA / "shells/fleet.toml")
+
+
+def test_every_solver_proves_a_fleet(name):
+    assert solve(THREE_SHELLS, name).metrics["tessac_musd"] == pytest.approx(1685.878, abs=1e-3)
+
+
+def test_an_option_that_cuts_a_fleets_optimum_off_is_caught():
+    need(survey()["cbc"]["works"], "cbc")
+    result = outcome(THREE_SHELLS, Solver("cbc", options={"increment": 5}))
+    assert (result.status, result.metrics["tessac_musd"]) == ("unproven", pytest.approx(1685.878, abs=1e-3))
+
+
+def test_a_feasible_fleet_is_never_called_infeasible(monkeypatch):
+    problem = build(THREE_SHELLS)
+    monkeypatch.setattr(proving, "call", lambda model, solver: Claim("infeasible", has_point=False, bound=None))
+    solution = proving.prove(problem._mip.formulation, Solver(time_limit=0.002))
+    assert (solution.status, solution.objective) == ("unproven", pytest.approx(1685.878, abs=1e-3))
+
+
+def test_a_fleet_too_large_to_check_is_optimal_only_without_options(monkeypatch):
+    monkeypatch.setattr("orbitspares.solvers.combining._MAX_PAIRS", 0)
+    assert outcome(THREE_SHELLS).status == "optimal"
+    assert "without options" in outcome(THREE_SHELLS, Solver(options={"threads": 1})).warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_fleet_check_against_every_combination(seed):
+    draw = np.random.default_rng(seed)
+    columns = ["tessac_musd", "spares_in_orbit", "launch_musd"]
+    tables = [pd.DataFrame(draw.random((7, 3)).round(1 + seed % 3), columns=columns) for _ in range(4)]
+    ceilings = draw.uniform(0.6, 2, 2)
+    fleet = load({"fleet": {"shells": ["case2"] * 4}, "limits": dict(zip(columns[1:], ceilings, strict=True))})
+    scan = Scan(fleet_model(fleet, [(table, frozenset((name, "<=") for name in columns)) for table in tables], None))
+    expected = min(map(scan.score, filter(scan.holds, product(range(7), repeat=4))), default=None)
+    found = best_choice(scan, None)
+    assert (found and scan.score(found)) == (expected and pytest.approx(expected))
+
+
+@pytest.mark.parametrize(
+    "other", ["appsi_cbc", "scip_persistent", "gurobi_persistent", "cplex_persistent", "xpress_persistent"]
+)
+def test_the_other_interfaces_of_a_solver(other):
+    (family,) = set(other.split("_")) & set(CATALOGUE)
+    if not survey()[family]["works"]:
+        pytest.skip(f"{family} is not installed")
+    assert solve("case2", other).metrics["tessac_musd"] == pytest.approx(963.117, abs=1e-3)
+    assert solve("case3", other).c_auxiliary_musd == pytest.approx(4.213170)

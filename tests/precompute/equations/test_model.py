@@ -172,3 +172,10 @@ def test_every_broken_constraint_is_listed():
         "limit_p2",
     }
     assert evaluate("case1", OPTIMUM)["violations"] == []
+
+
+def test_r1_stays_below_both_orders_when_p2_rounds_to_one():
+    design = OPTIMUM | {"h_parking_km": 400, "r1": 6, "r2": 5}
+    found = [evaluate(load("case1", {"satellite.failures_per_year": rate}), design) for rate in np.linspace(5, 10, 20)]
+    assert any(4 + 2 * each["metrics"]["p2"] == 6 for each in found)
+    assert all("plane_cycle" in each["violations"] for each in found)

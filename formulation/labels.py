@@ -1,0 +1,74 @@
+"""The names in an LP or MPS file: readable, distinct, and taken by every reader."""
+
+import re
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orbitspares.formulation.models import Formulation
+
+_SHORT = {
+    "n_parking": "n",
+    "h_parking_km": "h",
+    "r1": "r1_",
+    "r2": "r2_",
+    "q1": "q1_",
+    "q2": "q2_",
+    "k_r": "kr",
+    "k_q": "kq",
+    "alpha_w": "a",
+}
+# The words that some LP or MPS reader takes for its own, and the starts that one takes for a number.
+_UNREADABLE = re.compile(
+    r"(min|max)(imi[sz]e|imum)?|s\.?t\.?|subject|such|to|that|bounds?|bin|binary|binaries|gen|generals?|int|integers?"
+    r"|semis?|sos[12]?|s[12]|end|free|lazy|user|name|rows|columns|rhs|ranges?|endata|objsense|marker|indicators"
+    r"|(inf|nan|[\d.]|e\d).*|e|",
+    re.IGNORECASE,
+)
+_LONGEST = 80  # CBC complains from 100 characters, which include what Pyomo and a repeat add
+
+
+class Labels:
+    """Names each variable, constraint and objective of a model. One that cannot keep its own name gets a near one."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self._model = formulation.model
+        self._designs = {id(part.block): design_names(part.table) for part in formulation.selections}
+        self._given: dict[int, str] = {}
+        self._taken: set[str] = set()
+
+    def __call__(self, part: Any) -> str:
+        if id(part) not in self._given:
+            name = wanted = self._wanted(part)
+            repeats = count(2)
+            while name in self._taken:
+                name = f"{wanted}_{next(repeats)}"
+            self._given[id(part)] = name
+            self._taken.add(name)
+        return self._given[id(part)]
+
+    def _wanted(self, part: Any) -> str:
+        kind, block = part.parent_component().local_name, part.parent_block()
+        shell = f"shell{block.index()}_" if id(block) in self._designs and block is not self._model else ""
+        if id(block) in self._designs and kind in ("pick", "price", "price_link"):
+            return f"{shell}{kind}_{self._designs[id(block)][part.index()]}"
+        name = shell + re.sub(r"[^A-Za-z0-9_.]+", "_", part.local_name.replace("-", "m")).strip("_")[:_LONGEST]
+        return f"row_{name}".strip("_") if _UNREADABLE.fullmatch(name) else name
+
+
+def design_names(table: pd.DataFrame) -> list[str]:
+    """Spell each row's design in characters that every LP reader takes: m stands for minus.
+
+    >>> design_names(pd.DataFrame({"r2": [-2], "q2": [2], "alpha_w": [0.25]}))
+    ['r2_m2_q2_2_a0.25']
+    """
+    parts = []
+    for column, short in _SHORT.items():
+        if column in table and table[column].notna().all():
+            spelt = {
+                v: short + np.format_float_positional(v, trim="-").replace("-", "m") for v in table[column].unique()
+            }
+            parts.append(table[column].map(spelt).tolist())
+    return list(map("_".join, zip(*parts, strict=True)))

@@ -1,0 +1,67 @@
+"""Odd files, folders and streams."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from orbitspares import InputError, solve, write_table
+
+COMMAND = [sys.executable, "-m", "orbitspares"]
+OUTPUTS = ["table case2 -o t.csv", "table case2 -o t.parquet", "export case2 -o t.lp", "compare case2 --plot t.svg"]
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's modes, links and names")
+
+
+@pytest.mark.parametrize("command", OUTPUTS)
+def test_overwriting_keeps_the_mode_and_spares_a_read_only_file(command, cli, tmp_path):
+    (path := tmp_path / command.split()[-1]).write_text("old")
+    path.chmod(0o444)
+    assert "read-only" in cli(*command.split(), status=2)
+    assert path.read_text() == "old"
+    path.chmod(0o600)
+    cli(*command.split())
+    assert (path.stat().st_mode & 0o777, path.stat().st_size > 3) == (0o600, True)
+
+
+@pytest.mark.parametrize("command", [*OUTPUTS, "solve case2 --report t.html"])
+def test_a_place_that_cannot_be_written_is_found_before_the_work(command, cli, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr("orbitspares.precompute.search.enumeration.search_block", None)
+    (path := tmp_path / command.split()[-1]).symlink_to(path)
+    assert "symbolic links" in cli(*command.split(), status=2)
+    path.unlink()
+    monkeypatch.setattr("pathlib.Path.touch", refuse)  # a mode does not stop root
+    assert "Permission denied" in cli(*command.split(), status=2)
+
+
+def test_a_folder_whose_name_is_not_utf_8(cli, tmp_path, monkeypatch):
+    (folder := tmp_path / os.fsdecode(b"caf\xe9")).mkdir()
+    monkeypatch.chdir(folder)
+    for command in OUTPUTS:
+        cli(*command.split())
+    assert write_table("case2", folder / "t.parquet") == solve("case2", table=folder / "t.parquet").proof["feasible"]
+    (folder / "loop").symlink_to("loop")
+    with pytest.raises(InputError, match="no such file"):
+        solve(folder / "loop")
+
+
+@pytest.mark.parametrize("closed", [">&-", "<&- >&- 2>&-"])
+def test_closed_streams(closed, tmp_path):
+    words = [*COMMAND, "solve", "case2", "--solver", "appsi_highs", "--solver-log"]
+    run = subprocess.run(["sh", "-c", f'"$@" {closed}', "sh", *words], capture_output=True, text=True)
+    assert (run.returncode, "Traceback" in run.stderr) == (0, False)
+
+
+def test_the_simulator_compiles_where_no_cache_can_be_written(monkeypatch):
+    from numba.core import caching
+
+    from orbitspares.precompute.simulation.compiled import entry
+
+    def refuse(self):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(getattr(caching, "_CacheLocator"), "ensure_cache_path", refuse)  # noqa: B009
+    assert entry(lambda x: 2 * x)(21) == 42
