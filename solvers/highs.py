@@ -25,7 +25,8 @@ def call_highs(model: pyo.ConcreteModel, options: Mapping[str, Any], *, log: boo
     highs = configured(options)
     if log:
         highs.setOptionValue("output_flag", True)
-        highs.setOptionValue("log_to_console", False)
+        # Before 1.14 the callback takes the console's place, and is called only if that is on.
+        highs.setOptionValue("log_to_console", (highs.versionMajor(), highs.versionMinor()) < (1, 14))
         highs.cbLogging.subscribe(lambda event: print(event.message, end="", file=sys.stderr))
     highs.cbMipInterrupt.subscribe(lambda _: None)  # Python acts on Ctrl-C only while it runs
     variables = list(model.component_data_objects(pyo.Var))

@@ -87,8 +87,8 @@ def without_design(instance: Instance, found: Tabulation, solution: Solution, re
 def _unpriced_note(found: Tabulation) -> list[str]:
     note = (
         f"Left out: {found.unpriced:,} of the designs, which launch too seldom to price. All that they could pay is "
-        "under a hundred-millionth of the budget, and is lost in its rounding. Raise search.r2 or "
-        "valuation.min_auxiliary_per_primary to do without them."
+        "under a hundred-millionth of the budget, and is lost in its rounding. They might bear a higher price. Raise "
+        "search.r2 or valuation.min_auxiliary_per_primary to do without them."
     )
     return [note] if found.unpriced else []
 

@@ -32,7 +32,7 @@ def break_even(r2):
 
 def test_the_price_of_a_design_that_seldom_launches():
     assert break_even(-17) == pytest.approx(5.0756, abs=5e-5)
-    result = solve(load(VALUATION, {"search.r1": 3, "search.q1": 4}))
+    result = solve(load(VALUATION, {"search.r1": 3, "search.q1": 4, "search.r2": {"min": -20, "max": -5}}))
     assert result.metrics["p2"] < 1e-5
     assert result.c_auxiliary_musd == pytest.approx(break_even(result.design["r2"]), rel=1e-6)
     assert [any(words in note for note in result.warnings) for words in ("too seldom", "once a century")] == [True] * 2
