@@ -37,7 +37,7 @@ class Spares(Problem):
     """A gene is the position of a variable's value in its range."""
 
     def __init__(self, instance):
-        self.instance, self.space = instance, search_space(instance)
+        self.instance, self.space = instance, search_space(instance).grids["dual"]
         self.axes = [self.space.values(name) for name in DESIGN]
         self.tables, self.table_seconds = {}, 0.0
         super().__init__(n_var=9, n_obj=1, n_ieq_constr=3, xl=0, xu=[len(axis) - 1 for axis in self.axes], vtype=int)

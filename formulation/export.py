@@ -24,6 +24,10 @@ _PURPOSE = {
     "price_* is that price on the picked design and 0 on the others.",
     "Fleet": "Fleet: pick a design for each shell, at the least total cost a year within the limits on the totals.",
 }
+_MIXED = (
+    "A name has only its strategy's variables: a direct design has R2 and Q2 alone, and an indirect one all but those "
+    "and alpha_w. A direct design counts as having a parking fill rate of 1."
+)
 
 
 def map_path(path: Path) -> Path:
@@ -91,8 +95,8 @@ def _header(formulation: Formulation, about: Sequence[str], edits: Edits, label:
         "Units: costs in M$ a year, prices in M$ a launch, fill rates from 0 to 1, altitudes in km.",
         "Each binary pick_* is one design: n parking orbits at altitude h, then R1, R2, Q1, Q2, k_R, k_Q and alpha_w. "
         "m is a minus sign. The CSV of the same name lists each one's metrics.",
-        "Every row already meets the constraints on a policy's shape: reorder_gap, primary_capacity, "
-        "auxiliary_capacity, plane_cycle and parking_cycle.",
+        *([_MIXED] if any("strategy" in part.table for part in formulation.selections) else []),
+        "Every row already meets reorder_gap, primary_capacity, auxiliary_capacity and its strategy's side rules.",
         f"Exact edits: tighten the right-hand side of {', '.join(editable) or 'no constraint'}.",
         "Not exact: loosening a constraint"
         + (" or changing the objective" if formulation.is_reduced or formulation.is_cut else "")

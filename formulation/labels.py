@@ -66,9 +66,8 @@ def design_names(table: pd.DataFrame) -> list[str]:
     """
     parts = []
     for column, short in _SHORT.items():
-        if column in table and table[column].notna().all():
-            spelt = {
-                v: short + np.format_float_positional(v, trim="-").replace("-", "m") for v in table[column].unique()
-            }
-            parts.append(table[column].map(spelt).tolist())
-    return list(map("_".join, zip(*parts, strict=True)))
+        if column in table:
+            values = table[column].dropna().unique()
+            spelt = {v: f"_{short}{np.format_float_positional(v, trim='-')}".replace("-", "m") for v in values}
+            parts.append([spelt.get(value, "") for value in table[column].tolist()])
+    return ["".join(words)[1:] for words in zip(*parts, strict=True)]

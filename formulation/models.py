@@ -64,7 +64,8 @@ def replenishment_model(instance: Instance, table: pd.DataFrame, criteria: Crite
     """Build P_OR: the cheapest design that meets the fill rates and the limits.
 
     Objective: `tessac`.
-    Constraints: `plane_fill_rate`, `parking_fill_rate`, `system_fill_rate`, `limit_<metric>`, `cost_cutoff`.
+    Constraints: `plane_fill_rate`, `parking_fill_rate`, `system_fill_rate`, `plane_availability`,
+    `slot_availability`, `limit_<metric>`, `cost_cutoff`.
     """
     model = pyo.ConcreteModel("P_OR")
     selection = Selection(model, table, criteria)

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from orbitspares.instances.errors import InputError, suggest
-from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
+from orbitspares.instances.names import AT_ZERO_PRICE, IF_UNUSED, PRICE, UNUSED
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.reduction import Criteria
 
@@ -57,6 +57,9 @@ class Selection:
 
     def _values(self, column: str) -> np.ndarray:
         values: np.ndarray = self.table[column].to_numpy(dtype=float)
+        if "strategy" in self.table:
+            is_unused = self.table["strategy"].isin([name for name, unused in UNUSED.items() if column in unused])
+            values = np.where(is_unused, IF_UNUSED.get(column, 0.0), values)
         if not (np.abs(values) < LARGEST_COEFFICIENT).all():
             raise InputError(
                 f"{column} is null, or {LARGEST_COEFFICIENT:g} or more, on some rows, and no solver can be trusted "

@@ -8,7 +8,7 @@ from orbitspares.instances.errors import InputError, brief, faults_in, suggest
 from orbitspares.instances.names import DESIGN, variables
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import read_variable
-from orbitspares.instances.schema import Instance
+from orbitspares.instances.schema import Instance, strategies
 
 Design = dict[str, Any]
 
@@ -27,7 +27,7 @@ def read_design(instance: Instance, written: str | Mapping[str, Any]) -> Design:
         given[name] = value
 
     design = {}
-    for name in variables(instance.strategy):
+    for name in variables(_strategy(instance, given)):
         fixed = getattr(instance.search, name)
         if given.get(name) is not None:
             try:
@@ -47,6 +47,19 @@ def read_design(instance: Instance, written: str | Mapping[str, Any]) -> Design:
     if faults:
         raise faults_in("--design", faults)
     return design
+
+
+def strategy_of(design: Mapping[str, Any]) -> str:
+    """Return the strategy of a design, in which an unused variable is missing, None or 0."""
+    return "direct" if not design.get("q1") else "dual" if design.get("q2") else "indirect"
+
+
+def _strategy(instance: Instance, given: Mapping[str, Any]) -> str:
+    """Return the strategy with the fewest variables that has all the given ones, where the file leaves it open."""
+    # In a table's row, an unused variable is NaN or NA.
+    named = {name for name in DESIGN if str(given.get(name)).lower() not in ("none", "nan", "<na>")}
+    options = strategies(instance)
+    return next((strategy for strategy in options if named <= set(variables(strategy))), options[-1])
 
 
 def _items(written: Any) -> list[tuple[str, Any]]:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from orbitspares.instances.errors import brief, faults_in, suggest
-from orbitspares.instances.schema import Constellation, Document, Instance, Origin
+from orbitspares.instances.schema import Constellation, Document, Instance, Origin, is_polar
 from orbitspares.instances.values import fold, read_number
 
 Model = TypeVar("Model", bound=Document)
@@ -76,6 +76,10 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
     problem, satellite, service = (section_of(document, name) for name in ("problem", "satellite", "service"))
     strategy = fold(problem.get("strategy", "dual"))
     valuation = fold(problem.get("kind")) == "valuation"
+    if strategy == "any":  # it needs what the widest strategy that it can take needs
+        is_flown = "auxiliary" in document
+        is_parked = "primary" in document and not (is_flown and _is_polar(document))
+        strategy = "dual" if valuation or is_flown == is_parked else "direct" if is_flown else "indirect"
 
     yield from _one_of("satellite", satellite, "exhaust_velocity_km_s", "isp_s")
     hohmann = fold(satellite.get("transfer")) == "hohmann"
@@ -90,15 +94,17 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
         yield from _one_of(name, launcher, "processing_weeks", "processing_days")
         yield from _one_of(name, launcher, "mean_wait_weeks", "mean_wait_days")
 
-    for key in ("plane_fill_rate",) if strategy == "direct" else ("plane_fill_rate", "parking_fill_rate"):
-        if key not in service and "system_fill_rate" not in service:
-            yield f"service.{key}: missing. Add it, such as 0.98, or give service.system_fill_rate."
+    if service.keys().isdisjoint(("plane_fill_rate", "plane_availability", "slot_availability", "system_fill_rate")):
+        yield (
+            "service.plane_fill_rate: missing. Add it, such as 0.98, or give service.plane_availability, "
+            "slot_availability or system_fill_rate."
+        )
 
     if valuation and strategy != "dual":
         yield 'problem.strategy: a valuation prices the second of two channels. Set it to "dual".'
     if valuation and "per_satellite_musd" in section_of(document, "auxiliary"):
         yield "auxiliary.per_satellite_musd: the auxiliary price is the unknown of a valuation. Remove this key."
-    if strategy != "direct" and _is_polar(section_of(document, "constellation").get("inclination_deg")):
+    if strategy != "direct" and _is_polar(document):
         yield (
             "constellation.inclination_deg: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. "
             'Set problem.strategy = "direct".'
@@ -112,8 +118,8 @@ def _one_of(name: str, section: Mapping[str, Any], first: str, second: str, *, n
         yield f"{name}.{first}: missing. Add it, or {second}."
 
 
-def _is_polar(inclination: object) -> bool:
+def _is_polar(document: Mapping[str, Any]) -> bool:
     try:
-        return abs(read_number(inclination) - 90) < 1e-6
+        return is_polar(read_number(section_of(document, "constellation").get("inclination_deg")))
     except ValueError:
         return False  # the schema reports it

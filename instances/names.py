@@ -21,18 +21,27 @@ METRICS = {
     "primary_launches_per_year": "Primary launches a year",
     "auxiliary_launches_per_year": "Auxiliary launches a year",
     "auxiliary_per_primary": "Auxiliary launches per primary",
+    "plane_availability": "Time a plane is at full strength",
+    "slot_availability": "Slots that are filled",
+    "spares_in_transit": "Spares on their way from parking",
+    "delta_v_m_s": "Delta-v of a transfer (m/s)",
+    "propellant_kg": "Propellant of a transfer (kg)",
+    "transfer_weeks": "Time of a transfer (weeks)",
 }
 COST_PARTS = ("manufacturing_musd", "launch_musd", "maneuvering_musd", "holding_musd")
 COSTS = ("tessac_musd", *COST_PARTS)
 # The metrics that add up over echelons, and over the shells of a fleet.
-TOTALS = (*COSTS, "spares_in_orbit", "primary_launches_per_year", "auxiliary_launches_per_year")
-SHARES = ("fill_rate_plane", "fill_rate_parking", "fill_rate_system", "p2")
+TOTALS = (*COSTS, "spares_in_orbit", "primary_launches_per_year", "auxiliary_launches_per_year", "spares_in_transit")
+SHARES = ("fill_rate_plane", "fill_rate_parking", "fill_rate_system", "p2", "plane_availability", "slot_availability")
+TRANSFER = ("delta_v_m_s", "propellant_kg", "transfer_weeks")  # these follow from the parking altitude alone
 
 PRICE = "c_auxiliary_musd"
 # A valuation's costs that rise with the price, each beside the column that holds it at a price of zero.
 AT_ZERO_PRICE = {"tessac_musd": "base_tessac_musd", "launch_musd": "base_launch_musd"}
 
+STRATEGIES = ("direct", "indirect", "dual")
 UNUSED = {
+    "any": (),
     "dual": (),
     "indirect": ("r2", "q2", "alpha_w"),
     "direct": (
@@ -40,6 +49,9 @@ UNUSED = {
         *("fill_rate_parking", "p2", "stock_parking_batches", "auxiliary_per_primary"),
     ),
 }
+
+# What an unused column counts as in a constraint, where not 0: no order ever misses a parking orbit that is not there.
+IF_UNUSED = {"fill_rate_parking": 1.0}
 
 
 def variables(strategy: str) -> tuple[str, ...]:

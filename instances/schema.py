@@ -38,6 +38,7 @@ Format = Annotated[int, BeforeValidator(_read_format)]
 Name = Annotated[str, BeforeValidator(read_name)]
 Money = Annotated[float, within(0, MAX_PRICE_MUSD)]
 Share = Annotated[float, BeforeValidator(read_share)]
+Switch = Annotated[bool, BeforeValidator(read_switch)]
 Weeks = Annotated[float, within(0, 520)]
 Days = Annotated[float, within(0, 3640)]
 Ceiling = Annotated[float, within(0, 1e12)]
@@ -54,7 +55,8 @@ class ProblemKeys(Section):
     """[problem]: what to solve."""
 
     kind: Annotated[str, choice("replenishment", "valuation")] = "replenishment"
-    strategy: Annotated[str, choice("dual", "indirect", "direct")] = "dual"
+    strategy: Annotated[str, choice("dual", "indirect", "direct", "any")] = "dual"
+    model: Annotated[str, choice("paper", "extended")] = "paper"
     stock_formula: Annotated[str, choice("unbiased", "published")] = "unbiased"
     weeks_per_year: Annotated[float, within(48, 54)] = 52.0
 
@@ -97,6 +99,7 @@ class Costs(Section):
     satellite_musd: Money
     holding_musd_per_year: Money
     fuel_musd_per_kg: Annotated[float, within(0, 100)]
+    hold_in_transit: Switch = False
 
 
 class Launcher(Section):
@@ -130,11 +133,13 @@ NO_LAUNCHER = Launcher(capacity=1)  # stands in where the strategy does without 
 
 
 class Service(Section):
-    """[service]: the required fill rates."""
+    """[service]: the required fill rates and availabilities."""
 
     plane_fill_rate: Share | None = None
     parking_fill_rate: Share | None = None
     system_fill_rate: Share | None = None
+    plane_availability: Share | None = None
+    slot_availability: Share | None = None
 
 
 class Search(Section):
@@ -155,7 +160,7 @@ class Valuation(Section):
     """[valuation]: the terms of P_VA."""
 
     budget_musd: Ceiling | None = None
-    same_parking: Annotated[bool, BeforeValidator(read_switch)] = False
+    same_parking: Switch = False
     min_auxiliary_per_primary: Annotated[float, within(0, 1000)] = 0.0
     max_price_musd: Annotated[float, within(1e-6, MAX_PRICE_MUSD)] = MAX_PRICE_MUSD
 
@@ -212,8 +217,13 @@ class Instance(Document):
 
     @property
     def strategy(self) -> str:
-        """One of dual, indirect and direct."""
-        return self.problem.strategy
+        """One of dual, indirect, direct and any. A valuation prices the second of two channels, so it is dual."""
+        return "dual" if self.is_valuation else self.problem.strategy
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether it takes the extended equations, and not the paper's."""
+        return self.problem.model == "extended"
 
     @property
     def is_valuation(self) -> bool:
@@ -229,6 +239,25 @@ class Instance(Document):
     def plane_rate(self) -> float:
         """λ_plane, in failures a week."""
         return self.constellation.satellites_per_plane * self.satellite.failures_per_year / self.problem.weeks_per_year
+
+
+def strategies(instance: Instance) -> tuple[str, ...]:
+    """Return the strategies to search. For "any", those that have their launchers, and a drift if they need one."""
+    if instance.strategy != "any":
+        return (instance.strategy,)
+    can_park = "primary" in instance.model_fields_set and not is_polar(instance.constellation.inclination_deg)
+    can_fly = "auxiliary" in instance.model_fields_set
+    return ("direct",) * can_fly + ("indirect",) * can_park + ("dual",) * (can_fly and can_park)
+
+
+def is_polar(inclination_deg: float) -> bool:
+    """Return whether no orbit of this inclination drifts."""
+    return abs(inclination_deg - 90) < 1e-6
+
+
+def with_problem(instance: Instance, **keys: str) -> Instance:
+    """Return a copy with other keys in [problem], which the caller knows to be valid."""
+    return instance.model_copy(update={"problem": instance.problem.model_copy(update=keys)})
 
 
 class Fleet(Document):

@@ -45,3 +45,8 @@ def pieces(weights: Array, limit: float) -> list[slice]:
     piece = (np.cumsum(weights) - weights) // limit
     cuts = [*np.flatnonzero(np.diff(piece, prepend=-1)).tolist(), len(weights)]
     return list(map(slice, cuts, cuts[1:]))
+
+
+def strategy_names(rows: Columns) -> Array:
+    """Return each row's strategy. A variable that it does not use is 0."""
+    return np.where(rows["q1"] == 0, "direct", np.where(rows["q2"] == 0, "indirect", "dual"))

@@ -17,7 +17,8 @@ class Route:
 
     revolution_weeks: float  # a parking orbit drifts once around the planes, 2π / |Ω̇_relative|
     transfer_weeks: float  # t_trans
-    fuel_kg: float  # m_fuel, for one satellite
+    propellant_kg: float  # m_fuel, for one satellite
+    delta_v_m_s: float
 
     def window_weeks(self, n_parking: int, alpha_w: float) -> float:
         """Return t_w = t_trans + α_w · (the time between two alignments)."""
@@ -61,4 +62,4 @@ def route(instance: Instance, h_parking_km: float) -> Route:
     else:
         delta_v = math.sqrt(MU_KM3_S2 / low) - math.sqrt(MU_KM3_S2 / high)
         seconds = fuel_kg(delta_v) / (satellite.flow_mg_s * 1e-6)
-    return Route(2 * math.pi / abs(drift) / WEEK_S, seconds / WEEK_S, fuel_kg(delta_v))
+    return Route(2 * math.pi / abs(drift) / WEEK_S, seconds / WEEK_S, fuel_kg(delta_v), 1000 * delta_v)

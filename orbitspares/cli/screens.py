@@ -1,7 +1,7 @@
 """A result, an evaluation and a simulation, laid out for the terminal."""
 
 from orbitspares.cli.terminal import say, say_json, say_list, say_table
-from orbitspares.instances.design import spelt
+from orbitspares.instances.design import spelt, strategy_of
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Record, Result
 from orbitspares.presentation import wording
@@ -38,7 +38,10 @@ def show_result(result: Result, *, as_json: bool) -> None:
 
 def show_design(instance: Instance, design: Record, metrics: Record) -> None:
     """Print a design in words, and its metrics."""
-    say_list("Policy", [*wording.policy(instance, design), f"As --design: {spelt(design)}"])
+    say_list(
+        f"Policy: the {strategy_of(design)} strategy",
+        [*wording.policy(instance, design), f"As --design: {spelt(design)}"],
+    )
     say_table(*wording.metrics_table(instance, metrics), left=(0, 2))
 
 

@@ -31,7 +31,7 @@ def sweep(table: pd.DataFrame) -> None:
     keys = table.attrs["keys"]
     shells = [column for column in table if column.startswith("shell")]
     launches = ["primary_launches_per_year", "auxiliary_launches_per_year", "spares_in_orbit"] if shells else []
-    _show(table, [*keys, "status", *DESIGN, *_OUTCOME, *launches, *shells])
+    _show(table, [*keys, "status", "strategy", *DESIGN, *_OUTCOME, *launches, *shells])
 
     def plan(designs: Any) -> str:
         return " + ".join(map(spelt, designs if isinstance(designs, list) else [designs])) if designs else "none"
@@ -69,7 +69,7 @@ def compare(table: pd.DataFrame) -> None:
 
 def frontier(table: pd.DataFrame) -> None:
     """Print each step of the frontier."""
-    _show(table, ["fill_rate_plane", "tessac_musd", *DESIGN, "fill_rate_parking"])
+    _show(table, ["fill_rate_plane", "tessac_musd", "strategy", *DESIGN, "fill_rate_parking"])
     say_list(
         "How to read it", ["For a plane fill rate, take the first row that reaches it. No design does so for less."]
     )

@@ -4,34 +4,49 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orbitspares.instances.design import Design
+from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.ranges import BOUNDS
-from orbitspares.instances.schema import Instance
-from orbitspares.planning.results import Record
+from orbitspares.instances.schema import Instance, strategies
+from orbitspares.planning.results import Proof, Record
 from orbitspares.precompute.equations.parking import mixed, orbit_weights
 from orbitspares.precompute.equations.plane import plane_tables
 from orbitspares.precompute.orbits import route
-from orbitspares.precompute.requirements import requirements
-from orbitspares.precompute.search.bounds import Thresholds
-from orbitspares.precompute.search.space import Space
+from orbitspares.precompute.requirements import (
+    RARE_AUXILIARY,
+    SIDE_RULES,
+    TRUSTED_PARKING_FILL,
+    is_parking_assumed,
+    requirements,
+)
+from orbitspares.precompute.search.thresholds import Thresholds
 
 _VERIFY = "Check the design with `solve --verify`"
 _MOST_JET_WATTS_PER_KG = 50  # Starlink's 170 mN at 2500 s on 790 kg is 2.6
 _ACCELERATIONS = (1e-6, 2.0)  # m/s²
 _DRAG_KM = 400
+_BELTS_KM = 1000
 _FEW_PLANES = 20
 _RARE_SHORTAGES = 0.9
 _LIKELY_OVERLAP = 0.15
 
 
 def warnings(instance: Instance, design: Design | None = None, metrics: Record | None = None) -> list[str]:
-    """Return the warnings on an instance and, if there is one, its design."""
+    """Return the warnings on an instance and, if there is one, its design, where the equations give the figures."""
     found = [*instance.origin.notes, *_on_requirements(instance, design)]
-    if instance.strategy != "direct":
-        found += [*_on_thrust(instance), *_on_shell(instance)]
+    if _is_parked(instance, design):
+        found += [*_on_thrust(instance), *(() if instance.is_extended else _on_shell(instance))]
         if design and metrics:
-            found += _on_parking(instance, design, metrics)
+            found += [*_on_parking(instance, design), *_on_overlap(instance, design, metrics)]
+    if metrics and instance.service.plane_fill_rate is None and metrics["fill_rate_plane"] < _RARE_SHORTAGES:
+        found.append(
+            f"The plane fill rate is only {metrics['fill_rate_plane']:.1%}. The equations count a shortage as negative "
+            f"stock, so they understate the holding cost. {_VERIFY}."
+        )
     return found
+
+
+def _is_parked(instance: Instance, design: Design | None) -> bool:
+    return ((strategy_of(design),) if design else strategies(instance)) != ("direct",)
 
 
 def _on_thrust(instance: Instance) -> Iterator[str]:
@@ -65,18 +80,30 @@ def _on_shell(instance: Instance) -> Iterator[str]:
 
 def _on_requirements(instance: Instance, design: Design | None) -> Iterator[str]:
     thresholds = Thresholds(instance, requirements(instance))
-    counts = {"plane": instance.constellation.planes}
-    if instance.strategy != "direct":
+    service = instance.service
+    counts = {"plane": instance.constellation.planes} if service.plane_fill_rate or service.system_fill_rate else {}
+    if _is_parked(instance, design):
         counts["parking"] = design["n_parking"] if design else BOUNDS["n_parking"][1]
+        if is_parking_assumed(instance):
+            yield (
+                f"service.parking_fill_rate is left out, so the equations hold it at {TRUSTED_PARKING_FILL:.0%}, below "
+                "which they are not accurate."
+            )
     for echelon, count in counts.items():
-        if (least := max(thresholds.least_fill(echelon, count), 0)) < _RARE_SHORTAGES - 1e-6:
+        least = max(thresholds.least_fill(echelon, count), 0)
+        if echelon == "parking" and instance.is_extended and least < TRUSTED_PARKING_FILL - 1e-6:
+            yield (
+                f"The parking fill rate may be as low as {least:.1%}, but the equations are for "
+                f"{TRUSTED_PARKING_FILL:.0%} and above. Near 90% they can be 9 points too high. {_VERIFY}."
+            )
+        elif least < _RARE_SHORTAGES - 1e-6:
             yield (
                 f"The {echelon} fill rate may be as low as {least:.1%}, but the model assumes that shortages are rare, "
                 f"and understates stock and cost when they are not. Require {_RARE_SHORTAGES:.0%} or more. {_VERIFY}."
             )
 
 
-def _on_parking(instance: Instance, design: Design, metrics: Record) -> Iterator[str]:
+def _on_parking(instance: Instance, design: Design) -> Iterator[str]:
     way, year = route(instance, design["h_parking_km"]), instance.problem.weeks_per_year
     if way.transfer_weeks > year:
         yield (
@@ -93,6 +120,28 @@ def _on_parking(instance: Instance, design: Design, metrics: Record) -> Iterator
             f"At {design['h_parking_km']:g} km, drag pulls parked spares down, and the model ignores it. Add the "
             f"station-keeping to costs.holding_musd_per_year, or start search.h_parking_km at {_DRAG_KM}."
         )
+    if design["h_parking_km"] > _BELTS_KM:
+        yield (
+            f"At {design['h_parking_km']:,g} km, the parking orbits are in the radiation belts, which start near "
+            f"{_BELTS_KM:,} km. The model ignores the dose that waiting spares take. Lower search.h_parking_km."
+        )
+    if way.propellant_kg > instance.satellite.dry_mass_kg / 5:
+        yield (
+            f"The transfer takes {way.delta_v_m_s:,.0f} m/s and {way.propellant_kg:,.1f} kg of propellant, over a "
+            f"fifth of the dry mass of {instance.satellite.dry_mass_kg:g} kg. If the tanks hold less, set "
+            "limits.propellant_kg."
+        )
+
+
+def _on_overlap(instance: Instance, design: Design, metrics: Record) -> Iterator[str]:
+    if design["q2"] and design["r1"] - design["r2"] >= design["q1"] and metrics["p2"] > RARE_AUXILIARY:
+        yield (
+            f"This design breaks auxiliary_first ({SIDE_RULES['auxiliary_first']}): it orders a second batch from "
+            "parking before it turns to the auxiliary launcher, which the equations do not describe. Its figures may "
+            f"be far off. {_VERIFY}" + ("." if instance.is_extended else ', or set problem.model = "extended".')
+        )
+    if instance.is_extended and not design["q2"]:  # these equations are made for orders that overlap
+        return
     if (chance := overlap_chance(instance, design, metrics["fill_rate_parking"])) > _LIKELY_OVERLAP:
         yield (
             f"In {chance:.0%} of cycles a plane loses a whole batch before its order arrives, and needs a second batch "
@@ -105,33 +154,21 @@ def overlap_chance(instance: Instance, design: Design, parking_fill: float) -> f
     """Return P(N(y) ≥ Q1), which is E L(Q1 − 1, y) − E L(Q1, y)."""
     q1, n_parking = np.array([design["q1"]]), design["n_parking"]
     policy = {"r1": q1, "r2": q1 - 1, "q1": q1 * 0, "q2": q1 * 0}
-    single = plane_tables(instance, n_parking, [design["h_parking_km"]], [0], policy, n_parking).single[:, 0]
-    return float(mixed(orbit_weights(np.asarray(parking_fill), n_parking), single[:, -2] - single[:, -1]))
+    single = plane_tables(instance, n_parking, [design["h_parking_km"]], [0], policy, n_parking).shortages.single[:, 0]
+    return float(mixed(orbit_weights(np.asarray(parking_fill), n_parking), single[:, q1[0] - 1] - single[:, q1[0]]))
 
 
-def on_edges(instance: Instance, space: Space, design: Design) -> Iterator[str]:
-    """Name each variable that is at an end of its range, where the constraints would let it go one step further."""
-    for name, axis in space.ranges.items():
-        values = axis.values
-        for end, inner, word in ((0, 1, "lower"), (-1, -2, "upper")) if len(values) > 1 else ():
-            step = values[end] - values[inner]
-            beyond = design[name] + (int(np.sign(step)) if isinstance(step, int) else step)
-            if design[name] == values[end] and _is_allowed(instance, design | {name: beyond}, name):
-                yield (
-                    f"{name} = {design[name]:g} is on the {word} edge of its search range, so a better design may lie "
-                    f"beyond it. Widen search.{name} to find out."
-                )
-
-
-def _is_allowed(instance: Instance, design: Design, name: str) -> bool:
-    low, high = BOUNDS[name]
-    used = {key: value or 0 for key, value in design.items()}
-    return bool(
-        (0 if name == "k_r" else low) <= used[name] <= high
-        and used["h_parking_km"] < instance.constellation.altitude_km
-        and used["q2"] <= instance.auxiliary.capacity
-        and used["q1"] * used["k_q"] <= instance.primary.capacity
-        and used["k_r"] <= used["k_q"]
-        and (instance.strategy != "dual" or used["r2"] < used["r1"])
-        and used["r1"] <= used["q1"] + max(used["q2"] - 1, 0)
-    )
+def scope_lines(proof: Proof) -> list[str]:
+    """Say for which equations, strategies and side rules a proof holds."""
+    if not proof["rules"]:
+        return []
+    *others, last = proof["rules"]
+    searched = f"{', '.join(others)} and {last} strategies" if others else f"{last} strategy"
+    model = "extended equations, where orders may overlap," if proof["model"] == "extended" else "paper's equations"
+    lines = [f"It holds for the {model} and the {searched}."]
+    for rules in dict.fromkeys(tuple(rules) for rules in proof["rules"].values() if rules):
+        bound = " and ".join(strategy for strategy, own in proof["rules"].items() if tuple(own) == rules)
+        spelt_out = " and ".join(f"{name} ({SIDE_RULES[name]})" for name in rules)
+        lifted = ' problem.model = "extended" lifts them for one channel.' if proof["model"] == "paper" else ""
+        lines.append(f"It covers only {bound} designs that keep the side rules {spelt_out}.{lifted}")
+    return lines

@@ -8,8 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from orbitspares.instances.design import read_design
+from orbitspares.instances.design import read_design, strategy_of
+from orbitspares.instances.errors import faults_in
 from orbitspares.instances.files import check_output
+from orbitspares.instances.names import UNUSED
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.planning import advice
@@ -25,11 +27,13 @@ from orbitspares.precompute.search.tabulation import model_objective, refined, t
 from orbitspares.precompute.tables.frames import frame, record
 from orbitspares.precompute.workers import Workers
 
+_MAX_UNLIMITED = 200_000_000
 _SHAPES = {
     "primary_capacity": "q1 · k_q is {:g}, above the primary launcher's capacity of {:g}",
     "auxiliary_capacity": "q2 is {:g}, above the auxiliary launcher's capacity of {:g}",
     "plane_cycle": "r1 is {:g}, above the mean order of a cycle, {:.12g}",
     "parking_cycle": "k_r is {:g}, above k_q, {:g}",
+    "auxiliary_first": "r1 − r2 is not below q1, and p2 is {:.6g}, above {:g}",
 }
 
 
@@ -40,7 +44,7 @@ def evaluate(source: Source, design: str | Mapping[str, Any]) -> Record:
     ['parking_fill_rate']
     """
     instance = load_shell(source, "evaluate")
-    rows = evaluate_design(instance, read_design(instance, design))
+    rows = evaluate_design(instance, read := read_design(instance, design))
     broken = {
         name: _SHAPES[name].format(left.item(), right.item())
         for name, (left, right) in structure(instance, rows).items()
@@ -48,9 +52,9 @@ def evaluate(source: Source, design: str | Mapping[str, Any]) -> Record:
     } | {
         need.name: f"{need.column} is {rows[need.column][0]:.9g}, and must be {need.sense} {need.bound:.12g}"
         for need in requirements(instance)
-        if not need.met(rows[need.column])[0]
+        if need.column not in UNUSED[strategy_of(read)] and not need.met(rows[need.column])[0]
     }
-    found = record(instance, rows)
+    found = record(rows)
     notes = advice.warnings(instance, found["design"], found["metrics"])
     head = {"format": RESULT_FORMAT, "name": instance.title}
     return {**head, **found} | {"violations": list(broken), "violation_details": broken, "warnings": notes}
@@ -77,6 +81,12 @@ def _parts(instance: Instance, workers: Workers) -> Iterator[Columns]:
 
         instance, _ = with_reference(instance, partial(tabulate, workers=workers))
     objective, space = model_objective(instance, Reduction()), search_space(instance)
+    if space.is_extended and space.size > _MAX_UNLIMITED and "tessac_musd" not in instance.ceilings:
+        fault = (
+            f"search: has {space.size:,} designs, and without side rules most are feasible. Keep the cheap ones with "
+            f"limits.tessac_musd, or narrow [search] to {_MAX_UNLIMITED:,}."
+        )
+        raise faults_in(instance.origin.label, [fault])
     best_rows: Columns = {}
     for incumbents in feasible_rows(objective, space, workers):
         best_rows = objective.best(stack([best_rows, incumbents.best_rows]), BEST_ROWS)

@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-from orbitspares.instances.schema import Instance
+from orbitspares.instances.schema import Instance, with_problem
 from orbitspares.planning.results import Unmet
 from orbitspares.precompute.columns import Columns, length
 from orbitspares.precompute.costs import with_auxiliary_price
@@ -28,7 +28,7 @@ def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Unmet]:
     scope = "" if grid is space else " (on a thinner grid)"
     if instance.is_valuation:
         free = with_auxiliary_price(instance, 0)
-        instance = free.model_copy(update={"problem": instance.problem.model_copy(update={"kind": "replenishment"})})
+        instance = with_problem(free, kind="replenishment", strategy="dual")
 
     def closest(wanted: Requirement, others: tuple[Requirement, ...]) -> Columns:
         return search(
@@ -38,7 +38,7 @@ def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Unmet]:
     def entry(wanted: Requirement, rows: Columns, condition: str) -> Unmet:
         free = " and auxiliary launches free" * (wanted.name == "budget")
         found = unmet(wanted, float(rows[wanted.column][0]), f"{condition}{free}{scope}")
-        return {**found, "design": record(instance, rows)["design"]}
+        return {**found, "design": record(rows)["design"]}
 
     best = {wanted: closest(wanted, tuple(other for other in required if other is not wanted)) for wanted in required}
     # No file may ask for a fill rate of 0, or for a negative limit.

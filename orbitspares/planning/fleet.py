@@ -119,7 +119,7 @@ def _good_choice(fleet: Fleet, found: Sequence[Tabulation]) -> Picks | None:
 def _summed_proof(found: Sequence[Tabulation], solution: Solution | None) -> Proof:
     proofs: list[Any] = [proof(part, solution or Solution("infeasible", "none")) for part in found]
     counts = {key: None if any(p[key] is None for p in proofs) else sum(p[key] for p in proofs) for key in _COUNTS}
-    return cast("Proof", proofs[0] | counts | {"has_cutoff": any(part.cut for part in found), "space": {}})
+    return cast("Proof", proofs[0] | counts | {"has_cutoff": any(part.cut for part in found), "space": {}, "rules": {}})
 
 
 class FleetMip(Mip):

@@ -26,6 +26,8 @@ class Proof(TypedDict, total=False):
     has_cutoff: bool
     refined_rows: int
     space: dict[str, str]
+    model: str
+    rules: dict[str, list[str]]  # the strategies searched, each with its side rules
 
 
 class Unmet(TypedDict):
@@ -70,10 +72,11 @@ class Result:
     limits: list[FleetLimit] = field(default_factory=list)
     alone_tessac_musd: float | None = None
     edits: Record | None = None  # the names of the user's own `constraints` and `objective`
+    strategy: str | None = None  # the design's
 
     def as_dict(self) -> Record:
         """Return the result as JSON values."""
-        always = ["status", "design", "metrics", "proof", "warnings"]
+        always = ["status", "strategy", "design", "metrics", "proof", "warnings"]
         always += ["shells"] if isinstance(self.instance, Fleet) else [PRICE] * self.instance.is_valuation
         values = {part.name: getattr(self, part.name) for part in fields(self)[1:]}
         values |= {
@@ -81,7 +84,7 @@ class Result:
             "reference": self.reference and self.reference.as_dict(),
         }
         kept = {name: value for name, value in values.items() if name in always or value not in (None, [])}
-        return {"format": RESULT_FORMAT, "name": self.instance.title} | kept
+        return {"format": RESULT_FORMAT, "name": self.instance.title} | dict.fromkeys(always[:2]) | kept
 
     @property
     def shell(self) -> Instance:

@@ -6,15 +6,18 @@ import numpy as np
 
 from orbitspares.formulation.models import replenishment_model, valuation_model
 from orbitspares.instances.names import DESIGN, PRICE
+from orbitspares.instances.ranges import Range
 from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance
 from orbitspares.planning import advice
+from orbitspares.planning.advice import scope_lines
+from orbitspares.planning.edges import on_edges
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import NotOptimal, Proof, Record, Result
 from orbitspares.precompute.columns import Columns, length, take
 from orbitspares.precompute.costs import at_price
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.search.space import Space, merged_ranges, search_space
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, distinct, model_criteria
 from orbitspares.precompute.tables.frames import Row, frame, record
 from orbitspares.solvers.proving import Solution
@@ -65,13 +68,13 @@ class ShellMip(Mip):
 
 def with_design(instance: Instance, found: Tabulation, solution: Solution, row: Columns) -> Result:
     """Return the result that picks a row."""
-    chosen = record(instance, row)
+    chosen = record(row)
     notes = [
         *unproven_note(solution),
         *found.space.notes,
         *_unpriced_note(found),
         *advice.warnings(instance, chosen["design"], chosen["metrics"]),
-        *advice.on_edges(instance, found.space, chosen["design"]),
+        *on_edges(instance, found.space.grids[chosen["strategy"]], chosen),
     ]
     return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, **chosen)
 
@@ -111,15 +114,22 @@ def proof(found: Tabulation, solution: Solution) -> Proof:
         "rows_in_model": length(found.rows),
         "has_cutoff": found.cut,
         "refined_rows": found.refined,
-        "space": {name: str(axis) for name, axis in found.space.ranges.items()},
+        "space": {name: str(axis) for name, axis in _covered(found.space).items()},
+        "model": "extended" if found.space.is_extended else "paper",
+        "rules": {strategy: list(grid.rules) for strategy, grid in found.space.grids.items()},
     }
 
 
 def coverage(found: Tabulation) -> str:
     """Say which designs a model's rows stand for."""
-    ranges = "; ".join(f"{name} {axis}" for name, axis in found.space.ranges.items())
+    ranges = "; ".join(f"{name} {axis}" for name, axis in _covered(found.space).items())
     kept = "feasible designs that no other beats" if found.criteria else "feasible designs"
-    return f"Its {length(found.rows):,} rows are {kept}, of {found.space.size:,} searched: {ranges}."
+    scope = " ".join(scope_lines(proof(found, Solution("optimal", ""))))
+    return f"Its {length(found.rows):,} rows are {kept}, of {found.space.size:,} searched: {ranges}. {scope}"
+
+
+def _covered(space: Space) -> dict[str, Range]:
+    return merged_ranges([grid.covered() for grid in space.grids.values()])
 
 
 def _runners_up(instance: Instance, best_rows: Columns, winner: Columns) -> list[Row]:
@@ -128,7 +138,7 @@ def _runners_up(instance: Instance, best_rows: Columns, winner: Columns) -> list
         return []
     others = np.any([best_rows[name] != winner[name] for name in DESIGN[:-1]], axis=0)
     rows = take(distinct(take(best_rows, others), DESIGN[:-1]), slice(_RUNNERS_UP))
-    return [record(instance, rows, at) for at in range(length(rows))]
+    return [record(rows, at) for at in range(length(rows))]
 
 
 def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, Result | None]:

@@ -11,6 +11,7 @@ from orbitspares.instances.errors import InputError, faults_in, suggest
 from orbitspares.instances.names import UNUSED
 from orbitspares.instances.reader import Source, load, load_shell
 from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.planning.alternatives import blame_side_rules, with_one_channel
 from orbitspares.planning.diagnosis import diagnose
 from orbitspares.planning.fleet import fleet_mip
 from orbitspares.planning.mip import Mip, Scope, rows_within
@@ -31,6 +32,7 @@ from orbitspares.solvers.settings import Solver
 FilePath = str | os.PathLike[str]
 MODEL_ROWS = 20_000
 _VALUATION_ROWS = 5_000  # each has a second variable, and a constraint of its own
+_ANSWER_ROWS = 1_000  # where many designs are nearly as good, and nobody will edit the model
 _SENSES = {"<=": ("<=",), ">=": (">=",), "==": ("<=", ">=")}
 
 
@@ -80,15 +82,20 @@ def solve(
     instance, solver, workers = load(source), as_solver(solver), workers or Workers()
     search_spaces(instance)  # bad ranges are refused before a solver is started
     limit = variable_limit(solver)
-    max_rows = min(_default_rows(instance), rows_within(limit or NO_CAP, instance))
+    is_plain = all(shell.strategy != "any" and not shell.is_extended for shell in instance.shells)
+    max_rows = min(_default_rows(instance) if is_plain else _ANSWER_ROWS, rows_within(limit or NO_CAP, instance))
     scope = Scope(reduce, max_rows=max_rows if reduce else NO_CAP)
-    with _diagnosed(workers):
-        return optimal(_mip(instance, scope, table, workers, solver).answer(solver, limit))
+    try:
+        with _diagnosed(workers):
+            result = _mip(instance, scope, table, workers, solver).answer(solver, limit)
+    except NotOptimal as failure:
+        result = failure.result
+    return optimal(with_one_channel(result, workers))
 
 
 def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, workers: Workers, solver: Solver) -> Mip:
     tabulator = partial(tabulate, workers=workers)
-    if not scope.reduce and any(space.is_large for space in search_spaces(instance)):
+    if not scope.reduce and any(space.size > EXHAUSTIVE_DESIGNS for space in search_spaces(instance)):
         fault = f"--no-reduce takes at most {EXHAUSTIVE_DESIGNS:,} designs. Narrow [search], or keep the reduction."
         raise faults_in(instance.origin.label, [fault])
     if isinstance(instance, Fleet) and table is None:
@@ -143,6 +150,8 @@ def _diagnosed(workers: Workers) -> Iterator[None]:
         if result.status == "infeasible" and not result.unmet:
             reference = [result.reference] if result.reference and result.reference.status != "optimal" else []
             parts = result.shells or reference or ([] if isinstance(result.instance, Fleet) else [result])
-            unmet = [item for part in parts for item in diagnose(part.shell, search_space(part.shell), workers)]
+            unmet = []
+            for part in parts:
+                unmet += blame_side_rules(part.shell, workers) + diagnose(part.shell, search_space(part.shell), workers)
             result = replace(result, unmet=unmet)
         raise NotOptimal(result) from None

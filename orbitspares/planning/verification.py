@@ -91,7 +91,7 @@ class _Trial:
         outcomes, required = [], self.required
         for at in range(length(rows)):
             passed, spent = rows["k_r"][at] >= 0, 0
-            experiment = self._experiment(record(self.instance, rows, at)) if passed else None
+            experiment = self._experiment(record(rows, at)) if passed else None
             for stage in _SCREENS:
                 if experiment and passed:
                     tallies = experiment.runs(stage.runs, self._years(stage), (self.seed, stage.number, start + at))
@@ -140,7 +140,7 @@ def _next_that_holds(trial: _Trial, optimum: Record, spent: int, effort: int, wo
                     return ended(reason=f"the bound of {effort:,} simulated failures was reached")
                 tried, spent = tried + 1, spent + failures
                 session.advance(failures)
-                if passed and (entry := record(instance, rows, tried - 1))["design"] != optimum["design"]:
+                if passed and (entry := record(rows, tried - 1))["design"] != optimum["design"]:
                     attempts += 1
                     with replace(workers, progress=None).session("", 0) as inner:
                         misses, simulation, failures = trial.confirm(entry, attempts, inner)

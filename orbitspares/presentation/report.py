@@ -39,9 +39,14 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
     instance, design, metrics = result.shell, result.design or {}, result.metrics or {}
     if instance.is_valuation:
         instance = changed(
-            instance, {"problem.kind": "replenishment", "auxiliary.launch_musd": result.c_auxiliary_musd}
+            instance,
+            {
+                "problem.kind": "replenishment",
+                "problem.strategy": "dual",
+                "auxiliary.launch_musd": result.c_auxiliary_musd,
+            },
         )
-    around, is_parked = landscape(instance, design, workers), instance.strategy != "direct"
+    around, is_parked = landscape(instance, design, workers), result.strategy != "direct"
     required = {n.column: n.bound for n in requirements(instance) if n.name in ("plane_fill_rate", "parking_fill_rate")}
     drawn = {
         "costs": partial(charts.cost_split, metrics),
@@ -55,14 +60,15 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
         "result": result,
         "instance": instance,
         "route": route(instance, design["h_parking_km"]) if is_parked else None,
-        "is_partial": around.is_partial,
+        "held": around.held,
         "charts": {name: inline_svg(draw, f"{prefix}-{name}") for name, draw in drawn.items()},
     }
 
 
 def _inputs(instance: Instance) -> wording.Table:
     """Return every value in use. The proof lists the search ranges."""
-    unused = {"direct": {"primary"}, "indirect": {"auxiliary"}}.get(instance.strategy, set())
+    unused = {name for name in ("primary", "auxiliary") if name not in instance.model_fields_set}
+    unused |= {"direct": {"primary"}, "indirect": {"auxiliary"}}.get(instance.strategy, set())
     unused |= {"format", "name", "search", *(() if instance.is_valuation else ("valuation",))}
     rows = [
         [f"{section}.{key}", f"{value:.10g}" if isinstance(value, float) else str(value)]

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from orbitspares.instances.design import Design, spelt
-from orbitspares.instances.names import METRICS, SHARES
+from orbitspares.instances.design import Design, spelt, strategy_of
+from orbitspares.instances.names import METRICS, SHARES, TRANSFER
 from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.planning.advice import scope_lines
 from orbitspares.planning.results import Record, Result
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import limits, requirements
@@ -55,16 +56,20 @@ def policy(instance: Instance, design: Design) -> list[str]:
         return f"{spares} ({counted(-spares, 'satellite')} short)" if spares < 0 else str(spares)
 
     trigger = "When a plane's spares, counting those on the way, fall to"
-    if instance.strategy == "direct":
+    if strategy_of(design) == "direct":
         return [f"{trigger} {level(design['r2'])}, launch {design['q2']} straight to it on the auxiliary launcher."]
     q1, k_r, k_q = design["q1"], design["k_r"], design["k_q"]
+
+    def batches(count: int) -> str:
+        return f"{count * q1} ({counted(count, 'batch')})" if q1 > 1 else str(count)
+
     rules = [
         f"Keep {counted(design['n_parking'], 'parking orbit')} at {design['h_parking_km']:g} km.",
         f"{trigger} {level(design['r1'])}, send {q1} from parking.",
-        f"When a parking orbit's spares, counting those on order, fall to {k_r * q1} ({counted(k_r, 'batch')}), "
-        f"launch {k_q * q1} ({counted(k_q, 'batch')}) to it on the primary launcher.",
+        f"When a parking orbit's spares, counting those on order, fall to {batches(k_r)}, "
+        f"launch {batches(k_q)} to it on the primary launcher.",
     ]
-    if instance.strategy == "dual":
+    if strategy_of(design) == "dual":
         window = route(instance, design["h_parking_km"]).window_weeks(design["n_parking"], design["alpha_w"])
         rules.insert(
             2,
@@ -111,6 +116,7 @@ def proof_lines(result: Result) -> list[str]:
     for part in result.shells or [result]:
         ranges = "; ".join(f"{name} {values}" for name, values in part.proof["space"].items())
         lines += [f"{part.instance.title + ' covers' if result.shells else 'This covers'} {ranges}."] if ranges else []
+        lines += scope_lines(part.proof)
     if proof["refined_rows"]:
         lines.append(f"It also covers {proof['refined_rows']:,} designs with alpha_w refined near the best ones.")
     if any({"h_parking_km", "alpha_w"} & set(part.proof["space"]) for part in result.shells or [result]):
@@ -131,7 +137,7 @@ def metrics_table(instance: Instance | Fleet, metrics: Record) -> Table:
     rows = [
         [label, number(name, metrics[name]), ", ".join(needs[name])]
         for name, label in METRICS.items()
-        if metrics[name] is not None
+        if metrics[name] is not None and (metrics[name] or name not in (*TRANSFER, "spares_in_transit"))
     ]
     return ["Metric", "Value", "Required"], rows
 

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 
 from orbitspares.instances.errors import InputError
+from orbitspares.instances.names import STRATEGIES
 from orbitspares.instances.reader import Source, changed, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.planning import advice
@@ -25,13 +26,17 @@ from orbitspares.studies.tables import flat, study
 def operators_problem(source: Source, purpose: str) -> Instance:
     """Load an instance as P_OR. A valuation is taken at its listed auxiliary price."""
     instance = load_shell(source, purpose)
-    return changed(instance, {"problem.kind": "replenishment"}) if instance.is_valuation else instance
+    return (
+        changed(instance, {"problem.kind": "replenishment", "problem.strategy": "dual"})
+        if instance.is_valuation
+        else instance
+    )
 
 
-def strategies(instance: Instance) -> tuple[dict[str, Instance], list[str]]:
+def variants_of(instance: Instance) -> tuple[dict[str, Instance], list[str]]:
     """Return the instance under each strategy that it can take, and a note on each that it cannot."""
     usable, notes = {}, []
-    for strategy in ("direct", "indirect", "dual"):
+    for strategy in STRATEGIES:
         try:
             variant = changed(instance, {"problem.strategy": strategy})
             search_space(variant)
@@ -50,7 +55,7 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     ['direct', 'indirect', 'dual']
     """
     instance = operators_problem(source, "compare")
-    variants, notes = strategies(instance)
+    variants, notes = variants_of(instance)
     tabulator = partial(tabulate, workers=workers or Workers())
     results = {strategy: answer(variant, tabulator) for strategy, variant in variants.items()}
     costs = {strategy: result.metrics["tessac_musd"] for strategy, result in results.items() if result.metrics}
@@ -67,12 +72,12 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
 
 
 def bias_note(instance: Instance) -> list[str]:
-    """Warn that the published stock formula tilts a comparison of strategies."""
+    """Warn that the published stock formula tilts a comparison of variants_of."""
     note = (
         "The published stock formula overstates the dual strategy's stock alone, even if it never launches. "
         'For a fair comparison, set problem.stock_formula = "unbiased".'
     )
-    return [note] if instance.problem.stock_formula == "published" else []
+    return [note] if instance.problem.stock_formula == "published" and not instance.is_extended else []
 
 
 def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
@@ -92,7 +97,7 @@ def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     if not length(rows):
         solve(instance, workers=workers)  # raises, with the diagnosis
     rows = objective.steps(objective.best(rows))
-    points = [record(instance, rows, at) for at in range(length(rows))]
+    points = [record(rows, at) for at in range(length(rows))]
     return study(
         (flat(Result(instance, "optimal", **point)) for point in points),
         name=instance.title,

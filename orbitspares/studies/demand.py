@@ -17,7 +17,7 @@ from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import search_space
 from orbitspares.precompute.tables.frames import record
 from orbitspares.precompute.workers import Workers
-from orbitspares.studies.choices import bias_note, strategies
+from orbitspares.studies.choices import bias_note, variants_of
 from orbitspares.studies.switching import Point, linear_switches
 from orbitspares.studies.tables import flat, study
 
@@ -39,7 +39,7 @@ def prices(source: Source, *, cost_per_launch_musd: float = 0.0, workers: Worker
     operator = changed(valuation, {"problem.kind": "replenishment", "auxiliary.launch_musd": 0})
     if not costs_are_linear(operator):
         raise faults_in(given.origin.label, ["limits: `prices` cannot take a limit on a cost. Remove it."])
-    variants, notes = strategies(operator)
+    variants, notes = variants_of(operator)
     book = PriceBook(workers or Workers())
     spans = _spans(variants, book)
     if not spans:
@@ -73,7 +73,7 @@ def _spans(variants: dict[str, Instance], book: PriceBook) -> list[tuple[float, 
             rows = book.tabulate(
                 variant if strategy == "indirect" else priced, spaces[strategy], Reduction(max_rows=1)
             ).rows
-            plans += [Result(priced, "optimal", **record(priced, rows))] if length(rows) else []
+            plans += [Result(priced, "optimal", **record(rows))] if length(rows) else []
         return min(plans, key=lambda plan: (plan.metrics or {})["tessac_musd"], default=Result(priced, "infeasible"))
 
     first, last = (Point(price, cheapest_at(price)) for price in (0.0, MAX_PRICE_MUSD))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from orbitspares.instances.design import Design
+from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.columns import Columns, length, stack
+from orbitspares.precompute.columns import Columns, length, stack, take
 from orbitspares.precompute.equations.evaluation import evaluate_design
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.enumeration import feasible_rows
@@ -25,32 +25,37 @@ class Landscape:
 
     by_parking: pd.DataFrame
     frontier: pd.DataFrame
-    is_partial: bool  # a large space was narrowed to the design's own Q2 and α_w, and perhaps to fewer altitudes
+    held: tuple[str, ...]  # what a large space was narrowed to the design's own values of
 
 
 def landscape(instance: Instance, design: Design, workers: Workers) -> Landscape:
     """Return both from one pass over the feasible designs of P_OR."""
-    whole = space = search_space(instance)
-    if space.size > _MOST_DESIGNS:
-        space = space.narrowed(q2=(design["q2"],), alpha_w=(design["alpha_w"],)).thinned(_MOST_DESIGNS)
+    space = search_space(instance)
+    held: list[str] = []
+    designs = _MOST_DESIGNS // 10 if space.is_extended else _MOST_DESIGNS
+    for names in (("q2", "alpha_w"), ("q1", "k_q")):
+        if space.size > designs and (space.is_extended or not held):
+            own = {name: (design[name],) for name in names if design[name] is not None}
+            space, held = space.narrowed(strategy_of(design), **own), [*held, *own]
+    held = ["the strategy", *held] if held and instance.strategy == "any" else held
+    space = space.thinned(designs)
     altitudes, counts = space.values("h_parking_km"), space.values("n_parking")
     least = np.full((len(altitudes), len(counts)), np.nan)
     steps: Columns = {}
     for incumbents in feasible_rows(Objective(instance, requirements(instance)), space, workers):
         if length(rows := incumbents.rows):
+            rows, steps = take(rows, rows["q1"] > 0), Frontier.steps(stack([steps, rows]))
             cell = np.searchsorted(altitudes, rows["h_parking_km"]), np.searchsorted(counts, rows["n_parking"])
             np.fmin.at(least, cell, rows["tessac_musd"])
-            steps = Frontier.steps(stack([steps, rows]))
-    return Landscape(pd.DataFrame(least, altitudes, counts), frame(instance, steps), space is not whole)
+    return Landscape(pd.DataFrame(least, altitudes, counts), frame(instance, steps), tuple(held))
 
 
 def sensitivity(instance: Instance, design: Design) -> pd.DataFrame:
     """Return the design's metrics with the failure rate up to 50% off, indexed by that change in percent."""
-    used = {name: value for name, value in design.items() if value is not None}
     percents = range(-50, 51, 5)
     rows = []
     for percent in percents:
         rate = instance.satellite.failures_per_year * (1 + percent / 100)
         satellite = instance.satellite.model_copy(update={"failures_per_year": rate})
-        rows.append(evaluate_design(instance.model_copy(update={"satellite": satellite}), used))
+        rows.append(evaluate_design(instance.model_copy(update={"satellite": satellite}), design))
     return frame(instance, stack(rows)).set_axis(percents)

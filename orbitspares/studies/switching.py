@@ -11,7 +11,6 @@ from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.results import Result
 from orbitspares.precompute.costs import RESOLUTION
 from orbitspares.precompute.equations.ledgers import totals
-from orbitspares.precompute.orbits import route
 
 _TIE = 1e-11  # relative: costs this close are equal, to the model's rounding
 _BISECTION = 1e-10
@@ -38,14 +37,8 @@ def cost_of(plan: Result, prices: Instance | Fleet) -> float:
     """Return what a result's design costs at another instance's prices."""
     if isinstance(prices, Fleet):
         return sum(map(cost_of, plan.shells, prices.shells))
-    design, metrics, strategy = plan.design or {}, plan.metrics or {}, plan.shell.strategy
-    values = {name: value or 0 for name, value in design.items()} | {
-        "p2": 1.0 if strategy == "direct" else metrics["p2"],
-        "stock_plane": metrics["stock_plane"],
-        "fuel_kg": 0.0 if strategy == "direct" else route(prices, design["h_parking_km"]).fuel_kg,
-    }
-    priced = prices.model_copy(update={"problem": plan.shell.problem})
-    return float(totals(priced, {name: np.array([value]) for name, value in values.items()})["tessac_musd"][0])
+    values = (plan.design or {}) | (plan.metrics or {})
+    return float(totals(prices, {name: np.array([value or 0]) for name, value in values.items()})["tessac_musd"][0])
 
 
 def identity(result: Result) -> object:

@@ -18,7 +18,8 @@ def flat(result: Result) -> Record:
         designs = designs or [None] * len(result.instance.shells)
         return {f"shell{i}": text for i, text in enumerate(designs, 1)} | {name: metrics.get(name) for name in TOTALS}
     price = {PRICE: result.c_auxiliary_musd} if result.instance.is_valuation else {}
-    return (result.design or dict.fromkeys(DESIGN)) | price | (metrics or dict.fromkeys(METRICS))
+    chosen = {"strategy": result.strategy} if result.instance.strategy == "any" else {}
+    return (result.design or dict.fromkeys(DESIGN)) | price | (metrics or dict.fromkeys(METRICS)) | chosen
 
 
 def study(rows: Iterable[Record], **attributes: object) -> pd.DataFrame:

@@ -4,67 +4,87 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orbitspares.instances.design import Design
-from orbitspares.instances.names import DESIGN, WHOLE
+from orbitspares.instances.design import Design, strategy_of
+from orbitspares.instances.names import DESIGN, IF_UNUSED, METRICS, WHOLE
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns, stack, take
 from orbitspares.precompute.equations.ledgers import totals
 from orbitspares.precompute.equations.parking import coupled, mixed, orbit_weights, parking_stock
-from orbitspares.precompute.equations.plane import PlaneTables, look_up, plane_tables, unbiased_stock
-from orbitspares.precompute.equations.poisson import fill_rate, launch_shortage
+from orbitspares.precompute.equations.plane import (
+    PLANE_SERVICE,
+    PlaneTables,
+    look_up,
+    plane_tables,
+    service,
+    unbiased_stock,
+)
+from orbitspares.precompute.equations.poisson import launch_ladder, summed
 
 SLICE = 25_000  # designs evaluated at once: enough to hide Python's overhead, few enough for the cache
+_PLANE_POLICY = ("site", "r1", "r2", "q1", "q2")
 
 
 def evaluate_parked(instance: Instance, tables: PlaneTables, policy: Columns) -> Columns:
     """Evaluate dual or indirect policies, each at its `site` of the tables."""
-    n_parking, site, cell = tables.n_parking, policy["site"], tables.gap_cell(policy)
-    p2, parking_fill = coupled(instance, n_parking, policy, look_up(tables.p2, cell))
+    n_parking, site, planes = tables.n_parking, policy["site"], instance.constellation.planes
+    # Designs that differ only in k_R and k_Q come in runs, and share their look-ups.
+    first = np.flatnonzero(np.any([np.diff(policy[name], prepend=np.inf) for name in _PLANE_POLICY], axis=0))
+    heads, repeats = {name: policy[name][first] for name in _PLANE_POLICY}, np.diff(first, append=len(site))
+
+    def each(by_head: Array) -> Array:
+        return np.repeat(by_head, repeats, axis=-1)
+
+    cell = tables.gap_cell(heads)
+    p2, parking_fill = coupled(instance, n_parking, policy, each(look_up(tables.p2, cell)))
     weights = orbit_weights(parking_fill, len(tables.p2))
     q_plane = policy["q1"] + policy["q2"] * p2
-    plane_fill = fill_rate(mixed(weights, tables.shortage(policy)), q_plane)
-    lead = mixed(weights, look_up(tables.lead, site))
+    lead = mixed(weights, each(look_up(tables.lead, heads["site"])))
     stock = unbiased_stock(instance, policy, p2, lead)
-    if instance.problem.stock_formula == "published" and instance.strategy == "dual":
-        stock += (lead + mixed(weights, look_up(tables.bias, cell))) / (2 * q_plane)
+    if instance.problem.stock_formula == "published" and tables.is_dual and not instance.is_extended:
+        stock += (lead + mixed(weights, each(look_up(tables.bias, cell)))) / (2 * q_plane)
 
-    rows = {name: policy[name] for name in WHOLE[1:]} | {
+    rows = {name: policy[name] for name in WHOLE[1:]} | take(tables.sites, site)
+    for metric in PLANE_SERVICE:
+        rows[metric] = service(instance, metric, mixed(weights, each(tables.shortage(heads, metric))), q_plane)
+    rows |= {
         "n_parking": np.full(len(site), n_parking),
-        "h_parking_km": tables.h_parking_km[site],
-        "alpha_w": tables.alpha_w[site],
-        "fuel_kg": tables.fuel_kg[site],
-        "fill_rate_plane": plane_fill,
+        "r2": policy["r2"] * tables.is_dual,
         "fill_rate_parking": parking_fill,
-        "fill_rate_system": plane_fill**instance.constellation.planes * parking_fill**n_parking,
+        "fill_rate_system": rows["fill_rate_plane"] ** planes * parking_fill**n_parking,
         "p2": p2,
         "stock_plane": stock,
         "stock_parking_batches": parking_stock(instance, n_parking, policy, p2),
+        "spares_in_transit": planes * lead * policy["q1"] / q_plane,
         "auxiliary_per_primary": policy["k_q"] * p2,
     }
     return rows | totals(instance, rows)
 
 
 def evaluate_direct(instance: Instance, r2: Array, q2: Array) -> Columns:
-    """Evaluate the plain (s, Q) policy on the auxiliary launcher. In its ledger, Q1 is 0 and p2 is 1."""
-    rate, launcher = instance.plane_rate, instance.auxiliary
-    plane_fill = fill_rate(launch_shortage(r2, np.full(len(r2), rate), launcher), q2)
-    unused = (*DESIGN, "fuel_kg", "fill_rate_parking", "stock_parking_batches", "auxiliary_per_primary")
-    rows = dict.fromkeys(unused, np.zeros(len(r2), dtype=int)) | {
+    """Evaluate the plain (s, Q) policy on the auxiliary launcher."""
+    rate, launcher, lowest = instance.plane_rate, instance.auxiliary, min(int(r2.min()), 0)
+    ladder = launch_ladder(np.arange(lowest, max((r2 + q2).max(), 0) + 2), np.array([rate]), launcher).ravel()
+    above = summed(ladder, lowest, np.array(rate**2 * (launcher.mean_lead**2 + launcher.mean_wait**2) / 2))
+
+    rows = {name: np.full(len(r2), 0 if name in WHOLE else IF_UNUSED.get(name, 0.0)) for name in (*DESIGN, *METRICS)}
+    for metric, table in zip(PLANE_SERVICE, (ladder, ladder[1:], above), strict=True):
+        shortage = table[r2 - lowest] - (table[r2 + q2 - lowest] if instance.is_extended else 0)
+        rows[metric] = service(instance, metric, shortage, q2)
+    rows |= {
         "r2": r2,
         "q2": q2,
-        "p2": np.ones(len(r2)),
-        "fill_rate_plane": plane_fill,
-        "fill_rate_system": plane_fill**instance.constellation.planes,
+        "fill_rate_system": rows["fill_rate_plane"] ** instance.constellation.planes,
         "stock_plane": r2 + (q2 + 1) / 2 - rate * launcher.mean_lead,
     }
     return rows | totals(instance, rows)
 
 
-def evaluate_designs(instance: Instance, designs: Columns) -> Columns:
-    """Evaluate any designs, feasible or not, in their order. Only the strategy's own variables are read."""
-    if instance.strategy == "direct":
+def evaluate_designs(instance: Instance, designs: Columns, strategy: str | None = None) -> Columns:
+    """Evaluate designs of one strategy, by default the instance's, in their order. They need not be feasible."""
+    strategy = strategy or instance.strategy
+    if strategy == "direct":
         return evaluate_direct(instance, designs["r2"], designs["q2"])
-    if instance.strategy == "indirect":
+    if strategy == "indirect":
         zero = np.zeros_like(designs["r1"])
         designs = designs | {"r2": designs["r1"] - 1, "q2": zero, "alpha_w": zero}
     parts, positions = [], []
@@ -86,4 +106,5 @@ def _sites(designs: Columns) -> Iterator[Array]:
 
 def evaluate_design(instance: Instance, design: Design) -> Columns:
     """Evaluate one checked design."""
-    return evaluate_designs(instance, {name: np.array([value]) for name, value in design.items()})
+    used = {name: np.array([value]) for name, value in design.items() if value is not None}
+    return evaluate_designs(instance, used, strategy_of(design))

@@ -6,6 +6,7 @@ import numpy as np
 
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns, take
+from orbitspares.precompute.equations.crowding import crowded_fill_rate
 from orbitspares.precompute.equations.poisson import fill_rate, launch_shortage
 
 _TOLERANCE = 1e-13
@@ -20,7 +21,9 @@ def parking_rate(instance: Instance, n_parking: int | Array, policy: Columns, p2
 
 
 def parking_fill_rate(instance: Instance, n_parking: int, policy: Columns, p2: Array) -> Array:
-    """Return ρ_parking = 1 − E L(k_R, w) / k_Q. It rises with p2, since larger cycles mean fewer orders."""
+    """Return ρ_parking, in the paper 1 − E L(k_R, w) / k_Q. It rises with p2: larger cycles mean fewer orders."""
+    if instance.is_extended:
+        return crowded_fill_rate(instance, n_parking, policy["k_r"], policy["k_q"], policy["q1"] + policy["q2"] * p2)
     rate = parking_rate(instance, n_parking, policy, p2)
     return fill_rate(launch_shortage(policy["k_r"], rate, instance.primary), policy["k_q"])
 

@@ -12,19 +12,32 @@ and it ends where g does, however long the lead time is.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from orbitspares.instances.names import TRANSFER
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.equations import poisson
-from orbitspares.precompute.orbits import Route, route
+from orbitspares.precompute.orbits import route
 
 # Ten Gauss-Legendre nodes integrate a panel four failures wide to rounding error.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _PANEL = 4.0
 _DECAY_CUTS = np.array([0.0, 4.0, 12.0, 36.0])  # in mean waits: panels that follow exp(−u / wait), however steep
+SLOTS = "slot_availability"
+PLANE_SERVICE = ("fill_rate_plane", "plane_availability", SLOTS)
 _CELLS = 100_000  # of one ladder, so that it stays in cache
+
+
+class Shortages(NamedTuple):
+    """The parts of a cycle's expected shortage. The level s is on the last axis."""
+
+    single: Array  # [j, site, s]: E L(s, y)
+    late: Array  # [j, site, Δ, s]: E[A(s, u); two], the auxiliary order arrives last
+    early: Array  # [j, site, Δ, s]: E[B(s, u); two], it arrives first
 
 
 @dataclass(frozen=True)
@@ -32,32 +45,52 @@ class PlaneTables:
     """Expectations given that orbit j supplies. A `site` is one altitude and one window; each table starts at j."""
 
     n_parking: int
-    h_parking_km: Array  # [site]
-    alpha_w: Array  # [site]
-    fuel_kg: Array  # [site]
+    sites: Columns  # h_parking_km, alpha_w, and the metrics of the transfer
+    is_dual: bool
+    overlaps: bool  # whether a single channel's shortage allows for orders that overlap
     lowest_gap: int
     lowest_level: int
     lead: Array  # [j, site]: λ E[y]
-    single: Array  # [j, site, s]: E L(s, y)
     p2: Array  # [j, site, Δ]
     bias: Array  # [j, site, Δ]: λ E[(z − u)⁺ − t; two]
-    late: Array  # [j, site, Δ, s]: E[A(s, u); two], the auxiliary order arrives last
-    early: Array  # [j, site, Δ, s]: E[B(s, u); two], it arrives first
+    shortages: Shortages
+    above_zero: Shortages  # each summed over the levels 1, 2, …
+
+    @cached_property
+    def above(self) -> Shortages:
+        """Each shortage summed over all higher levels."""
+        parts = zip(self.shortages, self.above_zero, strict=True)
+        return Shortages(*(poisson.summed(table, self.lowest_level, total) for table, total in parts))
 
     def gap_cell(self, policy: Columns) -> Array:
         """Return the position of each policy in a table over [site, Δ]."""
         cell: Array = policy["site"] * self.p2.shape[2] + (policy["r1"] - policy["r2"] - self.lowest_gap)
         return cell
 
-    def shortage(self, policy: Columns, orbits: int | None = None) -> Array:
-        """Return ES_plane = E L(R1, y) + E[A(R2 + Q1, u) − B(R2, u) + B(R2 + Q2, u); two], for the nearest orbits."""
-        levels = self.single.shape[2]
-        at_r2 = self.gap_cell(policy) * levels + (policy["r2"] - self.lowest_level)
-        total = look_up(self.late[:orbits], at_r2 + policy["q1"])
-        total += look_up(self.early[:orbits], at_r2 + policy["q2"])
-        total -= look_up(self.early[:orbits], at_r2)
-        total += look_up(self.single[:orbits], policy["site"] * levels + (policy["r1"] - self.lowest_level))
+    def shortage(self, policy: Columns, metric: str = "fill_rate_plane", orbits: int | None = None) -> Array:
+        """Return ES_plane = E L(R1, y) + E[A(R2 + Q1, u) − B(R2, u) + B(R2 + Q2, u); two], for the nearest orbits.
+
+        With one channel and orders that overlap, it is E L(R1, y) − E L(R1 + Q1, y). For `plane_availability`, R1 and
+        R2 are one higher. For `slot_availability`, it is summed over all higher ones.
+        """
+        single, late, early = (table[:orbits] for table in (self.above if metric == SLOTS else self.shortages))
+        levels, base = single.shape[2], self.lowest_level - (metric == "plane_availability")
+        at_r1 = policy["site"] * levels + (policy["r1"] - base)
+        if not self.is_dual:
+            return look_up(single, at_r1) - (look_up(single, at_r1 + policy["q1"]) if self.overlaps else 0)
+        at_r2 = self.gap_cell(policy) * levels + (policy["r2"] - base)
+        total = look_up(late, at_r2 + policy["q1"])
+        total += look_up(early, at_r2 + policy["q2"])
+        total -= look_up(early, at_r2)
+        total += look_up(single, at_r1)
         return total
+
+
+def service(instance: Instance, metric: str, shortage: Array, q_plane: Array) -> Array:
+    """Return the plane fill rate or an availability, from its shortage in a cycle."""
+    return poisson.fill_rate(
+        shortage, q_plane * (instance.constellation.satellites_per_plane if metric == SLOTS else 1)
+    )
 
 
 def look_up(table: Array, cell: Array) -> Array:
@@ -76,36 +109,52 @@ def plane_tables(
     """Tabulate the nearest `orbits` orbits, at every altitude and rising α_w, as far as the policies reach."""
     r1, r2 = policies["r1"], policies["r2"]
     gaps = np.arange((r1 - r2).min(), (r1 - r2).max() + 1)
-    top = max(1, r1.max(), r2.max() + max(policies["q1"].max(), policies["q2"].max()))
+    is_dual = bool(policies["q2"].any())
+    top = max(1, r1.max(), (r2 if is_dual else r1).max() + max(policies["q1"].max(), policies["q2"].max())) + 1
     levels = np.arange(min(0, r2.min()), top + 1)
-    routes = [route(instance, altitude) for altitude in altitudes]
-    parts = [_one_altitude(instance, way, n_parking, alphas, gaps, levels, orbits) for way in routes]
+    routes, rate = [route(instance, altitude) for altitude in altitudes], instance.plane_rate
+    sites = {name: np.repeat([getattr(way, name) for way in routes], len(alphas)) for name in TRANSFER} | {
+        "h_parking_km": np.repeat(np.array(altitudes, dtype=float), len(alphas)),
+        "alpha_w": np.tile(np.array(alphas, dtype=float), len(altitudes)),
+    }
+    edges = np.array(
+        [rate * way.transfer_weeks + rate * way.revolution_weeks / n_parking * np.arange(orbits + 1) for way in routes]
+    )
+    a, b = (np.repeat(ends.T, len(alphas), axis=1) for ends in (edges[:, :-1], edges[:, 1:]))
+    single = np.repeat(_single_shortage(levels, edges).T, len(alphas), axis=1)
+    if is_dual:
+        windows = [np.array([rate * way.window_weeks(n_parking, alpha) for alpha in alphas]) for way in routes]
+        parts = [_two_orders(instance, *site, gaps, levels) for site in zip(edges, windows, strict=True)]
+    else:
+        parts = [(np.zeros((*a.shape, 1)),) * 4 + (np.zeros((*a.shape, 1, len(levels))),) * 2]
+    p2, bias, late_above, early_above, late, early = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
+    above_zero = Shortages((a * a + a * b + b * b) / 6, late_above, early_above)  # L(1, y) + L(2, y) + … = y² / 2
+    shortages = Shortages(*map(np.ascontiguousarray, (single, late, early)))
     return PlaneTables(
         n_parking,
-        np.repeat(np.array(altitudes, dtype=float), len(alphas)),
-        np.tile(np.array(alphas, dtype=float), len(altitudes)),
-        np.repeat([way.fuel_kg for way in routes], len(alphas)),
+        sites,
+        is_dual,
+        instance.is_extended,
         int(gaps[0]),
         int(levels[0]),
-        *(np.ascontiguousarray(np.concatenate(tables, axis=1)) for tables in zip(*parts, strict=True)),
+        (a + b) / 2,
+        p2,
+        bias,
+        shortages,
+        above_zero,
     )
 
 
-def _one_altitude(
-    instance: Instance, way: Route, n_parking: int, alphas: Sequence[float], gaps: Array, levels: Array, orbits: int
-) -> tuple[Array, ...]:
-    rate = instance.plane_rate
+def _two_orders(instance: Instance, edges: Array, windows: Array, gaps: Array, levels: Array) -> tuple[Array, ...]:
+    """Return one altitude's p2, its bias, A and B summed over the levels above zero, and A and B by level."""
+    rate, orbits = instance.plane_rate, len(edges) - 1
     processing, wait = rate * instance.auxiliary.processing, rate * instance.auxiliary.mean_wait
-    period = rate * way.revolution_weeks / n_parking
-    edges = rate * way.transfer_weeks + period * np.arange(orbits + 1)
-    # The indirect strategy is the dual one with a window that is always shut.
-    windows = np.array([rate * way.window_weeks(n_parking, alpha) for alpha in alphas]) * (instance.strategy == "dual")
     times, weights = _quadrature(windows, edges, processing, wait, int(gaps[-1]))
     density = poisson.mass(gaps - 1, times) * weights
     first_window = np.searchsorted(windows, times)  # a node counts in this window and in all longer ones
 
-    p2, elapsed = np.zeros((2, orbits, len(alphas), len(gaps)))
-    late, early = np.zeros((2, orbits, len(alphas), len(gaps), len(levels)))
+    p2, elapsed = np.zeros((2, orbits, len(windows), len(gaps)))
+    late, early = np.zeros((2, orbits, len(windows), len(gaps), len(levels) + 1))
     step = max(len(_NODES), _CELLS // (len(edges) * len(levels)))
     for start in range(0, len(times), step):
         part = slice(start, start + step)
@@ -114,7 +163,7 @@ def _one_altitude(
         width = np.maximum(np.diff(edges), 1e-300)[:, None]
         in_transit = np.diff(remaining, axis=0) / width  # P(y > t)
         late_mean, early_mean = (
-            (np.diff(integral.reshape(len(levels), *remaining.shape), axis=1) / width).transpose(1, 2, 0)
+            (np.diff(integral.reshape(-1, *remaining.shape), axis=1) / width).transpose(1, 2, 0)
             for integral in _arrival_integrals(levels, remaining.ravel(), processing, wait)
         )
         present, starts = np.unique(first_window[part], return_index=True)
@@ -124,24 +173,23 @@ def _one_altitude(
             elapsed[:, window] += (in_transit * times[part])[:, nodes] @ weight.T
             late[:, window] += weight @ late_mean[:, nodes]
             early[:, window] += weight @ early_mean[:, nodes]
-    for window in range(1, len(alphas)):
+    for window in range(1, len(windows)):
         for table in (p2, elapsed, late, early):
             table[:, window] += table[:, window - 1]
 
-    single = _single_shortage(levels, edges).T
-    lead = (edges[:-1] + edges[1:]) / 2
     bias = late[..., -levels[0]] - elapsed  # A(0, u) = λ E(z − u)⁺
-    by_window = (np.repeat(table[:, None], len(alphas), axis=1) for table in (lead, single))
-    return *by_window, np.clip(p2, 0, 1), bias, late, early
+    return np.clip(p2, 0, 1), bias, late[..., -1], early[..., -1], late[..., :-1], early[..., :-1]
 
 
 def _single_shortage(levels: Array, edges: Array) -> Array:
-    """Return E L(s, y) for y uniform between each two edges, indexed [s, j]."""
-    _, shortage, integral = poisson.ladder(levels, edges)
+    """Return E L(s, y) for y uniform between each two edges, indexed [s, altitude, j]."""
+    _, shortage, integral = (part.reshape(-1, *edges.shape) for part in poisson.ladder(levels, edges.ravel()))
     width = np.diff(edges)
     # On an interval far shorter than its distance from zero, the difference of integrals is mostly rounding.
-    narrow = width < 1e-7 * edges[1:]
-    return np.where(narrow, (shortage[:, 1:] + shortage[:, :-1]) / 2, np.diff(integral) / np.where(narrow, 1, width))
+    narrow = width < 1e-7 * edges[:, 1:]
+    return np.where(
+        narrow, (shortage[..., 1:] + shortage[..., :-1]) / 2, np.diff(integral) / np.where(narrow, 1, width)
+    )
 
 
 def _quadrature(windows: Array, edges: Array, processing: float, wait: float, widest_gap: int) -> tuple[Array, Array]:
@@ -159,6 +207,8 @@ def _arrival_integrals(levels: Array, u: Array, processing: float, wait: float) 
 
     A(s, u) = E[L(s, z) − L(s, u); z > u] is E L(s, z) − L(s, u) up to the processing time. Past it, the wait has
     no memory: A = exp(−(u − processing) / wait) · wait · P(N(u) + G ≥ s). And B = A + L(s, u) − E L(s, z).
+
+    A last row holds their sums over the levels above zero, for which L is u² / 2.
     """
     tail, shortage, integral = poisson.ladder(levels, np.append(u, processing))
     waiting = poisson.waiting_matrix(len(levels), wait)
@@ -169,7 +219,12 @@ def _arrival_integrals(levels: Array, u: Array, processing: float, wait: float) 
     twice = wait**2 * (waiting @ once)
     decay = np.exp(-np.clip((u - processing) / max(wait, 1e-100), 0, 100))
     late = np.where(u > processing, at_processing + twice[:, -1:] - decay * twice[:, :-1], alone)
-    return late, late - alone
+
+    square = (processing + wait) ** 2 + wait**2  # E z²
+    alone_above = (u * square - u**3 / 3) / 2
+    past = (processing * square - processing**3 / 3) / 2 + wait**2 * (processing + 2 * wait - decay * (u + 2 * wait))
+    late = np.vstack([late, np.where(u > processing, past, alone_above)])
+    return late, late - np.vstack([alone, alone_above])
 
 
 def unbiased_stock(instance: Instance, policy: Columns, p2: Array, lead: Array) -> Array:

@@ -12,6 +12,8 @@ import numpy as np
 from orbitspares.instances.schema import Launcher
 from orbitspares.precompute.columns import Array
 
+HIGHEST_FILL = 1 - 1e-12
+
 
 def mass(counts: Array, mean: Array) -> Array:
     """Return P(N = k), indexed [k, mean].
@@ -58,6 +60,24 @@ def waiting_matrix(size: int, wait: float) -> Array:
     return np.where(matrix < 1e-40, 0.0, matrix)
 
 
+def launch_ladder(levels: Array, rate: Array, launcher: Launcher) -> Array:
+    """Return `launch_shortage` at every level and rate, indexed [s, rate]. The levels are as in `ladder`."""
+    wait = rate * launcher.mean_wait
+    reached, shortage, _ = ladder(levels, rate * launcher.processing)
+    ratio = wait / (1 + wait)
+    for at in range(1, len(levels)):
+        reached[at] += ratio * (reached[at - 1] - reached[at])  # from P(N ≥ s) to P(N + G ≥ s)
+    result: Array = shortage + wait * reached
+    return result
+
+
+def summed(table: Array, lowest_level: int, above_zero: Array) -> Array:
+    """Return T(s + 1) + T(s + 2) + … for a table T with the level s on its last axis, given that sum at s = 0."""
+    running = table.cumsum(axis=-1)
+    result: Array = (above_zero + running[..., -lowest_level])[..., None] - running
+    return result
+
+
 def launch_shortage(reorder_point: Array, rate: Array, launcher: Launcher) -> Array:
     """Return the expected shortage over a launch's lead time, for each reorder point s and demand rate.
 
@@ -89,5 +109,5 @@ def fill_rate(shortage: Array, order_quantity: Array) -> Array:
 
     The formula goes below 0 when shortages are not rare. And only rounding could make it reach 1.
     """
-    result: Array = np.clip(1 - shortage / order_quantity, 0.0, 1 - 1e-12)
+    result: Array = np.clip(1 - shortage / order_quantity, 0.0, HIGHEST_FILL)
     return result

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from orbitspares.precompute.columns import Columns, pieces, runs, take
-from orbitspares.precompute.search.space import Space
+from orbitspares.precompute.search.space import Grid, Space
 
 _SUPPLIES = 12_000  # in one block
 _TABLE_CELLS = 3_000_000  # in one block, unless a single site needs more
@@ -18,6 +18,7 @@ _SITES = 128
 class Block:
     """Some sites with one number of parking orbits, and the policies of some loads and values of Q2."""
 
+    strategy: str
     n_parking: int
     altitudes: tuple[float, ...]
     alphas: tuple[float, ...]
@@ -25,11 +26,12 @@ class Block:
     q2: tuple[int, ...]
     size: int
 
-    def supplies(self, space: Space) -> Columns:
+    def supplies(self, grid: Grid) -> Columns:
         """Return the block's (Q1, Q2, k_R, k_Q): all that the parking echelon sees of a policy."""
-        loads = take(space.loads, slice(*self.loads))
-        load, k_r = runs(np.zeros_like(loads["q1"]), loads["k_r_count"])
-        once = {"q1": loads["q1"][load], "k_q": loads["k_q"][load], "k_r": space.values("k_r")[k_r]}
+        loads = take(grid.loads, slice(*self.loads))
+        counts = loads["k_r_count"]
+        load, k_r = runs(np.zeros_like(counts), counts)
+        once = {"q1": loads["q1"][load], "k_q": loads["k_q"][load], "k_r": grid.values("k_r")[k_r]}
         return {name: np.tile(column, len(self.q2)) for name, column in once.items()} | {
             "q2": np.repeat(self.q2, len(load))
         }
@@ -38,34 +40,39 @@ class Block:
 def split(space: Space, designs: int) -> list[Block]:
     """Return blocks of about `designs` designs that cover the space once.
 
-    Their order is mixed, but always the same, so that the first few are a fair sample and give a good cut-off.
+    The strategies with fewer designs come first, to give the others a cut-off. Within each the order is mixed, but
+    always the same, so that the first few are a fair sample.
     """
-    if space.strategy == "direct":
-        return [Block(0, (), (), (0, 0), (), space.size)]
+    return [block for grid in space.grids.values() for block in _split(grid, designs)]
+
+
+def _split(grid: Grid, designs: int) -> list[Block]:
+    if grid.strategy == "direct":
+        return [Block("direct", 0, (), (), (0, 0), (), grid.size)]
     blocks = []
-    for loads, q2, policies in _policy_groups(space, designs):
-        sites = max(1, min(designs // policies, _TABLE_CELLS // space.table_cells, _SITES))
-        alphas = _even_parts(space, "alpha_w", sites)
-        altitudes = _even_parts(space, "h_parking_km", sites // len(alphas[0]))
+    for loads, q2, policies in _policy_groups(grid, designs):
+        sites = max(1, min(designs // policies, _TABLE_CELLS // grid.table_cells, _SITES))
+        alphas = _even_parts(grid, "alpha_w", sites)
+        altitudes = _even_parts(grid, "h_parking_km", sites // len(alphas[0]))
         blocks += [
-            Block(n_parking, h, alpha, loads, q2, policies * len(h) * len(alpha))
-            for n_parking, h, alpha in product(space.values("n_parking").tolist(), altitudes, alphas)
+            Block(grid.strategy, n_parking, h, alpha, loads, q2, policies * len(h) * len(alpha))
+            for n_parking, h, alpha in product(grid.values("n_parking").tolist(), altitudes, alphas)
         ]
     random.Random(0).shuffle(blocks)
     return blocks
 
 
-def _policy_groups(space: Space, designs: int) -> list[tuple[tuple[int, int], tuple[int, ...], int]]:
+def _policy_groups(grid: Grid, designs: int) -> list[tuple[tuple[int, int], tuple[int, ...], int]]:
     groups = []
-    supplies = space.loads["k_r_count"]
-    for q2 in _even_parts(space, "q2", 10):
-        policies = space.policies_by_load(np.array(q2))
+    supplies = grid.loads["k_r_count"]
+    for q2 in _even_parts(grid, "q2", 10):
+        policies = grid.policies_by_load(np.array(q2))
         for part in pieces(np.maximum(policies / designs, supplies * len(q2) / _SUPPLIES), 1):
             if count := int(policies[part].sum()):
                 groups.append(((part.start, part.stop), tuple(map(int, q2)), count))
     return groups
 
 
-def _even_parts(space: Space, name: str, most: int) -> list[tuple[float, ...]]:
-    values = space.values(name)
-    return [tuple(part.tolist()) for part in np.array_split(values, -(-len(values) // most))]
+def _even_parts(grid: Grid, name: str, longest: int) -> list[tuple[float, ...]]:
+    values = grid.values(name)
+    return [tuple(part.tolist()) for part in np.array_split(values, -(-len(values) // longest))]

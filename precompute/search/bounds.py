@@ -6,51 +6,29 @@ then at plane policies on a site, then at whole designs. None drops a design tha
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from orbitspares.instances.names import TOTALS
-from orbitspares.instances.schema import Instance
+from orbitspares.instances.names import TRANSFER
 from orbitspares.precompute.columns import Array, Columns, length, pieces, runs, take
 from orbitspares.precompute.equations.evaluation import SLICE
 from orbitspares.precompute.equations.ledgers import parking_ledger, plane_ledger
 from orbitspares.precompute.equations.parking import mixed, orbit_weights, parking_fill_rate
-from orbitspares.precompute.equations.plane import PlaneTables, look_up, unbiased_stock
-from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.equations.plane import PLANE_SERVICE, SLOTS, PlaneTables, look_up, service, unbiased_stock
+from orbitspares.precompute.requirements import RARE_AUXILIARY
+from orbitspares.precompute.search.thresholds import SLACK, Thresholds
 
-SLACK = 1e-9  # every comparison gives this much away, far more than the model's rounding error
 _P2_GRID = np.linspace(0, 1, 49) ** 2  # finest near 0, where the cheap designs of a dear launcher are
 
 
-@dataclass(frozen=True)
-class Thresholds:
-    """What a design must meet to be worth evaluating: the requirements, and a cut-off once there is one."""
+class BestCase(NamedTuple):
+    """The least values over a block's sites and reorder pairs."""
 
-    instance: Instance  # gives the prices at which the ceilings hold
-    required: tuple[Requirement, ...]
-    staircase: Columns | None = None  # fill_rate_plane and tessac_musd of known designs, both rising
-
-    def floor(self, column: str) -> float:
-        """Return the least value that a column may have."""
-        return max((r.bound for r in self.required if r.column == column and r.sense == ">="), default=0.0) - SLACK
-
-    def least_fill(self, echelon: str, count: int) -> float:
-        """Return an echelon's least fill rate. The system's is a product of fill rates, none above 1."""
-        return max(
-            self.floor(f"fill_rate_{echelon}"), float(max(self.floor("fill_rate_system"), 0) ** (1 / count)) - SLACK
-        )
-
-    def ceilings(self, best_fill: Array | float = 1.0) -> dict[str, Array]:
-        """Return the ceiling of each limited total, for designs whose plane fill rate is at most `best_fill`."""
-        found: dict[str, Array] = {}
-        bounds = [(r.column, np.asarray(r.bound)) for r in self.required if r.column in TOTALS and r.sense == "<="]
-        if self.staircase:
-            fill, cost = self.staircase["fill_rate_plane"], self.staircase["tessac_musd"]
-            step = np.searchsorted(fill, np.minimum(best_fill + SLACK, 1.0))
-            bounds.append(("tessac_musd", np.append(cost, np.inf)[step]))
-        for column, bound in bounds:
-            found[column] = np.minimum(found.get(column, np.inf), bound + SLACK * (1 + np.abs(bound)))
-        return found
+    n_parking: int
+    r2: int
+    lead: Array  # λ E y from the nearest orbit
+    propellant_kg: Array
 
 
 @dataclass(frozen=True)
@@ -79,33 +57,39 @@ def least_p2(thresholds: Thresholds, n_parking: int, supplies: Columns) -> Array
     return needed
 
 
-def stock_floor(thresholds: Thresholds, pairs: Columns, lowest_r2: int, p2: Array) -> Array:
-    """Return a floor on the plane stock of any site and reorder pair that meets the plane fill rate.
+def stock_floor(thresholds: Thresholds, pairs: Columns, lowest_r2: int, p2: Array, n_parking: int = 1) -> Array:
+    """Return a floor on the plane stock of any site and reorder pair that meets the planes' requirements.
 
-    ES ≥ λ E y − R1 − Q2 p2 and ES ≤ (1 − ρ) Q_plane, so λ E y − R1 ≤ Q2 p2 + (1 − ρ) Q_plane.
+    Each requirement caps λ E y − R1: see facts 5 and 7. With none, nothing holds the lead time down.
     """
-    least_fill = thresholds.least_fill("plane", thresholds.instance.constellation.planes)
-    second = pairs["q2"] * p2
-    lead = second + (1 - least_fill) * (pairs["q1"] + second)
-    lowest = pairs | {"r1": np.asarray(0), "r2": np.asarray(lowest_r2)}
-    # With no fill rate to meet, nothing holds the lead time down.
-    return unbiased_stock(thresholds.instance, lowest, p2, lead if least_fill > 0 else lead + 1e200)
+    instance, second = thresholds.instance, pairs["q2"] * p2
+    overlaps, parking = instance.is_extended and not pairs["q2"].any(), thresholds.least_fill("parking", n_parking)
+    lead = np.asarray(1e200)
+    for metric in PLANE_SERVICE:
+        if (least := thresholds.least_service(metric)) <= 0:
+            continue
+        shift = metric != "fill_rate_plane"
+        miss = (1 - least) * (instance.constellation.satellites_per_plane if metric == SLOTS else 1)
+        if not overlaps:
+            lead = np.minimum(lead, shift + second + miss * (pairs["q1"] + second))
+        elif metric == SLOTS:
+            lead = np.minimum(lead, (pairs["q1"] + 1) / 2 + miss)
+        elif parking * (1.5 - 2 * miss) >= 1:
+            lead = np.minimum(lead, shift + pairs["q1"])
+    return unbiased_stock(instance, pairs | {"r1": np.asarray(0), "r2": np.asarray(lowest_r2)}, p2, lead)
 
 
-def sieve_supplies(
-    thresholds: Thresholds, n_parking: int, supplies: Columns, lowest_r2: int, fuel_kg: float
-) -> Supplies:
+def sieve_supplies(thresholds: Thresholds, best: BestCase, supplies: Columns) -> Supplies:
     """Keep the supplies that, at some p2, could meet the parking fill rate and stay under every ceiling."""
-    instance, ceilings = thresholds.instance, thresholds.ceilings()
-    top = float(instance.strategy == "dual")
+    instance, ceilings, n_parking = thresholds.instance, thresholds.ceilings(), best.n_parking
+    top = float(supplies["q2"].any())
 
     def floors(rows: Columns, grid: Array) -> tuple[Columns, Columns]:
         """Return floors on the parking ledger and on both ledgers, indexed [supply, cell of a grid over p2]."""
         upright = {name: column[:, None] for name, column in rows.items()}
         p2 = top * np.maximum(grid, upright["least_p2"])
-        planes = plane_ledger(
-            instance, upright, p2, stock_floor(thresholds, upright, lowest_r2, p2), np.asarray(fuel_kg)
-        )
+        stock = stock_floor(thresholds, upright, best.r2, p2, n_parking)
+        planes = plane_ledger(instance, upright, p2, stock, _transit(upright, p2, best.lead), best.propellant_kg)
         parking = parking_ledger(instance, n_parking, upright, p2)
         own = {column: parking.get(column, np.zeros_like(p2)) for column in ceilings}
         both = {column: _cell_minima(own[column] + planes.get(column, 0.0)) for column in ceilings}
@@ -129,10 +113,15 @@ def sieve_supplies(
     pairs = {name: supplies[name][first] for name in ("q1", "q2", "least_p2")} | {"first": first}
     parking: Columns = {}
     if ceilings and len(first):
-        parking, both = floors(supplies, _P2_GRID)
+        parking, both = floors(supplies, _P2_GRID if top else _P2_GRID[[0, -1]])
         pairs |= {column: np.minimum.reduceat(floor.min(axis=1), first) for column, floor in both.items()}
         parking = {c: np.minimum.accumulate(np.minimum.reduceat(floor, first), axis=1) for c, floor in parking.items()}
     return Supplies(supplies | {"pair": np.cumsum(starts) - 1}, pairs, parking)
+
+
+def _transit(policy: Columns, p2: Array, lead: Array) -> Array:
+    transit: Array = lead * policy["q1"] / (policy["q1"] + policy["q2"] * p2)
+    return transit
 
 
 def _cell_minima(at_grid: Array) -> Array:
@@ -147,24 +136,38 @@ def sieve_planes(thresholds: Thresholds, tables: PlaneTables, supplies: Supplies
     """
     instance = thresholds.instance
     worst = orbit_weights(np.asarray(max(thresholds.least_fill("parking", tables.n_parking), 0.0)), len(tables.p2))
-    grid = {name: column[:, None] for name, column in policies.items()} | {"site": np.arange(len(tables.alpha_w))}
+    sites = np.flatnonzero(np.all([tables.sites[name] <= thresholds.ceiling(name) for name in TRANSFER], axis=0))
+    grid = {name: column[:, None] for name, column in policies.items()} | {"site": sites}
     cell = tables.gap_cell(grid)
-    high = mixed(worst, tables.p2).ravel()[cell] + SLACK
-    most = grid["q1"] + grid["q2"] * high
-    best_fill = np.maximum(1 - tables.shortage(grid, orbits=1)[0] / most, 0)
-    possible = (grid["r1"] <= most) & (high >= supplies.pairs["least_p2"][grid["pair"]])
-    possible &= best_fill >= thresholds.least_fill("plane", instance.constellation.planes)
+    low, high = look_up(tables.p2[:1], cell)[0], mixed(worst, tables.p2).ravel()[cell] + SLACK
+    high = np.minimum(high, np.minimum(thresholds.ceiling("p2"), thresholds.ceiling("auxiliary_per_primary")))
+    if instance.is_extended:  # auxiliary_first
+        high = np.where(grid["r1"] - grid["r2"] < grid["q1"], high, np.minimum(high, RARE_AUXILIARY + SLACK))
+    q_plane = grid["q1"] + grid["q2"] * high
+    possible = high >= np.maximum(low, supplies.pairs["least_p2"][grid["pair"]])
+    if tables.is_dual or not instance.is_extended:  # plane_cycle
+        possible &= grid["r1"] <= q_plane
+    if (in_transit := thresholds.ceiling("spares_in_transit")) < np.inf:
+        possible &= instance.constellation.planes * _transit(grid, high, tables.lead[0, sites]) <= in_transit
+    asked = [metric for metric in PLANE_SERVICE if metric == "fill_rate_plane" or thresholds.least_service(metric) > 0]
+    best = {metric: service(instance, metric, tables.shortage(grid, metric, orbits=1)[0], q_plane) for metric in asked}
+    for metric in asked:
+        possible &= best[metric] >= thresholds.least_service(metric)
 
     policy, site = np.nonzero(possible)
-    rows = take(policies, policy) | {"site": site, "high": high[possible], "best_fill": best_fill[possible]}
-    rows["low"] = look_up(tables.p2[:1], cell[possible])[0]
+    rows = take(policies, policy) | {"site": sites[site], "best_fill": best["fill_rate_plane"][possible]}
+    rows |= {"low": low[possible], "high": high[possible]}
     if not thresholds.ceilings():
         return rows
-    lead, fuel_kg = mixed(worst, tables.lead)[site], tables.fuel_kg[site]
-    rows |= _least(
-        thresholds, rows, lambda p2: plane_ledger(instance, rows, p2, unbiased_stock(instance, rows, p2, lead), fuel_kg)
-    )
-    rows["floor"] = np.zeros(len(site))
+    # The longest lead gives the least stock. Where spares in transit are charged too, the lead drops out of the cost.
+    lead, propellant_kg = mixed(worst, tables.lead)[rows["site"]], tables.sites["propellant_kg"][rows["site"]]
+
+    def ledger(p2: Array) -> Columns:
+        stock = unbiased_stock(instance, rows, p2, lead)
+        return plane_ledger(instance, rows, p2, stock, _transit(rows, p2, lead), propellant_kg)
+
+    rows |= _least(thresholds, rows, ledger)
+    rows["floor"] = np.full(len(site), -np.inf)
     keep = np.ones(len(site), dtype=bool)
     for column, ceiling in thresholds.ceilings(rows["best_fill"]).items():
         if (floors := supplies.parking_floors.get(column)) is not None:
@@ -176,14 +179,24 @@ def sieve_planes(thresholds: Thresholds, tables: PlaneTables, supplies: Supplies
     return take(rows, np.flatnonzero(keep)[np.argsort(rows["floor"][keep], kind="stable")])
 
 
-def joined(supplies: Supplies, planes: Columns) -> Iterator[Columns]:
-    """Yield, in slices, each plane policy with every supply of its (Q1, Q2) whose least p2 it can reach."""
+def in_slices(supplies: Supplies, planes: Columns) -> Iterator[Columns]:
+    """Yield plane policies, as many at a time as make one slice of designs.
+
+    Each gets the run of supplies that have its (Q1, Q2), and whose least p2 it can reach.
+    """
     first = supplies.pairs["first"][planes["pair"]]
     keys = 2 * supplies.rows["pair"] + supplies.rows["least_p2"]
     counts = np.searchsorted(keys, 2 * planes["pair"] + planes["high"], side="right") - first
     for part in pieces(counts, SLICE):
-        plane, supply = runs(first[part], counts[part])
-        yield take(take(planes, part), plane) | {name: supplies.rows[name][supply] for name in ("k_r", "k_q")}
+        yield take(planes | {"first": first, "count": counts}, part)
+
+
+def joined(thresholds: Thresholds, supplies: Supplies, planes: Columns) -> Columns:
+    """Return each plane policy with each of its supplies, but for those that the cut-off has since fallen below."""
+    if (ceiling := thresholds.ceilings(planes["best_fill"]).get("tessac_musd")) is not None and "floor" in planes:
+        planes = take(planes, planes["floor"] <= ceiling)
+    plane, supply = runs(planes["first"], planes["count"])
+    return take(planes, plane) | {name: supplies.rows[name][supply] for name in ("k_r", "k_q")}
 
 
 def sieve_designs(thresholds: Thresholds, n_parking: int, designs: Columns) -> Columns:

@@ -12,18 +12,19 @@ from orbitspares.precompute.equations.evaluation import evaluate_direct, evaluat
 from orbitspares.precompute.equations.parking import orbits_that_matter
 from orbitspares.precompute.equations.plane import plane_tables
 from orbitspares.precompute.orbits import route
-from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.blocks import Block, split
 from orbitspares.precompute.search.bounds import (
+    BestCase,
     Supplies,
-    Thresholds,
+    in_slices,
     joined,
     sieve_designs,
     sieve_planes,
     sieve_supplies,
 )
 from orbitspares.precompute.search.objectives import Incumbents, Objective
-from orbitspares.precompute.search.space import Space
+from orbitspares.precompute.search.space import Grid, Space
+from orbitspares.precompute.search.thresholds import Thresholds
 from orbitspares.precompute.workers import Workers
 
 _FULL_BLOCK = 400_000  # designs in a block whose feasible rows may all be kept
@@ -74,7 +75,7 @@ def search(objective: Objective, space: Space, workers: Workers, time_limit: flo
 
 def feasible_rows(objective: Objective, space: Space, workers: Workers) -> Iterator[Incumbents]:
     """Yield every feasible design, a block at a time."""
-    blocks = sorted(split(space, _FULL_BLOCK), key=lambda block: (block.n_parking, block.altitudes))
+    blocks = sorted(split(space, _FULL_BLOCK), key=lambda block: (block.strategy, block.n_parking, block.altitudes))
     with workers.session("Tabulating", space.size) as session:
         tasks = ((objective, space, block, objective.thresholds(), math.inf) for block in blocks)
         for block, incumbents in zip(blocks, session.map(search_block, tasks), strict=True):
@@ -84,28 +85,29 @@ def feasible_rows(objective: Objective, space: Space, workers: Workers) -> Itera
 
 def search_block(objective: Objective, space: Space, block: Block, thresholds: Thresholds, cutoff: float) -> Incumbents:
     """Return the incumbents of one block. This is the unit of work that an executor gets."""
-    model = objective.thresholds().instance
-    if space.strategy == "direct":
-        r2, q2 = np.meshgrid(space.values("r2"), space.values("q2"))
+    model, grid = objective.thresholds().instance, space.grids[block.strategy]
+    if block.strategy == "direct":
+        r2, q2 = np.meshgrid(grid.values("r2"), grid.values("q2"))
         return objective.collect(evaluate_direct(model, r2.ravel(), q2.ravel()))
 
-    supplies = _supplies(thresholds, space, block)
+    thresholds = thresholds.with_costs() if objective.prune else thresholds
+    supplies = _supplies(thresholds, grid, block)
     pairs = supplies.pairs
-    counts = space.pair_count(pairs["q1"], pairs["q2"])
+    counts = grid.pair_count(pairs["q1"], pairs["q2"])
     if not counts.any():
         return Incumbents()
-    reach = take(space.reorder_pairs, slice(counts.max())) | {name: pairs[name] for name in ("q1", "q2")}
+    reach = take(grid.reorder_pairs, slice(counts.max())) | {name: pairs[name] for name in ("q1", "q2")}
     orbits = orbits_that_matter(block.n_parking, objective.thresholds().least_fill("parking", block.n_parking))
     tables = plane_tables(model, block.n_parking, block.altitudes, block.alphas, reach, orbits)
 
     parts = [Incumbents(cutoff=cutoff)]
     order = np.argsort(pairs.get("tessac_musd", pairs["q1"]), kind="stable")
-    for part in pieces(counts[order] * len(tables.alpha_w), _GRID_CELLS):
+    for part in pieces(counts[order] * tables.lead.shape[1], _GRID_CELLS):
         member, reorder = runs(np.zeros_like(order[part]), counts[order[part]])
         pair = order[part][member]
-        policies = take(space.reorder_pairs, reorder) | {"q1": pairs["q1"][pair], "q2": pairs["q2"][pair], "pair": pair}
-        for designs in joined(supplies, sieve_planes(thresholds, tables, supplies, policies)):
-            designs = sieve_designs(thresholds, block.n_parking, designs)
+        policies = take(grid.reorder_pairs, reorder) | {"q1": pairs["q1"][pair], "q2": pairs["q2"][pair], "pair": pair}
+        for planes in in_slices(supplies, sieve_planes(thresholds, tables, supplies, policies)):
+            designs = sieve_designs(thresholds, block.n_parking, joined(thresholds, supplies, planes))
             if length(designs):
                 parts.append(objective.collect(evaluate_parked(model, tables, designs)))
             if objective.prune and len(parts) > 1:
@@ -114,21 +116,24 @@ def search_block(objective: Objective, space: Space, block: Block, thresholds: T
     return objective.merged(parts)
 
 
-def _supplies(thresholds: Thresholds, space: Space, block: Block) -> Supplies:
-    fuel_kg = min(route(thresholds.instance, altitude).fuel_kg for altitude in block.altitudes)
-    return sieve_supplies(
-        thresholds, block.n_parking, block.supplies(space), int(space.reorder_pairs["r2"].min()), fuel_kg
-    )
+def _supplies(thresholds: Thresholds, grid: Grid, block: Block) -> Supplies:
+    instance = thresholds.instance
+    routes = [route(instance, altitude) for altitude in block.altitudes]
+    lead = instance.plane_rate * min(way.transfer_weeks + way.revolution_weeks / block.n_parking / 2 for way in routes)
+    propellant_kg = min(way.propellant_kg for way in routes)
+    best = BestCase(block.n_parking, int(grid.reorder_pairs["r2"].min()), np.asarray(lead), np.asarray(propellant_kg))
+    return sieve_supplies(thresholds, best, block.supplies(grid))
 
 
 def _floor(objective: Objective, space: Space, blocks: list[Block]) -> float:
     """Return a score that no design of these blocks beats."""
     if objective.instance.is_valuation:
         return -objective.instance.valuation.max_price_musd
-    thresholds = Thresholds(
-        objective.instance, (*objective.required, Requirement("any", "tessac_musd", "<=", math.inf))
-    )
+    thresholds = objective.thresholds().with_costs()
     altitudes = tuple(space.values("h_parking_km").tolist())
     kinds = {replace(block, altitudes=altitudes, alphas=(), size=0) for block in blocks}
-    floors = [_supplies(thresholds, space, block).pairs.get("tessac_musd", np.empty(0)) for block in kinds]
+    floors = [
+        _supplies(thresholds, space.grids[block.strategy], block).pairs.get("tessac_musd", np.empty(0))
+        for block in kinds
+    ]
     return float(np.concatenate(floors).min(initial=math.inf))

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
+from orbitspares.instances.names import AT_ZERO_PRICE, PRICE, SHARES
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns, length, stack, take
 from orbitspares.precompute.costs import RESOLUTION, at_price, highest_price, is_lost_in_rounding, with_auxiliary_price
+from orbitspares.precompute.equations.poisson import HIGHEST_FILL
 from orbitspares.precompute.requirements import Requirement, feasible
-from orbitspares.precompute.search.bounds import Thresholds
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction, non_dominated, ranking
+from orbitspares.precompute.search.thresholds import SLACK, Thresholds
 
 BEST_ROWS = 200
 _PERFECT = 1 - 1e-9  # fill rates above this differ by rounding alone
@@ -135,10 +136,14 @@ class LeastViolation(Objective):
         return rows[self.wanted.column] * (1 if self.wanted.sense == "<=" else -1)
 
     def tightened(self, thresholds: Thresholds, incumbents: Incumbents) -> Thresholds:
-        """Require what the best design so far reaches."""
+        """Require what the best design so far reaches, or nothing possible once a share is as high as it gets."""
         if incumbents.cutoff == math.inf:
             return thresholds
-        reached = incumbents.cutoff * (1 if self.wanted.sense == "<=" else -1)
+        # Millions of designs can tie, so ask for more than the thresholds' slack gives away.
+        if self.wanted.sense == "<=":
+            reached = incumbents.cutoff - 3 * SLACK * (1 + abs(incumbents.cutoff))
+        else:
+            reached = -incumbents.cutoff + (self.wanted.column in SHARES and -incumbents.cutoff >= HIGHEST_FILL)
         return Thresholds(self.instance, (*self.required, replace(self.wanted, bound=reached)))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from orbitspares.instances.names import COSTS, DESIGN
-from orbitspares.instances.schema import Costs, Fleet, Instance
+from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.precompute.columns import length, stack, take
 from orbitspares.precompute.equations.ledgers import totals
 from orbitspares.precompute.requirements import requirements
@@ -17,12 +17,13 @@ from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.search.tabulation import Tabulation, distinct, gathered, model_objective, refined, tabulate
 from orbitspares.precompute.workers import Workers
 
+_COST_KEYS = ("satellite_musd", "holding_musd_per_year", "fuel_musd_per_kg")
 PRICE_KEYS = (
-    *(f"costs.{key}" for key in Costs.model_fields),
+    *(f"costs.{key}" for key in _COST_KEYS),
     *(f"{launcher}.{key}" for launcher in ("primary", "auxiliary") for key in ("launch_musd", "per_satellite_musd")),
 )
-# Every cost is a sum of these with factors that are not negative. Maneuvering is at a unit price of fuel here.
-_QUANTITIES = ("primary_launches_per_year", "auxiliary_launches_per_year", "maneuvering_musd", "spares_in_orbit")
+# Every cost is a sum of these with factors that are not negative. The last two are at unit prices here.
+_QUANTITIES = ("primary_launches_per_year", "auxiliary_launches_per_year", "maneuvering_musd", "holding_musd")
 _KEPT_BY_A_LARGE_SEARCH = 10_000
 _PAGES = 256
 
@@ -104,11 +105,12 @@ def _without_prices(instance: Instance) -> Instance:
             update={"launch_musd": 1.0, "per_satellite_musd": None if launcher.per_satellite_musd is None else 1.0}
         )
         for name, launcher in (("primary", instance.primary), ("auxiliary", instance.auxiliary))
+        if name in instance.model_fields_set
     }
     return instance.model_copy(
         update={
-            "problem": instance.problem.model_copy(update={"kind": "replenishment"}),
-            "costs": Costs(satellite_musd=1, holding_musd_per_year=1, fuel_musd_per_kg=1),
+            "problem": instance.problem.model_copy(update={"kind": "replenishment", "strategy": instance.strategy}),
+            "costs": instance.costs.model_copy(update=dict.fromkeys(_COST_KEYS, 1.0)),
             **launchers,
         }
     )
@@ -124,7 +126,11 @@ def _price_free_criteria(neutral: Instance) -> Criteria:
 
 
 def _prices(instance: Instance) -> list[float]:
-    return [*instance.costs.model_dump().values(), instance.primary.launch_musd, instance.auxiliary.launch_musd]
+    return [
+        *(getattr(instance.costs, key) for key in _COST_KEYS),
+        instance.primary.launch_musd,
+        instance.auxiliary.launch_musd,
+    ]
 
 
 def _is_settled(instance: Instance, page: _Page) -> bool:

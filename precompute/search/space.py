@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from orbitspares.instances.errors import InputError, faults_in
-from orbitspares.instances.names import variables
-from orbitspares.instances.ranges import BOUNDS, Range, round_step, steps
-from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.instances.names import DESIGN, variables
+from orbitspares.instances.ranges import Range
+from orbitspares.instances.schema import Fleet, Instance, strategies
 from orbitspares.precompute.columns import Array, Columns, runs
+from orbitspares.precompute.requirements import side_rules
+from orbitspares.precompute.search.defaults import default_ranges
 
 EXHAUSTIVE_DESIGNS = 20_000_000
 MAX_DESIGNS = 10**12
@@ -25,30 +27,22 @@ class EmptySpace(InputError):
 
 
 @dataclass(frozen=True)
-class Space:
-    """A product of ranges, cut down by the constraints that need no evaluation."""
+class Grid:
+    """One strategy's product of ranges, cut down by the constraints that need no evaluation."""
 
     strategy: str
     ranges: dict[str, Range]  # of the strategy's variables
     primary_capacity: int
-    notes: tuple[str, ...] = ()
+    rules: tuple[str, ...]  # the side rules
 
     def values(self, name: str) -> Array:
         """Return a variable's values. One that the strategy does not use is 0."""
         return np.array(self.ranges.get(name, _UNUSED).values)
 
-    def narrowed(self, **values: tuple[float, ...]) -> "Space":
-        """Return the space with other values for some variables."""
+    def narrowed(self, **values: tuple[float, ...]) -> "Grid":
+        """Return the grid with other values for some variables."""
         fixed = {name: Range(tuple(sorted(given))) for name, given in values.items() if name in self.ranges}
         return replace(self, ranges=self.ranges | fixed)
-
-    def thinned(self, most: int) -> "Space":
-        """Return the space with every other altitude, window or Q2 left out, until it has about `most` designs."""
-        name = max(("h_parking_km", "alpha_w", "q2"), key=lambda axis: len(self.values(axis)))
-        values = self.values(name).tolist()
-        if self.size <= most or len(values) <= 2:
-            return self
-        return self.narrowed(**{name: (*values[:-1:2], values[-1])}).thinned(most)
 
     @cached_property
     def reorder_pairs(self) -> Columns:
@@ -61,18 +55,16 @@ class Space:
 
     @cached_property
     def loads(self) -> Columns:
-        """Every (Q1, k_Q) that fits the primary launcher, with the number of k_R ≤ k_Q."""
+        """Every (Q1, k_Q) that fits the primary launcher, with the number of values that k_R may take."""
         q1, k_q = self.values("q1"), self.values("k_q")
         first, second = runs(np.zeros_like(q1), np.searchsorted(k_q, self.primary_capacity // q1, side="right"))
-        return {
-            "q1": q1[first],
-            "k_q": k_q[second],
-            "k_r_count": np.searchsorted(self.values("k_r"), k_q[second], "right"),
-        }
+        top = k_q[second] if "parking_cycle" in self.rules else np.full(len(first), np.inf)
+        return {"q1": q1[first], "k_q": k_q[second], "k_r_count": np.searchsorted(self.values("k_r"), top, "right")}
 
     def pair_count(self, q1: Array, q2: Array) -> Array:
-        """Return how many reorder pairs can meet R1 ≤ Q_plane. Since p2 < 1, they have R1 < Q1 + Q2."""
-        count: Array = np.searchsorted(self.reorder_pairs["r1"], q1 + np.maximum(q2 - 1, 0), side="right")
+        """Return how many reorder pairs are allowed. Under R1 ≤ Q_plane they have R1 < Q1 + Q2, since p2 < 1."""
+        top = q1 + np.maximum(q2 - 1, 0) + (0 if "plane_cycle" in self.rules else np.inf)
+        count: Array = np.searchsorted(self.reorder_pairs["r1"], top, side="right")
         return count
 
     def policies_by_load(self, q2: Array) -> Array:
@@ -103,36 +95,90 @@ class Space:
             return len(self.values("r2")) * len(self.values("q2"))
         return self.sites * int(self.policies_by_load(self.values("q2")).sum())
 
+    def covered(self) -> dict[str, Range]:
+        """Return the ranges without the values that a side rule excludes from every design."""
+        ranges = dict(self.ranges)
+        tops = {}
+        if "parking_cycle" in self.rules:
+            tops["k_r"] = self.loads["k_q"].max()
+        if "plane_cycle" in self.rules:
+            top = self.loads["q1"].max() + max(self.values("q2")[-1] - 1, 0)
+            tops |= {"r1": top, "r2": top - 1} if top < self.values("r1")[-1] else {}
+        for name in ranges.keys() & tops.keys():
+            ranges[name] = Range(tuple(value for value in ranges[name].values if value <= tops[name]))
+        return ranges
+
+
+@dataclass(frozen=True)
+class Space:
+    """All designs to search: a grid for each strategy."""
+
+    grids: dict[str, Grid]
+    is_extended: bool
+    notes: tuple[str, ...] = ()
+
+    @property
+    def size(self) -> int:
+        """The number of designs that pass the integer constraints."""
+        return sum(grid.size for grid in self.grids.values())
+
     @property
     def is_large(self) -> bool:
-        """Whether it needs a cut-off on cost. In a smaller space, every feasible design is evaluated and counted."""
-        return self.size > EXHAUSTIVE_DESIGNS
+        """Whether it needs a cut-off on cost. In a smaller space, every feasible design is evaluated and counted.
+
+        Without the side rules, ten times as many of the designs are feasible.
+        """
+        return self.size * (10 if self.is_extended else 1) > EXHAUSTIVE_DESIGNS
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        """The values that each variable takes in some strategy."""
+        return merged_ranges([grid.ranges for grid in self.grids.values()])
+
+    def values(self, name: str) -> Array:
+        """Return a variable's values. One that no strategy uses is 0."""
+        return np.array(self.ranges.get(name, _UNUSED).values)
+
+    def narrowed(self, strategy: str | None = None, /, **values: tuple[float, ...]) -> "Space":
+        """Return the space with other values for some variables, and perhaps with one strategy alone."""
+        kept = {name: grid.narrowed(**values) for name, grid in self.grids.items() if strategy in (None, name)}
+        return replace(self, grids=kept)
+
+    def thinned(self, designs: int) -> "Space":
+        """Return the space with every other altitude, window or Q2 left out, until it has about so many designs."""
+        name = max(("h_parking_km", "alpha_w", "q2"), key=lambda axis: len(self.values(axis)))
+        values = self.values(name).tolist()
+        if self.size <= designs or len(values) <= 2:
+            return self
+        return self.narrowed(**{name: (*values[:-1:2], values[-1])}).thinned(designs)
+
+
+def merged_ranges(parts: list[dict[str, Range]]) -> dict[str, Range]:
+    """Return each variable's values in any of some sets of ranges."""
+    found = {name: [part[name] for part in parts if name in part] for name in DESIGN}
+    return {
+        name: replace(axes[0], values=tuple(sorted({value for axis in axes for value in axis.values})))
+        for name, axes in found.items()
+        if axes
+    }
 
 
 def search_space(instance: Instance) -> Space:
     """Return the instance's space, or refuse one that is empty or past the limits."""
-    defaults = default_ranges(instance)
-    ranges = {name: getattr(instance.search, name) or defaults[name] for name in variables(instance.strategy)}
-    altitude, notes, faults = instance.constellation.altitude_km, [], []
-
-    for name, top, wording in (
-        ("h_parking_km", altitude - 1e-6, f"at or above the constellation's {altitude:g} km"),
-        ("q2", instance.auxiliary.capacity, f"above auxiliary.capacity, {instance.auxiliary.capacity}"),
-    ):
-        if name in ranges and ranges[name].values[-1] > top:
-            kept = tuple(value for value in ranges[name].values if value <= top)
-            dropped = len(ranges[name].values) - len(kept)
-            notes.append(f"search.{name}: dropped {dropped} of its values, which are {wording}. Lower its range.")
-            faults += [] if kept else [f"search.{name}: every value is {wording}. Give a lower one."]
-            ranges[name] = Range(kept)
-    space = Space(instance.strategy, ranges, instance.primary.capacity, tuple(notes))
-    if not faults and not space.size:
-        faults.append(f"search: is empty, since no design has {_impossible(space)}. Widen those ranges.")
-    if faults:
+    grids, notes, faults = {}, [], []
+    for strategy in strategies(instance):
+        grid, dropped, empty = _grid(instance, strategy)
+        if empty:
+            notes.append(f"The {strategy} strategy is left out: {' '.join(empty)}")
+            faults += empty
+        else:
+            grids[strategy] = grid
+            notes += dropped
+    if not grids:
         raise EmptySpace(str(faults_in(instance.origin.label, faults)))
-    if faults := _size_faults(space):
+    if faults := [fault for grid in grids.values() for fault in _size_faults(instance, grid)]:
         raise faults_in(instance.origin.label, faults)
-    return space
+    return Space(grids, instance.is_extended, tuple(dict.fromkeys(notes)))
 
 
 def search_spaces(instance: Instance | Fleet) -> list[Space]:
@@ -140,12 +186,38 @@ def search_spaces(instance: Instance | Fleet) -> list[Space]:
     return list(map(search_space, instance.shells))
 
 
-def _size_faults(space: Space) -> list[str]:
+def _grid(instance: Instance, strategy: str) -> tuple[Grid, list[str], list[str]]:
+    """Return a strategy's grid, a note on any values that were dropped, and the reasons why it is empty, if it is."""
+    defaults = default_ranges(instance, strategy)
+    ranges = {name: getattr(instance.search, name) or defaults[name] for name in variables(strategy)}
+    shell, capacity, notes, faults = instance.constellation, instance.auxiliary.capacity, [], []
+    empty_plane = -shell.satellites_per_plane if instance.is_extended else -math.inf
+    for name, low, high, wording in (
+        ("h_parking_km", 0, shell.altitude_km - 1e-6, f"at or above the constellation's {shell.altitude_km:g} km"),
+        ("q2", 0, capacity, f"above auxiliary.capacity, {capacity}"),
+        ("r2", empty_plane, math.inf, f"below an empty plane, {empty_plane}"),
+    ):
+        given = ranges[name].values if name in ranges else ()
+        kept = tuple(value for value in given if low <= value <= high)
+        if len(kept) < len(given):
+            way, one = ("Raise", "higher") if name == "r2" else ("Lower", "lower")
+            notes.append(
+                f"search.{name}: dropped {len(given) - len(kept)} of its values, which are {wording}. {way} its range."
+            )
+            faults += [] if kept else [f"search.{name}: every value is {wording}. Give a {one} one."]
+            ranges[name] = Range(kept)
+    grid = Grid(strategy, ranges, instance.primary.capacity, side_rules(instance, strategy))
+    if not faults and not grid.size:
+        faults.append(f"search: is empty, since no design has {_impossible(grid)}.")
+    return grid, notes, faults
+
+
+def _size_faults(instance: Instance, grid: Grid) -> list[str]:
     sizes = (
-        (space.sites, MAX_SITES, "combinations of n_parking, h_parking_km and alpha_w"),
-        (len(space.reorder_pairs["r1"]), MAX_REORDER_PAIRS, "pairs of r1 and r2"),
-        (space.table_cells, MAX_TABLE_CELLS, "cells in a table over n_parking, r1 − r2 and r2 + q1"),
-        (space.size, MAX_DESIGNS, "designs"),
+        (grid.sites, MAX_SITES, "combinations of n_parking, h_parking_km and alpha_w"),
+        (len(grid.reorder_pairs["r1"]), MAX_REORDER_PAIRS, "pairs of r1 and r2"),
+        (grid.table_cells, MAX_TABLE_CELLS, "cells in a table over n_parking, r1 − r2 and r2 + q1"),
+        (grid.size, MAX_DESIGNS * (100 if instance.is_extended else 1), "designs"),
     )
     return [
         f"search: has {size:,} {what}, and the limit is {limit:,}. Narrow the ranges or use larger steps."
@@ -154,46 +226,13 @@ def _size_faults(space: Space) -> list[str]:
     ]
 
 
-def _impossible(space: Space) -> str:
-    if not len(space.reorder_pairs["r1"]):
-        return "r2 below r1 (reorder_gap)"
-    if not len(space.loads["q1"]):
-        return "q1 · k_q within primary.capacity (primary_capacity)"
-    if not space.loads["k_r_count"].any():
-        return "k_r at most k_q (parking_cycle) within primary.capacity"
-    return "r1 within the order quantities q1 and q2 (plane_cycle)"
-
-
-def default_ranges(instance: Instance) -> dict[str, Range]:
-    """Return ranges that scale with the shell's altitude, its failure rate and its launchers."""
-    primary, auxiliary = instance.primary, instance.auxiliary
-    # Enough to cover a very late auxiliary launch, and two years of a plane's failures.
-    late = instance.plane_rate * (auxiliary.processing + 7 * auxiliary.mean_wait)
-    r2 = max(10, math.ceil(late + 3 * math.sqrt(late)))
-    r1 = max(20, math.ceil(2 * instance.plane_rate * instance.problem.weeks_per_year))
-    if instance.strategy == "dual":
-        r1, r2 = min(r1, 200), min(r2, 80)  # within the limit on reorder pairs
-
-    def whole(name: str, low: int, high: int) -> Range:
-        return Range(tuple(range(low, min(high, BOUNDS[name][1]) + 1)))
-
-    return {
-        "n_parking": whole("n_parking", 1, 20),
-        "h_parking_km": _altitudes(instance.constellation.altitude_km),
-        "r1": whole("r1", 0, r1),
-        "r2": whole("r2", -2, r2),
-        "q1": whole("q1", 1, primary.capacity),
-        "q2": whole("q2", 1, auxiliary.capacity),
-        "k_r": whole("k_r", 0, primary.capacity),
-        "k_q": whole("k_q", 1, primary.capacity),
-        "alpha_w": Range((1.0,)),
-    }
-
-
-def _altitudes(altitude_km: float) -> Range:
-    """Start as high above the drag as leaves room to drift, and stop one round step below the shell."""
-    floor = next((low for low in (400.0, 350.0, 300.0, 200.0) if altitude_km - low >= min(150, low / 4)), 100.0)
-    if altitude_km < 700:
-        floor = min(floor, 350.0)
-    step = round_step(altitude_km - floor)
-    return Range(steps(floor, altitude_km - step / 2, step))
+def _impossible(grid: Grid) -> str:
+    if not len(grid.reorder_pairs["r1"]):
+        return "r2 below r1 (reorder_gap). Widen those ranges"
+    if not len(grid.loads["q1"]):
+        return "q1 · k_q within primary.capacity (primary_capacity). Widen those ranges"
+    lifted = 'Widen those ranges, or lift this side rule with problem.model = "extended"'
+    if not grid.loads["k_r_count"].any():
+        return f"k_r at most k_q (parking_cycle) within primary.capacity. {lifted}"
+    one_channel = ' and problem.strategy = "any"' * (grid.strategy == "dual")
+    return f"r1 within the order quantities q1 and q2 (plane_cycle). {lifted}{one_channel}"

@@ -9,7 +9,7 @@ import numpy as np
 from orbitspares.instances.names import DESIGN
 from orbitspares.instances.ranges import DECIMALS
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.columns import Columns, length, stack, take
+from orbitspares.precompute.columns import Columns, length, stack, strategy_names, take
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.enumeration import search
 from orbitspares.precompute.search.objectives import BEST_ROWS, Incumbents, Objective
@@ -99,7 +99,13 @@ def refined(objective: Objective, space: Space, best_rows: Columns) -> Columns:
     """
     if "alpha_w" not in space.ranges or not space.ranges["alpha_w"].continuous or not length(best_rows):
         return {}
-    grid = space.values("alpha_w")
+    grid, space, best_rows = (
+        space.values("alpha_w"),
+        space.narrowed("dual"),
+        take(best_rows, strategy_names(best_rows) == "dual"),
+    )
+    if not length(best_rows):
+        return {}
     local = replace(objective, reduction=Reduction(max_rows=BEST_ROWS), prune=True)
     seeds = take(distinct(best_rows, DESIGN[:-1]), slice(_SEEDS))
     sites = {*zip(*(seeds[name].tolist() for name in ("n_parking", "h_parking_km", "alpha_w")), strict=True)}

@@ -60,6 +60,7 @@ def _pass_time(shell: Any, until: float) -> None:
     shell.tally[t.BACKORDERS] += elapsed * shell.backorders
     shell.tally[t.ON_ORDER] += elapsed * shell.on_order
     shell.tally[t.PARKED] += elapsed * shell.parked
+    shell.tally[t.IN_TRANSIT] += elapsed * shell.in_transit
     shell.tally[t.SHORT] += elapsed * shell.short
     shell.tally[t.ANY_SHORT] += elapsed * (shell.short > 0)
 
@@ -82,6 +83,7 @@ def _on_transfer(s: Setup, state: State, number: int) -> int:
     shell, order = state.shell[0], first_order(state, number)
     plane = state.planes[order.plane]
     order.is_open = False
+    shell.in_transit -= 1
     while plane.oldest != t.NONE and not first_order(state, plane.oldest).is_open:
         plane.oldest, plane.triggered = first_order(state, plane.oldest).next, False
     while shell.closed < shell.placed and not first_order(state, shell.closed).is_open:
@@ -187,6 +189,7 @@ def _serve_next(s: Setup, state: State, orbit: int, wait: float) -> None:
     _schedule(state, shell.now + wait * s.revolution / s.orbits + s.transfer, _FIRST, shell.served)
     shell.served += 1
     shell.parked -= 1
+    shell.in_transit += 1
     shell.tally[t.TRANSFERS] += 1
     source = state.orbits[orbit]
     source.stock -= 1

@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from orbitspares.instances.design import Design
 from orbitspares.instances.errors import InputError
-from orbitspares.instances.names import COST_PARTS, SHARES
+from orbitspares.instances.names import COST_PARTS, SHARES, TRANSFER
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.costs import launch_price
@@ -36,7 +36,7 @@ class Experiment:
 
     instance: Instance
     setup: Setup
-    fuel_kg: float
+    way: Route
 
     @classmethod
     def of(cls, instance: Instance, design: Design, rule: str) -> "Experiment":
@@ -54,8 +54,8 @@ class Experiment:
             instance.auxiliary,
             instance.plane_rate,
         )
-        way = route(instance, design["h_parking_km"]) if orbits else Route(0.0, 0.0, 0.0)
-        window = way.window_weeks(orbits, design["alpha_w"]) if instance.strategy == "dual" else -1.0
+        way = route(instance, design["h_parking_km"]) if orbits else Route(0.0, 0.0, 0.0, 0.0)
+        window = way.window_weeks(orbits, design["alpha_w"]) if orbits and q2 else -1.0
         leads = 2 * (way.revolution_weeks + way.transfer_weeks) + 8 * (primary.mean_lead + auxiliary.mean_lead)
         cycles = (5 * (q1 + q2) + 3 * orbits * k_q * q1 / shell.planes) / rate
         setup = Setup(
@@ -80,7 +80,7 @@ class Experiment:
             warm_up=leads + cycles,
             year=instance.problem.weeks_per_year,
         )
-        return cls(instance, setup, way.fuel_kg)
+        return cls(instance, setup, way)
 
     def failures(self, years: float) -> float:
         """Return the failures that a run is expected to take, with its warm-up."""
@@ -108,6 +108,7 @@ class Experiment:
         """Turn one year's tallies, on the last axis, into metrics. A ratio of nothing to nothing is NaN."""
         instance, s, t = self.instance, self.setup, np.moveaxis(yearly, -1, 0)
         spares = (t[e.ON_HAND] + s.q1 * t[e.PARKED]) / s.year
+        transit, plane_weeks = s.q1 * t[e.IN_TRANSIT] / s.year, s.year * s.planes
         primary, auxiliary = (
             launch_price(instance.primary, np.array(s.q1 * s.k_q)),
             launch_price(instance.auxiliary, np.array(s.q2)),
@@ -116,8 +117,9 @@ class Experiment:
             found = {
                 "manufacturing_musd": instance.costs.satellite_musd * t[e.FAILURES],
                 "launch_musd": primary * t[e.PRIMARY] + auxiliary * t[e.AUXILIARY],
-                "maneuvering_musd": instance.costs.fuel_musd_per_kg * self.fuel_kg * s.q1 * t[e.TRANSFERS],
-                "holding_musd": instance.costs.holding_musd_per_year * spares,
+                "maneuvering_musd": instance.costs.fuel_musd_per_kg * self.way.propellant_kg * s.q1 * t[e.TRANSFERS],
+                "holding_musd": instance.costs.holding_musd_per_year
+                * (spares + instance.costs.hold_in_transit * transit),
                 "fill_rate_plane": t[e.FILLED] / t[e.FAILURES],
                 "fill_rate_parking": t[e.NEAREST] / t[e.ORDERS],
                 "p2": t[e.AUXILIARY] / t[e.ORDERS],
@@ -127,6 +129,10 @@ class Experiment:
                 "primary_launches_per_year": t[e.PRIMARY],
                 "auxiliary_launches_per_year": t[e.AUXILIARY],
                 "auxiliary_per_primary": t[e.AUXILIARY] / t[e.PRIMARY],
+                "plane_availability": 1 - t[e.SHORT] / plane_weeks,
+                "slot_availability": 1 - t[e.BACKORDERS] / plane_weeks / instance.constellation.satellites_per_plane,
+                "spares_in_transit": transit,
+                **{name: np.full(np.shape(spares), getattr(self.way, name)) for name in TRANSFER},
                 "plane_outage_share": t[e.SHORT] / s.year / s.planes,
                 "plane_outage_weeks": t[e.SHORT] / t[e.OUTAGES],
                 "any_outage_share": t[e.ANY_SHORT] / s.year,
@@ -147,7 +153,7 @@ class Experiment:
         found: dict[str, Estimate | None] = dict.fromkeys(whole)
         for name, mean in whole.items():
             if np.isfinite(mean) and np.isfinite(without_one[name]).all():
-                half = stdtrit(count - 1, 1 - tail) * np.sqrt(count - 1) * without_one[name].std()
+                half = stdtrit(count - 1, 1 - tail) * np.sqrt(count - 1) * (without_one[name] - mean).std()
                 top = max(1.0, mean) if name in SHARES or name.endswith("_share") else np.inf
                 found[name] = {
                     "mean": float(mean),

@@ -37,9 +37,9 @@ class Setup(NamedTuple):
 # What is tallied in each year: counts, then integrals over time, then levels at its end.
 FAILURES, FILLED, ORDERS, NEAREST, TRANSFERS, AUXILIARY, PRIMARY, OUTAGES, ANY_OUTAGES = range(9)
 DELIVERED, LANDED, DELIVERY_WEEKS, EVENTS = range(9, 13)
-ON_HAND, BACKORDERS, ON_ORDER, PARKED, SHORT, ANY_SHORT = range(13, 19)
-NET_AT_END, PARKED_AT_END = range(19, 21)
-TALLIES = 21
+ON_HAND, BACKORDERS, ON_ORDER, PARKED, SHORT, ANY_SHORT, IN_TRANSIT = range(13, 20)
+NET_AT_END, PARKED_AT_END = range(20, 22)
+TALLIES = 22
 
 PLANE = np.dtype(
     [
@@ -57,7 +57,7 @@ SHELL = np.dtype(
     [
         *((name, float) for name in ("now", "next_failure", "phase")),
         # Sums over the planes, or over the orbits.
-        *((name, np.int64) for name in ("on_hand", "backorders", "short", "on_order", "parked")),
+        *((name, np.int64) for name in ("on_hand", "backorders", "short", "on_order", "parked", "in_transit")),
         # First orders are numbered. Those below `closed` have all arrived, and those from `served` on wait for stock.
         *((name, np.int64) for name in ("closed", "served", "placed")),
         ("events", np.int64),  # on the agenda

@@ -16,11 +16,12 @@ from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.files import atomic, first_bytes
 from orbitspares.instances.names import DESIGN, METRICS, UNUSED, WHOLE, variables
 from orbitspares.instances.schema import Instance
+from orbitspares.instances.values import fold
 from orbitspares.precompute.columns import Array, Columns, length
 from orbitspares.precompute.equations.evaluation import evaluate_designs
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.objectives import Objective
-from orbitspares.precompute.search.space import Space, search_space
+from orbitspares.precompute.search.space import Grid, Space, search_space
 from orbitspares.precompute.tables.frames import frame, table_columns
 from orbitspares.precompute.tables.spreadsheet import read_sheet
 
@@ -54,6 +55,7 @@ def save_table(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
 
 def _write_parquet(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
     schema = pa.schema([(name, pa.int64() if name in WHOLE else pa.float64()) for name in table_columns(instance)])
+    schema = schema.append(pa.field("strategy", pa.string())) if instance.strategy == "any" else schema
     count = 0
     options = {"use_dictionary": list(DESIGN), "store_schema": False}
     # Arrow gets open files here, since it takes no path that is not UTF-8.
@@ -89,10 +91,13 @@ def saved_rows(path: Path, written: Instance, instance: Instance, space: Space) 
         _check_labels(labels, written)
         digests, start = [np.zeros(0, dtype=np.uint64)], 1
         for batch in batches:
-            rows, digest = _checked(instance, space, batch, start)
-            digests.append(digest)
+            for strategy, part in _by_strategy(instance, batch.set_axis(range(start, start + len(batch)))):
+                if strategy not in space.grids:
+                    raise ValueError(f"row {part.index[0]:,}: its strategy, {strategy}, is not one of those searched.")
+                rows, digest = _checked(instance, space.grids[strategy], part)
+                digests.append(digest)
+                yield rows
             start += len(batch)
-            yield rows
         count = len(np.unique(np.concatenate(digests)))
         if labels and not count == start - 1 == float(labels["table_rows"]):
             raise ValueError(
@@ -111,7 +116,7 @@ def _opened(path: Path) -> tuple[dict[str, str], Iterable[pd.DataFrame]]:
         with path.open("rb") as file:
             stored = pa.parquet.read_metadata(file).metadata or {}
         return {key.decode(): value.decode() for key, value in stored.items()}, _parquet_batches(path)
-    sheet = read_sheet(path, "tessac_musd", text=("table_instance",))
+    sheet = read_sheet(path, "tessac_musd", text=("table_instance", "strategy"))
     if sheet.empty:
         raise ValueError("has no rows.")
     found = {label: sheet[label].astype(str).str.strip().str.lower().unique() for label in _LABELS if label in sheet}
@@ -137,33 +142,43 @@ def _check_labels(labels: dict[str, str], instance: Instance) -> None:
         raise ValueError(f"does not belong to {instance.origin.label}: it was saved with other values or ranges.")
 
 
-def _checked(instance: Instance, space: Space, batch: pd.DataFrame, start: int) -> tuple[Columns, Array]:
+def _by_strategy(instance: Instance, batch: pd.DataFrame) -> Iterable[tuple[str, pd.DataFrame]]:
+    if instance.strategy != "any":
+        return [(instance.strategy, batch)]
+    if "strategy" not in batch:
+        raise ValueError("lacks the column strategy.")
+    return list(batch.groupby(batch["strategy"].map(fold)))
+
+
+def _checked(instance: Instance, grid: Grid, batch: pd.DataFrame) -> tuple[Columns, Array]:
     """Return a batch's rows as the model gives them, and a digest of each of its designs."""
 
     def require(holds: np.ndarray, name: str, fault: str) -> None:
         if not holds.all():
             at = int(np.argmin(holds))
-            raise ValueError(f"row {start + at:,}: {name} is {batch[name].iloc[at]}, {fault}.")
+            raise ValueError(f"row {batch.index[at]:,}: {name} is {batch[name].iloc[at]}, {fault}.")
 
     saved = {}
     for name in table_columns(instance):
-        if name not in UNUSED[instance.strategy] and (name in batch or name not in _OPTIONAL):
+        if name not in UNUSED[grid.strategy] and (name in batch or name not in _OPTIONAL):
             if name not in batch:
                 raise ValueError(f"lacks the column {name}.")
             saved[name] = pd.to_numeric(batch[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
             require(np.abs(saved[name]) < 1e15, name, "not a finite number of ordinary size")
 
     designs = {}
-    for name in variables(instance.strategy):
-        values, grid = saved[name].round(9), space.values(name)
-        inside = (grid[0] <= values) & (values <= grid[-1]) if space.ranges[name].continuous else np.isin(values, grid)
+    for name in variables(grid.strategy):
+        values, axis = saved[name].round(9), grid.values(name)
+        inside = (axis[0] <= values) & (values <= axis[-1]) if grid.ranges[name].continuous else np.isin(values, axis)
         require(inside, name, "which is outside the search range")
         designs[name] = values.astype(int) if name in WHOLE else values
-    if instance.strategy == "dual":
+    if grid.strategy == "dual":
         require(designs["r2"] < designs["r1"], "r2", "which is not below r1")
 
     objective = Objective(instance, requirements(instance))
-    rows = evaluate_designs(objective.thresholds().instance, designs) | {"position": np.arange(len(batch))}
+    rows = evaluate_designs(objective.thresholds().instance, designs, grid.strategy) | {
+        "position": np.arange(len(batch))
+    }
     unpriced = objective.unpriced(rows)  # an earlier release may have saved such rows
     rows = objective.admit(rows)
     kept = np.isin(np.arange(len(batch)), rows.pop("position"))

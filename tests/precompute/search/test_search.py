@@ -13,11 +13,12 @@ from support import every_feasible, need, random_changes
 from orbitspares import Workers, load, solve
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.blocks import split
-from orbitspares.precompute.search.bounds import Thresholds, stock_floor
+from orbitspares.precompute.search.bounds import stock_floor
 from orbitspares.precompute.search.enumeration import search
 from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.reduction import Reduction, non_dominated
 from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.search.thresholds import Thresholds
 
 SOME_ORBITS = {"search.n_parking": [5, 6, 7, 8], "search.h_parking_km": [650, 700, 750]}
 

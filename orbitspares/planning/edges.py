@@ -1,0 +1,65 @@
+"""Advice on a design that lies at an end of a search range."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from orbitspares.instances.design import Design
+from orbitspares.instances.names import UNUSED
+from orbitspares.instances.ranges import BOUNDS
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.equations.evaluation import evaluate_design
+from orbitspares.precompute.requirements import feasible, requirements
+from orbitspares.precompute.search.space import Grid
+from orbitspares.precompute.tables.frames import Row
+
+WIDEN = "Widen search.{} to find out."
+NOT_WORTH_IT = "The auxiliary launcher is not worth using"
+
+
+def on_edges(instance: Instance, grid: Grid, row: Row) -> Iterator[str]:
+    """Name each variable that is at an end of its range, where the constraints would let it go one step further."""
+    design = row["design"]
+    for name, axis in grid.ranges.items():
+        values = axis.values
+        for end, inner, word in ((0, 1, "lower"), (-1, -2, "upper")) if len(values) > 1 else ():
+            step = values[end] - values[inner]
+            beyond = design[name] + (int(np.sign(step)) if isinstance(step, int) else step)
+            if design[name] != values[end]:
+                continue
+            if (name, word) == ("r2", "lower") and (cost := _without_auxiliary(instance, row)) is not None:
+                yield (
+                    f"{NOT_WORTH_IT}: this design launches as seldom as its range allows, and without any such launch "
+                    f'it would cost {cost:,.3f} M$ a year. Set problem.strategy = "any".'
+                )
+            elif _is_allowed(instance, grid, design | {name: beyond}, name):
+                yield (
+                    f"{name} = {design[name]:g} is on the {word} edge of its search range, so a better design may lie "
+                    f"beyond it. {WIDEN.format(name)}"
+                )
+
+
+def _without_auxiliary(instance: Instance, row: Row) -> float | None:
+    """Return the cost of a dual design flown as an indirect one, if that is feasible and no dearer."""
+    if row["strategy"] != "dual" or instance.is_valuation:
+        return None
+    twin = evaluate_design(instance, row["design"] | dict.fromkeys(UNUSED["indirect"]))
+    cost = float(twin["tessac_musd"][0])
+    return (
+        cost if feasible(instance, requirements(instance), twin)[0] and cost <= row["metrics"]["tessac_musd"] else None
+    )
+
+
+def _is_allowed(instance: Instance, grid: Grid, design: Design, name: str) -> bool:
+    low, high = BOUNDS[name]
+    lowest = {"k_r": 0, "r2": max(low, -instance.constellation.satellites_per_plane)}.get(name, low)
+    used = {key: value or 0 for key, value in design.items()}
+    return bool(
+        lowest <= used[name] <= high
+        and used["h_parking_km"] < instance.constellation.altitude_km
+        and used["q2"] <= instance.auxiliary.capacity
+        and used["q1"] * used["k_q"] <= instance.primary.capacity
+        and (grid.strategy != "dual" or used["r2"] < used["r1"])
+        and ("parking_cycle" not in grid.rules or used["k_r"] <= used["k_q"])
+        and ("plane_cycle" not in grid.rules or used["r1"] <= used["q1"] + max(used["q2"] - 1, 0))
+    )
