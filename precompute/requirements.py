@@ -20,9 +20,9 @@ _SERVICE = {
 }
 # The rules that only keep some equations valid, and bind no operator.
 SIDE_RULES = {
-    "plane_cycle": "r1 at most a cycle's mean order, q1 + q2 · p2",
+    "plane_cycle": "r1 at most a cycle's mean order, q1 + q2 * p2",
     "parking_cycle": "k_r at most k_q",
-    "auxiliary_first": f"r1 − r2 below q1, or p2 at most {RARE_AUXILIARY}",
+    "auxiliary_first": f"r1 - r2 below q1, or p2 at most {RARE_AUXILIARY}",
 }
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import orbitspares
-from orbitspares.instances.names import variables
+from orbitspares.instances.names import STRATEGIES, variables
 from orbitspares.instances.reader import BUNDLED
 from orbitspares.precompute.equations.evaluation import evaluate_designs
 
@@ -78,23 +78,57 @@ def random_changes(seed, strategy=None):
     return changes
 
 
+def beyond_the_paper(seed):
+    """Return changes that make case 1 a random instance with the extended equations, any strategy, or both."""
+    draw = random.Random(-seed)
+    service = draw.choice(
+        [
+            {"plane_fill_rate": 0.95},
+            {"plane_fill_rate": 0.6, "plane_availability": 0.9},
+            {"plane_availability": 0.97},
+            {"slot_availability": 0.995},
+        ]
+    )
+    return (
+        {key: value for key, value in random_changes(seed).items() if not key.startswith("service")}
+        | {f"service.{key}": value for key, value in ({"plane_fill_rate": None} | service).items()}
+        | {
+            "problem.model": "paper" if seed % 5 == 4 else "extended",
+            "problem.strategy": "any" if seed % 5 > 1 else ["dual", "indirect"][seed % 5],
+            "constellation.pattern": draw.choice(["delta", "star"]),
+            "costs.hold_in_transit": draw.random() < 0.5,
+            "service.parking_fill_rate": draw.choice([None, 0.5, 0.9, 0.98]),
+            "search.k_r": [0, 1, 2, 4, 7, 12],
+        }
+    )
+
+
 def every_feasible(instance):
-    """Evaluate the whole product of the ranges, with no bound, and apply the paper's constraints one by one."""
-    names = variables(instance.strategy)
+    """Evaluate the whole product of the ranges, with no bound, and apply the constraints one by one."""
+    if instance.strategy == "any":
+        parts = [every_feasible(orbitspares.load(instance, {"problem.strategy": each})) for each in STRATEGIES]
+        return pd.concat(parts).sort_values("tessac_musd", ignore_index=True)
+    names, strategy, service = variables(instance.strategy), instance.strategy, instance.service
     grid = pd.DataFrame(itertools.product(*(getattr(instance.search, name).values for name in names)), columns=names)
-    if instance.strategy == "dual":
+    if strategy == "dual":
         grid = grid[grid.r1 - grid.r2 >= 1]
     rows = pd.DataFrame(evaluate_designs(instance, {name: grid[name].to_numpy() for name in names}))
-    service = instance.service
     keep = (rows.fill_rate_plane >= (service.plane_fill_rate or 0)) & (rows.q2 <= instance.auxiliary.capacity)
     keep &= rows.fill_rate_system >= (service.system_fill_rate or 0)
-    if instance.strategy != "direct":
-        keep &= rows.fill_rate_parking >= (service.parking_fill_rate or 0)
-        keep &= (rows.q1 * rows.k_q <= instance.primary.capacity) & (rows.k_r <= rows.k_q)
+    keep &= rows.plane_availability >= (service.plane_availability or 0)
+    keep &= rows.slot_availability >= (service.slot_availability or 0)
+    if strategy != "direct":
+        keep &= rows.fill_rate_parking >= (service.parking_fill_rate or (0 if service.system_fill_rate else 0.95))
+        keep &= rows.q1 * rows.k_q <= instance.primary.capacity
+    if strategy == "dual" or (strategy == "indirect" and not instance.is_extended):
         keep &= (rows.r1 <= rows.q1 + rows.q2 * rows.p2) & ((rows.r1 < rows.q1 + rows.q2) | (rows.q2 == 0))
+    if strategy != "direct" and not instance.is_extended:
+        keep &= rows.k_r <= rows.k_q
+    if strategy == "dual" and instance.is_extended:
+        keep &= (rows.r1 - rows.r2 < rows.q1) | (rows.p2 <= 0.05)
     for metric, ceiling in instance.ceilings.items():
         keep &= rows[metric] <= ceiling
-    return rows[keep].sort_values("tessac_musd", ignore_index=True)
+    return rows[keep].assign(strategy=strategy).sort_values("tessac_musd", ignore_index=True)
 
 
 def best_price(instance):

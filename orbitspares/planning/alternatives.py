@@ -38,9 +38,9 @@ def with_one_channel(result: Result, workers: Workers) -> Result:
         alone = row["metrics"]["tessac_musd"]
         verdict = "is feasible" if cost is None else f"is {cost - alone:,.3f} cheaper"
         note = f'The {strategy} strategy {verdict}, at {alone:,.3f} M$ a year. Set problem.strategy = "any".'
-        if strategy == "indirect" and cost is not None and instance.strategy == "dual":
+        if cost is not None and instance.strategy == "dual":
             notes = [old for old in notes if not (old.startswith(NOT_WORTH_IT) or old.endswith(WIDEN.format("r2")))]
-            note = f"{NOT_WORTH_IT}. {note}"
+            note = f"{NOT_WORTH_IT}. {note}" if strategy == "indirect" else note
         notes = [note, *notes]
     return replace(result, warnings=notes)
 

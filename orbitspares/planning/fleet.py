@@ -19,6 +19,7 @@ from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result, 
 from orbitspares.planning.shell import coverage, proof, unproven_note, with_design, without_design
 from orbitspares.precompute.columns import length, take
 from orbitspares.precompute.requirements import Requirement, limits
+from orbitspares.precompute.search.objectives import bounds_can_dominate
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction
 from orbitspares.precompute.search.space import search_spaces
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, model_criteria
@@ -44,13 +45,21 @@ def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
 
     def rows_of(index: int, ceiling: float = math.inf, max_rows: int = NO_CAP) -> Tabulation:
         shell = fleet.shells[index]
-        criteria = shared | scope.criteria | (model_criteria(shell) if is_editable else frozenset())
         if ceiling < shell.ceilings.get("tessac_musd", math.inf):
             shell = shell.model_copy(update={"limits": shell.limits.model_copy(update={"tessac_musd": ceiling})})
-        return tabulator(shell, spaces[index], Reduction(criteria if scope.reduce else frozenset(), max_rows))
+        return tabulator(shell, spaces[index], Reduction(criteria[index] if scope.reduce else frozenset(), max_rows))
 
     is_editable = scope.is_editable or not fleet.ceilings
-    large = [space.is_large for space in spaces]
+    # Without side rules, a large space has millions of designs that buy a higher fill rate, so those are not kept.
+    is_vast = [space.is_large and space.is_extended for space in spaces]
+    criteria = [
+        shared | scope.criteria | (model_criteria(shell) if is_editable and not vast else frozenset())
+        for shell, vast in zip(fleet.shells, is_vast, strict=True)
+    ]
+    large = [
+        space.is_large and not (vast and scope.reduce and bounds_can_dominate(own))
+        for space, vast, own in zip(spaces, is_vast, criteria, strict=True)
+    ]
     found = [rows_of(index, max_rows=1 if is_large else NO_CAP) for index, is_large in enumerate(large)]
     _require_rows(fleet, found)
     cheapest = [float(part.rows["tessac_musd"][0]) for part in found]

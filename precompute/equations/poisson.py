@@ -41,10 +41,16 @@ def ladder(levels: Array, mean: Array) -> tuple[Array, Array, Array]:
     shortage[:one] = mean - levels[:one, None]
     integral[:one] = mean * (mean / 2 - levels[:one, None])
     tail[one] = -np.expm1(-mean)
-    tail[one + 1 :] = tail[one] - mass(levels[one:-1], mean).cumsum(axis=0)
-    shortage[one:] = mean - tail[one:].cumsum(axis=0)
-    integral[one:] = integral[one - 1] - shortage[one:].cumsum(axis=0)
+    tail[one + 1 :] = tail[one] - _running(mass(levels[one:-1], mean))
+    shortage[one:] = mean - _running(tail[one:])
+    integral[one:] = integral[one - 1] - _running(shortage[one:])
     return tail, shortage, integral
+
+
+def _running(terms: Array) -> Array:
+    """Return the running sum down the rows. For a few long rows, a matrix product is much the faster."""
+    result: Array = np.tri(len(terms)) @ terms if len(terms) < 200 else terms.cumsum(axis=0)
+    return result
 
 
 @lru_cache(maxsize=2)

@@ -93,7 +93,7 @@ def sieve_supplies(thresholds: Thresholds, best: BestCase, supplies: Columns) ->
         parking = parking_ledger(instance, n_parking, upright, p2)
         own = {column: parking.get(column, np.zeros_like(p2)) for column in ceilings}
         both = {column: _cell_minima(own[column] + planes.get(column, 0.0)) for column in ceilings}
-        possible = np.all([upright["least_p2"] <= grid[1:], *(both[c] <= ceilings[c] for c in ceilings)], axis=0)
+        possible = (upright["least_p2"] <= grid[1:]) & thresholds.allows(both)
         return (
             {column: np.where(possible, _cell_minima(own[column]), np.inf) for column in ceilings},
             {column: np.where(possible, both[column], np.inf) for column in ceilings},
@@ -107,13 +107,17 @@ def sieve_supplies(thresholds: Thresholds, best: BestCase, supplies: Columns) ->
         whole = floors(supplies, np.array([0.0, 1.0]))[1].values()
         supplies = take(supplies, np.all([supplies["least_p2"] <= 1, *(each[:, 0] < np.inf for each in whole)], axis=0))
     supplies = take(supplies, np.lexsort([supplies[name] for name in ("least_p2", "q1", "q2")]))
+    parking: Columns = {}
+    both: Columns = {}
+    if ceilings and length(supplies):
+        parking, both = floors(supplies, _P2_GRID if top else _P2_GRID[[0, -1]])
+        is_left = np.flatnonzero((next(iter(both.values())) < np.inf).any(axis=1))
+        supplies, parking, both = (take(rows, is_left) for rows in (supplies, parking, both))
 
     starts = (np.diff(supplies["q1"], prepend=-1) != 0) | (np.diff(supplies["q2"], prepend=-1) != 0)
     first = np.flatnonzero(starts)
     pairs = {name: supplies[name][first] for name in ("q1", "q2", "least_p2")} | {"first": first}
-    parking: Columns = {}
-    if ceilings and len(first):
-        parking, both = floors(supplies, _P2_GRID if top else _P2_GRID[[0, -1]])
+    if len(first):
         pairs |= {column: np.minimum.reduceat(floor.min(axis=1), first) for column, floor in both.items()}
         parking = {c: np.minimum.accumulate(np.minimum.reduceat(floor, first), axis=1) for c, floor in parking.items()}
     return Supplies(supplies | {"pair": np.cumsum(starts) - 1}, pairs, parking)
@@ -167,14 +171,12 @@ def sieve_planes(thresholds: Thresholds, tables: PlaneTables, supplies: Supplies
         return plane_ledger(instance, rows, p2, stock, _transit(rows, p2, lead), propellant_kg)
 
     rows |= _least(thresholds, rows, ledger)
-    rows["floor"] = np.full(len(site), -np.inf)
-    keep = np.ones(len(site), dtype=bool)
-    for column, ceiling in thresholds.ceilings(rows["best_fill"]).items():
-        if (floors := supplies.parking_floors.get(column)) is not None:
-            grid_cell = np.minimum(np.searchsorted(_P2_GRID, rows["high"], side="right"), floors.shape[1]) - 1
-            floor = rows[column] + floors[rows["pair"], grid_cell]
-            keep &= floor <= ceiling
-            rows["floor"] = floor if column == "tessac_musd" else rows["floor"]
+    floors = {}
+    for column, parking in supplies.parking_floors.items():
+        grid_cell = np.minimum(np.searchsorted(_P2_GRID, rows["high"], side="right"), parking.shape[1]) - 1
+        floors[column] = rows[column] + parking[rows["pair"], grid_cell]
+    rows["floor"] = floors.get("tessac_musd", np.full(len(site), -np.inf))
+    keep = thresholds.allows(floors, rows["best_fill"]) & (rows["floor"] < np.inf)
     # Cheapest first: the cut-off then falls early, and rules out more of the rest.
     return take(rows, np.flatnonzero(keep)[np.argsort(rows["floor"][keep], kind="stable")])
 
@@ -192,7 +194,8 @@ def in_slices(supplies: Supplies, planes: Columns) -> Iterator[Columns]:
 
 
 def joined(thresholds: Thresholds, supplies: Supplies, planes: Columns) -> Columns:
-    """Return each plane policy with each of its supplies, but for those that the cut-off has since fallen below."""
+    """Return each plane policy with each of its supplies, but for those that tighter thresholds now rule out."""
+    planes = take(planes, planes["best_fill"] >= thresholds.least_service("fill_rate_plane"))
     if (ceiling := thresholds.ceilings(planes["best_fill"]).get("tessac_musd")) is not None and "floor" in planes:
         planes = take(planes, planes["floor"] <= ceiling)
     plane, supply = runs(planes["first"], planes["count"])
@@ -201,13 +204,10 @@ def joined(thresholds: Thresholds, supplies: Supplies, planes: Columns) -> Colum
 
 def sieve_designs(thresholds: Thresholds, n_parking: int, designs: Columns) -> Columns:
     """Keep the designs whose two ledgers, each at its better end of the p2 interval, stay under every ceiling."""
-    ceilings = {
-        column: bound for column, bound in thresholds.ceilings(designs["best_fill"]).items() if column in designs
-    }
-    if not ceilings:
+    if not (columns := [column for column in thresholds.ceilings() if column in designs]):
         return designs
     parking = _least(thresholds, designs, lambda p2: parking_ledger(thresholds.instance, n_parking, designs, p2))
-    return take(designs, np.all([designs[c] + parking[c] <= bound for c, bound in ceilings.items()], axis=0))
+    return take(designs, thresholds.allows({c: designs[c] + parking[c] for c in columns}, designs["best_fill"]))
 
 
 def _least(thresholds: Thresholds, rows: Columns, ledger: Callable[[Array], Columns]) -> Columns:

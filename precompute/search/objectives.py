@@ -9,12 +9,14 @@ from orbitspares.instances.names import AT_ZERO_PRICE, PRICE, SHARES
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns, length, stack, take
 from orbitspares.precompute.costs import RESOLUTION, at_price, highest_price, is_lost_in_rounding, with_auxiliary_price
+from orbitspares.precompute.equations.ledgers import ENTRIES
 from orbitspares.precompute.equations.poisson import HIGHEST_FILL
 from orbitspares.precompute.requirements import Requirement, feasible
-from orbitspares.precompute.search.reduction import NO_CAP, Reduction, non_dominated, ranking
+from orbitspares.precompute.search.reduction import NO_CAP, Criteria, Reduction, non_dominated, ranking
 from orbitspares.precompute.search.thresholds import SLACK, Thresholds
 
 BEST_ROWS = 200
+_FRONT_ROWS = 24
 _PERFECT = 1 - 1e-9  # fill rates above this differ by rounding alone
 _COST_AND_FILL_RATE = Reduction(frozenset({("tessac_musd", "<="), ("fill_rate_plane", ">=")}))
 
@@ -96,6 +98,11 @@ class Objective:
 
     def tightened(self, thresholds: Thresholds, incumbents: Incumbents) -> Thresholds:
         """Return the thresholds that a design must meet to join the incumbents."""
+        if self.prune and length(incumbents.rows) and bounds_can_dominate(self.reduction.criteria):
+            rows = stack(
+                [thresholds.front or {}, {name: incumbents.rows[name] for name, _ in sorted(self.reduction.criteria)}]
+            )
+            thresholds = replace(thresholds, front=_spread(take(rows, non_dominated(rows, self.reduction.criteria))))
         if not self.prune or incumbents.cutoff == math.inf:
             return thresholds
         price, cost = self.terms(incumbents.cutoff)
@@ -125,6 +132,23 @@ class Objective:
         return take(rows, ranking(rows, self.score(rows), max_rows)) if length(rows) else {}
 
 
+def bounds_can_dominate(criteria: Criteria) -> bool:
+    """Return whether the sieves have a floor on every criterion, and so can tell that a design will be dominated."""
+    return ("tessac_musd", "<=") in criteria and all(name in ENTRIES and sense == "<=" for name, sense in criteria)
+
+
+def _spread(rows: Columns) -> Columns:
+    """Return a few rows that lie far apart, from the cheapest on. Each costs the sieves a comparison."""
+    points = np.column_stack([column / (np.ptp(column) or 1) for column in rows.values()])
+    chosen, distance = [int(rows["tessac_musd"].argmin())], np.full(len(points), np.inf)
+    while len(chosen) < _FRONT_ROWS:
+        distance = np.minimum(distance, np.abs(points - points[chosen[-1]]).sum(axis=1))
+        if not distance.max():
+            break
+        chosen.append(int(distance.argmax()))
+    return take(rows, np.array(chosen))
+
+
 @dataclass(frozen=True, kw_only=True)
 class LeastViolation(Objective):
     """Look for the design that comes closest to a requirement that is not among `required`."""
@@ -143,7 +167,8 @@ class LeastViolation(Objective):
         if self.wanted.sense == "<=":
             reached = incumbents.cutoff - 3 * SLACK * (1 + abs(incumbents.cutoff))
         else:
-            reached = -incumbents.cutoff + (self.wanted.column in SHARES and -incumbents.cutoff >= HIGHEST_FILL)
+            enough = _PERFECT if self.instance.is_extended else HIGHEST_FILL
+            reached = -incumbents.cutoff + (self.wanted.column in SHARES and -incumbents.cutoff >= enough)
         return Thresholds(self.instance, (*self.required, replace(self.wanted, bound=reached)))
 
 

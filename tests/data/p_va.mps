@@ -2,12 +2,15 @@
 *   c_auxiliary, within the budget. price_* is that price on the picked design and 0 on the others.
 * Instance: Case study 3: what an auxiliary launch is worth
 * Its 3 rows are feasible designs that no other beats, of 3,716 searched: n_parking 6; h_parking_km
-*   750; r1 3, 4; r2 -2 to 20; q1 2 to 4; q2 1, 2; k_r 1 to 20; k_q 1 to 40; alpha_w 1.
+*   750; r1 3, 4; r2 -2 to 20; q1 2 to 4; q2 1, 2; k_r 1 to 20; k_q 1 to 40; alpha_w 1. It holds for
+*   the paper's equations and the dual strategy. It covers only dual designs that keep the side rules
+*   plane_cycle (r1 at most a cycle's mean order, q1 + q2 * p2) and parking_cycle (k_r at most k_q).
+*   problem.model = "extended" lifts them for one channel.
 * Units: costs in M$ a year, prices in M$ a launch, fill rates from 0 to 1, altitudes in km.
 * Each binary pick_* is one design: n parking orbits at altitude h, then R1, R2, Q1, Q2, k_R, k_Q and
 *   alpha_w. m is a minus sign. The CSV of the same name lists each one's metrics.
-* Every row already meets the constraints on a policy's shape: reorder_gap, primary_capacity,
-*   auxiliary_capacity, plane_cycle and parking_cycle.
+* Every row already meets reorder_gap, primary_capacity, auxiliary_capacity and its strategy's side
+*   rules.
 * Exact edits: tighten the right-hand side of plane_fill_rate, parking_fill_rate, auxiliary_share,
 *   budget, max_price, price_cutoff.
 * Not exact: loosening a constraint or changing the objective, removing a design, or bounding any
@@ -32,7 +35,7 @@ ROWS
 COLUMNS
      pick_n6_h750_r1_3_r2_2_q1_2_q2_2_kr10_kq20_a1 choose_one 1
      pick_n6_h750_r1_3_r2_2_q1_2_q2_2_kr10_kq20_a1 price_link_n6_h750_r1_3_r2_2_q1_2_q2_2_kr10_kq20_a1 -4.2131696477592513
-     pick_n6_h750_r1_3_r2_2_q1_2_q2_2_kr10_kq20_a1 plane_fill_rate 0.9876295400532511
+     pick_n6_h750_r1_3_r2_2_q1_2_q2_2_kr10_kq20_a1 plane_fill_rate 0.98762954005325121
      pick_n6_h750_r1_3_r2_2_q1_2_q2_2_kr10_kq20_a1 parking_fill_rate 0.98528515834360031
      pick_n6_h750_r1_3_r2_2_q1_2_q2_2_kr10_kq20_a1 auxiliary_share 15.189824238471539
      pick_n6_h750_r1_3_r2_2_q1_2_q2_2_kr10_kq20_a1 budget 636.44466447834316

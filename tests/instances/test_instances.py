@@ -131,7 +131,7 @@ def test_one_message_lists_every_fault():
         ({"problem.kind": "valuation", "problem.strategy": "direct"}, '"dual"'),
         ({"constellation.inclination_deg": 90}, '90 degrees no orbit drifts.*"direct"'),
         ({"auxiliary": None}, r"Add the section \[auxiliary\]"),
-        ({"service.parking_fill_rate": None}, "parking_fill_rate: missing"),
+        ({"service.plane_fill_rate": None}, "plane_fill_rate: missing"),
         ({"constellation.altitude_km": 400}, "search.h_parking_km: every value is at or above"),
         ({"search.q1": 40, "search.k_q": 2}, "primary_capacity"),
         ({"search.r1": 1, "search.r2": 5}, "reorder_gap"),

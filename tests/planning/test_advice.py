@@ -20,6 +20,12 @@ from orbitspares.precompute.orbits import route
         ({"constellation.planes": 19}, {}, "19 planes"),
         ({"constellation.pattern": "star"}, {}, "star pattern"),
         ({}, {"q1": 2}, "second batch"),
+        ({}, {"q1": 2, "r2": 2}, "breaks auxiliary_first"),
+        ({}, {"h_parking_km": 1100}, "radiation belts"),
+        ({"satellite.exhaust_velocity_km_s": 1.2}, {}, "over a fifth of the dry mass"),
+        ({"service.parking_fill_rate": None}, {}, "hold it at 95%"),
+        ({"service.parking_fill_rate": 0.92, "problem.model": "extended"}, {}, "are for 95% and above"),
+        ({"service.plane_fill_rate": None, "service.slot_availability": 0.9}, {"r1": 1}, "understate the holding"),
         ({"service.plane_fill_rate": 0.7}, {}, "shortages are rare"),
         (
             {"service": {"system_fill_rate": 0.2, "plane_fill_rate": None, "parking_fill_rate": None}},
@@ -54,7 +60,15 @@ def test_overlap_chance_against_an_integral():
 @pytest.mark.parametrize(
     ("changes", "edges"),
     [
-        ({"search.r2": {"min": 0, "max": 5}, "search.q1": 4, "search.k_q": {"min": 1, "max": 8}}, {"r2", "k_q"}),
+        (
+            {
+                "search.r2": {"min": 0, "max": 5},
+                "search.q1": 4,
+                "search.k_q": {"min": 1, "max": 8},
+                "limits.primary_launches_per_year": 9.9,
+            },
+            {"r2", "k_q"},
+        ),
         ({"search.r2": -2, "search.k_q": {"min": 1, "max": 10}, "search.q2": [1, 2]}, set()),  # the launchers are full
     ],
 )

@@ -28,7 +28,8 @@ def test_case_1():
         7_530_000,
     )
     assert 1000 < proof["rows_in_model"] < 10_000
-    assert [warning.split(" is ")[0] for warning in result.warnings] == ["r2 = -2"]
+    (warning,) = result.warnings
+    assert "not worth using. The indirect strategy is 8.194 cheaper, at 927.426" in warning
 
 
 @pytest.mark.parametrize(

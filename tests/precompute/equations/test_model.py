@@ -149,7 +149,7 @@ def test_hohmann_needs_no_mass_flow_and_takes_half_an_orbit():
     low, high, mu = 7128.137, 7578.137, 398600.4418
     speed = [math.sqrt(mu * (2 / r - 2 / (low + high))) for r in (low, high)]  # vis-viva
     delta_v = speed[0] - math.sqrt(mu / low) + math.sqrt(mu / high) - speed[1]
-    assert way.fuel_kg == pytest.approx(150 * (math.exp(delta_v / 11.77) - 1))
+    assert way.propellant_kg == pytest.approx(150 * (math.exp(delta_v / 11.77) - 1))
     assert way.transfer_weeks * 7 * 24 * 60 == pytest.approx(52.29, abs=0.01)
 
 
