@@ -1,6 +1,6 @@
 """P_OR, P_VA and the fleet model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +12,7 @@ from orbitspares.formulation.selection import Selection, bound, require
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.names import PRICE
 from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.precompute.requirements import limits, requirements
+from orbitspares.precompute.requirements import Requirement, limits, requirements
 from orbitspares.precompute.search.reduction import Criteria
 
 _FRAME = ("choose_one", "price_split", "price_link")
@@ -60,7 +60,9 @@ class Formulation:
         return replace(self, model=model, selections=selections)
 
 
-def replenishment_model(instance: Instance, table: pd.DataFrame, criteria: Criteria, *, cut: bool) -> Formulation:
+def replenishment_model(
+    required: Iterable[Requirement], table: pd.DataFrame, criteria: Criteria, *, cut: bool
+) -> Formulation:
     """Build P_OR: the cheapest design that meets the fill rates and the limits.
 
     Objective: `tessac`.
@@ -69,7 +71,7 @@ def replenishment_model(instance: Instance, table: pd.DataFrame, criteria: Crite
     """
     model = pyo.ConcreteModel("P_OR")
     selection = Selection(model, table, criteria)
-    require(selection, requirements(instance))
+    require(selection, required)
     model.tessac = pyo.Objective(expr=selection.selected("tessac_musd"))
     if cut:
         model.cost_cutoff = pyo.Constraint(expr=selection.selected("tessac_musd") <= float(table.tessac_musd.max()))

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from orbitspares.instances.schema import Fleet, Instance
     from orbitspares.planning.designs import evaluate, table, write_table
     from orbitspares.planning.problem import Problem
+    from orbitspares.planning.recommending import recommend
     from orbitspares.planning.results import NotOptimal, Result
     from orbitspares.planning.simulating import simulate
     from orbitspares.planning.solving import build, solve
@@ -40,6 +41,7 @@ __all__ = [
     "frontier",
     "load",
     "prices",
+    "recommend",
     "reproduce",
     "simulate",
     "solve",
@@ -61,6 +63,7 @@ _HOMES = {
     "studies.paper.reproduction": ("reproduce",),
     "studies.paper.validation": ("validate",),
     "precompute.workers": ("Workers",),
+    "planning.recommending": ("recommend",),
     "planning.problem": ("Problem",),
     "presentation.report": ("write_report",),
     "planning.results": ("NotOptimal", "Result"),

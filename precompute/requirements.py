@@ -40,6 +40,11 @@ class Requirement:
         """Return where the requirement holds, without tolerance."""
         return np.asarray(value >= self.bound if self.sense == ">=" else value <= self.bound)
 
+    def worst(self, value: Array, error: Array) -> Array:
+        """Return the end of an interval at which the requirement is the harder to meet."""
+        end: Array = value - error if self.sense == ">=" else value + error
+        return end
+
 
 def limits(ceilings: dict[str, float]) -> list[Requirement]:
     """Return the requirements of a [limits] section."""

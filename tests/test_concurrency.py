@@ -23,7 +23,7 @@ def scenario(number):
     problem.export(f"{number}.lp")
     o.write_table(case, f"{number}.parquet")
     o.evaluate(case, o.table(case).iloc[0])
-    o.simulate(case, runs=2, years=2)
+    o.simulate(case, runs=2, years=2), o.recommend(case, effort=1e6)
     o.sweep(case, {"costs.satellite_musd": [1, 2]}), o.compare(case), o.frontier(case), o.prices(case)
     o.write_report(result, f"{number}.html")
     return result, problem

@@ -35,7 +35,7 @@ def _options(
 
 
 for command in (
-    *(solving.solve, solving.evaluate, files.table, files.export),
+    *(solving.solve, solving.recommend, solving.evaluate, files.table, files.export),
     *(checking.simulate, studying.sweep, studying.compare, studying.frontier, studying.prices),
     *(files.new, files.list_, solving.solvers, checking.validate, checking.reproduce),
 ):

@@ -26,9 +26,10 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Simulate a design, and set the model beside it."""
-    from orbitspares.cli.screens import show_simulation
+    from orbitspares.cli.screens import show
     from orbitspares.cli.terminal import say, say_json, say_list
     from orbitspares.instances.design import spelt
+    from orbitspares.presentation.outline import simulation
 
     given = loaded(instance, settings, searched=design is None)
     with working(jobs, scheduler) as workers:
@@ -36,9 +37,9 @@ def simulate(
     if as_json:
         return say_json(found)
     say(found["name"], f"Design: {spelt(found['design'])}")
-    show_simulation(found, f"Under the {found['rule']} rule")
+    say_list("Warnings", found["warnings"])
     say_list("Violations, in the model", (f"{name}: {detail}" for name, detail in found["violation_details"].items()))
-    return say_list("Warnings", found["warnings"])
+    return show([simulation(f"Under the {found['rule']} rule", found)])
 
 
 def validate(runs: Runs = 100, years: Years = 30, seed: Seed = 0, jobs: Jobs = None, as_json: Json = False) -> None:

@@ -21,12 +21,16 @@ from orbitspares.cli.options import (
     working,
 )
 from orbitspares.instances.errors import InputError
+from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT
+
+SolverName = Annotated[str, typer.Option(metavar="NAME", help="One from `solvers`, or another Pyomo name.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a report.")]
 
 
 def solve(
     instance: InstanceName,
     settings: Settings = None,
-    solver: Annotated[str, typer.Option(metavar="NAME", help="One from `solvers`, or any Pyomo name.")] = "highs",
+    solver: SolverName = "highs",
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds for the solver, and for the search of a large space.")
     ] = None,
@@ -39,14 +43,13 @@ def solve(
     ] = False,
     rule: Rule = "position",
     seed: Seed = 0,
-    effort: Annotated[float, typer.Option(metavar="N", help="Failures that --verify may simulate.")] = 1e9,
-    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a one-page report.")] = None,
+    effort: Annotated[float, typer.Option(metavar="N", help="Bounds the failures that --verify simulates.")] = 1e9,
+    report: Report = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
-    """Find the best design, and prove it."""
-    from orbitspares.cli.screens import show_result
+    """Find the best design by the equations, and prove it."""
     from orbitspares.instances.files import REPORT_SUFFIXES, check_output
     from orbitspares.instances.reader import load_shell
     from orbitspares.precompute.simulation.settings import check_effort, read_rule
@@ -67,6 +70,54 @@ def solve(
             result = failure.result
         if verify and result.status == "optimal":
             result = orbitspares.verify(result, rule=rule, seed=seed, effort=int(effort), workers=workers)
+    _conclude(result, report, jobs, scheduler, as_json=as_json)
+
+
+def recommend(
+    instance: InstanceName,
+    settings: Settings = None,
+    rule: Rule = "position",
+    seed: Seed = 0,
+    effort: Annotated[float, typer.Option(metavar="N", help="The most failures to simulate.")] = RECOMMENDING_EFFORT,
+    solver: SolverName = "highs",
+    save_table: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv|.parquet", help="Also save the simulated designs.")
+    ] = None,
+    save_model: Annotated[
+        Path | None, typer.Option(metavar="FILE.lp|.mps", help="Also save the MIP that picks among them.")
+    ] = None,
+    report: Report = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Find a cheap design that holds in simulation."""
+    from orbitspares.instances.files import REPORT_SUFFIXES, check_output
+
+    given = loaded(instance, settings, searched=False)
+    if report:
+        check_output(report, given.origin.files, REPORT_SUFFIXES)
+    with working(jobs, scheduler) as workers:
+        result = orbitspares.recommend(
+            given,
+            solver,
+            rule=rule,
+            seed=seed,
+            effort=effort,
+            save_table=save_table,
+            save_model=save_model,
+            workers=workers,
+        )
+    for path in filter(None, (save_table, result.proof["rows_in_model"] and save_model)):
+        typer.echo(f"Wrote {path}", err=True)
+    _conclude(result, report, jobs, scheduler, as_json=as_json)
+
+
+def _conclude(
+    result: "orbitspares.Result", report: Path | None, jobs: int | None, scheduler: str | None, *, as_json: bool
+) -> None:
+    from orbitspares.cli.screens import show_result
+
     show_result(result, as_json=as_json)
     if report:
         with working(jobs, scheduler) as workers:
@@ -97,9 +148,11 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Give one design's metrics, and the constraints that it breaks."""
-    from orbitspares.cli.screens import show_design
+    from orbitspares.cli.screens import show
     from orbitspares.cli.terminal import say, say_json, say_list
     from orbitspares.instances.reader import load_shell
+    from orbitspares.presentation.outline import Section, policy
+    from orbitspares.presentation.wording import metrics_table
 
     given = load_shell(loaded(instance, settings, searched=False), "evaluate")
     found = orbitspares.evaluate(given, design)
@@ -109,8 +162,8 @@ def evaluate(
         given.title, "This design " + ("breaks some constraints." if found["violations"] else "meets every constraint.")
     )
     say_list("Violations", (f"{name}: {detail}" for name, detail in found["violation_details"].items()))
-    show_design(given, found["design"], found["metrics"])
-    return say_list("Warnings", found["warnings"])
+    metrics = Section("By the equations", table=metrics_table(given, found["metrics"]))
+    return show([policy(given, found["design"]), Section("Warnings", found["warnings"]), metrics])
 
 
 def solvers(as_json: Json = False) -> None:

@@ -32,6 +32,11 @@ def say(*lines: str) -> None:
             raise InputError(f"standard output: cannot be written: {error.strerror}.") from None
 
 
+def say_text(*paragraphs: str) -> None:
+    """Print prose, broken between words."""
+    say(*(textwrap.fill(text, _width(), break_long_words=False, break_on_hyphens=False) for text in paragraphs))
+
+
 def say_json(document: object) -> None:
     """Print one JSON document."""
     say(json.dumps(document, indent=2, allow_nan=False))

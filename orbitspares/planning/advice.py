@@ -1,6 +1,6 @@
 """Warnings: when not to trust an answer, why, and what to do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -87,7 +87,7 @@ def _on_requirements(instance: Instance, design: Design | None) -> Iterator[str]
         if is_parking_assumed(instance):
             yield (
                 f"service.parking_fill_rate is left out, so the equations hold it at {TRUSTED_PARKING_FILL:.0%}, below "
-                "which they are not accurate."
+                "which they are not accurate. `recommend` leaves it free, and is often cheaper."
             )
     for echelon, count in counts.items():
         least = max(thresholds.least_fill(echelon, count), 0)
@@ -172,3 +172,14 @@ def scope_lines(proof: Proof) -> list[str]:
         lifted = ' problem.model = "extended" lifts them for one channel.' if proof["model"] == "paper" else ""
         lines.append(f"It covers only {bound} designs that keep the side rules {spelt_out}.{lifted}")
     return lines
+
+
+def without_advice_to_simulate(notes: Iterable[str]) -> list[str]:
+    """Return warnings as they stand once the design has been simulated."""
+    return [note.partition(f" {_VERIFY}")[0] for note in notes]
+
+
+def on_simulated(instance: Instance, design: Design) -> list[str]:
+    """Return the warnings on a design that hold whatever gave its figures."""
+    parked = [*_on_thrust(instance), *_on_parking(instance, design)] if _is_parked(instance, design) else []
+    return [*instance.origin.notes, *parked]

@@ -28,6 +28,11 @@ class Proof(TypedDict, total=False):
     space: dict[str, str]
     model: str
     rules: dict[str, list[str]]  # the strategies searched, each with its side rules
+    # Of a search by simulation:
+    ruled_out_by_runs: int
+    not_looked_at: int
+    runs: int
+    failures_simulated: int
 
 
 class Unmet(TypedDict):
@@ -57,7 +62,7 @@ class Result:
     """A status, a design with its metrics, and the proof. The fields are those of `solve --json`."""
 
     instance: Instance | Fleet = field(repr=False)  # a valuation's has its budget and parking orbits filled in
-    status: str  # "optimal", "infeasible" or "unproven"
+    status: str  # "optimal", "infeasible" or "unproven"; of a recommendation, "verified" or "not verified"
     design: Design | None = None
     metrics: Record | None = None
     proof: Proof = field(default_factory=Proof)
@@ -73,11 +78,16 @@ class Result:
     alone_tessac_musd: float | None = None
     edits: Record | None = None  # the names of the user's own `constraints` and `objective`
     strategy: str | None = None  # the design's
+    # Of a recommendation, whose metrics are simulated means:
+    simulated: Record | None = field(default=None, repr=False)  # each metric's mean, low and high
+    simulation: Record | None = field(default=None, repr=False)  # its rule, seed, runs, years, outages and yearly cost
+    optimum: Record | None = field(default=None, repr=False)  # the proven optimum of the equations, as it simulates
 
     def as_dict(self) -> Record:
         """Return the result as JSON values."""
         always = ["status", "strategy", "design", "metrics", "proof", "warnings"]
         always += ["shells"] if isinstance(self.instance, Fleet) else [PRICE] * self.instance.is_valuation
+        always += ["simulated"] * bool(self.simulation)
         values = {part.name: getattr(self, part.name) for part in fields(self)[1:]}
         values |= {
             "shells": [shell.as_dict() for shell in self.shells],

@@ -16,6 +16,7 @@ from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import NotOptimal, Proof, Record, Result
 from orbitspares.precompute.columns import Columns, length, take
 from orbitspares.precompute.costs import at_price
+from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import Space, merged_ranges, search_space
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, distinct, model_criteria
@@ -31,8 +32,13 @@ class ShellMip(Mip):
     """P_OR or P_VA over a tabulation that has rows."""
 
     def __init__(self, instance: Instance, found: Tabulation, reference: Result | None = None) -> None:
-        formulate = valuation_model if instance.is_valuation else replenishment_model
-        super().__init__(instance, formulate(instance, frame(instance, found.rows), found.criteria, cut=found.cut))
+        table = frame(instance, found.rows)
+        super().__init__(
+            instance,
+            valuation_model(instance, table, found.criteria, cut=found.cut)
+            if instance.is_valuation
+            else replenishment_model(requirements(instance), table, found.criteria, cut=found.cut),
+        )
         self._shell, self._found, self._reference = instance, found, reference
 
     def about(self) -> list[str]:

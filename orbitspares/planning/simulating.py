@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from orbitspares.instances.names import METRICS, PRICE
+from orbitspares.instances.names import METRICS, PRICE, UNUSED
 from orbitspares.instances.reader import Source, load_shell
+from orbitspares.planning.advice import without_advice_to_simulate
 from orbitspares.planning.designs import evaluate
 from orbitspares.planning.results import Record
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.costs import with_auxiliary_price
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import check_effort, read_rule
+from orbitspares.precompute.simulation.stability import instability
 from orbitspares.precompute.workers import Workers
 
 
@@ -48,17 +50,26 @@ def simulate(
     experiment = Experiment.of(instance, model["design"], rule)
     with workers.session("Simulating", runs) as session:
         tallies = experiment.runs(runs, years, (seed,), session)
-    return model | price | {"rule": rule, "seed": seed} | summary(experiment, model["metrics"], tallies)
+    reason = instability(instance, model["design"], rule, tallies)
+    notes = [f"This design is not stable, so its figures worsen with --years: {reason}."] if reason else []
+    notes += without_advice_to_simulate(model["warnings"])
+    settings = {"rule": rule, "seed": seed, "warnings": notes}
+    return model | price | settings | summary(experiment, model["strategy"], tallies)
 
 
-def summary(experiment: Experiment, model: Record, tallies: Array) -> Record:
+def summary(experiment: Experiment, strategy: str, tallies: Array) -> Record:
     """Return the estimates of the metrics that the model gives, and of those that it cannot."""
     found = experiment.estimates(tallies)
     low, high = np.percentile(experiment.metrics(tallies)["tessac_musd"], [5, 95]).tolist()
     return {
         "runs": len(tallies),
         "years": tallies.shape[1],
-        "simulated": {name: None if model[name] is None else found[name] for name in METRICS},
+        "simulated": {name: None if name in UNUSED[strategy] else found[name] for name in METRICS},
         "outages": {name: estimate for name, estimate in found.items() if name not in METRICS},
         "yearly_cost_musd": {"p5": low, "p95": high},
     }
+
+
+def means(simulated: Record) -> Record:
+    """Return the metrics of a simulation."""
+    return {name: estimate and estimate["mean"] for name, estimate in simulated.items()}

@@ -8,12 +8,12 @@ import jinja2
 
 from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_text
 from orbitspares.instances.reader import changed
-from orbitspares.instances.schema import Instance
+from orbitspares.instances.schema import Instance, with_problem
 from orbitspares.planning.results import RESULT_FORMAT, Record, Result
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.workers import Workers
-from orbitspares.presentation import charts, wording
+from orbitspares.presentation import charts, outline, wording
 from orbitspares.presentation.drawing import inline_svg
 from orbitspares.studies.surroundings import landscape, sensitivity
 
@@ -25,12 +25,12 @@ def write_report(result: Result, path: str | os.PathLike[str], *, workers: Worke
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     shells = [
         _shell(shell, f"s{i}", workers or Workers())
-        for i, shell in enumerate(result.shells or [result])
+        for i, shell in enumerate(result.shells or [outline.to_fly(result)])
         if shell.design
     ]
     inputs = [(instance.title, _inputs(instance)) for instance in result.instance.shells]
     page = pages.get_template("report.html").render(
-        result=result, shells=shells, inputs=inputs, words=wording, format=RESULT_FORMAT
+        result=result, shells=shells, inputs=inputs, words=wording, outline=outline, format=RESULT_FORMAT
     )
     write_text(Path(path), page)
 
@@ -46,6 +46,8 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
                 "auxiliary.launch_musd": result.c_auxiliary_musd,
             },
         )
+    if result.simulated:  # it is bound by no side rule, and the paper's equations say little about such a design
+        instance = with_problem(instance, model="extended", strategy=result.strategy or instance.strategy)
     around, is_parked = landscape(instance, design, workers), result.strategy != "direct"
     required = {n.column: n.bound for n in requirements(instance) if n.name in ("plane_fill_rate", "parking_fill_rate")}
     drawn = {

@@ -1,15 +1,15 @@
 """A result in words, for the terminal and the report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from orbitspares.instances.design import Design, spelt, strategy_of
-from orbitspares.instances.names import METRICS, SHARES, TRANSFER
+from orbitspares.instances.names import COSTS, METRICS, SHARES
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.advice import scope_lines
 from orbitspares.planning.results import Record, Result
 from orbitspares.precompute.orbits import route
-from orbitspares.precompute.requirements import limits, requirements
+from orbitspares.precompute.requirements import Requirement, limits, requirements
 
 Table = tuple[list[str], list[list[str]]]  # headings, and rows of text
 # Column headings that keep a table within 80 characters.
@@ -79,13 +79,9 @@ def policy(instance: Instance, design: Design) -> list[str]:
     return rules
 
 
-def headline(result: Result) -> str:
-    """Return the status and the objective in one sentence."""
-    if not result.metrics:
-        return (
-            "Infeasible: no design meets the requirements." if result.status == "infeasible" else "Unproven: no design."
-        )
-    value = f"{result.metrics['tessac_musd']:,.3f} M$ a year"
+def objective(result: Result) -> str:
+    """Return the value of a proof's objective, in words."""
+    value = f"{(result.metrics or {})['tessac_musd']:,.3f} M$ a year"
     if result.c_auxiliary_musd is not None:
         budget = result.shell.valuation.budget_musd
         value = (
@@ -94,11 +90,7 @@ def headline(result: Result) -> str:
     edits = result.edits or {"constraints": [], "objective": None}
     if edits["objective"]:
         value = f"your objective {edits['objective']} is {result.proof['objective']:,.3f}, at {value}"
-    if edits["constraints"]:
-        value += f", under your edits ({', '.join(edits['constraints'])})"
-    if result.status == "optimal":
-        return f"Optimal: {value}."
-    return f"Unproven, the best found: {value}. The bound is {result.proof['bound']:,.3f}."
+    return value + (f", under your edits ({', '.join(edits['constraints'])})" if edits["constraints"] else "")
 
 
 def proof_lines(result: Result) -> list[str]:
@@ -129,17 +121,27 @@ def proof_lines(result: Result) -> list[str]:
 
 def metrics_table(instance: Instance | Fleet, metrics: Record) -> Table:
     """Return the metrics that apply, each beside its requirement."""
-    needs: dict[str, list[str]] = {name: [] for name in METRICS}
-    for need in requirements(instance) if isinstance(instance, Instance) else limits(instance.ceilings):
-        needs[need.column].append(
-            f"{'at least' if need.sense == '>=' else 'at most'} {number(need.column, need.bound)}"
-        )
+    needs = requirements(instance) if isinstance(instance, Instance) else limits(instance.ceilings)
     rows = [
-        [label, number(name, metrics[name]), ", ".join(needs[name])]
+        [label, number(name, metrics[name]), demanded(needs, name)]
         for name, label in METRICS.items()
-        if metrics[name] is not None and (metrics[name] or name not in (*TRANSFER, "spares_in_transit"))
+        if metrics[name] is not None and (demanded(needs, name) or is_worth_showing(name, metrics[name]))
     ]
     return ["Metric", "Value", "Required"], rows
+
+
+def demanded(needs: Iterable[Requirement], metric: str) -> str:
+    """Return what is required of a metric."""
+    own = [need for need in needs if need.column == metric]
+    return ", ".join(f"{'at least' if need.sense == '>=' else 'at most'} {number(metric, need.bound)}" for need in own)
+
+
+def is_worth_showing(metric: str, value: float) -> bool:
+    """Return whether a metric that nothing requires tells a reader anything. The JSON has them all.
+
+    The system fill rate is a product over all planes and orbits, so it is low for any large shell, and only alarms.
+    """
+    return metric != "fill_rate_system" and bool(value or metric in COSTS)
 
 
 def designs_table(entries: Sequence[Mapping[str, Any]], labels: list[str] | None = None) -> Table:
@@ -182,56 +184,3 @@ def limit_lines(result: Result) -> list[str]:
         *lines,
         f"Planned alone, the shells cost {result.alone_tessac_musd:,.3f} M$ a year. The limits add {extra:,.3f}.",
     ]
-
-
-OBSERVED = {
-    "plane_outage_share": "Time a plane is below strength",
-    "plane_outage_weeks": "Mean length of that (weeks)",
-    "any_outage_share": "Time any plane is below strength",
-    "any_outage_weeks": "Mean length of that (weeks)",
-}
-
-
-def simulation_table(simulation: Record) -> Table:
-    """Return the model and the simulation side by side."""
-    rows = [
-        [label, number(name, simulation["metrics"].get(name)), number(name, found["mean"]), interval(name, found)]
-        for name, label in (METRICS | OBSERVED).items()
-        if (found := simulation["simulated"][name] if name in METRICS else simulation["outages"][name])
-    ]
-    year = simulation["yearly_cost_musd"]
-    rows.append(["A year's cost, 5th to 95th percentile", "-", "-", f"{year['p5']:,.1f} to {year['p95']:,.1f}"])
-    return ["Metric", "Model", "Simulated", "95% interval"], rows
-
-
-def interval(metric: str, estimate: Mapping[str, float] | None) -> str:
-    """Format a confidence interval, which a metric lacks if the runs never saw it."""
-    if estimate is None:
-        return "too rare to measure"
-    return f"{number(metric, estimate['low'])} to {number(metric, estimate['high'])}"
-
-
-def verification_lines(result: Result) -> list[str]:
-    """Say whether the optimum holds in simulation, and if not, what does."""
-    check = result.verification or {}
-    rule = f"under the {check['rule']} rule"
-    if check["optimum_holds"]:
-        return [f"Verified: the optimum meets every requirement {rule}, with 95% confidence."]
-    optimum = check["optimum"]["simulated"]
-    missed = "; ".join(
-        f"{need.name} is {interval(need.column, optimum[need.column])}, against {number(need.column, need.bound)}"
-        for need in requirements(result.shell)
-        if need.name in check["optimum_misses"]
-    )
-    lines = [f"The optimum is not confirmed {rule}: {missed}."]
-    if check["status"] != "verified":
-        return [
-            *lines,
-            f"Not verified: none of {counted(check['designs_tried'], 'design')} tried was confirmed, and "
-            f"{check['reason']}. Widen [search], or solve with higher fill rates and simulate that design.",
-        ]
-    change = f"costs {check['extra_cost_musd']:,.3f} M$ a year more"
-    if result.c_auxiliary_musd is not None:
-        change = f"bears a price of {check['c_auxiliary_musd']:,.6f} M$"
-    rank = f"number {check['designs_tried']:,} in the model's order"
-    return [*lines, f"Another design is verified with 95% confidence. It is {rank}, and {change}."]

@@ -13,10 +13,18 @@ from orbitspares.precompute.simulation.state import Setup, State, first_order, h
 _FIRST, _SECOND, _LAUNCH = range(3)  # the kinds of arrival
 
 
-@entry
 def run(s: Setup, years: int, rng: np.random.Generator) -> Array:
     """Return the tallies of one run, indexed [year, tally]. Row 0 is the warm-up."""
-    state, tallies = start(s, rng), np.zeros((years + 1, t.TALLIES))
+    return run_with_levels(s, years, 0, 1, rng, rng)[0]
+
+
+@entry
+def run_with_levels(
+    s: Setup, years: int, top: int, depth: int, failing: np.random.Generator, launching: np.random.Generator
+) -> tuple[Array, Array]:
+    """Return the tallies, and each year's failures by the net stock that they found: `depth` levels from `top` down."""
+    state = start(s, np.zeros(depth), top, failing, launching)
+    tallies, levels = np.zeros((years + 1, t.TALLIES)), np.zeros((years + 1, depth))
     for year in range(years + 1):
         while not _run_until(s, state, s.warm_up + year * s.year):
             state = with_more_room(state)
@@ -24,7 +32,9 @@ def run(s: Setup, years: int, rng: np.random.Generator) -> Array:
         shell.tally[t.NET_AT_END], shell.tally[t.PARKED_AT_END] = shell.on_hand - shell.backorders, shell.parked
         for column in range(t.TALLIES):
             tallies[year, column], shell.tally[column] = shell.tally[column], 0
-    return tallies
+        for level in range(depth):
+            levels[year, level], state.levels[level] = state.levels[level], 0
+    return tallies, levels
 
 
 @step
@@ -69,10 +79,11 @@ def _pass_time(shell: Any, until: float) -> None:
 def _on_failure(s: Setup, state: State) -> int:
     """A satellite fails. Return its plane."""
     shell = state.shell[0]
-    shell.next_failure += 1 / (s.planes * s.plane_rate) * state.rng.standard_exponential()
-    plane = int(state.rng.random() * s.planes)
+    shell.next_failure += 1 / (s.planes * s.plane_rate) * state.failing.standard_exponential()
+    plane = int(state.failing.random() * s.planes)
     shell.tally[t.FAILURES] += 1
     shell.tally[t.FILLED] += state.planes[plane].net > 0
+    state.levels[min(max(shell.top - state.planes[plane].net, 0), len(state.levels) - 1)] += 1
     _change_stock(shell, state.planes[plane], -1)
     return plane
 
@@ -168,7 +179,7 @@ def _order_second(s: Setup, state: State, plane: int) -> None:
     state.planes[plane].on_order += s.q2
     state.shell[0].on_order += s.q2
     state.shell[0].tally[t.AUXILIARY] += 1
-    lead = s.auxiliary_processing + s.auxiliary_wait * state.rng.standard_exponential()
+    lead = s.auxiliary_processing + s.auxiliary_wait * state.launching.standard_exponential()
     _schedule(state, state.shell[0].now + lead, _SECOND, plane)
 
 
@@ -197,7 +208,7 @@ def _serve_next(s: Setup, state: State, orbit: int, wait: float) -> None:
     if source.position <= s.k_r:
         source.position += s.k_q
         shell.tally[t.PRIMARY] += 1
-        lead = s.primary_processing + s.primary_wait * state.rng.standard_exponential()
+        lead = s.primary_processing + s.primary_wait * state.launching.standard_exponential()
         _schedule(state, shell.now + lead, _LAUNCH, orbit)
 
 

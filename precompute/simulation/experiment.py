@@ -164,5 +164,9 @@ class Experiment:
 
 
 def _runs(setup: Setup, years: int, seed: tuple[int, ...], which: range) -> Array:
-    streams = (np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=(*seed[1:], run))) for run in which)
-    return np.stack([engine.run(setup, years, stream)[1:] for stream in streams])
+    return np.stack([engine.run(setup, years, stream((*seed, run)))[1:] for run in which])
+
+
+def stream(seed: tuple[int, ...]) -> np.random.Generator:
+    """Return the random numbers of the user's seed and a purpose. Those of two purposes are independent."""
+    return np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))

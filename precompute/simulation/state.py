@@ -60,6 +60,7 @@ SHELL = np.dtype(
         *((name, np.int64) for name in ("on_hand", "backorders", "short", "on_order", "parked", "in_transit")),
         # First orders are numbered. Those below `closed` have all arrived, and those from `served` on wait for stock.
         *((name, np.int64) for name in ("closed", "served", "placed")),
+        ("top", np.int64),
         ("events", np.int64),  # on the agenda
         ("tally", float, TALLIES),
     ]
@@ -74,27 +75,32 @@ class State(NamedTuple):
     orbits: Array
     orders: Array  # a ring of the first orders from `shell.closed` on; its length is a power of two
     agenda: Array
-    rng: np.random.Generator
+    levels: Array  # failures by the net stock that they found, from `shell.top` down
+    failing: np.random.Generator
+    launching: np.random.Generator  # a stream of its own gives two designs the same failures
 
 
 @allocating
-def start(s: Setup, rng: np.random.Generator) -> State:
+def start(s: Setup, levels: Array, top: int, failing: np.random.Generator, launching: np.random.Generator) -> State:
     """Start each stock at a random point of its cycle, so that the warm-up has only the pipelines to fill."""
     planes: Array = np.zeros(s.planes, PLANE)
     orbits: Array = np.zeros(s.orbits, ORBIT)
-    state = State(np.zeros(1, SHELL), planes, orbits, np.zeros(64, ORDER), np.zeros(64, EVENT), rng)
+    state = State(
+        np.zeros(1, SHELL), planes, orbits, np.zeros(64, ORDER), np.zeros(64, EVENT), levels, failing, launching
+    )
     shell = state.shell[0]
+    shell.top = top
     reorder_point, batch = (s.r1, s.q1) if s.orbits else (s.r2, s.q2)
     for plane in planes:
-        plane.net, plane.oldest = reorder_point + 1 + int(rng.random() * batch), NONE
+        plane.net, plane.oldest = reorder_point + 1 + int(failing.random() * batch), NONE
         shell.on_hand += max(plane.net, 0)
         shell.backorders += max(-plane.net, 0)
         shell.short += plane.net < 0
     for orbit in orbits:
-        orbit.stock = orbit.position = s.k_r + 1 + int(rng.random() * s.k_q)
+        orbit.stock = orbit.position = s.k_r + 1 + int(launching.random() * s.k_q)
         shell.parked += orbit.stock
-    shell.phase = rng.random()
-    shell.next_failure = 1 / (s.planes * s.plane_rate) * rng.standard_exponential()
+    shell.phase = launching.random()
+    shell.next_failure = 1 / (s.planes * s.plane_rate) * failing.standard_exponential()
     state.agenda[0].time = np.inf
     return state
 
@@ -119,4 +125,4 @@ def with_more_room(state: State) -> State:
     for at in range(len(orders)):
         orders[at] = first_order(state, at)
         agenda[at] = state.agenda[at % len(state.agenda)]
-    return State(state.shell, state.planes, state.orbits, orders, agenda, state.rng)
+    return State(state.shell, state.planes, state.orbits, orders, agenda, state.levels, state.failing, state.launching)

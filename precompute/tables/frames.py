@@ -34,11 +34,19 @@ def frame(instance: Instance, rows: Columns) -> pd.DataFrame:
         else np.asarray(rows.get(name, ()), dtype=np.int64 if name in WHOLE else float)
         for name in table_columns(instance)
     }
-    if instance.strategy == "any":
-        columns["strategy"] = strategy_names(columns)
-        for strategy in ("direct", "indirect"):
-            uses = columns["strategy"] != strategy
-            columns |= {name: np.where(uses, columns[name], np.nan) for name in UNUSED[strategy]}
+    return _with_strategies(columns) if instance.strategy == "any" else pd.DataFrame(columns)
+
+
+def simulated_frame(rows: Columns) -> pd.DataFrame:
+    """Return simulated rows as a DataFrame, with the columns beyond the metrics that they have."""
+    return _with_strategies({name: np.asarray(rows.get(name, ())) for name in (*DESIGN, *METRICS, *rows)})
+
+
+def _with_strategies(columns: Columns) -> pd.DataFrame:
+    columns = columns | {"strategy": strategy_names(columns)}
+    for strategy in ("direct", "indirect"):
+        uses = columns["strategy"] != strategy
+        columns |= {name: np.where(uses, columns[name], np.nan) for name in UNUSED[strategy]}
     return pd.DataFrame(columns)
 
 

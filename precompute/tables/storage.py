@@ -53,6 +53,16 @@ def save_table(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
         return count
 
 
+def save_simulated(table: pd.DataFrame, path: Path) -> None:
+    """Write simulated designs. They carry no digest, since no equations could check them."""
+    table = table.assign(table_format=TABLE_FORMAT)
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        if path.suffix.lower() == ".parquet":
+            pa.parquet.write_table(pa.Table.from_pandas(table), file)
+        else:
+            table.to_csv(file, index=False, lineterminator="\n")
+
+
 def _write_parquet(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
     schema = pa.schema([(name, pa.int64() if name in WHOLE else pa.float64()) for name in table_columns(instance)])
     schema = schema.append(pa.field("strategy", pa.string())) if instance.strategy == "any" else schema

@@ -10,6 +10,7 @@ import pytest
 from support import need, outcome
 
 from orbitspares import load, solve, table, verify, write_report
+from orbitspares.instances.design import spelt
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.surroundings import landscape, sensitivity
 
@@ -37,12 +38,15 @@ def test_every_kind_of_result_has_a_self_contained_page(case, changes, charts, t
     assert len(ids) == len(set(ids))
 
 
-def test_a_verified_design_comes_before_an_optimum_that_fails(tmp_path):
-    result = verify(solve(load("oneweb", {"search.h_parking_km": 450, "search.n_parking": [6, 8]})))
+def test_the_page_leads_with_the_design_that_holds(tmp_path):
+    narrow = {"h_parking_km": 450, "n_parking": [6, 8], "q1": [9, 12], "k_q": [3, 4], "q2": 2, "r2": [1, 2]}
+    result = verify(solve(load("oneweb", {"search": narrow})), effort=10**8)
     write_report(result, path := tmp_path / "r.html")
-    page = path.read_text(encoding="utf-8")
-    assert page.index("The verified design") < page.index("s optimum</h2>")
-    assert "<td>orbits</td><td>6</td><td>8</td>" in page
+    first, check = path.read_text(encoding="utf-8").partition("The evidence")[0], result.verification
+    assert f"Verified: {check['simulated']['tessac_musd']['mean']:.1f} M$" in first
+    assert spelt(check["design"]) in first
+    assert f"reorder at {check['design']['r1']}<" in first  # the diagram
+    assert spelt(result.design) not in first
 
 
 def test_the_charts_show_true_numbers():

@@ -132,7 +132,7 @@ def test_no_solver_gets_a_coefficient_that_would_fool_it(value):
     table = build("case2").table
     table.loc[3, "tessac_musd"] = value
     with pytest.raises(InputError, match="tessac_musd"):
-        replenishment_model(load("case2"), table, frozenset(), cut=False)
+        replenishment_model([], table, frozenset(), cut=False)
 
 
 def test_a_misspelt_option_is_refused(name):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from support import every_feasible, need, random_changes
 
-from orbitspares import Workers, load, solve
+from orbitspares import Workers, load, recommend, solve
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.blocks import split
 from orbitspares.precompute.search.bounds import stock_floor
@@ -110,4 +110,7 @@ def test_a_dask_cluster_survives_a_killed_worker(make_large, monkeypatch, cli):
         assert cli("solve", "case2", "--scheduler", cluster.scheduler_address, "--json") == cli(
             "solve", "case2", "--json"
         )
+        narrow = load("case2", {"problem.strategy": "indirect", "search.q1": 4, "search.k_q": 10})
+        remote = recommend(narrow, effort=2e6, workers=Workers(executor=client.get_executor(pure=False)))
+    assert remote.as_dict() == recommend(narrow, effort=2e6).as_dict()
     assert result.as_dict() == solve(instance, workers=Workers(1)).as_dict()

@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 from support import NEAR_POLAR, OPTIMUM
 
-from orbitspares import InputError, Workers, load, simulate, solve, verify
+from orbitspares import InputError, Workers, load, simulate
 from orbitspares.precompute.simulation import engine, state
 from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.simulation.profile import profile
 
 ONEWEB = load("oneweb", {"search.h_parking_km": 450, "search.n_parking": {"min": 5, "max": 9}})
 
@@ -123,29 +124,40 @@ def test_bad_settings(settings):
         simulate("case1", OPTIMUM, **settings)
 
 
-def test_an_optimum_that_holds_is_verified():
-    check = verify(solve("case2")).verification
-    assert (check["status"], check["optimum_holds"], check["extra_cost_musd"]) == ("verified", True, 0)
-
-
 @pytest.mark.parametrize("rule", ["position", "one-at-a-time"])
-def test_verify_finds_a_design_that_holds(rule):
-    optimum = solve(ONEWEB)
-    check = verify(optimum, rule=rule).verification
-    assert (check["status"], check["optimum_holds"]) == ("verified", False)
-    assert check["extra_cost_musd"] == check["metrics"]["tessac_musd"] - optimum.metrics["tessac_musd"] > 0
-    again = simulate(ONEWEB, check["design"], rule=rule, years=1000, seed=99)["simulated"]
-    assert min(again["fill_rate_plane"]["low"], again["fill_rate_parking"]["low"]) > 0.98
+@pytest.mark.parametrize("design", [OPTIMUM | {"r2": 2}, OPTIMUM | {"r2": None, "q2": None}, {"r2": 1, "q2": 2}])
+def test_one_run_read_at_another_reorder_point_is_a_run_at_that_point(rule, design):
+    instance, own = load("case1", {"problem.strategy": "any"}), design.get("r1", design["r2"])
+    shifted = {
+        name: value + 1 if name in ("r1", "r2") and value is not None else value for name, value in design.items()
+    }
+    shifted = (
+        shifted
+        if "r1" in design and design["r2"]
+        else {k: v for k, v in shifted.items() if v is not None and k != "alpha_w"}
+    )
+    read = profile(Experiment.of(instance, design, rule), np.array([own + 1]), 10_000, (1,))
+    run = simulate(instance, shifted, rule=rule, years=100)["simulated"]
+    for name in ("tessac_musd", "fill_rate_plane", "stock_plane", "plane_availability", "slot_availability"):
+        error = np.hypot(read.error[name][0], (run[name]["high"] - run[name]["low"]) / 4)
+        assert abs(read.mean[name][0] - run[name]["mean"]) < 4.5 * error, name
 
 
-def test_running_out_of_effort_is_exit_4(cli):
-    narrow = ("--set", "search.h_parking_km=450", "--set", "search.n_parking=6")
-    found = cli("solve", "oneweb", *narrow, "--verify", "--rule", "one-at-a-time", "--effort", 1000, "--json", status=4)
-    assert (found["status"], found["verification"]["status"]) == ("optimal", "not verified")
-    assert "design" not in found["verification"]
-
-
-def test_a_fill_rate_too_rare_to_measure_is_not_verified(cli):
-    settings = ("satellite.failures_per_year=1e-6", "constellation.planes=1", "constellation.satellites_per_plane=1")
-    changes = [f"--set={setting}" for setting in (*settings, "search.q1=40", "search.k_q=1", "search.r1=1")]
-    assert "too rare to measure" in cli("solve", "case2", *changes, "--verify", "--effort", 0, status=4)
+@pytest.mark.parametrize(
+    ("rule", "changes", "stable"),
+    [
+        ("position", {"n_parking": 3, "q1": 1, "k_r": 39, "k_q": 40}, {"k_r": 40}),  # 120 on order, and 123 needed
+        ("one-at-a-time", {"q1": 2, "k_q": 20, "k_r": 40}, {"q1": 4, "k_q": 10}),
+    ],
+)
+def test_an_unstable_design_is_warned_of_and_its_backlog_does_grow(rule, changes, stable):
+    instance, design = (
+        load("case1", {"problem.strategy": "indirect"}),
+        OPTIMUM | {"q2": None, "h_parking_km": 850} | changes,
+    )
+    for each, is_stable in ((design, False), (design | stable, True)):
+        assert (
+            any("not stable" in note for note in simulate(instance, each, rule=rule, runs=2)["warnings"]) != is_stable
+        )
+        tally = engine.run(Experiment.of(instance, each, rule).setup, 3000, np.random.default_rng(0))
+        assert (tally[-1, state.NET_AT_END] > -2000) == is_stable

@@ -1,0 +1,129 @@
+"""A result in the order that a reader needs: the decision, what to beware of, and the evidence.
+
+The terminal, the report and a notebook all lay out these same sections.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from orbitspares.instances.design import Design, spelt, strategy_of
+from orbitspares.instances.names import PRICE
+from orbitspares.instances.schema import Instance
+from orbitspares.planning.results import Record, Result
+from orbitspares.presentation import simulated, wording
+
+
+class Section(NamedTuple):
+    """A heading over some lines, a table, or both."""
+
+    title: str
+    lines: Sequence[str] = ()
+    table: wording.Table | None = None
+
+
+def to_fly(result: Result) -> Result:
+    """Return the result with the design to act on: the verified one, where the optimum did not hold."""
+    check = result.verification or {}
+    if check.get("optimum_holds", True) or check["status"] != "verified":
+        return result
+    own: Record = {name: check.get(name) for name in ("strategy", "design", "metrics", "simulated", "warnings", PRICE)}
+    return Result(result.instance, "verified", simulation=check, **own)
+
+
+def headline(result: Result) -> str:
+    """Return the status and the objective in one sentence."""
+    flown = to_fly(result)
+    if flown.simulated and flown.simulation:
+        cost = flown.simulated["tessac_musd"]
+        price = f"an auxiliary launch is worth {flown.c_auxiliary_musd:,.3f} M$, at " if flown.c_auxiliary_musd else ""
+        return (
+            f"Verified: {price}{cost['mean']:,.1f} M$ a year in simulation. It meets every requirement under the "
+            f"{flown.simulation['rule']} rule, with 95% confidence."
+        )
+    if not result.metrics:
+        return (
+            "Infeasible: no design meets the requirements."
+            if result.status == "infeasible"
+            else f"{result.status.capitalize()}: no design."
+        )
+    if result.verification and result.verification["status"] != "verified":
+        return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
+    if result.status == "optimal":
+        return f"Optimal: {wording.objective(result)}."
+    return f"Unproven, the best found: {wording.objective(result)}. The bound is {result.proof['bound']:,.3f}."
+
+
+def decision(result: Result) -> list[Section]:
+    """Return what to do, and what that gives."""
+    flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
+    if flown.design:
+        sections.append(policy(flown.shell, flown.design))
+    if flown.simulated:
+        sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
+    if result.metrics and result.shells:
+        for number, shell in enumerate(result.shells, 1):
+            own = policy(shell.shell, shell.design or {})
+            sections.append(
+                Section(f"Shell {number}, {shell.instance.title}: the {shell.strategy} strategy", own.lines)
+            )
+        sections.append(Section("Limits", wording.limit_lines(result)))
+    checked = simulated.verification_lines(result) if result.verification else simulated.saving_lines(result)
+    return _filled([*sections, Section("Verification" if result.verification else "Saving", checked)])
+
+
+def policy(instance: Instance, design: Design) -> Section:
+    """Return a design in words."""
+    lines = [*wording.policy(instance, design), f"As --design: {spelt(design)}"]
+    return Section(f"Policy: the {strategy_of(design)} strategy", lines)
+
+
+def cautions(result: Result) -> list[str]:
+    """Return the warnings on the design to act on. One that several shells share is said once."""
+    flown = to_fly(result)
+    if not result.metrics or not result.shells:
+        return list(dict.fromkeys(flown.warnings))
+    shells: dict[str, list[str]] = {}
+    for number, shell in enumerate(result.shells, 1):
+        for note in shell.warnings:
+            shells.setdefault(note, []).append(str(number))
+    own = [note for note in result.warnings if not any(note.endswith(f": {shared}") for shared in shells)]
+    return own + [f"Shell{'s' * (len(which) > 1)} {', '.join(which)}: {note}" for note, which in shells.items()]
+
+
+def evidence(result: Result) -> list[Section]:
+    """Return the figures, and how far they can be trusted."""
+    flown, check, sections = to_fly(result), result.verification, []
+    if flown.simulated and flown.simulation:
+        runs = flown.simulation | {"simulated": flown.simulated, "metrics": {}}
+        sections.append(simulation("The verified design", runs, with_model=False))
+    if result.simulation:
+        return _filled([*sections, Section("What was covered", simulated.coverage_lines(result))])
+    if check:
+        sections.append(simulation(f"The optimum under the {check['rule']} rule", check["optimum"]))
+        if flown is not result:
+            both = wording.designs_table([check["optimum"], check], ["optimum", "verified"])
+            sections.append(
+                Section(
+                    "The optimum by the equations, and the verified design in simulation", table=wording.turned(both)
+                )
+            )
+    elif result.metrics:
+        if shells := [shell.as_dict() for shell in result.shells]:
+            labels = [f"shell {number}" for number in range(1, len(shells) + 1)]
+            sections.append(Section("Shells", table=wording.designs_table(shells, labels)))
+        title = "Totals" if shells else "By the equations"
+        sections.append(Section(title, table=wording.metrics_table(result.instance, result.metrics)))
+    if result.runners_up and flown is result:
+        sections.append(Section("Runners-up", table=wording.designs_table(result.runners_up)))
+    proof = wording.proof_lines(result) if result.proof else []
+    return _filled([*sections, Section("Search" if result.status == "unproven" else "Proof", proof)])
+
+
+def simulation(title: str, runs: Record, *, with_model: bool = True) -> Section:
+    """Return a simulation's estimates."""
+    table = simulated.simulation_table(runs, with_model=with_model)
+    return Section(f"{title}: {runs['runs']} runs of {runs['years']:,} years", table=table)
+
+
+def _filled(sections: list[Section]) -> list[Section]:
+    return [section for section in sections if section.lines or section.table]

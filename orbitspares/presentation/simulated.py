@@ -1,0 +1,117 @@
+"""A simulation, a verification and a recommendation, in words."""
+
+from collections.abc import Mapping
+
+from orbitspares.instances.names import METRICS
+from orbitspares.instances.schema import Instance
+from orbitspares.planning.results import Record, Result
+from orbitspares.precompute.requirements import stated_requirements
+from orbitspares.presentation.wording import Table, counted, demanded, is_worth_showing, number, objective
+
+_ALWAYS = ("tessac_musd", "fill_rate_plane", "plane_availability")
+OBSERVED = {
+    "plane_outage_share": "Time a plane is below strength",
+    "plane_outage_weeks": "Mean length of that (weeks)",
+    "any_outage_share": "Time any plane is below strength",
+    "any_outage_weeks": "Mean length of that (weeks)",
+}
+
+
+def simulation_table(simulation: Record, *, with_model: bool = True) -> Table:
+    """Return the simulation, beside the model where that gave the metrics."""
+    rows = [
+        [label, number(name, simulation["metrics"].get(name)), number(name, found["mean"]), interval(name, found)]
+        for name, label in (METRICS | OBSERVED).items()
+        if (found := simulation["simulated"][name] if name in METRICS else simulation["outages"][name])
+        and is_worth_showing(name, found["mean"])
+    ]
+    year = simulation["yearly_cost_musd"]
+    rows.append(["A year's cost, 5th to 95th percentile", "-", "-", f"{year['p5']:,.1f} to {year['p95']:,.1f}"])
+    table = [["Metric", "Model", "Simulated", "95% interval"], *rows]
+    headings, *rows = table if with_model else [[row[0], *row[2:]] for row in table]
+    return headings, rows
+
+
+def interval(metric: str, estimate: Mapping[str, float] | None) -> str:
+    """Format a confidence interval, which a metric lacks if the runs never saw it."""
+    if estimate is None:
+        return "too rare to measure"
+    return f"{number(metric, estimate['low'])} to {number(metric, estimate['high'])}"
+
+
+def required_table(instance: Instance, simulated: Record) -> Table:
+    """Return the cost, the plane's service and all that is required, each with its interval."""
+    needs = stated_requirements(instance)
+    rows = [
+        [label, number(name, found["mean"]), interval(name, found), demanded(needs, name)]
+        for name, label in METRICS.items()
+        if (found := simulated[name]) and (name in _ALWAYS or demanded(needs, name))
+    ]
+    return ["Metric", "Simulated", "95% interval", "Required"], rows
+
+
+def misses(instance: Instance, names: list[str], simulated: Record) -> str:
+    """Say what a design was not shown to meet."""
+    return "; ".join(
+        [
+            f"{need.name} is {interval(need.column, simulated[need.column])}, against {number(need.column, need.bound)}"
+            for need in stated_requirements(instance)
+            if need.name in names
+        ]
+        + ["it is not stable in the long run"] * ("stability" in names)
+    )
+
+
+def verification_lines(result: Result) -> list[str]:
+    """Say whether the optimum holds in simulation, and how the design that does compares."""
+    check = result.verification or {}
+    optimum, rule = check["optimum"]["simulated"], f"under the {check['rule']} rule"
+    cost = f"{optimum['tessac_musd']['mean']:,.1f} M$ a year"
+    if check["optimum_holds"]:
+        return [f"Verified: it meets every requirement {rule}, with 95% confidence, and simulates at {cost}."]
+    lines = [
+        f"The optimum of the equations ({objective(result)}) is not confirmed {rule}: "
+        f"{misses(result.shell, check['optimum_misses'], optimum)}. It simulates at {cost}."
+    ]
+    if check["status"] != "verified":
+        return [*lines, f"No other design was confirmed: {check['reason']}. Try `recommend`, or a higher --effort."]
+    extra, way = abs(check["extra_cost_musd"]), "above" if check["extra_cost_musd"] > 0 else "below"
+    return [
+        *lines,
+        f"The verified design simulates {extra:,.1f} M$ a year {way} the optimum's promise.",
+    ]
+
+
+def saving_lines(result: Result) -> list[str]:
+    """Say what a recommendation saves against the proven optimum of the equations."""
+    if not (optimum := result.optimum) or "saving_musd" not in optimum:
+        return []
+    saving, cost = optimum["saving_musd"], optimum["simulated"]["tessac_musd"]["mean"]
+    if optimum["design"] == result.design:
+        return ["It is also the proven optimum of the equations."]
+    lines = [
+        f"It {'saves' if saving >= 0 else 'costs'} {abs(saving):,.1f} M$ a year ({abs(saving) / (cost or 1):.1%}) "
+        f"{'against' if saving >= 0 else 'more than'} the proven optimum of the equations, which promises "
+        f"{optimum['metrics']['tessac_musd']:,.1f} and simulates at {cost:,.1f}."
+    ]
+    if optimum["misses"]:
+        lines.append(f"That optimum is not confirmed: {misses(result.shell, optimum['misses'], optimum['simulated'])}.")
+    return lines
+
+
+def coverage_lines(result: Result) -> list[str]:
+    """Say what a search by simulation looked at."""
+    proof = result.proof
+    ranges = "; ".join(f"{name} {values}" for name, values in proof["space"].items())
+    lines = [
+        f"Of {proof['designs']:,} designs, a bound ruled out {proof['ruled_out']:,}, runs ruled out "
+        f"{proof['ruled_out_by_runs']:,}, and {proof['not_looked_at']:,} were never looked at.",
+        f"That took {proof['runs']:,} runs and {proof['failures_simulated']:,} simulated failures.",
+        f"The ranges were {ranges}, with no side rules. Strategies: {', '.join(proof['rules'])}.",
+    ]
+    if result.design:
+        lines.append(
+            f"{proof['solver']} picked it from {counted(proof['rows_in_model'], 'row')} on confidence limits, and "
+            "fresh random numbers confirmed it. A cheaper design that holds may exist."
+        )
+    return lines

@@ -1,0 +1,112 @@
+"""What rules a design out with no run. Each of these holds exactly in the simulation.
+
+- It is not stable.
+- Its transfer breaks a limit.
+- It launches too often, or costs too much. Every failure is launched, and parking holds its position less its orders.
+- With one channel, it misses a requirement even if no parking orbit ever runs out.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from orbitspares.instances.names import AT_ZERO_PRICE, TRANSFER
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.costs import launch_price
+from orbitspares.precompute.equations.ledgers import SUMS, parking_ledger, plane_ledger
+from orbitspares.precompute.equations.plane import PLANE_SERVICE, plane_tables, service
+from orbitspares.precompute.orbits import Route, route
+from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.search.racing.families import Contest, Family
+from orbitspares.precompute.search.thresholds import Thresholds
+from orbitspares.precompute.simulation.stability import least_stable_cycle, least_stable_k_r
+
+
+def k_r_span(contest: Contest, policy: Columns, way: Route, cutoff: float) -> tuple[Array, Array]:
+    """Return the least and the greatest k_R that bounds leave to supplies (Q1, Q2, k_Q) of one site."""
+    instance, n_parking, q1 = contest.instance, int(policy["n_parking"]), policy["q1"]
+    thresholds = Thresholds(instance, (*contest.required, Requirement("cutoff", "tessac_musd", "<=", cutoff)))
+    # A failure that is filled finds a spare, so a plane's mean stock is at least its fill rate.
+    stock, ceilings = np.asarray(max(thresholds.least_service("fill_rate_plane"), 0)), thresholds.ceilings()
+    ends = []
+    for p2 in np.zeros(1), np.ones(1):  # every flow is monotone in p2
+        planes = plane_ledger(instance, policy, p2, stock, np.zeros(1), np.asarray(way.propellant_kg))
+        launches = parking_ledger(instance, n_parking, policy | {"k_r": np.zeros(1)}, p2)["primary_launches_per_year"]
+        paid = launch_price(instance.primary, q1 * policy["k_q"]) * launches
+        ends.append(
+            {name: planes.get(name, 0) + paid * (name in AT_ZERO_PRICE) for name in SUMS}
+            | {"primary_launches_per_year": launches}
+        )
+    room = {name: ceilings[name] - np.minimum(*(end[name] for end in ends)) for name in SUMS if name in ceilings}
+
+    holding = instance.costs.holding_musd_per_year
+    parked = room.get("spares_in_orbit", np.inf)
+    for name in ("tessac_musd", "holding_musd"):
+        parked = np.minimum(parked, room[name] / holding) if name in room and holding else parked
+    on_order = instance.constellation.planes * instance.plane_rate * instance.primary.mean_lead
+    is_open = (q1 + policy["q2"] > least_stable_cycle(instance, contest.rule, way, n_parking)) & np.all(
+        [spare >= 0 for spare in room.values()], axis=0
+    )
+    is_open &= all(getattr(way, name) <= thresholds.ceiling(name) for name in TRANSFER)
+    greatest = np.where(is_open, (parked + on_order) / (n_parking * q1) - 1, -1)
+    return least_stable_k_r(instance, contest.rule, policy), greatest
+
+
+def k_r_values(contest: Contest, family: Family, cutoff: float) -> Array:
+    """Return the values of k_R that bounds leave to a family."""
+    values = contest.space.grids[family.strategy].values("k_r")
+    if family.strategy == "direct":
+        return values
+    policy = {name: np.array(getattr(family, name)) for name in ("n_parking", "q1", "q2", "k_q")}
+    least, greatest = k_r_span(contest, policy, route(contest.instance, family.h_parking_km), cutoff)
+    return np.asarray(values[(least <= values) & (values <= greatest)])
+
+
+def least_r1(contest: Contest, n_parking: int, altitudes: Sequence[float], q1: Array) -> Array:
+    """Return the least R1 at which parking orbits that never run out would do, indexed [altitude, Q1]."""
+    instance, r1 = contest.instance, contest.space.grids["indirect"].values("r1")
+    policy = {"r1": r1[:, None], "r2": r1[:, None] - 1, "q1": q1, "q2": 0 * q1}
+    tables, thresholds = (
+        plane_tables(instance, n_parking, altitudes, [0], policy, 1),
+        Thresholds(instance, contest.required),
+    )
+    policy["site"] = np.arange(len(altitudes))[:, None, None]
+    holds = [
+        service(instance, metric, tables.shortage(policy, metric)[0], q1) >= thresholds.least_service(metric)
+        for metric in PLANE_SERVICE
+    ]
+    least: Array = np.where(np.all(holds, axis=0), r1[:, None], math.inf).min(axis=1)
+    return least
+
+
+def open_reorder_points(contest: Contest, family: Family) -> Array:
+    """Return the reorder points that bounds leave to a family."""
+    points = contest.reorder_points(family)
+    if family.strategy != "indirect":
+        return points
+    return np.asarray(
+        points[points >= least_r1(contest, family.n_parking, [family.h_parking_km], np.array([family.q1])).item()]
+    )
+
+
+def open_designs(contest: Contest, cutoff: float) -> int:
+    """Return the number of designs that no bound rules out."""
+    count = 0
+    for strategy, grid in contest.space.grids.items():
+        if strategy == "direct":
+            count += grid.size
+            continue
+        k_r, r1, altitudes = grid.values("k_r"), grid.values("r1"), grid.values("h_parking_km").tolist()
+        supplies = {name: grid.loads[name] for name in ("q1", "k_q")} | {"q2": grid.values("q2")[:, None]}
+        for n_parking in grid.values("n_parking").tolist():
+            pairs = np.full(len(altitudes), len(grid.reorder_pairs["r1"]) * len(grid.values("alpha_w")))
+            if strategy == "indirect":
+                pairs = len(r1) - np.searchsorted(r1, least_r1(contest, n_parking, altitudes, supplies["q1"]))
+            for altitude, each in zip(altitudes, pairs, strict=True):
+                policy = supplies | {"n_parking": np.array(n_parking)}
+                least, greatest = k_r_span(contest, policy, route(contest.instance, altitude), cutoff)
+                count += int(
+                    (np.maximum(np.searchsorted(k_r, greatest, "right") - np.searchsorted(k_r, least), 0) * each).sum()
+                )
+    return count

@@ -1,0 +1,71 @@
+"""One run of a design, read at every reorder point.
+
+Raising R1 and R2 together shifts each plane's stock and changes nothing else. So the run counts the failures by the
+stock that they found, and since failures see time averages, that gives the service and the stock at any shift.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbitspares.instances.names import IF_UNUSED, METRICS, UNUSED
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.simulation import engine
+from orbitspares.precompute.simulation import state as t
+from orbitspares.precompute.simulation.experiment import Experiment, stream
+from orbitspares.precompute.simulation.state import Setup
+
+BATCHES = 10
+_DEEPEST_SHORTAGE = 64
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Each metric's mean and its standard error, by reorder point."""
+
+    mean: Columns
+    error: Columns
+    failures: int  # simulated, with the warm-up
+
+
+def run_years(experiment: Experiment, failures: float) -> float:
+    """Return the length of a run of about so many failures. Its batches must outlast the design's memory."""
+    return max(failures / experiment.instance.failures_per_year, 4 * experiment.setup.warm_up / experiment.setup.year)
+
+
+def profile(experiment: Experiment, reorder_points: Array, years: float, seed: tuple[int, ...]) -> Profile:
+    """Run a design once, and return its metrics with R1, or a direct design's R2, at each of some rising values."""
+    s = experiment.setup
+    own, above = s.r1 if s.orbits else s.r2, s.q1 + 8 * s.q2  # no stock lies further above the reorder point
+    depth = above + max(int(reorder_points[-1]), 0) + _DEEPEST_SHORTAGE
+    batched = Setup(*s[:-1], years / BATCHES * s.year)
+    tallies, levels = engine.run_with_levels(
+        batched, BATCHES, own + above, depth, stream((*seed, 0)), stream((*seed, 1))
+    )
+
+    yearly = np.repeat(_at_mean_demand(experiment, tallies[1:] * BATCHES / years)[:, None], len(reorder_points), axis=1)
+    shares = levels[1:] / np.maximum(levels[1:].sum(axis=1, keepdims=True), 1)
+    net, plane_weeks = (above - np.arange(depth))[:, None] + reorder_points, s.planes * s.year
+    yearly[..., t.FILLED] = shares @ (net > 0) * yearly[..., t.FAILURES]
+    yearly[..., t.ON_HAND] = shares @ np.maximum(net, 0) * plane_weeks
+    yearly[..., t.BACKORDERS] = shares @ np.maximum(-net, 0) * plane_weeks
+    yearly[..., t.SHORT] = shares @ (net < 0) * plane_weeks
+
+    found, unused = experiment.metrics(yearly), UNUSED["dual" if s.orbits else "direct"]
+    values = np.array([np.full(yearly.shape[:2], IF_UNUSED.get(n, 0.0)) if n in unused else found[n] for n in METRICS])
+    values = np.nan_to_num(values, posinf=0)  # a batch too short to see an order
+    mean, error = values.mean(axis=1), values.std(axis=1, ddof=1) / np.sqrt(BATCHES)
+    return Profile(
+        dict(zip(METRICS, mean, strict=True)), dict(zip(METRICS, error, strict=True)), round(experiment.failures(years))
+    )
+
+
+def _at_mean_demand(experiment: Experiment, yearly: Array) -> Array:
+    """Scale each batch's flows to the mean demand, all of which is launched. That takes most noise out of the cost."""
+    s, demand = experiment.setup, experiment.instance.failures_per_year
+    nearest = yearly[:, t.NEAREST] / np.maximum(yearly[:, t.ORDERS], 1e-100)
+    ordered = np.maximum(s.q1 * yearly[:, t.ORDERS] + s.q2 * yearly[:, t.AUXILIARY], 1e-100)
+    yearly[:, [t.ORDERS, t.AUXILIARY]] *= demand / ordered[:, None] * (ordered[:, None] > 1e-100)
+    yearly[:, t.FAILURES], yearly[:, t.TRANSFERS] = demand, yearly[:, t.ORDERS]
+    yearly[:, t.NEAREST], yearly[:, t.PRIMARY] = nearest * yearly[:, t.ORDERS], yearly[:, t.ORDERS] / max(s.k_q, 1)
+    return yearly
