@@ -23,6 +23,7 @@ from orbitspares.solvers.settings import Solver
 _RACING = 0.8  # of the effort. The rest confirms.
 _MODEL_ROWS = 500
 _CAUTION = (0.0, 0.5, 1.5, 3.0)  # standard errors added to every limit, at each attempt in turn
+ATTEMPTS = len(_CAUTION)
 _CONFIRMING = 4_000_000  # failures at the least, effort allowing
 
 
@@ -61,7 +62,7 @@ def choose(
         # Twice the runs that chose it, so that a design which held there most likely holds here. Later tries need some.
         wanted = max(2 * int(row["simulated_failures"][0]), _CONFIRMING)
         warm_ups = 100 * Experiment.of(contest.instance, design, contest.rule).failures(1)
-        if (failures := min(wanted, (left if attempt == len(_CAUTION) else 0.45 * left) - warm_ups)) <= 0:
+        if (failures := min(wanted, (left if attempt == ATTEMPTS else 0.45 * left) - warm_ups)) <= 0:
             return replace(choice, reason=f"the bound of {effort:,.0f} simulated failures was reached")
         with workers.session("Confirming", 100) as session:
             settings = contest.rule, contest.seed

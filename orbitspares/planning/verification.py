@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from orbitspares.instances.design import strategy_of
+from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
 from orbitspares.instances.reader import load_shell
 from orbitspares.instances.schema import Instance, with_problem
 from orbitspares.planning.advice import on_simulated, without_advice_to_simulate
-from orbitspares.planning.choosing import choose
+from orbitspares.planning.choosing import ATTEMPTS, choose
 from orbitspares.planning.confirming import Trial, confirm
 from orbitspares.planning.results import Record, Result, optimal
 from orbitspares.planning.simulating import means
 from orbitspares.precompute.costs import highest_price, with_auxiliary_price
-from orbitspares.precompute.requirements import stated_requirements
+from orbitspares.precompute.requirements import Requirement, stated_requirements
 from orbitspares.precompute.search.racing.families import Contest
 from orbitspares.precompute.simulation.settings import check_effort, read_rule
 from orbitspares.precompute.workers import Workers
@@ -55,15 +55,41 @@ def verify(
     if result.edits:  # a search by simulation would not know of them
         found |= {"status": "not verified", "reason": "an edited model cannot be searched. Put the edits in [limits]"}
         return replace(result, warnings=notes, verification=found | check)
-    contest = Contest.of(with_problem(instance, kind="replenishment", strategy=instance.strategy), required, rule, seed)
-    choice = choose(contest, [chosen["design"]], _SEARCHING * effort, Solver(), workers, attempts_made=1)
-    found |= {"designs_tried": 1 + choice.race.runs, "failures_simulated": trial.failures + choice.failures}
-    other = choice.trial and _entry(instance, choice.trial)
-    if other:
-        found |= other | {"extra_cost_musd": other["metrics"]["tessac_musd"] - chosen["metrics"]["tessac_musd"]}
-    else:
-        found |= {"status": "not verified", "reason": choice.reason or "the design that holds is over the budget"}
-    return replace(result, warnings=notes, verification=found | check)
+    other = _search(instance, required, (rule, seed), chosen["design"], _SEARCHING * effort, workers)
+    other["failures_simulated"] += trial.failures
+    if "metrics" in other:
+        other["extra_cost_musd"] = other["metrics"]["tessac_musd"] - chosen["metrics"]["tessac_musd"]
+    return replace(result, warnings=notes, verification=other | check)
+
+
+def _search(
+    instance: Instance,
+    required: list[Requirement],
+    settings: tuple[str, int],
+    start: Design,
+    effort: float,
+    workers: Workers,
+) -> Record:
+    """Return the cheapest design found that holds.
+
+    A valuation wants the cheapest at the price that this very design bears. So it is searched at the optimum's price,
+    and then at the price that came of that.
+    """
+    rounds = 2 if instance.is_valuation else 1
+    found: Record = {"status": "not verified", "designs_tried": 1, "failures_simulated": 0}
+    for turn in range(rounds):
+        contest = Contest.of(
+            with_problem(instance, kind="replenishment", strategy=instance.strategy), required, *settings
+        )
+        choice = choose(contest, [start], effort / rounds, Solver(), workers, attempts_made=1 + turn * ATTEMPTS)
+        found["designs_tried"] += choice.race.runs
+        found["failures_simulated"] += choice.failures
+        entry = choice.trial and _entry(instance, choice.trial)
+        if entry and entry.get(PRICE, 0) >= found.get(PRICE, 0):
+            found |= entry | {"status": "verified"}
+        instance = with_auxiliary_price(instance, found.get(PRICE, 0))
+    reason = choice.reason or "the cheapest design that holds is over the budget"
+    return found if "design" in found else found | {"reason": reason}
 
 
 def _entry(instance: Instance, trial: Trial) -> Record | None:

@@ -163,11 +163,11 @@ def merged_ranges(parts: list[dict[str, Range]]) -> dict[str, Range]:
     }
 
 
-def search_space(instance: Instance) -> Space:
+def search_space(instance: Instance, *, with_side_rules: bool = True) -> Space:
     """Return the instance's space, or refuse one that is empty or past the limits."""
     grids, notes, faults = {}, [], []
     for strategy in strategies(instance):
-        grid, dropped, empty = _grid(instance, strategy)
+        grid, dropped, empty = _grid(instance, strategy, side_rules(instance, strategy) if with_side_rules else ())
         if empty:
             notes.append(f"The {strategy} strategy is left out: {' '.join(empty)}")
             faults += empty
@@ -186,7 +186,7 @@ def search_spaces(instance: Instance | Fleet) -> list[Space]:
     return list(map(search_space, instance.shells))
 
 
-def _grid(instance: Instance, strategy: str) -> tuple[Grid, list[str], list[str]]:
+def _grid(instance: Instance, strategy: str, rules: tuple[str, ...]) -> tuple[Grid, list[str], list[str]]:
     """Return a strategy's grid, a note on any values that were dropped, and the reasons why it is empty, if it is."""
     defaults = default_ranges(instance, strategy)
     ranges = {name: getattr(instance.search, name) or defaults[name] for name in variables(strategy)}
@@ -206,7 +206,7 @@ def _grid(instance: Instance, strategy: str) -> tuple[Grid, list[str], list[str]
             )
             faults += [] if kept else [f"search.{name}: every value is {wording}. Give a {one} one."]
             ranges[name] = Range(kept)
-    grid = Grid(strategy, ranges, instance.primary.capacity, side_rules(instance, strategy))
+    grid = Grid(strategy, ranges, instance.primary.capacity, rules)
     if not faults and not grid.size:
         faults.append(f"search: is empty, since no design has {_impossible(grid)}.")
     return grid, notes, faults

@@ -1,7 +1,7 @@
 """Families of designs, which one search along k_R covers, and the steps from one family to the next."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -70,9 +70,7 @@ class Contest:
     def of(cls, instance: Instance, required: Sequence[Requirement], rule: str, seed: int) -> "Contest":
         """Take the instance's strategies and ranges, with the extended model's defaults and no side rule."""
         instance = with_problem(instance, model="extended")
-        space = search_space(instance)
-        grids = {name: replace(grid, rules=()) for name, grid in space.grids.items()}
-        return cls(instance, tuple(required), rule, seed, replace(space, grids=grids))
+        return cls(instance, tuple(required), rule, seed, search_space(instance, with_side_rules=False))
 
     def reorder_points(self, family: Family) -> Array:
         """Return the values of R1, or of a direct design's R2, that the ranges allow a family."""
