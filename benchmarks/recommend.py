@@ -1,6 +1,6 @@
 """How good `recommend` is. Prints the tables of docs/recommend.md, and fails if it falls short.
 
-Name the parts to run: targets, small, seeds, genetic. All four take about half an hour.
+Name the parts to run: targets, small, seeds, genetic. All four take about a quarter of an hour.
 """
 
 import os
@@ -149,7 +149,7 @@ def small():
 
 
 def seeds():
-    """In this instance, each step of k_R moves the plane fill rate by about a hundredth of a point."""
+    """In this instance, each step of k_R moves the plane fill rate by a few hundredths of a point."""
     search = {"n_parking": 4, "h_parking_km": [450, 500], "r1": [5, 6], "q1": 1, "k_r": range(30, 70), "k_q": 40}
     instance = load("case1", {"problem.strategy": "indirect", "service.parking_fill_rate": None, "search": search})
     found = [recommend(instance, seed=seed, effort=3e7).design for seed in range(100)]

@@ -129,14 +129,14 @@ def simulator():
     from orbitspares.precompute.simulation import state
     from orbitspares.precompute.simulation.experiment import Experiment
 
-    experiment = Experiment.of(load("case1"), solve("case1").design, "position")
-    experiment.runs(1, 1, (0,))  # compiles it, or loads it from the cache
-    heading("Simulator, case 1", "Million events a second")
-    for jobs in (1, 2):
+    heading("Simulator", "Million events a second")
+    for name, jobs in (("case1", 1), ("case1", 2), ("starlink-ageing", 1)):
+        experiment = Experiment.of(load(name), solve(name).design, "position")
+        experiment.runs(1, 1, (0,))  # compiles it, or loads it from the cache
         start = time.perf_counter()
         with Workers(jobs).session("", 0) as session:
             events = experiment.runs(40, 2000, (0,), session)[..., state.EVENTS].sum()
-        row(f"{jobs} thread" + "s" * (jobs > 1), events / (time.perf_counter() - start) / 1e6)
+        row(f"`{name}`, {jobs} thread" + "s" * (jobs > 1), events / (time.perf_counter() - start) / 1e6)
 
 
 if __name__ == "__main__":

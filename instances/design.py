@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from orbitspares.instances.derived import strategies
 from orbitspares.instances.errors import InputError, brief, faults_in, suggest
 from orbitspares.instances.names import DESIGN, variables
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import read_variable
-from orbitspares.instances.schema import Instance, strategies
+from orbitspares.instances.schema import Instance
 
 Design = dict[str, Any]
 

@@ -1,12 +1,15 @@
 """Check a document against the schema and the rules between keys, and word every fault."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from orbitspares.instances.derived import is_polar
 from orbitspares.instances.errors import brief, faults_in, suggest
-from orbitspares.instances.schema import Constellation, Document, Instance, Origin, is_polar
+from orbitspares.instances.names import LAWS
+from orbitspares.instances.schema import Constellation, Document, Instance, Origin, life_of
 from orbitspares.instances.values import fold, read_number
 
 Model = TypeVar("Model", bound=Document)
@@ -81,6 +84,7 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
         is_parked = "primary" in document and not (is_flown and _is_polar(document))
         strategy = "dual" if valuation or is_flown == is_parked else "direct" if is_flown else "indirect"
 
+    yield from _on_laws(satellite, service)
     yield from _one_of("satellite", satellite, "exhaust_velocity_km_s", "isp_s")
     hohmann = fold(satellite.get("transfer")) == "hohmann"
     yield from _one_of("satellite", satellite, "mass_flow_mg_s", "thrust_mn", needed=not hohmann)
@@ -91,6 +95,11 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
             yield f'{name}: missing. Add the section [{name}], or set problem.strategy = "{spared_by}".'
         if launcher and "launch_musd" not in launcher and not (valuation and name == "auxiliary"):
             yield f"{name}.launch_musd: missing. Add the price of one launch."
+        if launcher.get("stand_down_weeks") and "success_rate" not in launcher:
+            yield (
+                f"{name}.stand_down_weeks: follows a lost launch, but none is lost. Add {name}.success_rate, or "
+                "remove it."
+            )
         yield from _one_of(name, launcher, "processing_weeks", "processing_days")
         yield from _one_of(name, launcher, "mean_wait_weeks", "mean_wait_days")
 
@@ -109,6 +118,33 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
             "constellation.inclination_deg: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. "
             'Set problem.strategy = "direct".'
         )
+
+
+def _on_laws(satellite: Mapping[str, Any], service: Mapping[str, Any]) -> Iterator[str]:
+    given = [[key for key in law if key in satellite] for law in LAWS]
+    for law, keys in zip(LAWS, given, strict=True):
+        yield from (
+            f"satellite.{key}: missing. It goes with satellite.{keys[0]}." for key in law if keys and key not in keys
+        )
+    named = [f"satellite.{keys[0]}" for keys in given if keys]
+    if len(named) > 1:
+        yield f"{' and '.join(named)} each say how satellites fail. Keep one."
+    elif satellite and not named:
+        yield "satellite.failures_per_year: missing. Add it, or failures_by_age, a Weibull law or observed failures."
+    if "confidence" in service and not given[-1]:
+        yield "service.confidence: applies to a rate from satellite.observed_failures. Add that, or remove this key."
+
+
+def check_life(instance: Instance) -> Instance:
+    """Return an instance, or refuse one whose keys are each in range but give a failure rate that is not."""
+    life = life_of(instance)
+    rate = life.failures if life.mean_stay < math.inf else 0.0
+    if 1e-6 <= rate <= 10:
+        return instance
+    key = next(law[-1] for law in LAWS if getattr(instance.satellite, law[-1]) is not None)
+    fault = f"satellite.{key}: this gives {rate:.3g} failures a year in each slot, and the model takes 1e-6 to 10."
+    fix = "The last rate goes on for ever: make it positive." if life.mean_stay == math.inf else "Check the units."
+    raise faults_in(instance.origin.label, [f"{fault} {fix}"])
 
 
 def _one_of(name: str, section: Mapping[str, Any], first: str, second: str, *, needed: bool = True) -> Iterator[str]:

@@ -27,11 +27,17 @@ METRICS = {
     "delta_v_m_s": "Delta-v of a transfer (m/s)",
     "propellant_kg": "Propellant of a transfer (kg)",
     "transfer_weeks": "Time of a transfer (weeks)",
+    "replacement_musd": "Planned replacement (M$/yr)",
+    "failures_per_year": "Failures a year",
+    "retirements_per_year": "Retirements a year",
 }
-COST_PARTS = ("manufacturing_musd", "launch_musd", "maneuvering_musd", "holding_musd")
+COST_PARTS = ("manufacturing_musd", "launch_musd", "maneuvering_musd", "holding_musd", "replacement_musd")
 COSTS = ("tessac_musd", *COST_PARTS)
 # The metrics that add up over echelons, and over the shells of a fleet.
-TOTALS = (*COSTS, "spares_in_orbit", "primary_launches_per_year", "auxiliary_launches_per_year", "spares_in_transit")
+TOTALS = (
+    *(*COSTS, "spares_in_orbit", "primary_launches_per_year", "auxiliary_launches_per_year"),
+    *("spares_in_transit", "failures_per_year", "retirements_per_year"),
+)
 SHARES = ("fill_rate_plane", "fill_rate_parking", "fill_rate_system", "p2", "plane_availability", "slot_availability")
 TRANSFER = ("delta_v_m_s", "propellant_kg", "transfer_weeks")  # these follow from the parking altitude alone
 
@@ -59,8 +65,16 @@ def variables(strategy: str) -> tuple[str, ...]:
     return tuple(name for name in DESIGN if name not in UNUSED[strategy])
 
 
+# The ways to say how satellites fail.
+LAWS = (
+    ("failures_per_year",),
+    ("failures_by_age",),
+    ("weibull_shape", "weibull_scale_years"),
+    ("observed_failures", "observed_satellite_years"),
+)
 # Sets of keys within one section that say the same thing.
 _ALTERNATIVES = (
+    LAWS,
     (("code",), ("planes", "satellites_per_plane", "altitude_km", "inclination_deg")),
     (("exhaust_velocity_km_s",), ("isp_s",)),
     (("mass_flow_mg_s",), ("thrust_mn",)),

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 from orbitspares.instances.code import read_code
 from orbitspares.instances.errors import InputError, brief, faults_in, plain, suggest
-from orbitspares.instances.faults import conflicts, section_of, validated
+from orbitspares.instances.faults import check_life, conflicts, section_of, validated
 from orbitspares.instances.names import TOTALS, displaced
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
 from orbitspares.instances.schema import FORMAT, Document, Fleet, FleetFile, Instance, Origin
@@ -135,7 +135,7 @@ def _instance(document: dict[str, Any], origin: Origin) -> Instance:
         twice = [key for key in coded if key in constellation]
         faults += [f"constellation.code and constellation.{key} say the same thing. Keep one." for key in twice]
         document = document | {"constellation": constellation | coded}
-    return validated(Instance, document, origin, [*faults, *conflicts(document)])
+    return check_life(validated(Instance, document, origin, [*faults, *conflicts(document)]))
 
 
 def _split(changes: Changes) -> tuple[Changes, Changes]:

@@ -1,6 +1,8 @@
 """The sections and keys of an instance. Each value is checked here, once."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,9 +17,19 @@ from pydantic import (
     create_model,
 )
 
+from orbitspares.instances.lives import Life, rate_not_exceeded
 from orbitspares.instances.names import METRICS, SHARES
 from orbitspares.instances.ranges import Range, read_range
-from orbitspares.instances.values import choice, read_name, read_number, read_share, read_switch, within
+from orbitspares.instances.values import (
+    choice,
+    read_name,
+    read_number,
+    read_rates,
+    read_share,
+    read_switch,
+    share_within,
+    within,
+)
 
 FORMAT = 1
 MAX_PRICE_MUSD = 100_000.0
@@ -72,9 +84,17 @@ class Constellation(Section):
 
 
 class Satellite(Section):
-    """[satellite]: its failure rate and its propulsion."""
+    """[satellite]: how long it lasts, and its propulsion."""
 
-    failures_per_year: Annotated[float, within(1e-6, 10)]
+    failures_per_year: Annotated[float, within(1e-6, 10)] | None = None
+    failures_by_age: Annotated[tuple[float, ...], BeforeValidator(read_rates)] | None = None
+    weibull_shape: Annotated[float, within(0.1, 20)] | None = None
+    weibull_scale_years: Annotated[float, within(0.01, 1e12)] | None = None
+    observed_failures: Annotated[int, within(0, 1e9, whole=True)] | None = None
+    observed_satellite_years: Annotated[float, within(0.01, 1e12)] | None = None
+    design_life_years: Annotated[float, within(0.001, 1000)] | None = None
+    dead_on_arrival: Annotated[float, share_within(0, 0.5)] = 0.0
+    spare_ageing: Annotated[float, share_within(0, 1)] = 0.0
     dry_mass_kg: Annotated[float, within(0.1, 100_000)]
     exhaust_velocity_km_s: Annotated[float, within(0.3, 200)] | None = None
     isp_s: Annotated[float, within(31, 20_000)] | None = None
@@ -112,6 +132,8 @@ class Launcher(Section):
     processing_days: Days | None = None
     mean_wait_weeks: Weeks | None = None
     mean_wait_days: Days | None = None
+    success_rate: Annotated[float, share_within(0.5, 1)] = 1.0
+    stand_down_weeks: Weeks = 0.0
 
     @property
     def processing(self) -> float:
@@ -140,6 +162,7 @@ class Service(Section):
     system_fill_rate: Share | None = None
     plane_availability: Share | None = None
     slot_availability: Share | None = None
+    confidence: Annotated[float, share_within(0.001, 0.999999)] = 0.9
 
 
 class Search(Section):
@@ -232,32 +255,41 @@ class Instance(Document):
 
     @property
     def failures_per_year(self) -> float:
-        """The failures of the whole shell."""
-        return self.constellation.planes * self.constellation.satellites_per_plane * self.satellite.failures_per_year
+        """The failures of the whole shell, in the steady state."""
+        return self.constellation.planes * self.constellation.satellites_per_plane * self._slot_rate
 
     @property
     def plane_rate(self) -> float:
         """λ_plane, in failures a week."""
-        return self.constellation.satellites_per_plane * self.satellite.failures_per_year / self.problem.weeks_per_year
+        return self.constellation.satellites_per_plane * self._slot_rate / self.problem.weeks_per_year
+
+    @property
+    def _slot_rate(self) -> float:
+        satellite = self.satellite
+        return (
+            satellite.failures_per_year
+            if satellite.failures_per_year and not satellite.dead_on_arrival
+            else life_of(self).failures
+        )
 
 
-def strategies(instance: Instance) -> tuple[str, ...]:
-    """Return the strategies to search. For "any", those that have their launchers, and a drift if they need one."""
-    if instance.strategy != "any":
-        return (instance.strategy,)
-    can_park = "primary" in instance.model_fields_set and not is_polar(instance.constellation.inclination_deg)
-    can_fly = "auxiliary" in instance.model_fields_set
-    return ("direct",) * can_fly + ("indirect",) * can_park + ("dual",) * (can_fly and can_park)
+def life_of(instance: Instance) -> Life:
+    """Return the law of a satellite's life. An observed rate is taken at the confidence that the file asks for."""
+    return _life(instance.satellite, instance.service.confidence)
 
 
-def is_polar(inclination_deg: float) -> bool:
-    """Return whether no orbit of this inclination drifts."""
-    return abs(inclination_deg - 90) < 1e-6
-
-
-def with_problem(instance: Instance, **keys: str) -> Instance:
-    """Return a copy with other keys in [problem], which the caller knows to be valid."""
-    return instance.model_copy(update={"problem": instance.problem.model_copy(update=keys)})
+@lru_cache(maxsize=64)
+def _life(satellite: Satellite, confidence: float) -> Life:
+    rate = satellite.failures_per_year
+    if satellite.observed_satellite_years:
+        rate = rate_not_exceeded(satellite.observed_failures or 0, satellite.observed_satellite_years, confidence)
+    return Life(
+        (rate,) if rate else satellite.failures_by_age or (),
+        satellite.weibull_shape or 1.0,
+        satellite.weibull_scale_years or math.inf,
+        satellite.design_life_years or math.inf,
+        satellite.dead_on_arrival,
+    )
 
 
 class Fleet(Document):

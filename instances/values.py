@@ -108,3 +108,22 @@ def read_name(value: Any) -> str:
     if isinstance(value, dict | list) or len(str(value)) > 300:
         raise ValueError("must be text of at most 300 characters.")
     return " ".join(plain(unicodedata.normalize("NFC", str(value))).split())
+
+
+def share_within(low: float, high: float) -> BeforeValidator:
+    """Return the validator of a share between two inclusive limits, which may be given as a percentage."""
+
+    def read(value: object) -> float:
+        share = read_percent(value)
+        if share > 1 and low <= share / 100 <= high and "%" not in str(value):
+            raise ValueError(f'{share:g} is above 1. If it is a percentage, write {share / 100:g} or "{share:g}%".')
+        return read_within(share, low, high)
+
+    return BeforeValidator(read)
+
+
+def read_rates(value: object) -> tuple[float, ...]:
+    """Read a failure rate for each year of age."""
+    if not isinstance(value, list | tuple) or not 1 <= len(value) <= 100:
+        raise ValueError("must list 1 to 100 rates, one for each year of age, as in [0.03, 0.05, 0.2].")
+    return tuple(read_within(rate, 0, 10) for rate in value)

@@ -17,6 +17,12 @@ def launch_price(launcher: Launcher, satellites: Array) -> Array:
     return price
 
 
+def delivered_price(instance: Instance, launcher: Launcher) -> float:
+    """Return the cost of one satellite in orbit, from a full launcher, with its share of those lost on the way."""
+    seat = float(launch_price(launcher, np.asarray(launcher.capacity))) / launcher.capacity
+    return (instance.costs.satellite_musd + seat) / launcher.success_rate
+
+
 def with_auxiliary_price(instance: Instance, price: float) -> Instance:
     """Return the instance at another c_auxiliary."""
     return instance.model_copy(update={"auxiliary": instance.auxiliary.model_copy(update={"launch_musd": price})})

@@ -1,8 +1,10 @@
 """Circular orbits: J2 drift, and the transfer from a parking orbit to a plane."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from orbitspares.instances.errors import faults_in
 from orbitspares.instances.schema import Instance
 
 MU_KM3_S2 = 398600.4418
@@ -19,6 +21,10 @@ class Route:
     transfer_weeks: float  # t_trans
     propellant_kg: float  # m_fuel, for one satellite
     delta_v_m_s: float
+
+    def trip_weeks(self, n_parking: float) -> float:
+        """Return the mean time from an order to its arrival from the nearest orbit."""
+        return self.transfer_weeks + self.revolution_weeks / n_parking / 2
 
     def window_weeks(self, n_parking: int, alpha_w: float) -> float:
         """Return t_w = t_trans + α_w · (the time between two alignments)."""
@@ -63,3 +69,17 @@ def route(instance: Instance, h_parking_km: float) -> Route:
         delta_v = math.sqrt(MU_KM3_S2 / low) - math.sqrt(MU_KM3_S2 / high)
         seconds = fuel_kg(delta_v) / (satellite.flow_mg_s * 1e-6)
     return Route(2 * math.pi / abs(drift) / WEEK_S, seconds / WEEK_S, fuel_kg(delta_v), 1000 * delta_v)
+
+
+def check_trip(instance: Instance, n_parking: float, altitudes: Sequence[float]) -> None:
+    """Refuse a design life that is over before a spare could reach its plane from any of these altitudes."""
+    if (life := instance.satellite.design_life_years) is None:
+        return
+    trip = min(route(instance, altitude).trip_weeks(n_parking) for altitude in altitudes)
+    if life * instance.problem.weeks_per_year <= trip:
+        fault = (
+            f"satellite.design_life_years: {life:g} years is shorter than the trip from parking to a plane, which "
+            "takes "
+            f'{trip:,.1f} weeks. Check the units and the thrust, or set problem.strategy = "direct".'
+        )
+        raise faults_in(instance.origin.label, [fault])

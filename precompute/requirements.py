@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from orbitspares.instances.derived import strategies
 from orbitspares.instances.names import UNUSED
-from orbitspares.instances.schema import Instance, strategies
+from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns, length
+from orbitspares.precompute.launches import MOST_GROUNDED, grounded_share
 
 TRUSTED_PARKING_FILL = 0.95  # below this, orders that overflow from empty orbits make the equations far too hopeful
 RARE_AUXILIARY = 0.05
@@ -63,7 +65,12 @@ def requirements(instance: Instance) -> tuple[Requirement, ...]:
     """Return the bounds on metrics that the equations apply."""
     key = "service.parking_fill_rate"
     assumed = [Requirement("parking_fill_rate", "fill_rate_parking", ">=", TRUSTED_PARKING_FILL, key)]
-    return (*stated_requirements(instance), *assumed * is_parking_assumed(instance))
+    found = [*stated_requirements(instance), *assumed * is_parking_assumed(instance)]
+    for name, launcher in (("primary", instance.primary), ("auxiliary", instance.auxiliary)):
+        if (each := grounded_share(instance, launcher, 1)) > 0:
+            column, key = f"{name}_launches_per_year", f"{name}.stand_down_weeks"
+            found.append(Requirement(f"{name}_stand_down", column, "<=", MOST_GROUNDED / each, key))
+    return tuple(found)
 
 
 def stated_requirements(instance: Instance) -> tuple[Requirement, ...]:

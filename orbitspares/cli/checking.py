@@ -58,6 +58,7 @@ def validate(runs: Runs = 100, years: Years = 30, seed: Seed = 0, jobs: Jobs = N
     for group, title in (
         ("paper", "The paper's 25 validation cases"),
         ("bundled", "The optima of the bundled instances"),
+        ("lives", "Optima with lives and lost launches"),
     ):
         columns = {"error": "Mean error", "noise": "Sampling noise"} | (
             {"paper": "The paper's"} if group == "paper" else {}
@@ -70,7 +71,7 @@ def validate(runs: Runs = 100, years: Years = 30, seed: Seed = 0, jobs: Jobs = N
         ]
         say_table(["Metric", "Unit", *columns.values()], rows, title, left=(0, 1))
     shown = ("fill_rate_plane", "fill_rate_parking", "tessac_musd")
-    optima = table[table.group == "bundled"].set_index("metric").groupby("case", sort=False)
+    optima = table[table.group != "paper"].set_index("metric").groupby("case", sort=False)
     rows = [
         [case, *(number(m, part.at[m, side]) for m in shown for side in ("model", "simulated"))]
         for case, part in optima

@@ -151,7 +151,7 @@ def evaluate(
     from orbitspares.cli.screens import show
     from orbitspares.cli.terminal import say, say_json, say_list
     from orbitspares.instances.reader import load_shell
-    from orbitspares.presentation.outline import Section, policy
+    from orbitspares.presentation.outline import Section, other_rates, policy
     from orbitspares.presentation.wording import metrics_table
 
     given = load_shell(loaded(instance, settings, searched=False), "evaluate")
@@ -163,7 +163,14 @@ def evaluate(
     )
     say_list("Violations", (f"{name}: {detail}" for name, detail in found["violation_details"].items()))
     metrics = Section("By the equations", table=metrics_table(given, found["metrics"]))
-    return show([policy(given, found["design"]), Section("Warnings", found["warnings"]), metrics])
+    return show(
+        [
+            policy(given, found["design"]),
+            *other_rates(found.get("estimated_rate")),
+            Section("Warnings", found["warnings"]),
+            metrics,
+        ]
+    )
 
 
 def solvers(as_json: Json = False) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 from orbitspares.cli.terminal import say_list, say_table
 from orbitspares.instances.design import spelt
 from orbitspares.instances.names import DESIGN, METRICS, PRICE
-from orbitspares.presentation.wording import SHORT, number
+from orbitspares.presentation.wording import LABELS, SHORT, is_worth_showing, number
 
 _OUTCOME = (PRICE, "tessac_musd", "fill_rate_plane", "fill_rate_parking")
 
@@ -51,7 +51,8 @@ def compare(table: pd.DataFrame) -> None:
     """Print a column for each strategy, and what the second channel saves."""
     rows = [
         [METRICS.get(column, column), *(_cell(column, value) for value in table[column])]
-        for column in ("status", *DESIGN, *METRICS)
+        for column in ("status", *DESIGN, *LABELS)
+        if column not in METRICS or is_worth_showing(column, table[column].abs().max())
     ]
     say_table(["", *table.strategy], rows)
     added = {

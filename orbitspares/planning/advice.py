@@ -1,15 +1,19 @@
 """Warnings: when not to trust an answer, why, and what to do."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from orbitspares.instances.derived import has_lives, strategies
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.ranges import BOUNDS
-from orbitspares.instances.schema import Instance, strategies
+from orbitspares.instances.schema import Instance, life_of
 from orbitspares.planning.results import Proof, Record
+from orbitspares.precompute.equations.ledgers import worn_out
 from orbitspares.precompute.equations.parking import mixed, orbit_weights
 from orbitspares.precompute.equations.plane import plane_tables
+from orbitspares.precompute.launches import delayed, grounded_share
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import (
     RARE_AUXILIARY,
@@ -37,6 +41,8 @@ def warnings(instance: Instance, design: Design | None = None, metrics: Record |
         found += [*_on_thrust(instance), *(() if instance.is_extended else _on_shell(instance))]
         if design and metrics:
             found += [*_on_parking(instance, design), *_on_overlap(instance, design, metrics)]
+    if design and metrics and has_lives(instance):
+        found += [*_on_lives(instance, metrics), *_on_lost_launches(instance, metrics)]
     if metrics and instance.service.plane_fill_rate is None and metrics["fill_rate_plane"] < _RARE_SHORTAGES:
         found.append(
             f"The plane fill rate is only {metrics['fill_rate_plane']:.1%}. The equations count a shortage as negative "
@@ -107,13 +113,14 @@ def _on_parking(instance: Instance, design: Design) -> Iterator[str]:
     way, year = route(instance, design["h_parking_km"]), instance.problem.weeks_per_year
     if way.transfer_weeks > year:
         yield (
-            f"The transfer from parking takes {way.transfer_weeks / year:.1f} years, and the model lets no spare fail "
-            "or cost anything on the way. Check the thrust, or park higher."
+            f"The transfer from parking takes {way.transfer_weeks / year:.1f} years, and spares age on the way only as "
+            "satellite.spare_ageing says. Check the thrust, or park higher."
         )
     if (wait := way.revolution_weeks / design["n_parking"] / year) > 1:
         yield (
-            f"The drift is slow: a plane waits up to {wait:,.1f} years for a parking orbit to line up, and the model "
-            "lets no spare fail meanwhile. Use more or lower parking orbits, or see the direct strategy in `compare`."
+            f"The drift is slow: a plane waits up to {wait:,.1f} years for a parking orbit to line up, and spares age "
+            "meanwhile only as satellite.spare_ageing says. Use more or lower parking orbits, or see the direct "
+            "strategy in `compare`."
         )
     if design["h_parking_km"] < _DRAG_KM:
         yield (
@@ -148,6 +155,36 @@ def _on_overlap(instance: Instance, design: Design, metrics: Record) -> Iterator
             f"on the way. The fill rate holds only if orders may overlap. {_VERIFY}, with `--rule one-at-a-time` if "
             "they may not."
         )
+
+
+def _on_lives(instance: Instance, metrics: Record) -> Iterator[str]:
+    life, approximations = life_of(instance), []
+    if len(life.rates) != 1 or life.design_life < math.inf:
+        approximations.append("take a steady mix of ages, which a new shell reaches only after its first waves of wear")
+    if life.dead_on_arrival:
+        approximations.append("take a dead spare for one more failure at random, though it comes right after another")
+    if worn := worn_out(instance) * (metrics["spares_in_orbit"] + metrics["spares_in_transit"]):
+        share = worn / (metrics["failures_per_year"] + metrics["retirements_per_year"])
+        approximations.append(
+            f"charge for the life that spares use up, but hold no stock for the {share:.1%} that it adds to demand"
+        )
+    if approximations:
+        yield f"The equations {'; and they '.join(approximations)}. {_VERIFY}, and see `forecast` for the years."
+
+
+def _on_lost_launches(instance: Instance, metrics: Record) -> Iterator[str]:
+    allowed = min(1 - need.bound for need in requirements(instance) if need.key.startswith("service"))
+    for name, launcher in (("primary", instance.primary), ("auxiliary", instance.auxiliary)):
+        if launcher.success_rate < 1 and (flights := metrics[f"{name}_launches_per_year"]):
+            held_up = 1 - launcher.success_rate + grounded_share(instance, launcher, flights)
+            extra = delayed(instance, launcher).mean_lead - launcher.mean_lead
+            note = f"The equations take the delay of lost {name} launches by its mean, {extra:.1f} weeks."
+            # The tail matters when it is not much rarer than the misses that are allowed.
+            tail = (
+                f" But {held_up:.1%} of them are lost or grounded, and that tail is likely to lower the fill rates. "
+                f"{_VERIFY}."
+            )
+            yield note + tail * (held_up > allowed / 2)
 
 
 def overlap_chance(instance: Instance, design: Design, parking_fill: float) -> float:

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from orbitspares.instances.derived import strategies, with_problem
 from orbitspares.instances.design import spelt
 from orbitspares.instances.errors import InputError
-from orbitspares.instances.schema import Fleet, Instance, strategies, with_problem
+from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.edges import NOT_WORTH_IT, WIDEN
 from orbitspares.planning.results import Result, Unmet
 from orbitspares.precompute.columns import length

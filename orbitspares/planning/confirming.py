@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from orbitspares.instances.derived import retirements_per_year
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.names import IF_UNUSED, UNUSED
 from orbitspares.instances.schema import Instance
@@ -56,7 +57,7 @@ def confirm(
     """
     rule, seed = settings
     experiment = Experiment.of(instance, design, rule)
-    years = min(math.ceil(failures / _RUNS / instance.failures_per_year), _MAX_YEARS)
+    years = min(math.ceil(failures / _RUNS / (instance.failures_per_year + retirements_per_year(instance))), _MAX_YEARS)
     tallies = experiment.runs(_RUNS, years, (seed, _PURPOSE, attempt - 1), session)
     seen, counted = experiment.estimates(tallies, tail=0.05 / (attempt * (attempt + 1))), tallies[..., FAILURES].sum()
 

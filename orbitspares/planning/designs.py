@@ -16,8 +16,10 @@ from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.planning import advice
 from orbitspares.planning.results import RESULT_FORMAT, Record
+from orbitspares.planning.uncertainty import by_the_equations
 from orbitspares.precompute.columns import Columns, stack
 from orbitspares.precompute.equations.evaluation import evaluate_design
+from orbitspares.precompute.orbits import check_trip
 from orbitspares.precompute.requirements import requirements, structure
 from orbitspares.precompute.search.enumeration import feasible_rows
 from orbitspares.precompute.search.objectives import BEST_ROWS
@@ -44,7 +46,10 @@ def evaluate(source: Source, design: str | Mapping[str, Any]) -> Record:
     ['parking_fill_rate']
     """
     instance = load_shell(source, "evaluate")
-    rows = evaluate_design(instance, read := read_design(instance, design))
+    read = read_design(instance, design)
+    if "n_parking" in read:
+        check_trip(instance, read["n_parking"], [read["h_parking_km"]])
+    rows = evaluate_design(instance, read)
     broken = {
         name: _SHAPES[name].format(left.item(), right.item())
         for name, (left, right) in structure(instance, rows).items()
@@ -56,8 +61,13 @@ def evaluate(source: Source, design: str | Mapping[str, Any]) -> Record:
     }
     found = record(rows)
     notes = advice.warnings(instance, found["design"], found["metrics"])
+    rates = by_the_equations(instance, read)
     head = {"format": RESULT_FORMAT, "name": instance.title}
-    return {**head, **found} | {"violations": list(broken), "violation_details": broken, "warnings": notes}
+    return (
+        {**head, **found}
+        | {"violations": list(broken), "violation_details": broken, "warnings": notes}
+        | ({"estimated_rate": rates} if rates else {})
+    )
 
 
 def table(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:

@@ -3,7 +3,8 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-from orbitspares.instances.schema import Instance, with_problem
+from orbitspares.instances.derived import with_problem
+from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Unmet
 from orbitspares.precompute.columns import Columns, length
 from orbitspares.precompute.costs import with_auxiliary_price
@@ -64,12 +65,14 @@ def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
     digits = min(6 + (int(-math.log10(1 - closest)) if 0.99 < closest < 1 else 0), 12)
     rounding = ROUND_FLOOR if wanted.sense == ">=" else ROUND_CEILING
     enough = float(Context(digits, rounding).create_decimal(repr(closest)))
-    other_way = "Or widen [search]." if wanted.key.startswith("service") else ""
+    advice = f"Relax {wanted.key} to {enough:.15g}." + " Or widen [search]." * wanted.key.startswith("service")
+    if wanted.key.endswith("stand_down_weeks"):
+        advice = f"More flights would ground that launcher half the time. Check {wanted.key} and its success_rate."
     return {
         "requirement": wanted.name,
         "key": wanted.key,
         "required": wanted.bound,
         "closest": closest,
         "message": f"{wanted.name} {wanted.sense} {wanted.bound:.12g} cannot be met: {condition}, the best is "
-        f"{enough:.15g}. Relax {wanted.key} to {enough:.15g}. {other_way}".strip(),
+        f"{enough:.15g}. {advice}",
     }

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from orbitspares.formulation.edits import Edits
 from orbitspares.formulation.export import check_paths, write_model
-from orbitspares.instances.design import strategy_of
+from orbitspares.instances.derived import with_problem
+from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.files import check_output
 from orbitspares.instances.reader import Source, load_shell
-from orbitspares.instances.schema import Instance, with_problem
+from orbitspares.instances.schema import Instance
 from orbitspares.planning import advice
 from orbitspares.planning.choosing import Choice, choose
 from orbitspares.planning.confirming import Trial, confirm
@@ -21,6 +22,8 @@ from orbitspares.planning.problem import as_solver
 from orbitspares.planning.results import Proof, Record, Result
 from orbitspares.planning.shell import answer
 from orbitspares.planning.simulating import means
+from orbitspares.planning.solving import with_caution
+from orbitspares.planning.uncertainty import estimated_rate
 from orbitspares.precompute.requirements import stated_requirements
 from orbitspares.precompute.search.racing.families import Contest
 from orbitspares.precompute.search.space import EmptySpace
@@ -69,7 +72,11 @@ def recommend(
     contest = Contest.of(searched, stated_requirements(searched), read_rule(rule), seed)
     variable_limit(solver)
 
-    optimum, trial = _optimum(instance, contest, effort, workers)
+    try:
+        proven = answer(instance, partial(tabulate, workers=workers))
+    except EmptySpace:  # a side rule leaves nothing
+        proven = Result(instance, "infeasible")
+    optimum, trial = _optimum(proven, contest, effort, workers)
     spent = trial.failures if trial else 0
     choice = choose(contest, [optimum["design"]] if optimum else [], effort - spent, solver, workers)
     result = _result(instance, choice, solver, spent)
@@ -80,7 +87,19 @@ def recommend(
     if save_model and choice.model:
         about = [f"Instance: {instance.title}", _ABOUT.format(rule=contest.rule, seed=seed)]
         write_model(choice.model, Path(save_model), about, Edits())
-    return replace(result, optimum=optimum if trial else None)
+    result = replace(result, optimum=optimum if trial else None)
+    if design := result.design:
+        rates = estimated_rate(instance, partial(_simulated_at, design=design, contest=contest, effort=effort))
+        result = replace(result, estimated_rate=rates, caution_musd=with_caution(proven, workers).caution_musd)
+    return result
+
+
+def _simulated_at(instance: Instance, design: Design, contest: Contest, effort: float) -> Record:
+    with Workers(1).session("", 0) as session:
+        failures = min(_OPTIMUM_FAILURES, effort / 100) / 2
+        return means(
+            confirm(instance, design, (), (contest.rule, contest.seed), 1, failures, session).summary()["simulated"]
+        )
 
 
 _ABOUT = (
@@ -89,14 +108,9 @@ _ABOUT = (
 )
 
 
-def _optimum(
-    instance: Instance, contest: Contest, effort: float, workers: Workers
-) -> tuple[Record | None, Trial | None]:
+def _optimum(found: Result, contest: Contest, effort: float, workers: Workers) -> tuple[Record | None, Trial | None]:
     """Return the proven optimum of the file's own equations and strategy, and how it simulates, effort allowing."""
-    try:
-        found = answer(instance, partial(tabulate, workers=workers))
-    except EmptySpace:  # a side rule leaves nothing
-        return None, None
+    instance = found.shell
     if not found.design or (found.design["k_r"] or 0) < 0:
         return None, None
     entry: Record = {"strategy": found.strategy, "design": found.design, "metrics": found.metrics}

@@ -78,6 +78,8 @@ class Result:
     alone_tessac_musd: float | None = None
     edits: Record | None = None  # the names of the user's own `constraints` and `objective`
     strategy: str | None = None  # the design's
+    estimated_rate: Record | None = field(default=None, repr=False)  # the design at other plausible failure rates
+    caution_musd: float | None = None  # what planning for a rate above the mean costs a year, at the mean
     # Of a recommendation, whose metrics are simulated means:
     simulated: Record | None = field(default=None, repr=False)  # each metric's mean, low and high
     simulation: Record | None = field(default=None, repr=False)  # its rule, seed, runs, years, outages and yearly cost

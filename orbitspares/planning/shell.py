@@ -14,8 +14,9 @@ from orbitspares.planning.advice import scope_lines
 from orbitspares.planning.edges import on_edges
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import NotOptimal, Proof, Record, Result
+from orbitspares.planning.uncertainty import by_the_equations
 from orbitspares.precompute.columns import Columns, length, take
-from orbitspares.precompute.costs import at_price
+from orbitspares.precompute.costs import at_price, with_auxiliary_price
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import Space, merged_ranges, search_space
@@ -75,6 +76,8 @@ class ShellMip(Mip):
 def with_design(instance: Instance, found: Tabulation, solution: Solution, row: Columns) -> Result:
     """Return the result that picks a row."""
     chosen = record(row)
+    priced = with_auxiliary_price(instance, chosen["c_auxiliary_musd"]) if PRICE in chosen else instance
+    rates = by_the_equations(priced, chosen["design"])
     notes = [
         *unproven_note(solution),
         *found.space.notes,
@@ -82,7 +85,9 @@ def with_design(instance: Instance, found: Tabulation, solution: Solution, row: 
         *advice.warnings(instance, chosen["design"], chosen["metrics"]),
         *on_edges(instance, found.space.grids[chosen["strategy"]], chosen),
     ]
-    return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, **chosen)
+    return Result(
+        instance, solution.status, proof=proof(found, solution), warnings=notes, estimated_rate=rates, **chosen
+    )
 
 
 def without_design(instance: Instance, found: Tabulation, solution: Solution, reference: Result | None) -> Result:

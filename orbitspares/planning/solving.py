@@ -13,11 +13,12 @@ from orbitspares.instances.reader import Source, load, load_shell
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.alternatives import blame_side_rules, with_one_channel
 from orbitspares.planning.diagnosis import diagnose
-from orbitspares.planning.fleet import fleet_mip
+from orbitspares.planning.fleet import fleet_answer, fleet_mip
 from orbitspares.planning.mip import Mip, Scope, rows_within
 from orbitspares.planning.problem import Problem, as_solver
 from orbitspares.planning.results import NotOptimal, Result, optimal
-from orbitspares.planning.shell import ShellMip, with_reference, without_design
+from orbitspares.planning.shell import ShellMip, answer, with_reference, without_design
+from orbitspares.planning.uncertainty import at_the_mean, caution
 from orbitspares.precompute.columns import length
 from orbitspares.precompute.search.objectives import Incumbents
 from orbitspares.precompute.search.reduction import NO_CAP, Criteria, Reduction
@@ -90,7 +91,16 @@ def solve(
             result = _mip(instance, scope, table, workers, solver).answer(solver, limit)
     except NotOptimal as failure:
         result = failure.result
-    return optimal(with_one_channel(result, workers))
+    return optimal(with_caution(with_one_channel(result, workers), workers))
+
+
+def with_caution(result: Result, workers: Workers) -> Result:
+    """Add what planning for a high failure rate costs, where the rate is only estimated."""
+    if result.c_auxiliary_musd is not None or not any(part.estimated_rate for part in result.shells or [result]):
+        return result
+    bolder, tabulator = at_the_mean(result.instance), partial(tabulate, workers=workers)
+    at_mean = fleet_answer(bolder, tabulator) if isinstance(bolder, Fleet) else answer(bolder, tabulator)
+    return replace(result, caution_musd=caution(result, at_mean))
 
 
 def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, workers: Workers, solver: Solver) -> Mip:

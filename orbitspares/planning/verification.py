@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from orbitspares.instances.derived import with_problem
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
 from orbitspares.instances.reader import load_shell
-from orbitspares.instances.schema import Instance, with_problem
+from orbitspares.instances.schema import Instance
 from orbitspares.planning.advice import on_simulated, without_advice_to_simulate
 from orbitspares.planning.choosing import ATTEMPTS, choose
 from orbitspares.planning.confirming import Trial, confirm

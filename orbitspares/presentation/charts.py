@@ -49,16 +49,18 @@ def sweep(table: pd.DataFrame, figure: Figure) -> None:
 
 
 def compare(table: pd.DataFrame, figure: Figure) -> None:
-    """Each strategy's cost, split into its four parts."""
+    """Each strategy's cost, split into its parts."""
     axes, left = figure.subplots(), np.zeros(len(table))
-    for part, name, hatch in zip(COST_PARTS, _PART_NAMES, ("", "//", "", ".."), strict=True):
+    for part, name, hatch in zip(COST_PARTS, _PART_NAMES, ("", "//", "", "..", "xx"), strict=True):
         widths = table[part].fillna(0).to_numpy()
+        if part == "replacement_musd" and not widths.any():
+            continue
         bars = axes.barh(table.strategy, widths, left=left, height=0.55, label=name, hatch=hatch, edgecolor="white")
         left = left + widths
     axes.bar_label(bars, ["infeasible" if np.isnan(cost) else f"{cost:,.1f}" for cost in table.tessac_musd], padding=4)
     axes.set(xlabel=COST_AXIS, ylabel="Strategy", xlim=(0, 1.15 * max(left.max(), 1e-9)))
     axes.grid(axis="y", visible=False)
-    figure.legend(loc="outside lower center", ncols=4)
+    figure.legend(loc="outside lower center", ncols=3)
     _title(figure, table)
 
 
@@ -108,10 +110,11 @@ def prices(table: pd.DataFrame, figure: Figure) -> None:
 
 
 def cost_split(metrics: Record, figure: Figure) -> None:
-    """The four costs of one design."""
+    """The costs of one design."""
+    parts = {name: metrics[part] for name, part in zip(_PART_NAMES, COST_PARTS, strict=True) if metrics[part]}
     figure.set_figheight(2.2)
     axes = figure.subplots()
-    axes.bar_label(axes.barh(_PART_NAMES, [metrics[part] for part in COST_PARTS], height=0.6), fmt="{:,.1f}", padding=3)
+    axes.bar_label(axes.barh(list(parts), list(parts.values()), height=0.6), fmt="{:,.1f}", padding=3)
     axes.set_xlabel("Cost (M$/yr)")
     axes.margins(x=0.18)
     axes.invert_yaxis()

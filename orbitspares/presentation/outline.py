@@ -68,7 +68,32 @@ def decision(result: Result) -> list[Section]:
             )
         sections.append(Section("Limits", wording.limit_lines(result)))
     checked = simulated.verification_lines(result) if result.verification else simulated.saving_lines(result)
-    return _filled([*sections, Section("Verification" if result.verification else "Saving", checked)])
+    sections.append(Section("Verification" if result.verification else "Saving", checked))
+    for part in (flown.shells or [flown]) if flown.metrics else ():
+        sections += other_rates(part.estimated_rate, f" in {part.instance.title}" * bool(flown.shells))
+    if result.caution_musd is not None:
+        line = (
+            f"If the mean is the true rate, this plan costs {result.caution_musd:,.1f} M$ a year more than one made "
+            "for it"
+        )
+        sections.append(Section("What the caution costs", [line + (", by the equations." if flown.simulated else ".")]))
+    return _filled(sections)
+
+
+def other_rates(estimate: Record | None, where: str = "") -> list[Section]:
+    """Return a design's cost and service at other plausible failure rates."""
+    if not estimate:
+        return []
+    shown = ("tessac_musd", "fill_rate_plane", "slot_availability")
+    rows = [
+        [case["case"], f"{case['rate']:.3g}", *(wording.number(name, case["metrics"][name]) for name in shown)]
+        for case in estimate["cases"]
+    ]
+    title = (
+        f"Planned for {estimate['rate']:.3g} failures a year{where}, at {estimate['confidence']:.0%} confidence. At "
+        "other rates"
+    )
+    return [Section(title, table=(["", "Rate", "M$/yr", "Plane fill rate", "Slots filled"], rows))]
 
 
 def policy(instance: Instance, design: Design) -> Section:

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import jinja2
 
+from orbitspares.instances.derived import with_problem
 from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_text
 from orbitspares.instances.reader import changed
-from orbitspares.instances.schema import Instance, with_problem
+from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import RESULT_FORMAT, Record, Result
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import requirements

@@ -6,7 +6,7 @@ from orbitspares.instances.names import METRICS
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Record, Result
 from orbitspares.precompute.requirements import stated_requirements
-from orbitspares.presentation.wording import Table, counted, demanded, is_worth_showing, number, objective
+from orbitspares.presentation.wording import LABELS, Table, counted, demanded, is_worth_showing, number, objective
 
 _ALWAYS = ("tessac_musd", "fill_rate_plane", "plane_availability")
 OBSERVED = {
@@ -21,7 +21,7 @@ def simulation_table(simulation: Record, *, with_model: bool = True) -> Table:
     """Return the simulation, beside the model where that gave the metrics."""
     rows = [
         [label, number(name, simulation["metrics"].get(name)), number(name, found["mean"]), interval(name, found)]
-        for name, label in (METRICS | OBSERVED).items()
+        for name, label in (LABELS | OBSERVED).items()
         if (found := simulation["simulated"][name] if name in METRICS else simulation["outages"][name])
         and is_worth_showing(name, found["mean"])
     ]

@@ -12,6 +12,7 @@ from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import Requirement, limits, requirements
 
 Table = tuple[list[str], list[list[str]]]  # headings, and rows of text
+LABELS = {name: METRICS[name] for name in (*COSTS, *METRICS)}  # the costs first
 # Column headings that keep a table within 80 characters.
 SHORT = {
     "n_parking": "orbits",
@@ -124,7 +125,7 @@ def metrics_table(instance: Instance | Fleet, metrics: Record) -> Table:
     needs = requirements(instance) if isinstance(instance, Instance) else limits(instance.ceilings)
     rows = [
         [label, number(name, metrics[name]), demanded(needs, name)]
-        for name, label in METRICS.items()
+        for name, label in LABELS.items()
         if metrics[name] is not None and (demanded(needs, name) or is_worth_showing(name, metrics[name]))
     ]
     return ["Metric", "Value", "Required"], rows
@@ -141,7 +142,7 @@ def is_worth_showing(metric: str, value: float) -> bool:
 
     The system fill rate is a product over all planes and orbits, so it is low for any large shell, and only alarms.
     """
-    return metric != "fill_rate_system" and bool(value or metric in COSTS)
+    return metric != "fill_rate_system" and bool(value or metric == "tessac_musd")
 
 
 def designs_table(entries: Sequence[Mapping[str, Any]], labels: list[str] | None = None) -> Table:

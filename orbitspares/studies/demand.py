@@ -18,10 +18,8 @@ from orbitspares.precompute.search.space import search_space
 from orbitspares.precompute.tables.frames import record
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.choices import bias_note, variants_of
-from orbitspares.studies.switching import Point, linear_switches
+from orbitspares.studies.switching import Point, costs_at, linear_switches
 from orbitspares.studies.tables import flat, study
-
-_OWN_COLUMNS = ("tessac_musd", "launch_musd")  # they vary along a row's span of prices
 
 
 def prices(source: Source, *, cost_per_launch_musd: float = 0.0, workers: Workers | None = None) -> pd.DataFrame:
@@ -90,15 +88,17 @@ def _row(low: float, high: float, plan: Result, cost_per_launch: float) -> Recor
     sold = row["auxiliary_launches_per_year"]
     top = high if math.isfinite(high) else None if sold else 0.0
 
-    def at_top(base: float, price_so_far: float) -> float | None:
-        return None if top is None else base + sold * (top - price_so_far) + 0.0
+    def earned(cost: float) -> float | None:
+        return None if top is None else sold * (top - cost) + 0.0
 
+    costs, dearer = (costs_at(plan, with_auxiliary_price(plan.shell, (top or 0) + more)) for more in (0, 1))
+    moving = {name: cost for name, cost in costs.items() if cost != dearer[name]}  # along the span of prices
     return {
         "price_from_musd": low,
         "price_to_musd": high if math.isfinite(high) else None,
-        "revenue_musd": at_top(0, 0),
-        "profit_musd": at_top(0, cost_per_launch),
+        "revenue_musd": earned(0),
+        "profit_musd": earned(cost_per_launch),
         "strategy": plan.shell.strategy,
         **row,
-        **{column: at_top(row[column], plan.shell.auxiliary.launch_musd) for column in _OWN_COLUMNS},
+        **(dict.fromkeys(moving) if top is None else moving),
     }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from orbitspares.instances.derived import with_hazard
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Columns, length, stack, take
@@ -53,9 +54,5 @@ def landscape(instance: Instance, design: Design, workers: Workers) -> Landscape
 def sensitivity(instance: Instance, design: Design) -> pd.DataFrame:
     """Return the design's metrics with the failure rate up to 50% off, indexed by that change in percent."""
     percents = range(-50, 51, 5)
-    rows = []
-    for percent in percents:
-        rate = instance.satellite.failures_per_year * (1 + percent / 100)
-        satellite = instance.satellite.model_copy(update={"failures_per_year": rate})
-        rows.append(evaluate_design(instance.model_copy(update={"satellite": satellite}), design))
+    rows = [evaluate_design(with_hazard(instance, 1 + percent / 100), design) for percent in percents]
     return frame(instance, stack(rows)).set_axis(percents)

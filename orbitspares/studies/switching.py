@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from orbitspares.instances.names import COSTS
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.results import Result
 from orbitspares.precompute.costs import RESOLUTION
@@ -37,8 +38,14 @@ def cost_of(plan: Result, prices: Instance | Fleet) -> float:
     """Return what a result's design costs at another instance's prices."""
     if isinstance(prices, Fleet):
         return sum(map(cost_of, plan.shells, prices.shells))
+    return costs_at(plan, prices)["tessac_musd"]
+
+
+def costs_at(plan: Result, prices: Instance) -> dict[str, float]:
+    """Return each cost of one shell's design at another instance's prices."""
     values = (plan.design or {}) | (plan.metrics or {})
-    return float(totals(prices, {name: np.array([value or 0]) for name, value in values.items()})["tessac_musd"][0])
+    found = totals(prices, {name: np.array([value or 0]) for name, value in values.items()})
+    return {name: float(found[name][0]) for name in COSTS}
 
 
 def identity(result: Result) -> object:

@@ -17,6 +17,7 @@ from orbitspares.instances.errors import faults_in
 from orbitspares.instances.schema import Instance, Launcher
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.equations.poisson import fill_rate, launch_ladder
+from orbitspares.precompute.launches import delayed
 
 _MAX_DEMAND = 5000
 _TERMS = 14
@@ -41,14 +42,18 @@ def crowds(planes: int, pattern: str, n_parking: int) -> dict[int, float]:
 
 def crowded_fill_rate(instance: Instance, n_parking: int, k_r: Array, k_q: Array, q_plane: Array) -> Array:
     """Return ρ_parking."""
-    if (demand := instance.constellation.planes * instance.plane_rate * instance.primary.mean_lead) > _MAX_DEMAND:
+    if (
+        demand := instance.constellation.planes * instance.plane_rate * delayed(instance, instance.primary).mean_lead
+    ) > _MAX_DEMAND:
         fault = (
             f"problem.model: {demand:,.0f} satellites fail in one lead time of the primary launcher, and the extended "
             f'equations take {_MAX_DEMAND:,}. Check the units, or set it to "paper".'
         )
         raise faults_in(instance.origin.label, [fault])
     shell, top = instance.constellation, 128 << (int((k_r + k_q).max(initial=0)) // 128).bit_length()
-    series = _series(instance.primary, instance.plane_rate, shell.planes, shell.pattern, n_parking, top)
+    series = _series(
+        delayed(instance, instance.primary), instance.plane_rate, shell.planes, shell.pattern, n_parking, top
+    )
     panels = series.shape[1] // (top + 1)
     panel, place = _located(q_plane**-0.5, panels)
     # Below level 0, each level adds one to the shortage.

@@ -19,6 +19,7 @@ from orbitspares.precompute.equations.plane import (
     unbiased_stock,
 )
 from orbitspares.precompute.equations.poisson import launch_ladder, summed
+from orbitspares.precompute.launches import delayed
 
 SLICE = 25_000  # designs evaluated at once: enough to hide Python's overhead, few enough for the cache
 _PLANE_POLICY = ("site", "r1", "r2", "q1", "q2")
@@ -62,7 +63,7 @@ def evaluate_parked(instance: Instance, tables: PlaneTables, policy: Columns) ->
 
 def evaluate_direct(instance: Instance, r2: Array, q2: Array) -> Columns:
     """Evaluate the plain (s, Q) policy on the auxiliary launcher."""
-    rate, launcher, lowest = instance.plane_rate, instance.auxiliary, min(int(r2.min()), 0)
+    rate, launcher, lowest = instance.plane_rate, delayed(instance, instance.auxiliary), min(int(r2.min()), 0)
     ladder = launch_ladder(np.arange(lowest, max((r2 + q2).max(), 0) + 2), np.array([rate]), launcher).ravel()
     above = summed(ladder, lowest, np.array(rate**2 * (launcher.mean_lead**2 + launcher.mean_wait**2) / 2))
 

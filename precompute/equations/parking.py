@@ -8,6 +8,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns, take
 from orbitspares.precompute.equations.crowding import crowded_fill_rate
 from orbitspares.precompute.equations.poisson import fill_rate, launch_shortage
+from orbitspares.precompute.launches import delayed
 
 _TOLERANCE = 1e-13
 _SECANT_ROUNDS = 12
@@ -25,12 +26,12 @@ def parking_fill_rate(instance: Instance, n_parking: int, policy: Columns, p2: A
     if instance.is_extended:
         return crowded_fill_rate(instance, n_parking, policy["k_r"], policy["k_q"], policy["q1"] + policy["q2"] * p2)
     rate = parking_rate(instance, n_parking, policy, p2)
-    return fill_rate(launch_shortage(policy["k_r"], rate, instance.primary), policy["k_q"])
+    return fill_rate(launch_shortage(policy["k_r"], rate, delayed(instance, instance.primary)), policy["k_q"])
 
 
 def parking_stock(instance: Instance, n_parking: int | Array, policy: Columns, p2: Array) -> Array:
     """Return k_R + (k_Q + 1)/2 − λ_parking · E w, in batches."""
-    on_order = parking_rate(instance, n_parking, policy, p2) * instance.primary.mean_lead
+    on_order = parking_rate(instance, n_parking, policy, p2) * delayed(instance, instance.primary).mean_lead
     stock: Array = policy["k_r"] + (policy["k_q"] + 1) / 2 - on_order
     return stock
 

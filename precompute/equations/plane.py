@@ -21,6 +21,7 @@ from orbitspares.instances.names import TRANSFER
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.equations import poisson
+from orbitspares.precompute.launches import delayed
 from orbitspares.precompute.orbits import route
 
 # Ten Gauss-Legendre nodes integrate a panel four failures wide to rounding error.
@@ -148,7 +149,7 @@ def plane_tables(
 def _two_orders(instance: Instance, edges: Array, windows: Array, gaps: Array, levels: Array) -> tuple[Array, ...]:
     """Return one altitude's p2, its bias, A and B summed over the levels above zero, and A and B by level."""
     rate, orbits = instance.plane_rate, len(edges) - 1
-    processing, wait = rate * instance.auxiliary.processing, rate * instance.auxiliary.mean_wait
+    processing, wait = rate * instance.auxiliary.processing, rate * delayed(instance, instance.auxiliary).mean_wait
     times, weights = _quadrature(windows, edges, processing, wait, int(gaps[-1]))
     density = poisson.mass(gaps - 1, times) * weights
     first_window = np.searchsorted(windows, times)  # a node counts in this window and in all longer ones
@@ -234,6 +235,6 @@ def unbiased_stock(instance: Instance, policy: Columns, p2: Array, lead: Array) 
     """
     r1, r2, q1, q2 = (policy[name] for name in ("r1", "r2", "q1", "q2"))
     first = q1 * (r1 + (q1 + 1) / 2 - lead)
-    second = q2 * (r2 + q1 + (q2 + 1) / 2 - instance.plane_rate * instance.auxiliary.mean_lead)
+    second = q2 * (r2 + q1 + (q2 + 1) / 2 - instance.plane_rate * delayed(instance, instance.auxiliary).mean_lead)
     stock: Array = (first + p2 * second) / (q1 + q2 * p2)
     return stock

@@ -4,13 +4,14 @@ import math
 
 from orbitspares.instances.ranges import BOUNDS, Range, round_step, steps
 from orbitspares.instances.schema import Instance, Launcher
+from orbitspares.precompute.launches import delayed
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import requirements
 
 
 def default_ranges(instance: Instance, strategy: str) -> dict[str, Range]:
     """Return ranges that scale with the shell's altitude, its failure rate and its launchers."""
-    primary, auxiliary = instance.primary, instance.auxiliary
+    primary, auxiliary = delayed(instance, instance.primary), delayed(instance, instance.auxiliary)
     # Enough to cover a very late auxiliary launch, and two years of a plane's failures.
     late = instance.plane_rate * (auxiliary.processing + 7 * auxiliary.mean_wait)
     r2 = max(10, math.ceil(late + 3 * math.sqrt(late)))
@@ -49,7 +50,7 @@ def _for_the_slowest_supply(instance: Instance) -> tuple[int, int]:
     sector = min(shell.planes, math.ceil(shell.planes / orbits * (2 if shell.pattern == "star" else 1)))
     return (
         _enough(instance.plane_rate * (way.transfer_weeks + way.revolution_weeks / orbits)),
-        _enough(instance.plane_rate * sector / batch * _late(instance, instance.primary)),
+        _enough(instance.plane_rate * sector / batch * _late(instance, delayed(instance, instance.primary))),
     )
 
 

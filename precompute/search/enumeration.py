@@ -119,7 +119,7 @@ def search_block(objective: Objective, space: Space, block: Block, thresholds: T
 def _supplies(thresholds: Thresholds, grid: Grid, block: Block) -> Supplies:
     instance = thresholds.instance
     routes = [route(instance, altitude) for altitude in block.altitudes]
-    lead = instance.plane_rate * min(way.transfer_weeks + way.revolution_weeks / block.n_parking / 2 for way in routes)
+    lead = instance.plane_rate * min(way.trip_weeks(block.n_parking) for way in routes)
     propellant_kg = min(way.propellant_kg for way in routes)
     best = BestCase(block.n_parking, int(grid.reorder_pairs["r2"].min()), np.asarray(lead), np.asarray(propellant_kg))
     return sieve_supplies(thresholds, best, block.supplies(grid))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from orbitspares.instances.derived import has_lives
 from orbitspares.instances.names import COSTS, DESIGN
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.precompute.columns import length, stack, take
@@ -47,7 +48,10 @@ class PriceBook:
     def tabulate(self, instance: Instance, space: Space, reduction: Reduction) -> Tabulation:
         """Return rows among which the instance's optimum is. They serve for solving, not for editing the model."""
         is_large = space.is_large
-        if is_large and (reduction.max_rows == NO_CAP or not costs_are_linear(instance) or _by_the_satellite(instance)):
+        # Retirements, ageing and lost launches add terms to the cost that the kept designs do not stand for.
+        if has_lives(instance) or (
+            is_large and (reduction.max_rows == NO_CAP or not costs_are_linear(instance) or _by_the_satellite(instance))
+        ):
             return tabulate(instance, space, reduction, self.workers)
         neutral = _without_prices(instance)
         required = tuple(need for need in requirements(instance) if need.column not in COSTS)

@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from orbitspares.instances.derived import strategies
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.names import DESIGN, variables
 from orbitspares.instances.ranges import Range
-from orbitspares.instances.schema import Fleet, Instance, strategies
+from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.precompute.columns import Array, Columns, runs
+from orbitspares.precompute.orbits import check_trip
 from orbitspares.precompute.requirements import side_rules
 from orbitspares.precompute.search.defaults import default_ranges
 
@@ -206,6 +208,8 @@ def _grid(instance: Instance, strategy: str, rules: tuple[str, ...]) -> tuple[Gr
             )
             faults += [] if kept else [f"search.{name}: every value is {wording}. Give a {one} one."]
             ranges[name] = Range(kept)
+    if strategy != "direct" and not faults:
+        check_trip(instance, ranges["n_parking"].values[-1], ranges["h_parking_km"].values)
     grid = Grid(strategy, ranges, instance.primary.capacity, rules)
     if not faults and not grid.size:
         faults.append(f"search: is empty, since no design has {_impossible(grid)}.")

@@ -6,30 +6,47 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.agenda import drop_first, push
+from orbitspares.precompute.simulation.agenda import drop_first
 from orbitspares.precompute.simulation.compiled import entry, step
-from orbitspares.precompute.simulation.state import Setup, State, first_order, has_room, start, with_more_room
+from orbitspares.precompute.simulation.mishaps import flies, lead_time, on_retirement, unload, use_oldest_spare
+from orbitspares.precompute.simulation.state import (
+    PLAIN_OPENING,
+    Opening,
+    Setup,
+    State,
+    first_order,
+    has_room,
+    schedule,
+    start,
+    with_more_room,
+)
 
-_FIRST, _SECOND, _LAUNCH = range(3)  # the kinds of arrival
 
-
-def run(s: Setup, years: int, rng: np.random.Generator) -> Array:
+def run(s: Setup, years: int, rng: np.random.Generator, opening: Opening = PLAIN_OPENING) -> Array:
     """Return the tallies of one run, indexed [year, tally]. Row 0 is the warm-up."""
-    return run_with_levels(s, years, 0, 1, rng, rng)[0]
+    return run_with_levels(s, opening, years, 0, 1, rng, rng)[0]
 
 
 @entry
 def run_with_levels(
-    s: Setup, years: int, top: int, depth: int, failing: np.random.Generator, launching: np.random.Generator
+    s: Setup,
+    opening: Opening,
+    years: int,
+    top: int,
+    depth: int,
+    failing: np.random.Generator,
+    launching: np.random.Generator,
 ) -> tuple[Array, Array]:
     """Return the tallies, and each year's failures by the net stock that they found: `depth` levels from `top` down."""
-    state = start(s, np.zeros(depth), top, failing, launching)
+    state = start(s, opening, np.zeros(depth), top, failing, launching)
     tallies, levels = np.zeros((years + 1, t.TALLIES)), np.zeros((years + 1, depth))
     for year in range(years + 1):
+        shell = state.shell[0]
+        shell.tally[t.MOST_SHORT] = shell.backorders
         while not _run_until(s, state, s.warm_up + year * s.year):
             state = with_more_room(state)
-        shell = state.shell[0]
         shell.tally[t.NET_AT_END], shell.tally[t.PARKED_AT_END] = shell.on_hand - shell.backorders, shell.parked
+        shell.tally[t.SERVING_AT_END] = shell.serving
         for column in range(t.TALLIES):
             tallies[year, column], shell.tally[column] = shell.tally[column], 0
         for level in range(depth):
@@ -42,25 +59,38 @@ def _run_until(s: Setup, state: State, end: float) -> bool:
     """Take the events in turn. Return False if the state needs more room first."""
     shell = state.shell[0]
     while has_room(s, state):
-        event = state.agenda[0]
-        _pass_time(shell, min(shell.next_failure, event.time, end))
+        _pass_time(shell, min(shell.next_failure, state.agenda[0].time, end))
         if shell.now == end:
             return True
         shell.tally[t.EVENTS] += 1
-        if shell.now == shell.next_failure:
-            _review(s, state, _on_failure(s, state))
-            continue
-        kind, who, since = event.kind, event.who, event.since
-        drop_first(state.agenda, shell.events)
-        shell.events -= 1
-        if kind == _FIRST:
-            _review(s, state, _on_transfer(s, state, who))
-        elif kind == _SECOND:
-            _deliver(state, who, s.q2, since)
-            _review(s, state, who)
-        else:
-            _on_primary_launch(s, state, who)
+        plane = (
+            _on_failure(s, state, _next_to_fail(s, state)) if shell.now == shell.next_failure else _on_agenda(s, state)
+        )
+        if plane != t.NONE:
+            _review(s, state, plane)
     return False
+
+
+@step
+def _on_agenda(s: Setup, state: State) -> int:
+    """Take the first event off the agenda. Return the plane whose stock it changed, if any."""
+    shell, event = state.shell[0], state.agenda[0]
+    kind, who, since = event.kind, event.who, event.since
+    drop_first(state.agenda, shell.events)
+    shell.events -= 1
+    if kind == t.FIRST:
+        return _on_transfer(s, state, who)
+    if kind == t.FAILURE:
+        use_oldest_spare(s, state, who)
+        return _on_failure(s, state, who)
+    if kind == t.RETIREMENT:
+        on_retirement(s, state, who)
+    elif flies(s, state, kind, who, since):
+        if kind == t.SECOND:
+            return _deliver(s, state, who, s.q2, since, shell.now)
+        if kind == t.LAUNCH:
+            _on_primary_launch(s, state, who)
+    return t.NONE
 
 
 @step
@@ -76,11 +106,16 @@ def _pass_time(shell: Any, until: float) -> None:
 
 
 @step
-def _on_failure(s: Setup, state: State) -> int:
+def _next_to_fail(s: Setup, state: State) -> int:
+    """Return the plane of a failure at the constant rate, and draw the time of the one after."""
+    state.shell[0].next_failure += 1 / (s.planes * s.plane_rate) * state.failing.standard_exponential()
+    return int(state.failing.random() * s.planes)
+
+
+@step
+def _on_failure(s: Setup, state: State, plane: int) -> int:
     """A satellite fails. Return its plane."""
     shell = state.shell[0]
-    shell.next_failure += 1 / (s.planes * s.plane_rate) * state.failing.standard_exponential()
-    plane = int(state.failing.random() * s.planes)
     shell.tally[t.FAILURES] += 1
     shell.tally[t.FILLED] += state.planes[plane].net > 0
     state.levels[min(max(shell.top - state.planes[plane].net, 0), len(state.levels) - 1)] += 1
@@ -99,15 +134,18 @@ def _on_transfer(s: Setup, state: State, number: int) -> int:
         plane.oldest, plane.triggered = first_order(state, plane.oldest).next, False
     while shell.closed < shell.placed and not first_order(state, shell.closed).is_open:
         shell.closed += 1
-    _deliver(state, order.plane, s.q1, order.placed)
-    return int(order.plane)
+    return _deliver(s, state, order.plane, s.q1, order.placed, order.launched)
 
 
 @step
 def _on_primary_launch(s: Setup, state: State, orbit: int) -> None:
     """A launch reaches its parking orbit, and serves the orders that wait."""
     shell = state.shell[0]
-    state.orbits[orbit].stock += s.k_q
+    own = state.orbits[orbit]
+    for batch in range(own.received, own.received + s.k_q if s.ageing.of_spares else 0):
+        state.in_orbit[orbit, batch % state.in_orbit.shape[1]] = shell.now
+    own.stock += s.k_q
+    own.received += s.k_q
     shell.parked += s.k_q
     shell.tally[t.LANDED] += s.k_q
     while shell.parked and shell.served < shell.placed:
@@ -116,13 +154,16 @@ def _on_primary_launch(s: Setup, state: State, orbit: int) -> None:
 
 
 @step
-def _deliver(state: State, plane: int, satellites: int, placed: float) -> None:
+def _deliver(s: Setup, state: State, plane: int, satellites: int, placed: float, launched: float) -> int:
     shell = state.shell[0]
+    if s.ageing.is_on:
+        unload(s, state, plane, satellites, launched)
     state.planes[plane].on_order -= satellites
     shell.on_order -= satellites
     shell.tally[t.DELIVERED] += satellites
     shell.tally[t.DELIVERY_WEEKS] += satellites * (shell.now - placed)
     _change_stock(shell, state.planes[plane], satellites)
+    return plane
 
 
 @step
@@ -131,6 +172,8 @@ def _change_stock(shell: Any, plane: Any, change: int) -> None:
     plane.net = after
     shell.on_hand += max(after, 0) - max(before, 0)
     shell.backorders += max(-after, 0) - max(-before, 0)
+    if after < 0:
+        shell.tally[t.MOST_SHORT] = max(shell.tally[t.MOST_SHORT], shell.backorders)
     if after < 0 <= before:
         shell.tally[t.OUTAGES] += 1
         shell.tally[t.ANY_OUTAGES] += shell.short == 0
@@ -179,8 +222,7 @@ def _order_second(s: Setup, state: State, plane: int) -> None:
     state.planes[plane].on_order += s.q2
     state.shell[0].on_order += s.q2
     state.shell[0].tally[t.AUXILIARY] += 1
-    lead = s.auxiliary_processing + s.auxiliary_wait * state.launching.standard_exponential()
-    _schedule(state, state.shell[0].now + lead, _SECOND, plane)
+    schedule(state, state.shell[0].now + lead_time(state, s.auxiliary), t.SECOND, plane, state.shell[0].now)
 
 
 @step
@@ -197,22 +239,18 @@ def _serve_next(s: Setup, state: State, orbit: int, wait: float) -> None:
     shell = state.shell[0]
     while state.orbits[orbit].stock == 0:
         orbit, wait = (orbit or s.orbits) - 1, wait + 1
-    _schedule(state, shell.now + wait * s.revolution / s.orbits + s.transfer, _FIRST, shell.served)
+    source = state.orbits[orbit]
+    if s.ageing.of_spares:
+        oldest = (source.received - source.stock) % state.in_orbit.shape[1]
+        first_order(state, shell.served).launched = state.in_orbit[orbit, oldest]
+    schedule(state, shell.now + wait * s.revolution / s.orbits + s.transfer, t.FIRST, shell.served, shell.now)
     shell.served += 1
     shell.parked -= 1
     shell.in_transit += 1
     shell.tally[t.TRANSFERS] += 1
-    source = state.orbits[orbit]
     source.stock -= 1
     source.position -= 1
     if source.position <= s.k_r:
         source.position += s.k_q
         shell.tally[t.PRIMARY] += 1
-        lead = s.primary_processing + s.primary_wait * state.launching.standard_exponential()
-        _schedule(state, shell.now + lead, _LAUNCH, orbit)
-
-
-@step
-def _schedule(state: State, time: float, kind: int, who: int) -> None:
-    push(state.agenda, state.shell[0].events, time, state.shell[0].now, kind, who)
-    state.shell[0].events += 1
+        schedule(state, shell.now + lead_time(state, s.primary), t.LAUNCH, orbit, shell.now)

@@ -1,14 +1,17 @@
 """One run of a design, read at every reorder point.
 
 Raising R1 and R2 together shifts each plane's stock and changes nothing else. So the run counts the failures by the
-stock that they found, and since failures see time averages, that gives the service and the stock at any shift.
+stock that they found, and since failures see time averages, that gives the service and the stock at any shift. With
+lives that is close, but not exact.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from orbitspares.instances.derived import retirements_per_year
 from orbitspares.instances.names import IF_UNUSED, METRICS, UNUSED
+from orbitspares.instances.schema import life_of
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.simulation import engine
 from orbitspares.precompute.simulation import state as t
@@ -30,7 +33,10 @@ class Profile:
 
 def run_years(experiment: Experiment, failures: float) -> float:
     """Return the length of a run of about so many failures. Its batches must outlast the design's memory."""
-    return max(failures / experiment.instance.failures_per_year, 4 * experiment.setup.warm_up / experiment.setup.year)
+    return max(
+        failures / (experiment.failures(1) - experiment.failures(0)),
+        4 * experiment.setup.warm_up / experiment.setup.year,
+    )
 
 
 def profile(experiment: Experiment, reorder_points: Array, years: float, seed: tuple[int, ...]) -> Profile:
@@ -39,17 +45,18 @@ def profile(experiment: Experiment, reorder_points: Array, years: float, seed: t
     own, above = s.r1 if s.orbits else s.r2, s.q1 + 8 * s.q2  # no stock lies further above the reorder point
     depth = above + max(int(reorder_points[-1]), 0) + _DEEPEST_SHORTAGE
     batched = Setup(*s[:-1], years / BATCHES * s.year)
-    tallies, levels = engine.run_with_levels(
-        batched, BATCHES, own + above, depth, stream((*seed, 0)), stream((*seed, 1))
-    )
+    failing, launching = stream((*seed, 0)), stream((*seed, 1))
+    opening = experiment.steady_opening(failing)
+    tallies, levels = engine.run_with_levels(batched, opening, BATCHES, own + above, depth, failing, launching)
 
-    yearly = np.repeat(_at_mean_demand(experiment, tallies[1:] * BATCHES / years)[:, None], len(reorder_points), axis=1)
+    yearly = np.repeat(tallies[1:, None] * BATCHES / years, len(reorder_points), axis=1)
     shares = levels[1:] / np.maximum(levels[1:].sum(axis=1, keepdims=True), 1)
     net, plane_weeks = (above - np.arange(depth))[:, None] + reorder_points, s.planes * s.year
-    yearly[..., t.FILLED] = shares @ (net > 0) * yearly[..., t.FAILURES]
     yearly[..., t.ON_HAND] = shares @ np.maximum(net, 0) * plane_weeks
     yearly[..., t.BACKORDERS] = shares @ np.maximum(-net, 0) * plane_weeks
     yearly[..., t.SHORT] = shares @ (net < 0) * plane_weeks
+    _scale_to_mean_demand(experiment, np.moveaxis(yearly, -1, 0))
+    yearly[..., t.FILLED] = shares @ (net > 0) * yearly[..., t.FAILURES]
 
     found, unused = experiment.metrics(yearly), UNUSED["dual" if s.orbits else "direct"]
     values = np.array([np.full(yearly.shape[:2], IF_UNUSED.get(n, 0.0)) if n in unused else found[n] for n in METRICS])
@@ -60,12 +67,20 @@ def profile(experiment: Experiment, reorder_points: Array, years: float, seed: t
     )
 
 
-def _at_mean_demand(experiment: Experiment, yearly: Array) -> Array:
-    """Scale each batch's flows to the mean demand, all of which is launched. That takes most noise out of the cost."""
-    s, demand = experiment.setup, experiment.instance.failures_per_year
-    nearest = yearly[:, t.NEAREST] / np.maximum(yearly[:, t.ORDERS], 1e-100)
-    ordered = np.maximum(s.q1 * yearly[:, t.ORDERS] + s.q2 * yearly[:, t.AUXILIARY], 1e-100)
-    yearly[:, [t.ORDERS, t.AUXILIARY]] *= demand / ordered[:, None] * (ordered[:, None] > 1e-100)
-    yearly[:, t.FAILURES], yearly[:, t.TRANSFERS] = demand, yearly[:, t.ORDERS]
-    yearly[:, t.NEAREST], yearly[:, t.PRIMARY] = nearest * yearly[:, t.ORDERS], yearly[:, t.ORDERS] / max(s.k_q, 1)
-    return yearly
+def _scale_to_mean_demand(experiment: Experiment, yearly: Array) -> None:
+    """Scale the flows, on the first axis, to the mean demand, all of which is launched. That takes out most noise."""
+    s, instance = experiment.setup, experiment.instance
+    failures, retirements = np.asarray(instance.failures_per_year), np.asarray(retirements_per_year(instance))
+    if s.ageing.of_spares:
+        spares = (yearly[t.ON_HAND] + s.q1 * (yearly[t.PARKED] + yearly[t.IN_TRANSIT])) / s.year
+        ends = failures + retirements + s.ageing.of_spares * spares / life_of(instance).mean_stay
+        failures = ends * yearly[t.FAILURES] / np.maximum(yearly[t.FAILURES] + yearly[t.RETIREMENTS], 1e-100)
+        retirements = ends - failures
+    ordered = s.q1 * yearly[t.ORDERS] + s.q2 * yearly[t.AUXILIARY]
+    yearly[[t.ORDERS, t.NEAREST, t.AUXILIARY]] *= failures / np.where(ordered > 0, ordered, np.inf)
+    yearly[t.FAILURES], yearly[t.RETIREMENTS] = failures, retirements
+    yearly[t.TRANSFERS], yearly[t.PRIMARY] = yearly[t.ORDERS], yearly[t.ORDERS] / max(s.k_q, 1)
+    main = s.primary if s.orbits else s.auxiliary
+    yearly[t.LOST_PRIMARY] = yearly[t.PRIMARY] * (1 / s.primary.success - 1)
+    yearly[t.LOST_AUXILIARY] = yearly[t.AUXILIARY] * (1 / s.auxiliary.success - 1)
+    yearly[t.LOST_PLANNED] = retirements / main.capacity * (1 / main.success - 1)

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from orbitspares.instances.derived import retirements_per_year
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.launches import delayed, grounded_share
 from orbitspares.precompute.orbits import Route, route
 from orbitspares.precompute.simulation import state as t
 
@@ -19,7 +21,9 @@ def least_stable_k_r(instance: Instance, rule: str, policy: Columns) -> Array:
     """
     q1, k_q = policy["q1"], policy["k_q"]
     share = q1 / (q1 + policy["q2"]) if rule == "one-at-a-time" else 1
-    on_order = share * instance.constellation.planes * instance.plane_rate * instance.primary.mean_lead
+    on_order = (
+        share * instance.constellation.planes * instance.plane_rate * delayed(instance, instance.primary).mean_lead
+    )
     least: Array = (on_order / (policy["n_parking"] * q1 * k_q)).astype(int) * k_q
     return least
 
@@ -33,7 +37,7 @@ def least_stable_cycle(instance: Instance, rule: str, way: Route, n_parking: int
 def instability(instance: Instance, design: Design, rule: str, tallies: Array) -> str | None:
     """Say why a design is not stable, if it is not. `tallies` are indexed [run, year, tally]."""
     if strategy_of(design) == "direct":
-        return None
+        return _grounded(instance, design["q2"]) or _growing(tallies)
     policy = {name: np.array(design[name] or 0) for name in ("n_parking", "q1", "q2", "k_q")}
     if design["k_r"] < (least := least_stable_k_r(instance, rule, policy)):
         return (
@@ -43,9 +47,25 @@ def instability(instance: Instance, design: Design, rule: str, tallies: Array) -
     cycle = least_stable_cycle(instance, rule, route(instance, design["h_parking_km"]), design["n_parking"])
     if policy["q1"] + policy["q2"] <= cycle:
         return f"a plane loses {cycle:.1f} satellites between two deliveries, and gets fewer. It needs a larger q1"
+    return _growing(tallies)
+
+
+def _grounded(instance: Instance, q2: int) -> str | None:
+    launcher = instance.auxiliary
+    flights = (
+        instance.failures_per_year / q2 + retirements_per_year(instance) / launcher.capacity
+    ) / launcher.success_rate
+    reason = f"at {flights:,.0f} flights a year, the auxiliary launcher's stand-downs add up to more than all the time"
+    return reason if grounded_share(instance, launcher, flights) >= 1 else None
+
+
+def _growing(tallies: Array) -> str | None:
     backlog, half = tallies[..., t.ON_ORDER] + tallies[..., t.BACKORDERS], tallies.shape[1] // 2
     if half and len(tallies) >= 5:
         growth = backlog[:, -half:].mean(axis=1) - backlog[:, :half].mean(axis=1)
         if growth.mean() > max(0.2 * backlog.mean(), 5 * growth.std(ddof=1) / math.sqrt(len(growth))):
-            return "its backlog of orders grows all through the runs. It needs a higher k_r or a larger q1"
+            return (
+                "its backlog of orders grows all through the runs. It needs more spares parked, or fewer and larger "
+                "orders"
+            )
     return None

@@ -5,8 +5,42 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.simulation.agenda import EVENT
+from orbitspares.precompute.simulation.agenda import EVENT, push
 from orbitspares.precompute.simulation.compiled import allocating, step
+
+
+class Rocket(NamedTuple):
+    """A launcher."""
+
+    processing: float
+    wait: float
+    success: float
+    stand_down: float
+    capacity: int
+
+
+class Ageing(NamedTuple):
+    """The law of a satellite's life. With rates by age, which are in the opening, the shape is 0."""
+
+    is_on: bool  # if not, each plane fails at its constant rate, and no satellite is followed
+    shape: float
+    scale: float
+    design_life: float
+    dead_on_arrival: float
+    of_spares: float
+    step: float  # of the rates by age: a year
+
+
+class Opening(NamedTuple):
+    """How a run starts. Stocks that are left empty start at a random point of their cycles."""
+
+    net: Array  # [plane]
+    stock: Array  # [orbit]
+    ends: Array  # [plane, slot]: when each satellite in service will fail, or minus the time at which it is retired
+    rates: Array  # of failure in each year of age, a year
+
+
+PLAIN_OPENING = Opening(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0))
 
 
 class Setup(NamedTuple):
@@ -25,10 +59,9 @@ class Setup(NamedTuple):
     q2: int
     k_r: int
     k_q: int
-    primary_processing: float
-    primary_wait: float
-    auxiliary_processing: float
-    auxiliary_wait: float
+    primary: Rocket
+    auxiliary: Rocket
+    ageing: Ageing
     one_at_a_time: bool
     warm_up: float
     year: float
@@ -38,8 +71,12 @@ class Setup(NamedTuple):
 FAILURES, FILLED, ORDERS, NEAREST, TRANSFERS, AUXILIARY, PRIMARY, OUTAGES, ANY_OUTAGES = range(9)
 DELIVERED, LANDED, DELIVERY_WEEKS, EVENTS = range(9, 13)
 ON_HAND, BACKORDERS, ON_ORDER, PARKED, SHORT, ANY_SHORT, IN_TRANSIT = range(13, 20)
-NET_AT_END, PARKED_AT_END = range(20, 22)
-TALLIES = 22
+NET_AT_END, PARKED_AT_END, SERVING_AT_END, MOST_SHORT = range(20, 24)
+# Counts that need lives or lost launches. The satellites that are DEAD on entering service are among the FAILURES.
+RETIREMENTS, ENTERED, DEAD, LOST_PRIMARY, LOST_AUXILIARY, LOST_PLANNED = range(24, 30)
+TALLIES = 30
+# The kinds of event. A planned launch carries replacements for retirements, which never wait for it.
+FIRST, SECOND, LAUNCH, PLANNED, FAILURE, RETIREMENT = range(6)
 
 PLANE = np.dtype(
     [
@@ -48,10 +85,13 @@ PLANE = np.dtype(
         ("oldest", np.int64),  # the number of its oldest open first order, or NONE
         ("newest", np.int64),
         ("triggered", np.int64),  # whether the oldest has set off a second order
+        ("received", np.int64),  # satellites so far
     ]
 )
-ORBIT = np.dtype([("stock", np.int64), ("position", np.int64)])  # in batches
-ORDER = np.dtype([("placed", float), ("plane", np.int64), ("next", np.int64), ("is_open", np.int64)])
+ORBIT = np.dtype([("stock", np.int64), ("position", np.int64), ("received", np.int64)])  # in batches
+ORDER = np.dtype(
+    [("placed", float), ("launched", float), ("plane", np.int64), ("next", np.int64), ("is_open", np.int64)]
+)
 NONE = -1
 SHELL = np.dtype(
     [
@@ -60,7 +100,8 @@ SHELL = np.dtype(
         *((name, np.int64) for name in ("on_hand", "backorders", "short", "on_order", "parked", "in_transit")),
         # First orders are numbered. Those below `closed` have all arrived, and those from `served` on wait for stock.
         *((name, np.int64) for name in ("closed", "served", "placed")),
-        ("top", np.int64),
+        *((name, np.int64) for name in ("top", "serving", "seats")),  # seats: those taken on the next planned launch
+        ("grounded", float, 2),  # until when, for the primary and the auxiliary launcher
         ("events", np.int64),  # on the agenda
         ("tally", float, TALLIES),
     ]
@@ -75,34 +116,66 @@ class State(NamedTuple):
     orbits: Array
     orders: Array  # a ring of the first orders from `shell.closed` on; its length is a power of two
     agenda: Array
+    in_plane: Array  # [plane, ring]: when each spare was launched, by the count received
+    in_orbit: Array  # [orbit, ring]: the same for batches
+    rates: Array
     levels: Array  # failures by the net stock that they found, from `shell.top` down
     failing: np.random.Generator
     launching: np.random.Generator  # a stream of its own gives two designs the same failures
 
 
 @allocating
-def start(s: Setup, levels: Array, top: int, failing: np.random.Generator, launching: np.random.Generator) -> State:
-    """Start each stock at a random point of its cycle, so that the warm-up has only the pipelines to fill."""
+def start(
+    s: Setup, opening: Opening, levels: Array, top: int, failing: np.random.Generator, launching: np.random.Generator
+) -> State:
+    """Return the state at time 0. With each stock at a random point of its cycle, a warm-up only fills pipelines."""
     planes: Array = np.zeros(s.planes, PLANE)
     orbits: Array = np.zeros(s.orbits, ORBIT)
-    state = State(
-        np.zeros(1, SHELL), planes, orbits, np.zeros(64, ORDER), np.zeros(64, EVENT), levels, failing, launching
-    )
-    shell = state.shell[0]
-    shell.top = top
+    agenda: Array = np.zeros(64 + opening.ends.size, EVENT)
     reorder_point, batch = (s.r1, s.q1) if s.orbits else (s.r2, s.q2)
-    for plane in planes:
-        plane.net, plane.oldest = reorder_point + 1 + int(failing.random() * batch), NONE
+    # A plane that held more spares than its ring would take the oldest of them for younger than they are.
+    ring = 2 * (max(reorder_point, 0) + s.q1 + 4 * s.q2) if s.ageing.of_spares else 1
+    in_plane, in_orbit = np.zeros((s.planes, ring)), np.zeros((s.orbits, s.k_r + s.k_q + 1))
+    state = State(
+        np.zeros(1, SHELL),
+        planes,
+        orbits,
+        np.zeros(64, ORDER),
+        agenda,
+        in_plane,
+        in_orbit,
+        opening.rates,
+        levels,
+        failing,
+        launching,
+    )
+    shell, slots = state.shell[0], opening.ends.shape[1]
+    shell.top, agenda[0].time = top, np.inf
+    for at, plane in enumerate(planes):
+        plane.net = opening.net[at] if len(opening.net) else reorder_point + 1 + int(failing.random() * batch)
+        plane.net = max(plane.net, -slots) if s.ageing.is_on else plane.net
+        plane.oldest, plane.received = NONE, max(plane.net, 0)
         shell.on_hand += max(plane.net, 0)
         shell.backorders += max(-plane.net, 0)
         shell.short += plane.net < 0
-    for orbit in orbits:
-        orbit.stock = orbit.position = s.k_r + 1 + int(launching.random() * s.k_q)
+        for slot in range(slots + min(plane.net, 0)):
+            end = opening.ends[at, slot]
+            schedule(state, abs(end), RETIREMENT if end < 0 else FAILURE, at, 0.0)
+            shell.serving += 1
+    for at, orbit in enumerate(orbits):
+        orbit.stock = opening.stock[at] if len(opening.stock) else s.k_r + 1 + int(launching.random() * s.k_q)
+        orbit.position = orbit.received = orbit.stock
         shell.parked += orbit.stock
     shell.phase = launching.random()
-    shell.next_failure = 1 / (s.planes * s.plane_rate) * failing.standard_exponential()
-    state.agenda[0].time = np.inf
+    shell.next_failure = np.inf if s.ageing.is_on else 1 / (s.planes * s.plane_rate) * failing.standard_exponential()
     return state
+
+
+@step
+def schedule(state: State, time: float, kind: int, who: int, since: float) -> None:
+    """Put an event on the agenda."""
+    push(state.agenda, state.shell[0].events, time, since, kind, who)
+    state.shell[0].events += 1
 
 
 @step
@@ -115,7 +188,9 @@ def first_order(state: State, number: int) -> Any:
 def has_room(s: Setup, state: State) -> bool:
     """Return whether the orders and the arrivals that one more event can set off would fit."""
     shell = state.shell[0]
-    return bool(shell.placed - shell.closed < len(state.orders) and shell.events + s.k_q + 4 < len(state.agenda))
+    return bool(
+        shell.placed - shell.closed < len(state.orders) and shell.events + s.k_q + s.q1 + s.q2 + 4 < len(state.agenda)
+    )
 
 
 @allocating
@@ -124,5 +199,18 @@ def with_more_room(state: State) -> State:
     orders, agenda = np.zeros(2 * len(state.orders), ORDER), np.zeros(2 * len(state.agenda), EVENT)
     for at in range(len(orders)):
         orders[at] = first_order(state, at)
-        agenda[at] = state.agenda[at % len(state.agenda)]
-    return State(state.shell, state.planes, state.orbits, orders, agenda, state.levels, state.failing, state.launching)
+    for at in range(len(state.agenda)):
+        agenda[at] = state.agenda[at]
+    return State(
+        state.shell,
+        state.planes,
+        state.orbits,
+        orders,
+        agenda,
+        state.in_plane,
+        state.in_orbit,
+        state.rates,
+        state.levels,
+        state.failing,
+        state.launching,
+    )

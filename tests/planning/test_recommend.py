@@ -133,13 +133,13 @@ def test_verify_finds_a_design_that_holds(rule):
 
 def test_a_valuation_that_fails_gets_the_price_of_a_design_that_holds():
     valuation = load(
-        ONEWEB, {"problem.kind": "valuation", "valuation": {"budget_musd": 320, "min_auxiliary_per_primary": 0.5}}
+        ONEWEB, {"problem.kind": "valuation", "valuation": {"budget_musd": 380, "min_auxiliary_per_primary": 0.5}}
     )
     check = verify(solve(valuation), rule="one-at-a-time", effort=10**8).verification
     assert (check["status"], check["optimum_holds"]) == ("verified", False)
     priced = load(ONEWEB, {"auxiliary.launch_musd": check["c_auxiliary_musd"]})
     again = simulate(priced, check["design"], rule="one-at-a-time", years=1000, seed=5)["simulated"]
-    assert again["tessac_musd"]["mean"] == pytest.approx(320, rel=0.005)
+    assert again["tessac_musd"]["mean"] == pytest.approx(380, rel=0.005)
 
 
 def test_running_out_of_effort_is_exit_4(cli):

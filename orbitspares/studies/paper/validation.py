@@ -1,4 +1,4 @@
-"""`validate`: the model against the simulation, on the paper's 25 cases and on the bundled optima."""
+"""`validate`: the model against the simulation, on the paper's 25 cases on the bundled optima, and with lives."""
 
 import math
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from orbitspares.instances.derived import has_lives
 from orbitspares.instances.design import Design
 from orbitspares.instances.names import DESIGN
 from orbitspares.instances.reader import BUNDLED, changed, load, load_shell
@@ -32,6 +33,19 @@ PAPER_ERRORS = {
     "p2": 0.49,
 }
 IN_POINTS = ("fill_rate_plane", "fill_rate_parking", "p2")
+_LIVES_BASE: Record = {
+    "problem": {"model": "extended", "strategy": "indirect"},
+    "search": {"n_parking": 4, "h_parking_km": 500, "q1": 1, "k_q": 40, "r1": None, "k_r": None},
+}
+_LIVES: dict[str, Record] = {
+    "design life": {"satellite.design_life_years": 5},
+    "rates by age": {"satellite": {"failures_by_age": [0.03, 0.05, 0.06, 0.2, 0.35, 0.63]}},
+    "Weibull wear": {"satellite": {"weibull_shape": 3, "weibull_scale_years": 6, "design_life_years": 7}},
+    "Weibull infancy": {"satellite": {"weibull_shape": 0.5, "weibull_scale_years": 20, "design_life_years": 7}},
+    "5% dead": {"satellite.dead_on_arrival": 0.05},
+    "spares age at 0.3": {"satellite": {"design_life_years": 5, "spare_ageing": 0.3}},
+    "5% lost, 16 weeks down": {"primary": {"success_rate": 0.95, "stand_down_weeks": 16}},
+}
 
 
 def validate(*, runs: int = 100, years: int = 30, seed: int = 0, workers: Workers | None = None) -> pd.DataFrame:
@@ -51,7 +65,12 @@ def validate(*, runs: int = 100, years: int = 30, seed: int = 0, workers: Worker
             }
         else:
             results = {name: answer(instance, tabulator)}
-        cases += [("bundled", label, result.shell, result.design or {}) for label, result in results.items()]
+        group = "lives" if any(map(has_lives, instance.shells)) else "bundled"
+        cases += [(group, label, result.shell, result.design or {}) for label, result in results.items()]
+    for label, changes in _LIVES.items():
+        result = answer(changed(load_shell("case1", "validate"), _LIVES_BASE | changes), tabulator)
+        cases.append(("lives", label, result.shell, result.design or {}))
+    cases.sort(key=lambda case: case[0] == "lives")
 
     rows = []
     with workers.session("Simulating", runs * len(cases)) as session:

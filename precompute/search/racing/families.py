@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from orbitspares.instances.derived import with_problem
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.names import DESIGN
-from orbitspares.instances.schema import Instance, with_problem
+from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.space import Space, search_space

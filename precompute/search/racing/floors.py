@@ -1,5 +1,7 @@
 """What rules a design out with no run. Each of these holds exactly in the simulation.
 
+With lives, an empty slot cannot fail and the demand is only near its steady state, so they give a little away.
+
 - It is not stable.
 - Its transfer breaks a limit.
 - It launches too often, or costs too much. Every failure is launched, and parking holds its position less its orders.
@@ -11,11 +13,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from orbitspares.instances.derived import has_lives
 from orbitspares.instances.names import AT_ZERO_PRICE, TRANSFER
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.costs import launch_price
 from orbitspares.precompute.equations.ledgers import SUMS, parking_ledger, plane_ledger
 from orbitspares.precompute.equations.plane import PLANE_SERVICE, plane_tables, service
+from orbitspares.precompute.launches import delayed
 from orbitspares.precompute.orbits import Route, route
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.racing.families import Contest, Family
@@ -26,7 +30,10 @@ from orbitspares.precompute.simulation.stability import least_stable_cycle, leas
 def k_r_span(contest: Contest, policy: Columns, way: Route, cutoff: float) -> tuple[Array, Array]:
     """Return the least and the greatest k_R that bounds leave to supplies (Q1, Q2, k_Q) of one site."""
     instance, n_parking, q1 = contest.instance, int(policy["n_parking"]), policy["q1"]
-    thresholds = Thresholds(instance, (*contest.required, Requirement("cutoff", "tessac_musd", "<=", cutoff)))
+    thresholds = Thresholds(
+        instance,
+        (*contest.required, Requirement("cutoff", "tessac_musd", "<=", cutoff * (1.01 if has_lives(instance) else 1))),
+    )
     # A failure that is filled finds a spare, so a plane's mean stock is at least its fill rate.
     stock, ceilings = np.asarray(max(thresholds.least_service("fill_rate_plane"), 0)), thresholds.ceilings()
     ends = []
@@ -36,7 +43,7 @@ def k_r_span(contest: Contest, policy: Columns, way: Route, cutoff: float) -> tu
         paid = launch_price(instance.primary, q1 * policy["k_q"]) * launches
         ends.append(
             {name: planes.get(name, 0) + paid * (name in AT_ZERO_PRICE) for name in SUMS}
-            | {"primary_launches_per_year": launches}
+            | {"primary_launches_per_year": launches + planes.get("primary_launches_per_year", 0)}
         )
     room = {name: ceilings[name] - np.minimum(*(end[name] for end in ends)) for name in SUMS if name in ceilings}
 
@@ -44,7 +51,7 @@ def k_r_span(contest: Contest, policy: Columns, way: Route, cutoff: float) -> tu
     parked = room.get("spares_in_orbit", np.inf)
     for name in ("tessac_musd", "holding_musd"):
         parked = np.minimum(parked, room[name] / holding) if name in room and holding else parked
-    on_order = instance.constellation.planes * instance.plane_rate * instance.primary.mean_lead
+    on_order = instance.constellation.planes * instance.plane_rate * delayed(instance, instance.primary).mean_lead
     is_open = (q1 + policy["q2"] > least_stable_cycle(instance, contest.rule, way, n_parking)) & np.all(
         [spare >= 0 for spare in room.values()], axis=0
     )
@@ -76,7 +83,7 @@ def least_r1(contest: Contest, n_parking: int, altitudes: Sequence[float], q1: A
         service(instance, metric, tables.shortage(policy, metric)[0], q1) >= thresholds.least_service(metric)
         for metric in PLANE_SERVICE
     ]
-    least: Array = np.where(np.all(holds, axis=0), r1[:, None], math.inf).min(axis=1)
+    least: Array = np.where(np.all(holds, axis=0), r1[:, None], math.inf).min(axis=1) - has_lives(instance)
     return least
 
 

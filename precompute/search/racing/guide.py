@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from itertools import product
 
+from orbitspares.instances.derived import with_problem
 from orbitspares.instances.design import Design
 from orbitspares.instances.names import DESIGN
-from orbitspares.instances.schema import Instance, with_problem
+from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Columns, length, take
 from orbitspares.precompute.requirements import TRUSTED_PARKING_FILL, Requirement
 from orbitspares.precompute.search.enumeration import search

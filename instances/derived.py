@@ -1,0 +1,51 @@
+"""What follows from an instance's keys, and copies of it with a few of them changed."""
+
+from orbitspares.instances.names import LAWS
+from orbitspares.instances.schema import Instance, life_of
+
+
+def retirements_per_year(instance: Instance) -> float:
+    """Return the retirements of the whole shell, in the steady state."""
+    if instance.satellite.design_life_years is None:
+        return 0.0
+    return instance.constellation.planes * instance.constellation.satellites_per_plane * life_of(instance).retirements
+
+
+def has_lives(instance: Instance) -> bool:
+    """Return whether the file goes beyond one known failure rate and launches that never fail."""
+    satellite = instance.satellite
+    is_plain = satellite.failures_per_year and not (
+        satellite.design_life_years or satellite.dead_on_arrival or satellite.spare_ageing
+    )
+    return not is_plain or min(instance.primary.success_rate, instance.auxiliary.success_rate) < 1
+
+
+def with_hazard(instance: Instance, factor: float) -> Instance:
+    """Return a copy whose satellites fail so many times as often at every age."""
+    life, laws = life_of(instance), dict.fromkeys(key for law in LAWS for key in law)
+    if len(life.rates) == 1:
+        laws["failures_per_year"] = life.rates[0] * factor
+    elif life.rates:
+        laws["failures_by_age"] = tuple(rate * factor for rate in life.rates)
+    else:
+        laws |= {"weibull_shape": life.shape, "weibull_scale_years": life.scale * factor ** (-1 / life.shape)}
+    return instance.model_copy(update={"satellite": instance.satellite.model_copy(update=laws)})
+
+
+def strategies(instance: Instance) -> tuple[str, ...]:
+    """Return the strategies to search. For "any", those that have their launchers, and a drift if they need one."""
+    if instance.strategy != "any":
+        return (instance.strategy,)
+    can_park = "primary" in instance.model_fields_set and not is_polar(instance.constellation.inclination_deg)
+    can_fly = "auxiliary" in instance.model_fields_set
+    return ("direct",) * can_fly + ("indirect",) * can_park + ("dual",) * (can_fly and can_park)
+
+
+def is_polar(inclination_deg: float) -> bool:
+    """Return whether no orbit of this inclination drifts."""
+    return abs(inclination_deg - 90) < 1e-6
+
+
+def with_problem(instance: Instance, **keys: str) -> Instance:
+    """Return a copy with other keys in [problem], which the caller knows to be valid."""
+    return instance.model_copy(update={"problem": instance.problem.model_copy(update=keys)})
