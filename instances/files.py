@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+CHART_SUFFIXES = (".png", ".svg")
 REPORT_SUFFIXES = (".html", ".htm")
 
 

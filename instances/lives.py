@@ -9,6 +9,10 @@ at the design life T. One slot then has
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,24 @@ class Life:
         if len(self.rates) == 1 and not self.dead_on_arrival:
             return self.rates[0]
         return (self.dead_on_arrival - (1 - self.dead_on_arrival) * math.expm1(-self._survival[1])) / self.mean_stay
+
+    def hazard_at(self, ages: NDArray[Any]) -> NDArray[Any]:
+        """Return the cumulative hazard −ln S(a)."""
+        if not self.rates:
+            return np.asarray((ages / self.scale) ** self.shape)
+        rates = np.array(self.rates)
+        year = np.minimum(ages, len(rates) - 1).astype(int)
+        return np.asarray((rates.cumsum() - rates)[year] + rates[year] * (ages - year))
+
+    def age_at(self, hazard: NDArray[Any]) -> NDArray[Any]:
+        """Return the age at which the cumulative hazard passes each value."""
+        if not self.rates:
+            return np.asarray(self.scale * hazard ** (1 / self.shape))
+        rates = np.array(self.rates)
+        before = rates.cumsum() - rates
+        year = np.searchsorted(before, hazard, side="right") - 1
+        with np.errstate(divide="ignore"):
+            return np.asarray(year + (hazard - before[year]) / rates[year])
 
     @cached_property
     def _survival(self) -> tuple[float, float]:

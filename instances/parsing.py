@@ -23,8 +23,11 @@ _BARE_VALUE = re.compile(r"""(\s*[\w.\-]+\s*=\s*)([^\s"'\[{#][^#]*?)\s*(#.*)?"""
 def read_document(path: Path, label: str) -> tuple[dict[str, Any], tuple[str, ...]]:
     """Return a file's keys, and notes on how it was read."""
     data = first_bytes(path, MAX_BYTES + 1)
+    pointer = _pointer(data, path)
     if len(data) > MAX_BYTES:
-        raise faults_in(label, [f"is larger than {MAX_BYTES // 1024} KiB, the limit for an instance. Check the path."])
+        raise faults_in(
+            label, [pointer or f"is larger than {MAX_BYTES // 1024} KiB, the limit for an instance. Check the path."]
+        )
     faults = []
     for encoding in encodings_of(data):
         try:
@@ -36,7 +39,21 @@ def read_document(path: Path, label: str) -> tuple[dict[str, Any], tuple[str, ..
         is_guess = not encoding.startswith("utf") and not str(document).isascii()
         note = f"{label} is not UTF-8 and was read as {encoding}. If its name looks wrong, save it as UTF-8."
         return document, (note,) if is_guess else ()
-    raise faults_in(label, faults[:1])
+    raise faults_in(label, [pointer or faults[0]])
+
+
+def _pointer(data: bytes, path: Path) -> str | None:
+    """Say what a file is that looks like a sheet or is no text at all, in case it cannot be read as an instance."""
+    text = data[:4000].decode(encodings_of(data[:4000])[0], errors="replace")
+    is_sheet = path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
+    is_roster = "=" not in text and re.search(r"\b(launched|ldate)\b", text, flags=re.IGNORECASE)
+    if not (is_sheet or is_roster or "\0" in text):
+        return None
+    return (
+        f"is {'a roster or a spreadsheet' if is_sheet or is_roster else 'not text'}, and no instance. `orbitspares "
+        "new` writes an instance to "
+        "start from. A roster goes to `orbitspares fit` or `forecast --roster`, and a saved table to `solve --table`."
+    )
 
 
 def _parse(text: str, *, is_json: bool) -> dict[str, Any]:

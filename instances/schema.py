@@ -57,13 +57,13 @@ Ceiling = Annotated[float, within(0, 1e12)]
 Axis = Annotated[Range, PlainValidator(_read_range), PlainSerializer(Range.written, return_type=Any)]
 
 
-class Section(BaseModel):
+class Keys(BaseModel):
     """A frozen group of keys that refuses unknown ones."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class ProblemKeys(Section):
+class ProblemKeys(Keys):
     """[problem]: what to solve."""
 
     kind: Annotated[str, choice("replenishment", "valuation")] = "replenishment"
@@ -73,7 +73,7 @@ class ProblemKeys(Section):
     weeks_per_year: Annotated[float, within(48, 54)] = 52.0
 
 
-class Constellation(Section):
+class Constellation(Keys):
     """[constellation]: one Walker shell. The reader turns a `code` into these keys."""
 
     planes: Annotated[int, within(1, 1000, whole=True)]
@@ -83,7 +83,7 @@ class Constellation(Section):
     pattern: Annotated[str, choice("delta", "star")] = "delta"
 
 
-class Satellite(Section):
+class Satellite(Keys):
     """[satellite]: how long it lasts, and its propulsion."""
 
     failures_per_year: Annotated[float, within(1e-6, 10)] | None = None
@@ -113,7 +113,7 @@ class Satellite(Section):
         return self.mass_flow_mg_s or (self.thrust_mn or 0) / self.exhaust_km_s
 
 
-class Costs(Section):
+class Costs(Keys):
     """[costs]: the prices other than launches."""
 
     satellite_musd: Money
@@ -122,7 +122,7 @@ class Costs(Section):
     hold_in_transit: Switch = False
 
 
-class Launcher(Section):
+class Launcher(Keys):
     """[primary] or [auxiliary]. Its lead time is a constant plus an exponential wait."""
 
     launch_musd: Money = 0.0  # required, except where it is a valuation's unknown
@@ -154,7 +154,7 @@ class Launcher(Section):
 NO_LAUNCHER = Launcher(capacity=1)  # stands in where the strategy does without one
 
 
-class Service(Section):
+class Service(Keys):
     """[service]: the required fill rates and availabilities."""
 
     plane_fill_rate: Share | None = None
@@ -165,7 +165,7 @@ class Service(Section):
     confidence: Annotated[float, share_within(0.001, 0.999999)] = 0.9
 
 
-class Search(Section):
+class Search(Keys):
     """[search]: the range of each decision variable. One left out follows from the instance."""
 
     n_parking: Axis | None = None
@@ -179,7 +179,7 @@ class Search(Section):
     alpha_w: Axis | None = None
 
 
-class Valuation(Section):
+class Valuation(Keys):
     """[valuation]: the terms of P_VA."""
 
     budget_musd: Ceiling | None = None
@@ -189,7 +189,7 @@ class Valuation(Section):
 
 
 _LIMITS: dict[str, Any] = {metric: ((Share if metric in SHARES else Ceiling) | None, None) for metric in METRICS}
-Limits: Any = create_model("Limits", __base__=Section, __module__=__name__, **_LIMITS)
+Limits: Any = create_model("Limits", __base__=Keys, __module__=__name__, **_LIMITS)
 
 
 @dataclass(frozen=True)
@@ -201,7 +201,7 @@ class Origin:
     notes: tuple[str, ...] = ()
 
 
-class Document(Section):
+class Document(Keys):
     """What instance files and fleet files share."""
 
     format: Format
@@ -298,7 +298,7 @@ class Fleet(Document):
     shells: tuple[Instance, ...]
 
 
-class Manifest(Section):
+class Manifest(Keys):
     """[fleet]: the shells' instance files."""
 
     shells: list[str]

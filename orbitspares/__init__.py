@@ -17,10 +17,13 @@ if TYPE_CHECKING:
     from orbitspares.planning.solving import build, solve
     from orbitspares.planning.verification import verify
     from orbitspares.precompute.workers import Workers
+    from orbitspares.presentation.plotting import plot
     from orbitspares.presentation.report import write_report
     from orbitspares.solvers.settings import Solver
     from orbitspares.studies.choices import compare, frontier
     from orbitspares.studies.demand import prices
+    from orbitspares.studies.fitting import fit
+    from orbitspares.studies.forecasting import forecast
     from orbitspares.studies.paper.reproduction import reproduce
     from orbitspares.studies.paper.validation import validate
     from orbitspares.studies.sweeping import sweep
@@ -38,8 +41,11 @@ __all__ = [
     "build",
     "compare",
     "evaluate",
+    "fit",
+    "forecast",
     "frontier",
     "load",
+    "plot",
     "prices",
     "recommend",
     "reproduce",
@@ -71,6 +77,9 @@ _HOMES = {
     "planning.verification": ("verify",),
     "solvers.settings": ("Solver",),
     "studies.choices": ("compare", "frontier"),
+    "presentation.plotting": ("plot",),
+    "studies.fitting": ("fit",),
+    "studies.forecasting": ("forecast",),
     "studies.demand": ("prices",),
     "studies.sweeping": ("sweep",),
 }

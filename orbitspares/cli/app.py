@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import orbitspares
-from orbitspares.cli import checking, files, solving, studying
+from orbitspares.cli import checking, files, records, solving, studying
 from orbitspares.cli.options import guarded
 
 app = typer.Typer(
@@ -35,7 +35,7 @@ def _options(
 
 
 for command in (
-    *(solving.solve, solving.recommend, solving.evaluate, files.table, files.export),
+    *(solving.solve, solving.recommend, records.forecast, records.fit, solving.evaluate, files.table, files.export),
     *(checking.simulate, studying.sweep, studying.compare, studying.frontier, studying.prices),
     *(files.new, files.list_, solving.solvers, checking.validate, checking.reproduce),
 ):

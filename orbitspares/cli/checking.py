@@ -5,18 +5,27 @@ from typing import Annotated
 import typer
 
 import orbitspares
-from orbitspares.cli.options import InstanceName, Jobs, Json, Rule, Scheduler, Seed, Settings, loaded, working
+from orbitspares.cli.options import (
+    Design,
+    InstanceName,
+    Jobs,
+    Json,
+    Rule,
+    Runs,
+    Scheduler,
+    Seed,
+    Settings,
+    loaded,
+    working,
+)
 
-Runs = Annotated[int, typer.Option(metavar="N", help="Independent runs.")]
 Years = Annotated[int, typer.Option(metavar="Y", help="Years in each run, after its warm-up.")]
 
 
 def simulate(
     instance: InstanceName,
     settings: Settings = None,
-    design: Annotated[
-        str | None, typer.Option(metavar="NAME=VALUE,...", help="As in `evaluate`. Default: the optimum.")
-    ] = None,
+    design: Design = None,
     runs: Runs = 100,
     years: Years = 30,
     seed: Seed = 0,

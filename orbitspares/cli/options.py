@@ -30,6 +30,8 @@ NoReduce = Annotated[bool, typer.Option("--no-reduce", help="Give the model ever
 Rule = Annotated[
     str, typer.Option(metavar="position|one-at-a-time", help="Whether a simulated plane's orders may overlap.")
 ]
+Runs = Annotated[int, typer.Option(metavar="N", help="Independent runs.")]
+Design = Annotated[str | None, typer.Option(metavar="NAME=VALUE,...", help="As in `evaluate`. Default: the optimum.")]
 Seed = Annotated[int, typer.Option(metavar="S", help="Seed of the simulation.")]
 Csv = Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.csv", help="Also write the table.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE.png|.svg", help="Also draw a chart.")]

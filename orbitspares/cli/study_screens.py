@@ -4,9 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from orbitspares.cli.terminal import say_list, say_table
+from orbitspares.cli.screens import show
+from orbitspares.cli.terminal import say, say_list, say_table
 from orbitspares.instances.design import spelt
 from orbitspares.instances.names import DESIGN, METRICS, PRICE
+from orbitspares.presentation.records import forecast_sections
 from orbitspares.presentation.wording import LABELS, SHORT, is_worth_showing, number
 
 _OUTCOME = (PRICE, "tessac_musd", "fill_rate_plane", "fill_rate_parking")
@@ -97,3 +99,9 @@ def prices(table: pd.DataFrame) -> None:
             else f"At a cost of {cost:g} M$ a launch, there is no best price.",
         ],
     )
+
+
+def forecast(table: pd.DataFrame) -> None:
+    """Print day one, the years and the total."""
+    say(f"Design: {spelt(table.attrs['design'])}")
+    show(forecast_sections(table.attrs))

@@ -1,7 +1,5 @@
 """The trade studies: sweep, compare, frontier and prices."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -32,7 +30,7 @@ def sweep(
     axes = {key.strip().lower(): values for key, _, values in (text.partition("=") for text in vary)}
     if len(axes) < len(vary) or not all(axes.values()):
         raise InputError("--vary: write each key once, as in --vary costs.holding_musd_per_year=0.5:1:0.1.")
-    _study("sweep", loaded(instance, settings, searched=False), output, plot, jobs, scheduler, as_json, vary=axes)
+    run_study("sweep", loaded(instance, settings, searched=False), output, plot, jobs, scheduler, as_json, vary=axes)
 
 
 def compare(
@@ -45,7 +43,7 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Set the direct, indirect and dual optima side by side."""
-    table = _study("compare", loaded(instance, settings), output, plot, jobs, scheduler, as_json)
+    table = run_study("compare", loaded(instance, settings), output, plot, jobs, scheduler, as_json)
     finish("infeasible" if (table.status == "infeasible").all() else "optimal")
 
 
@@ -59,7 +57,7 @@ def frontier(
     as_json: Json = False,
 ) -> None:
     """Give the least cost at each higher plane fill rate."""
-    _study("frontier", loaded(instance, settings), output, plot, jobs, scheduler, as_json)
+    run_study("frontier", loaded(instance, settings), output, plot, jobs, scheduler, as_json)
 
 
 def prices(
@@ -73,7 +71,7 @@ def prices(
     as_json: Json = False,
 ) -> None:
     """Give auxiliary launches sold, and revenue, at every price."""
-    _study(
+    run_study(
         "prices",
         loaded(instance, settings),
         output,
@@ -85,7 +83,7 @@ def prices(
     )
 
 
-def _study(
+def run_study(
     name: str,
     given: "orbitspares.Instance | orbitspares.Fleet",
     output: Path | None,
@@ -98,10 +96,10 @@ def _study(
     """Run the study of this name, print it, and write its files."""
     from orbitspares.cli import study_screens
     from orbitspares.cli.terminal import say, say_json, say_list
-    from orbitspares.instances.files import check_output, write_text
+    from orbitspares.instances.files import CHART_SUFFIXES, check_output, write_text
     from orbitspares.planning.results import RESULT_FORMAT
 
-    for path, suffixes in ((output, (".csv",)), (plot, (".png", ".svg"))):
+    for path, suffixes in ((output, (".csv",)), (plot, CHART_SUFFIXES)):
         if path:
             check_output(path, given.origin.files, suffixes)
     with working(jobs, scheduler) as workers:
@@ -111,14 +109,11 @@ def _study(
     else:
         say(table.attrs["name"])
         getattr(study_screens, name)(table)
-        say_list("Warnings", table.attrs["warnings"])
+        say_list("Warnings", [] if name == "forecast" else table.attrs["warnings"])
     if output:
         write_text(output, table.assign(format=RESULT_FORMAT).to_csv(index=False, lineterminator="\n"))
     if plot:
-        from orbitspares.presentation import charts, drawing
-
-        draw: Callable[..., None] = getattr(charts, name)
-        drawing.save_chart(partial(draw, table), plot)
+        orbitspares.plot(table, plot)
     for path in filter(None, (output, plot)):
         typer.echo(f"Wrote {path}", err=True)
     return table

@@ -16,6 +16,7 @@ from rich.text import Text
 
 from orbitspares.instances.errors import InputError
 
+_NARROWEST_TEXT = 18
 _PLAIN_SIGNS = str.maketrans({"·": "*", "─": "-", "−": "-"})
 
 
@@ -50,21 +51,42 @@ def say_list(heading: str, lines: Iterable[str]) -> None:
 
 
 def _width() -> int:
-    """Return the terminal's width. Output for a pipe or a file is not wrapped."""
-    return shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else 10_000
+    """Return the terminal's width. Output for a pipe or a file is not wrapped, unless COLUMNS is set."""
+    is_screen = "COLUMNS" in os.environ or (sys.stdout and sys.stdout.isatty())
+    return max(shutil.get_terminal_size().columns, 20) if is_screen else 10_000
 
 
 def say_table(
-    headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "", left: Sequence[int] = (0,)
+    headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "", left: Sequence[int] = (0,), keys: int = 1
 ) -> None:
-    """Print a table, with the columns in `left` set flush left."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    """Print a table, with the columns in `left` set flush left.
+
+    Text and headings wrap between words. Columns that still do not fit go on in a further table, beside the first
+    `keys` columns again, so that no number is ever broken.
+    """
+    rows, needs = list(rows), []
     for at, heading in enumerate(headings):
-        table.add_column(Text(heading), justify="left" if at in left else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    Console(file=(text := io.StringIO()), width=_width(), color_system=None).print(table)
-    say("", *([title] if title else []), *(line.rstrip() for line in text.getvalue().splitlines()))
+        cells = [row[at] for row in rows]
+        whole = max(map(len, cells), default=0)
+        words = max(map(len, " ".join([heading, *cells, "-"]).split()))
+        needs.append(max(words, min(whole, _NARROWEST_TEXT) if at in left else whole))
+    parts = [list(range(keys))]
+    for at in range(keys, len(headings)):
+        if len(parts[-1]) > keys and sum(needs[column] + 2 for column in parts[-1]) + needs[at] > _width():
+            parts.append(list(range(keys)))
+        parts[-1].append(at)
+    say_text(*(["", title] if title else [""]))
+    for columns in parts:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        spare = _width() - sum(needs[at] + 2 for at in columns) + 2
+        for at in columns:
+            more = max(min(max(len(text) for text in (headings[at], *(row[at] for row in rows))) - needs[at], spare), 0)
+            table.add_column(Text(headings[at]), justify="left" if at in left else "right", width=needs[at] + more)
+            spare -= more
+        for row in rows:
+            table.add_row(*(Text(row[at]) for at in columns))
+        Console(file=(text := io.StringIO()), width=10_000, color_system=None).print(table)
+        say(*[""] * (columns is not parts[0]), *(line.rstrip() for line in text.getvalue().splitlines()))
 
 
 @contextmanager

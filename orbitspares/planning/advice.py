@@ -161,15 +161,15 @@ def _on_lives(instance: Instance, metrics: Record) -> Iterator[str]:
     life, approximations = life_of(instance), []
     if len(life.rates) != 1 or life.design_life < math.inf:
         approximations.append("take a steady mix of ages, which a new shell reaches only after its first waves of wear")
-    if life.dead_on_arrival:
-        approximations.append("take a dead spare for one more failure at random, though it comes right after another")
+    if life.dead_on_arrival or life.shape < 1 or (life.rates and life.rates[0] > life.failures):
+        approximations.append("spread failures evenly, though a dead or young replacement fails soon after the last")
     if worn := worn_out(instance) * (metrics["spares_in_orbit"] + metrics["spares_in_transit"]):
         share = worn / (metrics["failures_per_year"] + metrics["retirements_per_year"])
         approximations.append(
             f"charge for the life that spares use up, but hold no stock for the {share:.1%} that it adds to demand"
         )
     if approximations:
-        yield f"The equations {'; and they '.join(approximations)}. {_VERIFY}, and see `forecast` for the years."
+        yield f"The equations {'. They '.join(approximations)}. {_VERIFY}."
 
 
 def _on_lost_launches(instance: Instance, metrics: Record) -> Iterator[str]:

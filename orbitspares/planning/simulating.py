@@ -7,6 +7,7 @@ import numpy as np
 
 from orbitspares.instances.names import METRICS, PRICE, UNUSED
 from orbitspares.instances.reader import Source, load_shell
+from orbitspares.instances.schema import Instance
 from orbitspares.planning.advice import without_advice_to_simulate
 from orbitspares.planning.designs import evaluate
 from orbitspares.planning.results import Record
@@ -35,17 +36,7 @@ def simulate(
     """
     instance, rule, workers = load_shell(source, "simulate"), read_rule(rule), workers or Workers()
     check_effort(runs, years, seed)
-    price = {}
-    if design is None:
-        from orbitspares.planning.solving import solve
-
-        optimum = solve(instance, workers=workers)
-        design = optimum.design or {}
-        if optimum.c_auxiliary_musd is not None:
-            instance, price = (
-                with_auxiliary_price(instance, optimum.c_auxiliary_musd),
-                {PRICE: optimum.c_auxiliary_musd},
-            )
+    instance, design, price = design_or_optimum(instance, design, workers)
     model = evaluate(instance, design)
     experiment = Experiment.of(instance, model["design"], rule)
     with workers.session("Simulating", runs) as session:
@@ -55,6 +46,20 @@ def simulate(
     notes += without_advice_to_simulate(model["warnings"])
     settings = {"rule": rule, "seed": seed, "warnings": notes}
     return model | price | settings | summary(experiment, model["strategy"], tallies)
+
+
+def design_or_optimum(
+    instance: Instance, design: str | Mapping[str, Any] | None, workers: Workers
+) -> tuple[Instance, str | Mapping[str, Any], Record]:
+    """Return the instance, the design or else the optimum, and a valuation's price, at which its instance then is."""
+    if design is not None:
+        return instance, design, {}
+    from orbitspares.planning.solving import solve
+
+    optimum = solve(instance, workers=workers)
+    if (price := optimum.c_auxiliary_musd) is None:
+        return instance, optimum.design or {}, {}
+    return with_auxiliary_price(instance, price), optimum.design or {}, {PRICE: price}
 
 
 def summary(experiment: Experiment, strategy: str, tallies: Array) -> Record:

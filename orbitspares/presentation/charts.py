@@ -1,6 +1,7 @@
 """One function for each chart. Each draws on the figure that it is given."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from orbitspares.instances.design import Design
+from orbitspares.instances.lives import Life
 from orbitspares.instances.names import COST_PARTS, METRICS, PRICE
 from orbitspares.planning.results import Record
-from orbitspares.presentation.drawing import BLUE, COST_AXIS, GREY, ORANGE, VERMILION, fill_rate_axis
+from orbitspares.presentation.drawing import BLUE, COST_AXIS, GREEN, GREY, ORANGE, VERMILION, fill_rate_axis
 
 _PART_NAMES = [METRICS[part].split(" (")[0] for part in COST_PARTS]
 _MARKERS = "osD^v<>"
@@ -157,3 +159,80 @@ def sensitivity(table: pd.DataFrame, required: dict[str, float], figure: Figure)
     top.legend(fontsize="small")
     bottom.plot(table.index, table.tessac_musd)
     bottom.set(xlabel="Failure rate, against the one given (%)", ylabel=COST_AXIS)
+
+
+def forecast(table: pd.DataFrame, figure: Figure) -> None:
+    """Each year's cost, satellites to replace and slots filled, with bars from the 5th to the 95th percentile."""
+    figure.set_figheight(6)
+    costs, ends, slots = figure.subplots(3, sharex=True)
+
+    def errors(name: str, scale: float = 1) -> dict[str, Any]:
+        reach = np.array([table[name] - table[f"{name}_low"], table[f"{name}_high"] - table[name]])
+        return {"yerr": scale * reach.clip(0), "ecolor": GREY}
+
+    costs.bar(table.year, table.cost_musd, **errors("cost_musd"))
+    costs.set_title(f"After {table.attrs['day_one']['cost_musd']:,.0f} M$ on day one", fontsize="medium", loc="left")
+    ends.bar(table.year, table.failures, color=ORANGE, label="failures")
+    if table.retirements.any():
+        ends.bar(
+            table.year,
+            table.retirements,
+            bottom=table.failures,
+            color=GREEN,
+            hatch="//",
+            edgecolor="white",
+            label="retirements",
+        )
+    slots.errorbar(
+        table.year, 100 * table.slot_availability, marker="o", markersize=4, **errors("slot_availability", 100)
+    )
+    if len(missed := table[table.misses != ""]):
+        slots.plot(
+            missed.year,
+            100 * missed.slot_availability,
+            "X",
+            color=VERMILION,
+            markersize=9,
+            zorder=3,
+            label="a requirement is missed",
+        )
+        slots.legend(fontsize="small")
+    ends.legend(fontsize="small", ncols=2)
+    ends.margins(y=0.3)
+    costs.set_ylabel("Cost (M$)")
+    ends.set_ylabel("Satellites")
+    slots.set(xlabel="Year", ylabel="Slots filled (%)")
+    slots.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    _title(figure, table)
+
+
+def fit(found: Record, figure: Figure) -> None:
+    """The Kaplan-Meier curve, under the three laws."""
+    axes, curve = figure.subplots(), found["survival"]
+    axes.step(
+        [0, *curve["years"]],
+        100 * np.array([1, *curve["share"]]),
+        where="post",
+        color=GREY,
+        linewidth=3,
+        alpha=0.5,
+        label="records (Kaplan-Meier)",
+    )
+    laws = {
+        "constant": ("constant rate", ":", Life((found["observed_failures"] / found["observed_satellite_years"],))),
+        "by_age": ("rates by age", "--", Life(tuple(found["failures_by_age"]))),
+    }
+    if found["weibull_shape"]:
+        laws["weibull"] = (
+            f"Weibull, shape {found['weibull_shape']:.2f}",
+            "-.",
+            Life((), found["weibull_shape"], found["weibull_scale_years"]),
+        )
+    ages = np.linspace(0, curve["years"][-1], 300)
+    for law, (label, style, life) in laws.items():
+        axes.plot(
+            ages, 100 * np.exp(-life.hazard_at(ages)), style, label=label + " (suggested)" * (law == found["law"])
+        )
+    axes.set(xlabel="Age (years)", ylabel="Not yet failed (%)")
+    axes.legend()
+    figure.suptitle(f"{found['satellites']:,} satellites, {found['observed_failures']:,} failures")

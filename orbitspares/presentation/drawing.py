@@ -45,11 +45,23 @@ def _styled() -> Iterator[None]:
         yield
 
 
-def save_chart(draw: Callable[[Figure], None], path: Path) -> None:
-    """Draw a chart and write it as .png or .svg."""
-    with _styled(), atomic(path) as scratch:
-        draw(figure := Figure(figsize=(7.5, 4.6)))
-        figure.savefig(scratch, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
+class _Chart(Figure):
+    """A figure that a notebook shows whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        with _styled():
+            self.savefig(image := io.BytesIO(), format="png", dpi=100)
+        return image.getvalue()
+
+
+def drawn(draw: Callable[[Figure], None], path: Path | None) -> Figure:
+    """Draw a chart, and perhaps write it as .png or .svg."""
+    with _styled():
+        draw(figure := _Chart(figsize=(7.5, 4.6)))
+        if path:
+            with atomic(path) as scratch:
+                figure.savefig(scratch, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
+    return figure
 
 
 def inline_svg(draw: Callable[[Figure], None], prefix: str) -> str:

@@ -1,12 +1,14 @@
 """`write_report`: one HTML page that works offline."""
 
+import math
 import os
 from functools import partial
 from pathlib import Path
 
 import jinja2
+import pandas as pd
 
-from orbitspares.instances.derived import with_problem
+from orbitspares.instances.derived import retirements_per_year, with_problem
 from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_text
 from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance
@@ -16,7 +18,11 @@ from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts, outline, wording
 from orbitspares.presentation.drawing import inline_svg
+from orbitspares.presentation.records import forecast_sections
+from orbitspares.studies.forecasting import forecast
 from orbitspares.studies.surroundings import landscape, sensitivity
+
+_MOST_FAILURES_A_RUN = 500_000
 
 
 def write_report(result: Result, path: str | os.PathLike[str], *, workers: Workers | None = None) -> None:
@@ -59,13 +65,36 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
         drawn["frontier"] = partial(charts.frontier, around.frontier, chosen=metrics)
         if is_parked:
             drawn["parking"] = partial(charts.parking_map, around.by_parking, design)
+    budget = _budget(instance, result, workers)
+    if budget is not None:
+        drawn["forecast"] = partial(charts.forecast, budget)
     return {
+        "budget": [] if budget is None else forecast_sections(budget.attrs),
         "result": result,
         "instance": instance,
         "route": route(instance, design["h_parking_km"]) if is_parked else None,
         "held": around.held,
         "charts": {name: inline_svg(draw, f"{prefix}-{name}") for name, draw in drawn.items()},
     }
+
+
+def _budget(instance: Instance, result: Result, workers: Workers) -> pd.DataFrame | None:
+    """Return a forecast over two design lives, unless it would take long. It leaves the page's own warnings out."""
+    years = min(max(10, math.ceil(2 * (instance.satellite.design_life_years or 0)) + 1), 30)
+    work = years * (instance.failures_per_year + retirements_per_year(instance))
+    if work > _MOST_FAILURES_A_RUN or ((result.design or {})["k_r"] or 0) < 0:
+        return None
+    table = forecast(
+        instance,
+        result.design,
+        years=years,
+        runs=100,
+        rule=(result.simulation or {}).get("rule", "position"),
+        workers=workers,
+    )
+    table.attrs["warnings"] = [note for note in table.attrs.pop("warnings") if note not in result.warnings]
+    del table.attrs["name"]
+    return table
 
 
 def _inputs(instance: Instance) -> wording.Table:

@@ -133,7 +133,7 @@ def metrics_table(instance: Instance | Fleet, metrics: Record) -> Table:
 
 def demanded(needs: Iterable[Requirement], metric: str) -> str:
     """Return what is required of a metric."""
-    own = [need for need in needs if need.column == metric]
+    own = [need for need in needs if need.column == metric and not need.key.endswith("stand_down_weeks")]
     return ", ".join(f"{'at least' if need.sense == '>=' else 'at most'} {number(metric, need.bound)}" for need in own)
 
 

@@ -63,6 +63,7 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
         strategy: costs[strategy] - costs["dual"] for strategy in costs if "dual" in costs and strategy != "dual"
     }
     return study(
+        "compare",
         ({"strategy": s, "status": r.status, "dual_saves_musd": savings.get(s)} | flat(r) for s, r in results.items()),
         name=instance.title,
         results={strategy: result.as_dict() for strategy, result in results.items()},
@@ -99,6 +100,7 @@ def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     rows = objective.steps(objective.best(rows))
     points = [record(rows, at) for at in range(length(rows))]
     return study(
+        "frontier",
         (flat(Result(instance, "optimal", **point)) for point in points),
         name=instance.title,
         points=points,

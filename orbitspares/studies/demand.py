@@ -49,6 +49,7 @@ def prices(source: Source, *, cost_per_launch_musd: float = 0.0, workers: Worker
         notes.append("The operator cannot do without auxiliary launches here, so no finite price earns the most.")
     worth = answer(valuation, book.tabulate)
     return study(
+        "prices",
         rows,
         name=given.title,
         spans=rows,

@@ -66,6 +66,7 @@ def sweep(source: Source, vary: Mapping[str, str | Iterable[float]], *, workers:
         onward = [switch for key in priced for switch in _switches(solve_at, point, key, axes[key])]
         documents.append({"values": point} | solve_at(point).as_dict() | ({"switches": onward} if priced else {}))
     return study(
+        "sweep",
         (point | {"status": solve_at(point).status} | flat(solve_at(point)) for point in points),
         name=base.title,
         keys=list(axes),

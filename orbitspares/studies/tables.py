@@ -22,10 +22,10 @@ def flat(result: Result) -> Record:
     return (result.design or dict.fromkeys(DESIGN)) | price | (metrics or dict.fromkeys(METRICS)) | chosen
 
 
-def study(rows: Iterable[Record], **attributes: object) -> pd.DataFrame:
+def study(kind: str, rows: Iterable[Record], **attributes: object) -> pd.DataFrame:
     """Return rows as a DataFrame. What does not fit in rows goes in its `attrs`, as JSON values."""
     table = pd.DataFrame(list(rows))
     numeric = [name for name in (*DESIGN, *METRICS, PRICE) if name in table]
     table = table.astype({name: "Int64" if name in WHOLE else float for name in numeric})
-    table.attrs = attributes
+    table.attrs = {"study": kind, **attributes}
     return table

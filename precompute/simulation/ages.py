@@ -12,26 +12,6 @@ from orbitspares.precompute.simulation.mishaps import JUST_BEFORE
 from orbitspares.precompute.simulation.state import PLAIN_OPENING, Opening
 
 
-def hazard_at(life: Life, ages: Array) -> Array:
-    """Return the cumulative hazard −ln S(a)."""
-    if not life.rates:
-        return np.asarray((ages / life.scale) ** life.shape)
-    rates = np.array(life.rates)
-    year = np.minimum(ages, len(rates) - 1).astype(int)
-    return np.asarray((rates.cumsum() - rates)[year] + rates[year] * (ages - year))
-
-
-def age_at(life: Life, hazard: Array) -> Array:
-    """Return the age at which the cumulative hazard passes each value."""
-    if not life.rates:
-        return np.asarray(life.scale * hazard ** (1 / life.shape))
-    rates = np.array(life.rates)
-    before = rates.cumsum() - rates
-    year = np.searchsorted(before, hazard, side="right") - 1
-    with np.errstate(divide="ignore"):
-        return np.asarray(year + (hazard - before[year]) / rates[year])
-
-
 def steady_ages(life: Life, size: tuple[int, int], rng: np.random.Generator) -> Array:
     """Draw ages from the steady state, in which their density is S(a) / ∫₀ᵀ S."""
     return np.asarray(np.interp(rng.random(size), *_distribution(life)))
@@ -39,9 +19,9 @@ def steady_ages(life: Life, size: tuple[int, int], rng: np.random.Generator) -> 
 
 @lru_cache(maxsize=8)
 def _distribution(life: Life) -> tuple[Array, Array]:
-    ages = np.unique(np.minimum([0, *age_at(life, np.geomspace(1e-9, 80, 5000))], life.design_life))
+    ages = np.unique(np.minimum([0, *life.age_at(np.geomspace(1e-9, 80, 5000))], life.design_life))
     ages = np.union1d(ages, np.arange(min(len(life.rates), ages[-1])))
-    survival = np.exp(-hazard_at(life, ages))
+    survival = np.exp(-life.hazard_at(ages))
     below = np.append(0, (np.diff(ages) * (survival[1:] + survival[:-1])).cumsum())
     return below / below[-1], ages
 
@@ -49,7 +29,7 @@ def _distribution(life: Life) -> tuple[Array, Array]:
 def opening(instance: Instance, ages: Array, is_new: Array | bool, rng: np.random.Generator) -> Opening:
     """Return an opening with satellites of these ages in years, indexed [plane, slot]. A new one may be dead."""
     life, year = life_of(instance), instance.problem.weeks_per_year
-    fails_at = age_at(life, hazard_at(life, ages) + rng.standard_exponential(ages.shape))
+    fails_at = life.age_at(life.hazard_at(ages) + rng.standard_exponential(ages.shape))
     retires = np.maximum(life.design_life - ages, 1e-9) * JUST_BEFORE if life.design_life < math.inf else np.inf
     ends = np.where(fails_at < life.design_life, np.maximum(fails_at - ages, 0), -retires) * year
     ends[is_new & (rng.random(ages.shape) < life.dead_on_arrival)] = 0

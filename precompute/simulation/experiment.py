@@ -1,5 +1,6 @@
 """A design → runs of the engine → estimates with confidence intervals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -23,6 +24,7 @@ from orbitspares.precompute.workers import Session
 
 MAX_FAILURES_A_RUN = 1e9
 _FAILURES_A_TASK = 300_000
+Task = Callable[[int, tuple[int, ...], range], Array]
 
 
 class Estimate(TypedDict):
@@ -104,20 +106,24 @@ class Experiment:
             years + self.setup.warm_up / self.setup.year
         )
 
-    def runs(self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
-        """Return tallies indexed [run, year, tally]. Each run has its own stream, so threads do not matter."""
+    def runs(
+        self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None, task: Task | None = None
+    ) -> Array:
+        """Return tallies indexed [run, year, tally]. Each run has its own stream, so threads do not matter.
+
+        `task` makes some of the runs; by default from the steady state.
+        """
+        task = task or self.some_runs
         if self.failures(years) > MAX_FAILURES_A_RUN:
             raise InputError(
                 f"--years: one run, with its warm-up of {self.setup.warm_up / self.setup.year:,.0f} years, would take "
                 f"more than {MAX_FAILURES_A_RUN:,.0f} failures. Simulate fewer years, or a design with a faster drift."
             )
         if session is None:
-            return self.some_runs(years, seed, range(count))
+            return task(years, seed, range(count))
         size = max(1, min(int(_FAILURES_A_TASK / self.failures(years)), count // 4))
         parts = []
-        for part in session.map(
-            self.some_runs, ((years, seed, range(count)[at : at + size]) for at in range(0, count, size))
-        ):
+        for part in session.map(task, ((years, seed, range(count)[at : at + size]) for at in range(0, count, size))):
             parts.append(part)
             session.advance(len(part))
         return np.concatenate(parts)

@@ -7,10 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from orbitspares.instances.files import encodings_of, first_bytes
-from orbitspares.instances.parsing import fold_key
+from orbitspares.instances.sheets import column_name, find_header
 
 _HEAD_BYTES = 64 * 1024
-_DELIMITERS = ",;\t|"
 
 
 def read_sheet(path: Path, known_column: str, text: tuple[str, ...]) -> pd.DataFrame:
@@ -21,22 +20,14 @@ def read_sheet(path: Path, known_column: str, text: tuple[str, ...]) -> pd.DataF
     head = first_bytes(path, _HEAD_BYTES)
     encoding = encodings_of(head)[0]
     lines = re.split(r"\r\n|\r|\n", head.decode(encoding, errors="replace"))
-    headers = (
-        (number, delimiter)
-        for number, line in enumerate(lines)
-        for delimiter in _DELIMITERS
-        if known_column in (fold_key(cell).strip("\"'_") for cell in line.split(delimiter))
-    )
-    number, delimiter = next(headers, (None, ""))
-    if number is None:
+    if not (header := find_header(lines, [known_column])):
         raise ValueError(f"has no header with the column {known_column}, so it is not a table of this tool.")
+    number, delimiter = header
 
     with path.open(encoding=encoding, errors="replace") as file:
         for _ in range(number):
             file.readline()
-        names = [
-            fold_key(name).strip("\"'_\ufeff") for name in next(csv.reader([file.readline()], delimiter=delimiter))
-        ]
+        names = [column_name(name) for name in next(csv.reader([file.readline()], delimiter=delimiter))]
         used = {position: name for position, name in enumerate(names) if name}
         if len(set(used.values())) < len(used):
             raise ValueError("names a column twice.")

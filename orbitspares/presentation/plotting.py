@@ -1,0 +1,33 @@
+"""`plot`: the chart of a result, a study or a fit, in one call."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from orbitspares.instances.errors import InputError
+from orbitspares.instances.files import CHART_SUFFIXES, check_output
+from orbitspares.planning.results import Record, Result
+from orbitspares.presentation import charts
+from orbitspares.presentation.drawing import drawn
+from orbitspares.presentation.outline import to_fly
+
+
+def plot(found: Result | pd.DataFrame | Record, path: str | os.PathLike[str] | None = None) -> Figure:
+    """Return a Matplotlib figure, which a notebook shows. With a path, also write it as .png or .svg.
+
+    found: what `solve`, `recommend`, `sweep`, `compare`, `frontier`, `prices`, `forecast` or `fit` returned.
+    """
+    if isinstance(found, Result) and found.metrics:
+        draw = partial(charts.cost_split, to_fly(found).metrics or {})
+    elif isinstance(found, pd.DataFrame) and "study" in found.attrs:
+        draw = partial(getattr(charts, found.attrs["study"]), found)
+    elif isinstance(found, dict) and "survival" in found:
+        draw = partial(charts.fit, found)
+    else:
+        raise InputError("plot: takes a result that has a design, a study's DataFrame, or what `fit` returned.")
+    if path is not None:
+        check_output(Path(path), suffixes=CHART_SUFFIXES)
+    return drawn(draw, None if path is None else Path(path))
