@@ -1,21 +1,35 @@
 """One design, as --design or a mapping gives it."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NotRequired, TypedDict
 
 from orbitspares.instances.derived import strategies
 from orbitspares.instances.errors import InputError, brief, faults_in, suggest
 from orbitspares.instances.names import DESIGN, variables
 from orbitspares.instances.parsing import fold_key
-from orbitspares.instances.ranges import read_variable
+from orbitspares.instances.ranges import Range, read_variable
 from orbitspares.instances.schema import Instance
 
 Design = dict[str, Any]
 
 
-def read_design(instance: Instance, written: str | Mapping[str, Any]) -> Design:
-    """Return the variables that the strategy uses. One that [search] fixes at a single value may be left out."""
+class Row(TypedDict):
+    """One design with its metrics, and its price in a valuation."""
+
+    strategy: str
+    design: Design
+    metrics: dict[str, Any]
+    c_auxiliary_musd: NotRequired[float]
+
+
+def read_design(
+    instance: Instance, written: str | Mapping[str, Any], defaults: Callable[[str], Mapping[str, Range]] = lambda _: {}
+) -> Design:
+    """Return the variables that the strategy uses.
+
+    One whose range is a single value may be left out. `defaults` gives a strategy's ranges where [search] does not.
+    """
     pairs = _pairs(written) if isinstance(written, str) else _items(written)
     given: dict[str, Any] = {}
     faults = []
@@ -28,14 +42,13 @@ def read_design(instance: Instance, written: str | Mapping[str, Any]) -> Design:
         given[name] = value
 
     design = {}
-    for name in variables(_strategy(instance, given)):
-        fixed = getattr(instance.search, name)
+    for name in variables(strategy := _strategy(instance, given)):
         if given.get(name) is not None:
             try:
                 design[name] = read_variable(name, given[name])
             except ValueError as error:
                 faults.append(f"{name}: {error}")
-        elif fixed and len(fixed.values) == 1:
+        elif (fixed := getattr(instance.search, name) or defaults(strategy).get(name)) and len(fixed.values) == 1:
             design[name] = fixed.values[0]
         else:
             faults.append(f"{name}: missing. Add {name}=VALUE.")

@@ -1,6 +1,9 @@
-"""Where tasks run: here, on threads, or on any executor."""
+"""Where tasks run: here, on threads, on forked processes, or on any executor."""
 
 import os
+import signal
+import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -19,9 +22,9 @@ _CLUSTER_TASKS = 64
 class Workers:
     """How long work runs. The result never depends on it.
 
-    jobs: the number of threads; by default the cores, up to 8. With an executor, how many tasks it runs at once.
-    executor: any `concurrent.futures` executor, such as a Dask client's `get_executor()`, in place of the threads.
-    progress: called with a stage's name and the share of it that is done.
+    jobs: the number of threads, or of processes for a long search; by default the cores, up to 8. With an executor, how
+    many tasks it runs at once. executor: any `concurrent.futures` executor, such as a Dask client's `get_executor()`,
+    in place of the threads. progress: called with a stage's name and the share of it that is done.
     """
 
     jobs: int | None = None
@@ -33,20 +36,54 @@ class Workers:
             raise InputError(f"--jobs: {self.jobs} is out of range. Give a number from 1 to 4096.")
 
     @contextmanager
-    def session(self, stage: str, total: float) -> Iterator["Session"]:
-        """Start the workers for one stage of `total` units of work, and cancel what is left when it ends."""
+    def session(self, stage: str, total: float, *, may_fork: bool = False) -> Iterator["Session"]:
+        """Start the workers for one stage of `total` units of work, and cancel what is left when it ends.
+
+        may_fork: the work is long, and in so many small NumPy calls that threads would queue for the interpreter.
+        """
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         jobs = self.jobs or (_CLUSTER_TASKS if self.executor else min(cores, _DEFAULT_THREADS))
         with ExitStack() as stack:
-            # NumPy and the compiled simulator release the interpreter's lock, and threads cost nothing to start.
-            executor = self.executor or (stack.enter_context(ThreadPoolExecutor(jobs)) if jobs > 1 else None)
-            session = Session(executor, 2 * jobs, stage, total, self.progress)
+            executor = self.executor
+            if executor is None and jobs > 1:
+                executor = stack.enter_context(
+                    (_forks(min(jobs, cores)) if may_fork else None) or ThreadPoolExecutor(jobs)
+                )
+            # A long search's tasks differ a lot in length, and their outcomes are small, so more may run ahead.
+            session = Session(executor, (12 if may_fork else 2) * jobs, stage, total, self.progress)
             session.advance(0)
             try:
                 yield session
             finally:
                 for future in session.pending:
                     future.cancel()
+
+
+def _forks(jobs: int) -> Executor | None:
+    """Return forked processes, or None where forking is not safe or not possible."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    if sys.platform != "linux" or threading.active_count() > 1 or multiprocessing.parent_process():
+        return None
+    try:
+        return ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _follow_parent)
+    except (OSError, NotImplementedError):  # no shared memory for their locks
+        return None
+
+
+def _follow_parent() -> None:
+    """Leave interrupts to the parent, and end when it does."""
+    import multiprocessing
+
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=wait, daemon=True).start()
 
 
 class Session:

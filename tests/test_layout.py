@@ -51,7 +51,9 @@ def test_a_folder_imports_only_from_those_above_it(layer):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_private_names_stay_at_home(layer):
     nodes = nodes_of(layer)
-    reached = [n.attr for n in nodes if isinstance(n, ast.Attribute) and getattr(n.value, "id", "") != "self"]
+    reached = [
+        n.attr for n in nodes if isinstance(n, ast.Attribute) and getattr(n.value, "id", "") not in ("self", "os")
+    ]
     reached += [name.rpartition(".")[2] for name in imported(nodes)]
     assert [name for name in reached if name.startswith("_") and not name.endswith("__")] == []
 

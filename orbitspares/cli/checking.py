@@ -74,7 +74,7 @@ def validate(runs: Runs = 100, years: Years = 30, seed: Seed = 0, jobs: Jobs = N
         )
         rows = [
             [METRICS[row["metric"]].split(" (")[0], "points" if row["metric"] in IN_POINTS else "%"]
-            + [number("", row[column]) for column in columns]
+            + ["-" if row[column] is None or row[column] != row[column] else f"{row[column]:.3f}" for column in columns]
             for row in table.attrs["summary"]
             if row["group"] == group
         ]

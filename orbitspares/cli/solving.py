@@ -140,11 +140,10 @@ def evaluate(
     instance: InstanceName,
     design: Annotated[
         str,
-        typer.Option(
-            metavar="NAME=VALUE,...", help="As n_parking=9,h_parking_km=650,r1=3,r2=-2,q1=5,q2=2,k_r=5,k_q=8,alpha_w=1"
-        ),
+        typer.Option(metavar="NAME=VALUE,...", help="As n_parking=9,h_parking_km=650,r1=3,r2=-2,q1=5,q2=2,k_r=5,k_q=8"),
     ],
     settings: Settings = None,
+    gap: Annotated[bool, typer.Option("--gap", help="Also solve, and say how far it is from the optimum.")] = False,
     as_json: Json = False,
 ) -> None:
     """Give one design's metrics, and the constraints that it breaks."""
@@ -152,10 +151,10 @@ def evaluate(
     from orbitspares.cli.terminal import say, say_json, say_list
     from orbitspares.instances.reader import load_shell
     from orbitspares.presentation.outline import Section, other_rates, policy
-    from orbitspares.presentation.wording import metrics_table
+    from orbitspares.presentation.wording import gap_lines, metrics_table
 
     given = load_shell(loaded(instance, settings, searched=False), "evaluate")
-    found = orbitspares.evaluate(given, design)
+    found = orbitspares.evaluate(given, design, gap=gap)
     if as_json:
         return say_json(found)
     say(
@@ -166,6 +165,7 @@ def evaluate(
     return show(
         [
             policy(given, found["design"]),
+            Section("Against the optimum", gap_lines(found)),
             *other_rates(found.get("estimated_rate")),
             Section("Warnings", found["warnings"]),
             metrics,

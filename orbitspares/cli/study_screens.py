@@ -11,6 +11,7 @@ from orbitspares.instances.names import DESIGN, METRICS, PRICE
 from orbitspares.presentation.records import forecast_sections
 from orbitspares.presentation.wording import LABELS, SHORT, is_worth_showing, number
 
+_ROUND_FILL_RATES = [0.8, 0.9, 0.95, 0.98, 0.985, 0.99, 0.995, 0.998, 0.999, 0.9999, 0.99999]
 _OUTCOME = (PRICE, "tessac_musd", "fill_rate_plane", "fill_rate_parking")
 
 
@@ -22,10 +23,10 @@ def _cell(column: str, value: Any) -> str:
     return number(column, value) if column in METRICS else f"{value:.7g}"
 
 
-def _show(table: pd.DataFrame, columns: list[str], left: tuple[int, ...] = ()) -> None:
+def _show(table: pd.DataFrame, columns: list[str], keys: int = 1) -> None:
     shown = [column for column in columns if column in table and table[column].notna().any()]
     rows = [[_cell(column, row[column]) for column in shown] for row in table[shown].to_dict("records")]
-    say_table([SHORT.get(column, column) for column in shown], rows, left=left)
+    say_table([SHORT.get(column, column) for column in shown], rows, left=(), keys=keys)
 
 
 def sweep(table: pd.DataFrame) -> None:
@@ -33,7 +34,10 @@ def sweep(table: pd.DataFrame) -> None:
     keys = table.attrs["keys"]
     shells = [column for column in table if column.startswith("shell")]
     launches = ["primary_launches_per_year", "auxiliary_launches_per_year", "spares_in_orbit"] if shells else []
-    _show(table, [*keys, "status", "strategy", *DESIGN, *_OUTCOME, *launches, *shells])
+    status = ["status"] * bool((table.status != "optimal").any())
+    _show(table, [*keys, *status, *_OUTCOME, "strategy", *DESIGN, *launches], len(keys))
+    for shell in shells:
+        _show(table, [*keys, shell], len(keys))
 
     def plan(designs: Any) -> str:
         return " + ".join(map(spelt, designs if isinstance(designs, list) else [designs])) if designs else "none"
@@ -41,7 +45,7 @@ def sweep(table: pd.DataFrame) -> None:
     say_list(
         "The optimal design changes",
         (
-            f"at {switch['key']} = {switch['value']:.9g}"
+            f"at {switch['key']} = {switch['value']:.6g}"
             + "".join(f", {key} = {value:g}" for key, value in switch["where"].items())
             + f", to {plan(switch['above'])}"
             for switch in table.attrs["switches"]
@@ -71,11 +75,15 @@ def compare(table: pd.DataFrame) -> None:
 
 
 def frontier(table: pd.DataFrame) -> None:
-    """Print each step of the frontier."""
-    _show(table, ["fill_rate_plane", "tessac_musd", "strategy", *DESIGN, "fill_rate_parking"])
-    say_list(
-        "How to read it", ["For a plane fill rate, take the first row that reaches it. No design does so for less."]
-    )
+    """Print the first step of the frontier that reaches each round fill rate."""
+    shown = table
+    if len(table) > len(_ROUND_FILL_RATES):
+        firsts = table.fill_rate_plane.searchsorted(_ROUND_FILL_RATES).clip(max=len(table) - 1)
+        shown = table.iloc[sorted({0, *firsts})]
+    _show(shown, ["fill_rate_plane", "tessac_musd", "strategy", *DESIGN, "fill_rate_parking"])
+    lines = ["Each row is the cheapest design that reaches its plane fill rate."]
+    lines += [f"These are {len(shown)} of {len(table):,} steps. -o FILE.csv has them all."] * (shown is not table)
+    say_list("How to read it", lines)
 
 
 def prices(table: pd.DataFrame) -> None:
@@ -86,9 +94,10 @@ def prices(table: pd.DataFrame) -> None:
     _show(
         rounded,
         ["price_from_musd", "price_to_musd", "auxiliary_launches_per_year", *{"revenue_musd": 0, earned: 0}, *DESIGN],
+        keys=2,
     )
     worth, best, cost = facts["willingness_to_pay_musd"], facts["best"], facts["cost_per_launch_musd"]
-    terms = f"P_VA, with at least {facts['min_auxiliary_per_primary']:g} auxiliary launches per primary"
+    terms = f"with at least {facts['min_auxiliary_per_primary']:g} auxiliary launches per primary"
     say_list(
         "Prices are in M$ a launch. Revenue and profit are in M$ a year, at the top of each span.",
         [

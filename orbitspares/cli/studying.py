@@ -97,6 +97,7 @@ def run_study(
     from orbitspares.cli import study_screens
     from orbitspares.cli.terminal import say, say_json, say_list
     from orbitspares.instances.files import CHART_SUFFIXES, check_output, write_text
+    from orbitspares.planning.advice import with_advice_once
     from orbitspares.planning.results import RESULT_FORMAT
 
     for path, suffixes in ((output, (".csv",)), (plot, CHART_SUFFIXES)):
@@ -109,7 +110,7 @@ def run_study(
     else:
         say(table.attrs["name"])
         getattr(study_screens, name)(table)
-        say_list("Warnings", [] if name == "forecast" else table.attrs["warnings"])
+        say_list("Warnings", [] if name == "forecast" else with_advice_once(table.attrs["warnings"]))
     if output:
         write_text(output, table.assign(format=RESULT_FORMAT).to_csv(index=False, lineterminator="\n"))
     if plot:

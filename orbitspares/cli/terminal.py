@@ -47,12 +47,14 @@ def say_list(heading: str, lines: Iterable[str]) -> None:
     """Print lines under a heading, if there are any."""
     wrapper = textwrap.TextWrapper(_width(), "  - ", "    ", break_long_words=False, break_on_hyphens=False)
     if items := list(map(wrapper.fill, lines)):
-        say(*(["", heading] if heading else []), *items)
+        if heading:
+            say_text("", heading)
+        say(*items)
 
 
 def _width() -> int:
-    """Return the terminal's width. Output for a pipe or a file is not wrapped, unless COLUMNS is set."""
-    is_screen = "COLUMNS" in os.environ or (sys.stdout and sys.stdout.isatty())
+    """Return the terminal's width. Output for a pipe or a file is not wrapped."""
+    is_screen = sys.stdout and sys.stdout.isatty()
     return max(shutil.get_terminal_size().columns, 20) if is_screen else 10_000
 
 

@@ -216,6 +216,15 @@ def without_advice_to_simulate(notes: Iterable[str]) -> list[str]:
     return [note.partition(f" {_VERIFY}")[0] for note in notes]
 
 
+def with_advice_once(notes: Iterable[str], *, can_verify: bool = True) -> list[str]:
+    """Return each warning once, and the advice to simulate after them all where several end in it."""
+    notes, plain_advice = list(dict.fromkeys(notes)), f" {_VERIFY}."
+    if sum(note.endswith(plain_advice) for note in notes) <= can_verify:
+        return notes
+    advice = plain_advice.strip() if can_verify else "Check each shell's design with `simulate`."
+    return [*(note.removesuffix(plain_advice) for note in notes), advice]
+
+
 def on_simulated(instance: Instance, design: Design) -> list[str]:
     """Return the warnings on a design that hold whatever gave its figures."""
     parked = [*_on_thrust(instance), *_on_parking(instance, design)] if _is_parked(instance, design) else []

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from orbitspares.instances.derived import strategies, with_problem
-from orbitspares.instances.design import spelt
+from orbitspares.instances.design import Row, spelt
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.planning.edges import NOT_WORTH_IT, WIDEN
+from orbitspares.planning.edges import NOT_WORTH_IT, TRY_ANY, WIDEN
 from orbitspares.planning.results import Result, Unmet
 from orbitspares.precompute.columns import length
 from orbitspares.precompute.costs import RESOLUTION
@@ -16,7 +16,7 @@ from orbitspares.precompute.search.enumeration import search
 from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import search_space
-from orbitspares.precompute.tables.frames import Row, record
+from orbitspares.precompute.tables.frames import record
 from orbitspares.precompute.workers import Workers
 
 
@@ -38,7 +38,7 @@ def with_one_channel(result: Result, workers: Workers) -> Result:
             continue
         alone = row["metrics"]["tessac_musd"]
         verdict = "is feasible" if cost is None else f"is {cost - alone:,.3f} cheaper"
-        note = f'The {strategy} strategy {verdict}, at {alone:,.3f} M$ a year. Set problem.strategy = "any".'
+        note = f"The {strategy} strategy {verdict}, at {alone:,.3f} M$ a year. {TRY_ANY}"
         if cost is not None and instance.strategy == "dual":
             notes = [old for old in notes if not (old.startswith(NOT_WORTH_IT) or old.endswith(WIDEN.format("r2")))]
             note = f"{NOT_WORTH_IT}. {note}" if strategy == "indirect" else note

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from orbitspares.instances.derived import with_problem
 from orbitspares.instances.design import read_design, strategy_of
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.files import check_output
@@ -21,6 +22,7 @@ from orbitspares.precompute.columns import Columns, stack
 from orbitspares.precompute.equations.evaluation import evaluate_design
 from orbitspares.precompute.orbits import check_trip
 from orbitspares.precompute.requirements import requirements, structure
+from orbitspares.precompute.search.defaults import default_ranges
 from orbitspares.precompute.search.enumeration import feasible_rows
 from orbitspares.precompute.search.objectives import BEST_ROWS
 from orbitspares.precompute.search.reduction import Reduction
@@ -39,14 +41,16 @@ _SHAPES = {
 }
 
 
-def evaluate(source: Source, design: str | Mapping[str, Any]) -> Record:
+def evaluate(source: Source, design: str | Mapping[str, Any], *, gap: bool = False) -> Record:
     """Return any design's `design`, `metrics` and `violations`, the names of the constraints that it breaks.
+
+    gap: also solve the instance, and give the `optimum` with this design's `gap_musd` and `gap_share` above it.
 
     >>> evaluate("case1", "n_parking=9,h_parking_km=650,r1=3,r2=-2,q1=5,k_r=5,k_q=8")["violations"]
     ['parking_fill_rate']
     """
     instance = load_shell(source, "evaluate")
-    read = read_design(instance, design)
+    read = read_design(instance, design, partial(default_ranges, instance))
     if "n_parking" in read:
         check_trip(instance, read["n_parking"], [read["h_parking_km"]])
     rows = evaluate_design(instance, read)
@@ -61,13 +65,29 @@ def evaluate(source: Source, design: str | Mapping[str, Any]) -> Record:
     }
     found = record(rows)
     notes = advice.warnings(instance, found["design"], found["metrics"])
-    rates = by_the_equations(instance, read)
+    further = {
+        "estimated_rate": by_the_equations(instance, read),
+        "optimum": _optimum(instance, found["metrics"]["tessac_musd"]) if gap else None,
+    }
     head = {"format": RESULT_FORMAT, "name": instance.title}
     return (
         {**head, **found}
         | {"violations": list(broken), "violation_details": broken, "warnings": notes}
-        | ({"estimated_rate": rates} if rates else {})
+        | {key: value for key, value in further.items() if value}
     )
+
+
+def _optimum(instance: Instance, cost: float) -> Record:
+    """Return the cheapest design, and how far a cost is above it. A valuation is taken at its listed price."""
+    from orbitspares.planning.shell import answer
+
+    operator = with_problem(instance, kind="replenishment", strategy=instance.strategy)
+    best = answer(operator, partial(tabulate, workers=Workers()))
+    found = {"status": best.status, "strategy": best.strategy, "design": best.design, "metrics": best.metrics}
+    if not best.metrics:
+        return found
+    least = best.metrics["tessac_musd"]
+    return found | {"gap_musd": cost - least, "gap_share": (cost - least) / (abs(least) or 1)}
 
 
 def table(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:

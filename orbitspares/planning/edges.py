@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orbitspares.instances.design import Design
+from orbitspares.instances.design import Design, Row
 from orbitspares.instances.names import UNUSED
 from orbitspares.instances.ranges import BOUNDS
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.equations.evaluation import evaluate_design
 from orbitspares.precompute.requirements import feasible, requirements
 from orbitspares.precompute.search.space import Grid
-from orbitspares.precompute.tables.frames import Row
 
 WIDEN = "Widen search.{} to find out."
+TRY_ANY = 'Set problem.strategy = "any".'
 NOT_WORTH_IT = "The auxiliary launcher is not worth using"
 
 
@@ -30,7 +30,7 @@ def on_edges(instance: Instance, grid: Grid, row: Row) -> Iterator[str]:
             if (name, word) == ("r2", "lower") and (cost := _without_auxiliary(instance, row)) is not None:
                 yield (
                     f"{NOT_WORTH_IT}: this design launches as seldom as its range allows, and without any such launch "
-                    f'it would cost {cost:,.3f} M$ a year. Set problem.strategy = "any".'
+                    f"it would cost {cost:,.3f} M$ a year. {TRY_ANY}"
                 )
             elif _is_allowed(instance, grid, design | {name: beyond}, name):
                 yield (

@@ -13,7 +13,7 @@ from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.results import Result, Unmet, optimal
+from orbitspares.planning.results import Result, Unmet, optimal, presented
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver
@@ -47,6 +47,12 @@ class Problem:
         if isinstance(self.instance, Fleet):
             return pd.concat(tables, keys=range(1, len(tables) + 1), names=["shell", "row"])
         return tables[0].copy()
+
+    def __repr__(self) -> str:
+        return str(presented("pages").problem_summary(self.instance.title, self._mip.formulation, as_html=False))
+
+    def _repr_html_(self) -> str:
+        return str(presented("pages").problem_summary(self.instance.title, self._mip.formulation, as_html=True))
 
     def selected(self, column: str, shell: int | None = None) -> Any:
         """Return a column's value on the picked row, as a Pyomo expression. In a fleet: the total, or one shell's."""

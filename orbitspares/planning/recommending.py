@@ -9,7 +9,7 @@ from pathlib import Path
 from orbitspares.formulation.edits import Edits
 from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.derived import with_problem
-from orbitspares.instances.design import Design, strategy_of
+from orbitspares.instances.design import Design, Row, strategy_of
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.files import check_output
 from orbitspares.instances.reader import Source, load_shell
@@ -30,7 +30,7 @@ from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.search.tabulation import tabulate
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort, read_rule
-from orbitspares.precompute.tables.frames import Row, simulated_frame
+from orbitspares.precompute.tables.frames import simulated_frame
 from orbitspares.precompute.tables.storage import save_simulated
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit

@@ -1,12 +1,13 @@
 """The answer to an instance or a fleet."""
 
 from dataclasses import dataclass, field, fields
+from importlib import import_module
 from typing import Any, NotRequired, TypedDict
 
-from orbitspares.instances.design import Design
+from orbitspares.instances.design import Design, Row
 from orbitspares.instances.names import PRICE
 from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.precompute.tables.frames import Row
+from orbitspares.precompute.exclusive import EXCLUSIVE
 
 RESULT_FORMAT = 1
 Record = dict[str, Any]  # JSON values whose keys depend on the instance, such as metrics
@@ -61,7 +62,7 @@ class FleetLimit(TypedDict):
 class Result:
     """A status, a design with its metrics, and the proof. The fields are those of `solve --json`."""
 
-    instance: Instance | Fleet = field(repr=False)  # a valuation's has its budget and parking orbits filled in
+    instance: Instance | Fleet  # a valuation's has its budget and parking orbits filled in
     status: str  # "optimal", "infeasible" or "unproven"; of a recommendation, "verified" or "not verified"
     design: Design | None = None
     metrics: Record | None = None
@@ -69,21 +70,21 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     # The rest are left out of the JSON when they do not apply.
     c_auxiliary_musd: float | None = None
-    runners_up: list[Row] = field(default_factory=list, repr=False)
+    runners_up: list[Row] = field(default_factory=list)
     unmet: list[Unmet] = field(default_factory=list)
-    reference: "Result | None" = field(default=None, repr=False)
+    reference: "Result | None" = None
     verification: Record | None = None
     shells: list["Result"] = field(default_factory=list)
     limits: list[FleetLimit] = field(default_factory=list)
     alone_tessac_musd: float | None = None
     edits: Record | None = None  # the names of the user's own `constraints` and `objective`
     strategy: str | None = None  # the design's
-    estimated_rate: Record | None = field(default=None, repr=False)  # the design at other plausible failure rates
+    estimated_rate: Record | None = None  # the design at other plausible failure rates
     caution_musd: float | None = None  # what planning for a rate above the mean costs a year, at the mean
     # Of a recommendation, whose metrics are simulated means:
-    simulated: Record | None = field(default=None, repr=False)  # each metric's mean, low and high
-    simulation: Record | None = field(default=None, repr=False)  # its rule, seed, runs, years, outages and yearly cost
-    optimum: Record | None = field(default=None, repr=False)  # the proven optimum of the equations, as it simulates
+    simulated: Record | None = None  # each metric's mean, low and high
+    simulation: Record | None = None  # its rule, seed, runs, years, outages and yearly cost
+    optimum: Record | None = None  # the proven optimum of the equations, as it simulates
 
     def as_dict(self) -> Record:
         """Return the result as JSON values."""
@@ -97,6 +98,16 @@ class Result:
         }
         kept = {name: value for name, value in values.items() if name in always or value not in (None, [])}
         return {"format": RESULT_FORMAT, "name": self.instance.title} | dict.fromkeys(always[:2]) | kept
+
+    def plot(self, path: str | None = None) -> Any:
+        """Return a Matplotlib figure of the costs. With a path, also write it as .png or .svg."""
+        return presented("plotting").plot(self, path)
+
+    def __repr__(self) -> str:
+        return str(presented("pages").result_summary(self, as_html=False))
+
+    def _repr_html_(self) -> str:
+        return str(presented("pages").result_summary(self, as_html=True))
 
     @property
     def shell(self) -> Instance:
@@ -115,6 +126,12 @@ class NotOptimal(Exception):
     def __str__(self) -> str:
         reasons = [item["message"] for item in self.result.unmet] or self.result.warnings[:1]
         return " ".join([f"{self.result.instance.title} is {self.result.status}.", *reasons])
+
+
+def presented(module: str) -> Any:
+    """Return a module of presentation/. Python asks an object to show itself, so this goes against the layers."""
+    with EXCLUSIVE:
+        return import_module(f"orbitspares.presentation.{module}")
 
 
 def optimal(result: Result) -> Result:

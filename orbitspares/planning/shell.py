@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from orbitspares.formulation.models import replenishment_model, valuation_model
+from orbitspares.instances.design import Row
 from orbitspares.instances.names import DESIGN, PRICE
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.reader import changed
@@ -21,7 +22,7 @@ from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import Space, merged_ranges, search_space
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, distinct, model_criteria
-from orbitspares.precompute.tables.frames import Row, frame, record
+from orbitspares.precompute.tables.frames import frame, record
 from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver
 

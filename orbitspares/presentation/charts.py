@@ -111,10 +111,12 @@ def prices(table: pd.DataFrame, figure: Figure) -> None:
     _title(figure, table)
 
 
-def cost_split(metrics: Record, figure: Figure) -> None:
+def cost_split(metrics: Record, figure: Figure, title: str = "") -> None:
     """The costs of one design."""
     parts = {name: metrics[part] for name, part in zip(_PART_NAMES, COST_PARTS, strict=True) if metrics[part]}
-    figure.set_figheight(2.2)
+    figure.set_figheight(2.6 if title else 2.2)
+    if title:
+        figure.suptitle(textwrap.shorten(title, 75))
     axes = figure.subplots()
     axes.bar_label(axes.barh(list(parts), list(parts.values()), height=0.6), fmt="{:,.1f}", padding=3)
     axes.set_xlabel("Cost (M$/yr)")

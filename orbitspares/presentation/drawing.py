@@ -77,7 +77,7 @@ def inline_svg(draw: Callable[[Figure], None], prefix: str) -> str:
 
 def fill_rate_axis(axes: Axes, fill_rates: Any) -> Any:
     """Make the x axis one of fill rates, with each further nine the same step. Return the fill rates' positions."""
-    nines = -np.log10(1 - np.asarray(fill_rates, dtype=float))
+    nines = -np.log10(1 - np.minimum(fill_rates, 1 - 1e-9))
     low, high = nines.min() - 0.05, nines.max() + 0.05
     ticks = [t for n in range(10) for t in (n, n + np.log10(2), n + np.log10(5)) if low <= t <= high]
     whole = [t for t in ticks if t == int(t)]

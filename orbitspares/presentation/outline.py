@@ -9,8 +9,13 @@ from typing import NamedTuple
 from orbitspares.instances.design import Design, spelt, strategy_of
 from orbitspares.instances.names import PRICE
 from orbitspares.instances.schema import Instance
+from orbitspares.planning.advice import with_advice_once
+from orbitspares.planning.edges import TRY_ANY
 from orbitspares.planning.results import Record, Result
 from orbitspares.presentation import simulated, wording
+from orbitspares.studies.tables import said_once
+
+AS_DESIGN = "As --design: "
 
 
 class Section(NamedTuple):
@@ -27,6 +32,7 @@ def to_fly(result: Result) -> Result:
     if check.get("optimum_holds", True) or check["status"] != "verified":
         return result
     own: Record = {name: check.get(name) for name in ("strategy", "design", "metrics", "simulated", "warnings", PRICE)}
+    own["warnings"] = [note for note in result.warnings if note.endswith(TRY_ANY)] + own["warnings"]
     return Result(result.instance, "verified", simulation=check, **own)
 
 
@@ -60,6 +66,8 @@ def decision(result: Result) -> list[Section]:
         sections.append(policy(flown.shell, flown.design))
     if flown.simulated:
         sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
+    elif flown.design and flown.metrics:
+        sections.append(Section("What it gives, by the equations", wording.outcome_lines(flown.metrics)))
     if result.metrics and result.shells:
         for number, shell in enumerate(result.shells, 1):
             own = policy(shell.shell, shell.design or {})
@@ -98,21 +106,18 @@ def other_rates(estimate: Record | None, where: str = "") -> list[Section]:
 
 def policy(instance: Instance, design: Design) -> Section:
     """Return a design in words."""
-    lines = [*wording.policy(instance, design), f"As --design: {spelt(design)}"]
+    lines = [*wording.policy(instance, design), f"{AS_DESIGN}{spelt(design)}"]
     return Section(f"Policy: the {strategy_of(design)} strategy", lines)
 
 
 def cautions(result: Result) -> list[str]:
     """Return the warnings on the design to act on. One that several shells share is said once."""
-    flown = to_fly(result)
-    if not result.metrics or not result.shells:
-        return list(dict.fromkeys(flown.warnings))
-    shells: dict[str, list[str]] = {}
-    for number, shell in enumerate(result.shells, 1):
-        for note in shell.warnings:
-            shells.setdefault(note, []).append(str(number))
-    own = [note for note in result.warnings if not any(note.endswith(f": {shared}") for shared in shells)]
-    return own + [f"Shell{'s' * (len(which) > 1)} {', '.join(which)}: {note}" for note, which in shells.items()]
+    notes = to_fly(result).warnings
+    if result.metrics and result.shells:
+        shared = {note for shell in result.shells for note in shell.warnings}
+        notes = [note for note in notes if not any(note.endswith(f": {each}") for each in shared)]
+        notes += said_once({f"shell {number}": shell.warnings for number, shell in enumerate(result.shells, 1)})
+    return with_advice_once(notes, can_verify=not result.shells)
 
 
 def evidence(result: Result) -> list[Section]:

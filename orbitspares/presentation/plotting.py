@@ -21,7 +21,7 @@ def plot(found: Result | pd.DataFrame | Record, path: str | os.PathLike[str] | N
     found: what `solve`, `recommend`, `sweep`, `compare`, `frontier`, `prices`, `forecast` or `fit` returned.
     """
     if isinstance(found, Result) and found.metrics:
-        draw = partial(charts.cost_split, to_fly(found).metrics or {})
+        draw = partial(charts.cost_split, to_fly(found).metrics or {}, title=found.instance.title)
     elif isinstance(found, pd.DataFrame) and "study" in found.attrs:
         draw = partial(getattr(charts, found.attrs["study"]), found)
     elif isinstance(found, dict) and "survival" in found:

@@ -2,10 +2,10 @@
 
 import math
 import os
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-import jinja2
 import pandas as pd
 
 from orbitspares.instances.derived import retirements_per_year, with_problem
@@ -15,10 +15,13 @@ from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import RESULT_FORMAT, Record, Result
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import requirements
+from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts, outline, wording
 from orbitspares.presentation.drawing import inline_svg
+from orbitspares.presentation.pages import template
 from orbitspares.presentation.records import forecast_sections
+from orbitspares.studies.choices import compare
 from orbitspares.studies.forecasting import forecast
 from orbitspares.studies.surroundings import landscape, sensitivity
 
@@ -28,17 +31,13 @@ _MOST_FAILURES_A_RUN = 500_000
 def write_report(result: Result, path: str | os.PathLike[str], *, workers: Workers | None = None) -> None:
     """Write a result, with the picture around it, as a page for a design review."""
     check_output(Path(path), result.instance.origin.files, REPORT_SUFFIXES)
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     shells = [
         _shell(shell, f"s{i}", workers or Workers())
         for i, shell in enumerate(result.shells or [outline.to_fly(result)])
         if shell.design
     ]
     inputs = [(instance.title, _inputs(instance)) for instance in result.instance.shells]
-    page = pages.get_template("report.html").render(
-        result=result, shells=shells, inputs=inputs, words=wording, outline=outline, format=RESULT_FORMAT
-    )
+    page = template("report.html").render(result=result, shells=shells, inputs=inputs, format=RESULT_FORMAT)
     write_text(Path(path), page)
 
 
@@ -53,17 +52,22 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
                 "auxiliary.launch_musd": result.c_auxiliary_musd,
             },
         )
+    strategies = _strategies(instance, workers)
     if result.simulated:  # it is bound by no side rule, and the paper's equations say little about such a design
         instance = with_problem(instance, model="extended", strategy=result.strategy or instance.strategy)
-    around, is_parked = landscape(instance, design, workers), result.strategy != "direct"
+    is_parked = result.strategy != "direct"
+    held: tuple[str, ...] = ()
     required = {n.column: n.bound for n in requirements(instance) if n.name in ("plane_fill_rate", "parking_fill_rate")}
     drawn = {
         "costs": partial(charts.cost_split, metrics),
         "sensitivity": partial(charts.sensitivity, sensitivity(instance, design), required),
     }
-    if len(around.frontier):
-        drawn["frontier"] = partial(charts.frontier, around.frontier, chosen=metrics)
-        if is_parked:
+    with suppress(EmptySpace):  # a side rule may leave the equations nothing around a verified design
+        around = landscape(instance, design, workers)
+        held = around.held
+        if len(around.frontier) > 1:
+            drawn["frontier"] = partial(charts.frontier, around.frontier, chosen=metrics)
+        if is_parked and around.by_parking.notna().to_numpy().sum() > 1:
             drawn["parking"] = partial(charts.parking_map, around.by_parking, design)
     budget = _budget(instance, result, workers)
     if budget is not None:
@@ -73,9 +77,31 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
         "result": result,
         "instance": instance,
         "route": route(instance, design["h_parking_km"]) if is_parked else None,
-        "held": around.held,
+        "held": held,
+        "strategies": strategies,
         "charts": {name: inline_svg(draw, f"{prefix}-{name}") for name, draw in drawn.items()},
     }
+
+
+def _strategies(instance: Instance, workers: Workers) -> wording.Table | None:
+    """Return each strategy's optimum by the equations, if there are several to compare."""
+    results = compare(with_problem(instance, strategy="any"), workers=workers).attrs["results"]
+    shown = (
+        "tessac_musd",
+        "fill_rate_plane",
+        "primary_launches_per_year",
+        "auxiliary_launches_per_year",
+        "spares_in_orbit",
+    )
+    columns = [
+        [
+            wording.number(name, found["metrics"][name]) if found["metrics"] else "-" if at else found["status"]
+            for at, name in enumerate(shown)
+        ]
+        for found in results.values()
+    ]
+    rows = [[wording.LABELS[name], *cells] for name, *cells in zip(shown, *columns, strict=True)]
+    return (["", *results], rows) if len(results) > 1 else None
 
 
 def _budget(instance: Instance, result: Result, workers: Workers) -> pd.DataFrame | None:

@@ -20,7 +20,12 @@ OBSERVED = {
 def simulation_table(simulation: Record, *, with_model: bool = True) -> Table:
     """Return the simulation, beside the model where that gave the metrics."""
     rows = [
-        [label, number(name, simulation["metrics"].get(name)), number(name, found["mean"]), interval(name, found)]
+        [
+            label,
+            number(name, simulation["metrics"].get(name)),
+            number(_rough(name), found["mean"]),
+            interval(name, found),
+        ]
         for name, label in (LABELS | OBSERVED).items()
         if (found := simulation["simulated"][name] if name in METRICS else simulation["outages"][name])
         and is_worth_showing(name, found["mean"])
@@ -36,14 +41,19 @@ def interval(metric: str, estimate: Mapping[str, float] | None) -> str:
     """Format a confidence interval, which a metric lacks if the runs never saw it."""
     if estimate is None:
         return "too rare to measure"
-    return f"{number(metric, estimate['low'])} to {number(metric, estimate['high'])}"
+    return " to ".join(number(_rough(metric), estimate[end]) for end in ("low", "high"))
+
+
+def _rough(metric: str) -> str:
+    """Return the metric whose format suits a simulated value. A simulated cost has no more digits than any other."""
+    return "" if metric == "tessac_musd" else metric
 
 
 def required_table(instance: Instance, simulated: Record) -> Table:
     """Return the cost, the plane's service and all that is required, each with its interval."""
     needs = stated_requirements(instance)
     rows = [
-        [label, number(name, found["mean"]), interval(name, found), demanded(needs, name)]
+        [label, number(_rough(name), found["mean"]), interval(name, found), demanded(needs, name)]
         for name, label in METRICS.items()
         if (found := simulated[name]) and (name in _ALWAYS or demanded(needs, name))
     ]

@@ -35,14 +35,24 @@ SHORT = {
 def number(metric: str, value: float | None) -> str:
     """Format a metric.
 
-    >>> number("fill_rate_plane", 0.984407), number("tessac_musd", 1935.6193), number("p2", None)
-    ('98.44%', '1,935.619', '-')
+    >>> number("fill_rate_plane", 0.984407), number("fill_rate_plane", 0.9999990567), number("p2", None)
+    ('98.44%', '>99.9999%', '-')
+    >>> number("tessac_musd", 1935.6193), number("spares_in_orbit", 340.505), number("stock_plane", 4.1403)
+    ('1,935.619', '340.5', '4.14')
     """
     if value is None or value != value:
         return "-"
     if metric in SHARES or metric.endswith("_share"):
-        return f"{value:.{2 if value < 0.9999 else 4 if value < 0.999999 else 8}%}" if value < 1 else "100%"
-    return f"{value:,.3f}"
+        return (
+            "100%"
+            if value >= 1
+            else ">99.9999%"
+            if value > 0.999999
+            else f"{value:.{2 if value < 0.999 else 3 if value < 0.9999 else 4}%}"
+        )
+    if metric == "tessac_musd":  # a proof tells designs apart by less than the inputs are known
+        return f"{value:,.3f}"
+    return f"{value:,.1f}" if abs(value) >= 10 else f"{value:.2f}" if abs(value) >= 0.1 or not value else f"{value:.2g}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -185,3 +195,65 @@ def limit_lines(result: Result) -> list[str]:
         *lines,
         f"Planned alone, the shells cost {result.alone_tessac_musd:,.3f} M$ a year. The limits add {extra:,.3f}.",
     ]
+
+
+def outcome_lines(metrics: Record) -> list[str]:
+    """Say what a policy gives and what it takes, in words that need no legend."""
+    launches = " and ".join(
+        f"{number('', flights)} {name}"
+        for name in ("primary", "auxiliary")
+        if (flights := metrics[f"{name}_launches_per_year"])
+    )
+    retired = f" and {number('', metrics['retirements_per_year'])} retirements" * bool(metrics["retirements_per_year"])
+    return [
+        f"{number('fill_rate_plane', metrics['fill_rate_plane'])} of failures find a spare in their plane, and a "
+        "plane is at "
+        f"full strength {number('plane_availability', metrics['plane_availability'])} of the time.",
+        f"A year brings {number('', metrics['failures_per_year'])} failures{retired}, and takes {launches or 'no'} "
+        "launches. "
+        f"{metrics['spares_in_orbit']:,.0f} spares wait in orbit.",
+    ]
+
+
+def gap_lines(evaluation: Record) -> list[str]:
+    """Say how far an evaluated design is from the optimum, if that was asked."""
+    if not (best := evaluation.get("optimum")):
+        return []
+    if not best["design"]:
+        return [f"The instance is {best['status']}; `solve` says why."]
+    gap, way = best["gap_musd"], "more" if best["gap_musd"] >= 0 else "less"
+    excuse = " It breaks a constraint." if evaluation["violations"] else " It is outside the ranges searched."
+    return [
+        f"It costs {abs(gap):,.3f} M$ a year ({abs(best['gap_share']):.2%}) {way} than the optimum."
+        + excuse * (gap < -1e-6),
+        f"The optimum costs {best['metrics']['tessac_musd']:,.3f}: {spelt(best['design'])}",
+    ]
+
+
+SYMBOLS = {
+    "n_parking": "Parking orbits",
+    "h_parking_km": "Their altitude",
+    "r1": "A plane orders from parking at this many spares, counting those on the way",
+    "q1": "Satellites in that order: one batch",
+    "r2": "A plane orders an auxiliary launch at this many spares; below 0 it is short",
+    "q2": "Satellites on that launch",
+    "alpha_w": "For how long after its first order it may do so: the transfer, plus this many waits for an orbit to "
+    "line up",
+    "k_r": "A parking orbit orders a primary launch at this many batches, counting those on order",
+    "k_q": "Batches on that launch",
+}
+TERMS = {
+    "plane": "Plane fill rate: the share of failures that find a spare in their plane",
+    "parking": "Parking fill rate: the share of a plane's orders that find stock in the nearest parking orbit",
+    "TESSAC": "Total expected spare strategy annual cost; M$ is a million US dollars",
+    "p2": "The share of a plane's orders from parking that also set off an auxiliary launch",
+    "direct, indirect, dual": "The strategies: the auxiliary launcher alone, parking orbits alone, or both",
+    "position rule": "A plane may have several batches on the way; under one-at-a-time it may not",
+    "system fill rate": "Every plane's and every parking orbit's fill rate multiplied, and so low in any large shell",
+}
+
+
+def legend() -> Table:
+    """Return what each symbol and heading means."""
+    rows = [[f"{name} ({SHORT[name]})" if name in SHORT else name, meaning] for name, meaning in SYMBOLS.items()]
+    return ["Symbol", "Meaning"], [*rows, *map(list, TERMS.items())]

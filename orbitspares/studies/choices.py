@@ -20,7 +20,7 @@ from orbitspares.precompute.search.space import search_space
 from orbitspares.precompute.search.tabulation import tabulate
 from orbitspares.precompute.tables.frames import record
 from orbitspares.precompute.workers import Workers
-from orbitspares.studies.tables import flat, study
+from orbitspares.studies.tables import flat, said_once, study
 
 
 def operators_problem(source: Source, purpose: str) -> Instance:
@@ -68,7 +68,7 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
         name=instance.title,
         results={strategy: result.as_dict() for strategy, result in results.items()},
         dual_saves_musd=savings,
-        warnings=[*notes, *bias_note(instance), *(f"{s}: {note}" for s, r in results.items() for note in r.warnings)],
+        warnings=[*notes, *bias_note(instance), *said_once({s: r.warnings for s, r in results.items()})],
     )
 
 

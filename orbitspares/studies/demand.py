@@ -57,7 +57,7 @@ def prices(source: Source, *, cost_per_launch_musd: float = 0.0, workers: Worker
         best=best if (best["profit_musd"] or 0) > 0 and rows[-1]["profit_musd"] is not None else None,
         willingness_to_pay_musd=worth.c_auxiliary_musd,
         min_auxiliary_per_primary=valuation.valuation.min_auxiliary_per_primary,
-        warnings=[*notes, *bias_note(given), *(f"P_VA: {note}" for note in worth.warnings)],
+        warnings=[*notes, *bias_note(given), *(f"The valuation: {note}" for note in worth.warnings)],
     )
 
 

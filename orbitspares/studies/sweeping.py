@@ -23,7 +23,7 @@ from orbitspares.precompute.search.space import EmptySpace, search_spaces
 from orbitspares.precompute.search.tabulation import Tabulator, tabulate
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.switching import Point, Switch, bisected_switches, linear_switches
-from orbitspares.studies.tables import flat, study
+from orbitspares.studies.tables import flat, said_once, study
 
 MAX_POINTS = 10_000
 Values = dict[str, float]
@@ -65,6 +65,9 @@ def sweep(source: Source, vary: Mapping[str, str | Iterable[float]], *, workers:
     for point in points:
         onward = [switch for key in priced for switch in _switches(solve_at, point, key, axes[key])]
         documents.append({"values": point} | solve_at(point).as_dict() | ({"switches": onward} if priced else {}))
+    notes = {
+        " and ".join(f"{key} = {value:g}" for key, value in point.items()): solve_at(point).warnings for point in points
+    }
     return study(
         "sweep",
         (point | {"status": solve_at(point).status} | flat(solve_at(point)) for point in points),
@@ -72,7 +75,7 @@ def sweep(source: Source, vary: Mapping[str, str | Iterable[float]], *, workers:
         keys=list(axes),
         results=documents,
         switches=[switch for document in documents for switch in document.get("switches", ())],
-        warnings=[_NO_SWITCHES] if priced and _is_too_slow(instances[0]) else [],
+        warnings=[_NO_SWITCHES] * bool(priced and _is_too_slow(instances[0])) + said_once(notes),
     )
 
 

@@ -1,6 +1,7 @@
 """A study's results as a DataFrame."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -29,3 +30,20 @@ def study(kind: str, rows: Iterable[Record], **attributes: object) -> pd.DataFra
     table = table.astype({name: "Int64" if name in WHOLE else float for name in numeric})
     table.attrs = {"study": kind, **attributes}
     return table
+
+
+def said_once(by_place: Mapping[str, Iterable[str]]) -> list[str]:
+    """Return each warning of several results once, with where it applies. Those that differ only in figures are one."""
+    kinds: dict[str, dict[str, str]] = {}
+    for place, notes in by_place.items():
+        for note in notes:
+            kinds.setdefault(re.sub(r"(?<![a-z_])-?\d[\d,.]*", "", note), {}).setdefault(place, note)
+    lines = []
+    for found in kinds.values():
+        (first, note), *others = found.items()
+        if others and len(found) == len(by_place) and len(set(found.values())) == 1:
+            lines.append(note)
+        else:
+            more = ", ".join(place for place, _ in others) if len(others) <= 2 else f"{len(others)} more"
+            lines.append(f"{first} (and likewise {more}): {note}" if others else f"{first}: {note}")
+    return lines

@@ -106,8 +106,12 @@ def plane_tables(
     alphas: Sequence[float],
     policies: Columns,
     orbits: int,
+    in_full: int | None = None,
 ) -> PlaneTables:
-    """Tabulate the nearest `orbits` orbits, at every altitude and rising α_w, as far as the policies reach."""
+    """Tabulate the nearest `orbits` orbits, at every altitude and rising α_w, as far as the policies reach.
+
+    in_full: the orbits that get the shortages of two orders, if not all. The rest get p2 and the lead time.
+    """
     r1, r2 = policies["r1"], policies["r2"]
     gaps = np.arange((r1 - r2).min(), (r1 - r2).max() + 1)
     is_dual = bool(policies["q2"].any())
@@ -125,7 +129,9 @@ def plane_tables(
     single = np.repeat(_single_shortage(levels, edges).T, len(alphas), axis=1)
     if is_dual:
         windows = [np.array([rate * way.window_weeks(n_parking, alpha) for alpha in alphas]) for way in routes]
-        parts = [_two_orders(instance, *site, gaps, levels) for site in zip(edges, windows, strict=True)]
+        parts = [
+            _two_orders(instance, *site, gaps, levels, in_full or orbits) for site in zip(edges, windows, strict=True)
+        ]
     else:
         parts = [(np.zeros((*a.shape, 1)),) * 4 + (np.zeros((*a.shape, 1, len(levels))),) * 2]
     p2, bias, late_above, early_above, late, early = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
@@ -146,7 +152,9 @@ def plane_tables(
     )
 
 
-def _two_orders(instance: Instance, edges: Array, windows: Array, gaps: Array, levels: Array) -> tuple[Array, ...]:
+def _two_orders(
+    instance: Instance, edges: Array, windows: Array, gaps: Array, levels: Array, in_full: int
+) -> tuple[Array, ...]:
     """Return one altitude's p2, its bias, A and B summed over the levels above zero, and A and B by level."""
     rate, orbits = instance.plane_rate, len(edges) - 1
     processing, wait = rate * instance.auxiliary.processing, rate * delayed(instance, instance.auxiliary).mean_wait
@@ -155,17 +163,18 @@ def _two_orders(instance: Instance, edges: Array, windows: Array, gaps: Array, l
     first_window = np.searchsorted(windows, times)  # a node counts in this window and in all longer ones
 
     p2, elapsed = np.zeros((2, orbits, len(windows), len(gaps)))
-    late, early = np.zeros((2, orbits, len(windows), len(gaps), len(levels) + 1))
-    step = max(len(_NODES), _CELLS // (len(edges) * len(levels)))
+    late, early = np.zeros((2, in_full, len(windows), len(gaps), len(levels) + 1))
+    step = max(len(_NODES), _CELLS // ((in_full + 1) * len(levels)))
     for start in range(0, len(times), step):
         part = slice(start, start + step)
         remaining = np.maximum(edges[:, None] - times[part], 0)
         # Dividing by the edges' own difference cancels their rounding.
         width = np.maximum(np.diff(edges), 1e-300)[:, None]
         in_transit = np.diff(remaining, axis=0) / width  # P(y > t)
+        near = remaining[: in_full + 1]
         late_mean, early_mean = (
-            (np.diff(integral.reshape(-1, *remaining.shape), axis=1) / width).transpose(1, 2, 0)
-            for integral in _arrival_integrals(levels, remaining.ravel(), processing, wait)
+            (np.diff(integral.reshape(-1, *near.shape), axis=1) / width[:in_full]).transpose(1, 2, 0)
+            for integral in _arrival_integrals(levels, near.ravel(), processing, wait)
         )
         present, starts = np.unique(first_window[part], return_index=True)
         for window, nodes in zip(present, map(slice, starts, [*starts[1:], None]), strict=True):
@@ -178,7 +187,7 @@ def _two_orders(instance: Instance, edges: Array, windows: Array, gaps: Array, l
         for table in (p2, elapsed, late, early):
             table[:, window] += table[:, window - 1]
 
-    bias = late[..., -levels[0]] - elapsed  # A(0, u) = λ E(z − u)⁺
+    bias = late[..., -levels[0]] - elapsed[:in_full]  # A(0, u) = λ E(z − u)⁺
     return np.clip(p2, 0, 1), bias, late[..., -1], early[..., -1], late[..., :-1], early[..., :-1]
 
 

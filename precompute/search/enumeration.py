@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _FULL_BLOCK = 400_000  # designs in a block whose feasible rows may all be kept
 _PRUNED_BLOCK = 70_000_000
 _GRID_CELLS = 100_000  # plane policies times sites, sieved at once
 _LONGEST_WAVE = 256
+_LONG_SEARCH = 2_000_000_000  # designs
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def search(objective: Objective, space: Space, workers: Workers, time_limit: flo
     blocks = split(space, _PRUNED_BLOCK if objective.prune else _FULL_BLOCK)
     deadline = time.monotonic() + (time_limit if objective.prune and time_limit is not None else math.inf)
     incumbents, thresholds, done, covered = Incumbents(), objective.thresholds(), 0, 0
-    with workers.session("Searching", space.size) as session:
+    with workers.session("Searching", space.size, may_fork=space.size > _LONG_SEARCH) as session:
         while done < len(blocks):
             wave = blocks[done : done + (min(max(done, 2), _LONGEST_WAVE) if objective.prune else len(blocks))]
             waiting = []
@@ -98,7 +100,9 @@ def search_block(objective: Objective, space: Space, block: Block, thresholds: T
         return Incumbents()
     reach = take(grid.reorder_pairs, slice(counts.max())) | {name: pairs[name] for name in ("q1", "q2")}
     orbits = orbits_that_matter(block.n_parking, objective.thresholds().least_fill("parking", block.n_parking))
-    tables = plane_tables(model, block.n_parking, block.altitudes, block.alphas, reach, orbits)
+    tables_to = cache(partial(plane_tables, model, block.n_parking, block.altitudes, block.alphas, reach, orbits))
+    # The sieves need the shortage from the nearest orbit alone, and under a cut-off few blocks get past them.
+    tables = tables_to(1 if objective.prune and block.strategy == "dual" else orbits)
 
     parts = [Incumbents(cutoff=cutoff)]
     order = np.argsort(pairs.get("tessac_musd", pairs["q1"]), kind="stable")
@@ -109,7 +113,7 @@ def search_block(objective: Objective, space: Space, block: Block, thresholds: T
         for planes in in_slices(supplies, sieve_planes(thresholds, tables, supplies, policies)):
             designs = sieve_designs(thresholds, block.n_parking, joined(thresholds, supplies, planes))
             if length(designs):
-                parts.append(objective.collect(evaluate_parked(model, tables, designs)))
+                parts.append(objective.collect(evaluate_parked(model, tables_to(orbits), designs)))
             if objective.prune and len(parts) > 1:
                 parts = [objective.merged(parts)]
                 thresholds = objective.tightened(thresholds, parts[0])

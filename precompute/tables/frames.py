@@ -1,24 +1,15 @@
 """Rows as users see them: DataFrames and dictionaries, with null for what a strategy does not use."""
 
 from collections.abc import Iterable
-from typing import Any, NotRequired, TypedDict
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from orbitspares.instances.design import Design, strategy_of
+from orbitspares.instances.design import Row, strategy_of
 from orbitspares.instances.names import AT_ZERO_PRICE, DESIGN, METRICS, PRICE, UNUSED, WHOLE
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Columns, length, strategy_names
-
-
-class Row(TypedDict):
-    """One design with its metrics, and its price in a valuation."""
-
-    strategy: str
-    design: Design
-    metrics: dict[str, Any]
-    c_auxiliary_musd: NotRequired[float]
 
 
 def table_columns(instance: Instance) -> tuple[str, ...]:

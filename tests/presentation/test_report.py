@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 from support import need, outcome
 
-from orbitspares import load, solve, table, verify, write_report
+from orbitspares import compare, load, solve, table, verify, write_report
 from orbitspares.instances.design import spelt
+from orbitspares.instances.names import DESIGN
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.surroundings import landscape, sensitivity
 
@@ -22,7 +23,7 @@ ORBITS = {"search.n_parking": [5, 6, 7], "search.h_parking_km": [650, 750, 1100]
     ("case", "changes", "charts"),
     [
         ("case3", {}, 5),
-        ("case2", {"problem.strategy": "direct"}, 4),
+        ("case2", {"problem.strategy": "direct"}, 5),
         ("case2", {"problem.strategy": "indirect"}, 5),
         ("case2", {"limits.spares_in_orbit": 1}, 0),
         ("kuiper-fleet", {"search.n_parking": 4, "search.h_parking_km": 400}, 15),
@@ -44,9 +45,9 @@ def test_the_page_leads_with_the_design_that_holds(tmp_path):
     write_report(result, path := tmp_path / "r.html")
     first, check = path.read_text(encoding="utf-8").partition("The evidence")[0], result.verification
     assert f"Verified: {check['simulated']['tessac_musd']['mean']:.1f} M$" in first
-    assert spelt(check["design"]) in first
+    assert spelt(check["design"]) in first.replace("<wbr>", "")
     assert f"reorder at {check['design']['r1']}<" in first  # the diagram
-    assert spelt(result.design) not in first
+    assert spelt(result.design) not in first.replace("<wbr>", "")
 
 
 def test_the_charts_show_true_numbers():
@@ -95,5 +96,14 @@ def test_the_page_in_a_browser(tmp_path):
             assert page.evaluate("document.documentElement.scrollWidth") <= width
             assert page.evaluate("[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth <= e.clientWidth)")
             boxes = [chart.bounding_box() for chart in page.query_selector_all("figure > svg")]
-            assert len(boxes) == 5
+            assert len(boxes) == 6
             assert all(box["width"] > 280 and box["x"] + box["width"] <= width for box in boxes)
+
+
+def test_the_page_compares_the_strategies_and_explains_its_symbols(tmp_path):
+    write_report(solve("case2"), path := tmp_path / "r.html")
+    page = path.read_text(encoding="utf-8")
+    assert all(f"<td>{cost:,.3f}</td>" in page for cost in compare("case2").tessac_musd)
+    assert all(re.search(f"<td>{name}\\b", page) for name in DESIGN)
+    assert "Cost by parking orbits" not in page  # it would be a single cell
+    assert "System fill rate" not in page
