@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-thorough lint benchmark
 
 demo: .venv/installed
 	$(BIN)/orbitspares solve case1
 
 test: .venv/installed
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not thorough"
+
+test-thorough: .venv/installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m thorough
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -17,6 +20,8 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/genetic.py
+	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/recommend.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

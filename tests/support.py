@@ -25,6 +25,11 @@ NEAR_POLAR = {"n_parking": 6, "h_parking_km": 450, "r1": 9, "r2": 2, "q1": 9, "q
 TINY = {"search.r1": [3, 4], "search.r2": [-2, 1], "search.q1": 4, "search.k_r": 7, "search.k_q": 10}
 
 
+def seeds(every, quick):
+    """Return seeds as parameters. `make test` takes the first few, and CI takes them all."""
+    return [pytest.param(seed, marks=[pytest.mark.thorough] * (at >= quick)) for at, seed in enumerate(every)]
+
+
 def need(present, what):
     """Skip a test whose tool is missing. CI installs them all, and fails instead."""
     if not present:

@@ -54,6 +54,7 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     [THREADS, pytest.param(FORKS, marks=pytest.mark.skipif(os.name != "posix", reason="no fork"))],
     ids=["threads", "forks"],
 )
+@pytest.mark.thorough
 def test_a_scenario_loop(loop, tmp_path):
     run = subprocess.run(
         [sys.executable, "-c", SCENARIO % TINY + loop], cwd=tmp_path, capture_output=True, text=True, timeout=170

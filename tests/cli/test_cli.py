@@ -58,6 +58,7 @@ def test_each_screen(command, words, cli):
 
 
 @pytest.mark.parametrize("name", ["starlink", "oneweb", "kuiper", "iridium"])
+@pytest.mark.thorough
 def test_bundled_instances_solve(name, cli):
     assert cli("solve", name, "--json")["status"] == "optimal"
 

@@ -72,6 +72,7 @@ def edited(path, constraint, value):
     return path
 
 
+@pytest.mark.thorough
 def test_raising_the_fill_rate_in_case_1s_file(tmp_path):
     build("case1").export(path := tmp_path / "case1.lp")
     expected = solve(load("case1", {"service.plane_fill_rate": 0.99})).metrics["tessac_musd"]

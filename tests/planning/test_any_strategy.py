@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 import pytest
-from support import DATA, beyond_the_paper, every_feasible, outcome
+from support import DATA, beyond_the_paper, every_feasible, outcome, seeds
 
 from orbitspares import (
     InputError,
@@ -31,7 +31,7 @@ def designs(rows):
     return sorted(rows[list(DESIGN)].fillna(0).itertuples(index=False))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(range(30), quick=8))
 def test_against_brute_force(seed, make_large):
     instance = load("case1", beyond_the_paper(seed))
     if seed % 2 and (values := every_feasible(instance)[metric := LIMITED[seed // 2 % 6]]).max() > 0:
@@ -51,7 +51,7 @@ def test_against_brute_force(seed, make_large):
     assert best.tolist() == pytest.approx(rows.tessac_musd[:10].tolist(), rel=1e-11)
 
 
-@pytest.mark.parametrize("seed", [2, 3, 7, 8])
+@pytest.mark.parametrize("seed", seeds([2, 3, 7, 8], quick=1))
 def test_each_shell_of_a_fleet_picks_its_own(seed, tmp_path, make_large):
     for at in range(2):
         shell = load("case1", beyond_the_paper(seed + 10 * at) | {"search.k_q": [2, 6], "search.q1": [1, 2, 4]})

@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from support import CASE2, every_feasible, need, outcome, random_changes
+from support import CASE2, every_feasible, need, outcome, random_changes, seeds
 
 from orbitspares import InputError, Solver, build, load, solve, sweep
 from orbitspares.solvers.calling import survey
@@ -43,7 +43,7 @@ def every_total(fleet):
     ]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(range(8), quick=3))
 def test_against_every_combination(seed, tmp_path, make_large):
     fleet = fleet_of(tmp_path, [seed, seed + 20, seed + 40])
     cost, launches, spares = every_total(fleet)
@@ -127,6 +127,7 @@ def test_a_fleet_sweeps_a_limit_and_a_price(twins):
         assert [shell.design for shell in result.shells] == switch["above"]
 
 
+@pytest.mark.thorough
 def test_the_bundled_fleet_has_a_limit_that_binds(cli):
     found = cli("solve", "kuiper-fleet", "--json")
     assert [limit["binds"] for limit in found["limits"]] == [True]

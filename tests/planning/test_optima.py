@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import OPTIMUM, best_price, every_feasible, outcome, random_changes
+from support import OPTIMUM, best_price, every_feasible, outcome, random_changes, seeds
 
 from orbitspares import InputError, NotOptimal, Solver, build, load, solve, table
 from orbitspares.instances.names import variables
@@ -66,7 +66,7 @@ def with_a_limit(instance, seed):
     return load(instance, {f"limits.{metric}": lower.median() * (1 + 1e-7)}) if len(lower) else instance
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(range(24), quick=8))
 def test_replenishment_against_brute_force(seed, make_large):
     instance = load("case1", random_changes(seed))
     instance = with_a_limit(instance, seed // 2) if seed % 2 else instance
@@ -85,7 +85,7 @@ def test_replenishment_against_brute_force(seed, make_large):
         assert result.metrics["tessac_musd"] == pytest.approx(rows.tessac_musd[0], rel=1e-11)
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", seeds(range(100, 112), quick=4))
 def test_valuation_against_brute_force(seed, make_large):
     operator = load("case1", random_changes(seed, "dual") | {"auxiliary.launch_musd": 4})
     cheapest = every_feasible(operator).head(1)

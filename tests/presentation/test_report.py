@@ -74,6 +74,7 @@ def test_each_study_gives_a_table_json_a_csv_and_a_chart(study, cli, tmp_path):
     assert pd.read_csv(tmp_path / "t.csv").tessac_musd.min() > 0
 
 
+@pytest.mark.thorough
 def test_the_page_in_a_browser(tmp_path):
     browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     need(browser and importlib.util.find_spec("playwright"), "Chromium with Playwright")

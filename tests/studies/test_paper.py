@@ -12,6 +12,7 @@ from orbitspares import evaluate, load, reproduce, validate
 from orbitspares.instances.reader import BUNDLED
 
 
+@pytest.mark.thorough
 def test_validation_beats_half_a_percent(monkeypatch):
     monkeypatch.setattr("orbitspares.studies.paper.validation.BUNDLED", {"case2": BUNDLED["case2"]})
     table = validate()

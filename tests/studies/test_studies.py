@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import every_feasible, outcome, random_changes
+from support import every_feasible, outcome, random_changes, seeds
 
 from orbitspares import InputError, compare, frontier, load, prices, solve, sweep
 from orbitspares.precompute.search import enumeration
@@ -90,7 +90,7 @@ def test_compare():
     assert "left out" in alone.attrs["warnings"][0]
 
 
-@pytest.mark.parametrize("seed", [2, 3, 4, 6, 7, 8, 10, 11])
+@pytest.mark.parametrize("seed", seeds([2, 3, 4, 6, 7, 8, 10, 11], quick=2))
 def test_frontier_against_brute_force(seed, make_large):
     instance = load("case1", random_changes(seed) | {"service.plane_fill_rate": 0.8, "service.parking_fill_rate": 0.6})
     rows = every_feasible(instance)

@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
-from support import every_feasible, need, random_changes
+from support import every_feasible, need, random_changes, seeds
 
 from orbitspares import Workers, load, recommend, solve
 from orbitspares.precompute.requirements import requirements
@@ -23,7 +23,7 @@ from orbitspares.precompute.search.thresholds import Thresholds
 SOME_ORBITS = {"search.n_parking": [5, 6, 7, 8], "search.h_parking_km": [650, 700, 750]}
 
 
-@pytest.mark.parametrize("seed", range(200, 216))
+@pytest.mark.parametrize("seed", seeds(range(200, 216), quick=6))
 def test_the_cutoff_loses_none_of_the_best_designs(seed, make_large):
     instance = load("case1", random_changes(seed, "dual" if seed % 6 else "indirect"))
     rows, space = every_feasible(instance), search_space(instance)
@@ -90,6 +90,7 @@ def test_threads_and_processes_give_the_serial_result(make_large, monkeypatch):
         assert solve(instance, workers=Workers(executor=executor)).as_dict() == serial
 
 
+@pytest.mark.thorough
 def test_a_dask_cluster_survives_a_killed_worker(make_large, monkeypatch, cli):
     need(importlib.util.find_spec("distributed"), "Dask")
     from distributed import Client, LocalCluster

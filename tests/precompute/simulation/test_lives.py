@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from support import OPTIMUM, beyond_the_paper, every_feasible
+from support import OPTIMUM, beyond_the_paper, every_feasible, seeds
 
 from orbitspares import InputError, build, compare, evaluate, load, prices, recommend, simulate, solve, sweep
 from orbitspares.precompute.launches import delayed
@@ -137,7 +137,7 @@ def test_an_estimated_rate(failures, cli):
     assert "95th percentile" in cli("solve", "case2", *(f"--set=satellite.{key}" for key in keys))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(range(8), quick=3))
 def test_the_bounds_hold_with_lives(seed, make_large):
     lives = EVERYTHING | {"satellite": {"failures_by_age": [0.02, 0.1], "design_life_years": 9, "spare_ageing": 0.5}}
     instance = load(load("case1", beyond_the_paper(seed)), lives)
