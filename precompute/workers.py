@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from orbitspares.instances.errors import InputError
@@ -49,14 +50,14 @@ class Workers:
                 executor = stack.enter_context(
                     (_forks(min(jobs, cores)) if may_fork else None) or ThreadPoolExecutor(jobs)
                 )
-            # A long search's tasks differ a lot in length, and their outcomes are small, so more may run ahead.
-            session = Session(executor, (12 if may_fork else 2) * jobs, stage, total, self.progress)
+            session = Session(executor, 2 * jobs, stage, total, self.progress)
             session.advance(0)
             try:
                 yield session
             finally:
-                for future in session.pending:
-                    future.cancel()
+                for task in session.pending:
+                    if not isinstance(task, partial):
+                        task.cancel()
 
 
 def _forks(jobs: int) -> Executor | None:
@@ -98,20 +99,26 @@ class Session:
         progress: Callable[[str, float], None] | None,
     ) -> None:
         self.executor, self.ahead, self.stage, self.total, self.progress = executor, ahead, stage, total, progress
-        self.pending: deque[Future[Any]] = deque()
+        self.pending: deque[Future[Any] | partial[Any]] = deque()
         self.done = 0.0
+
+    def submit(self, function: Callable[..., Any], task: tuple[Any, ...]) -> None:
+        """Start a task. With no executor, it runs when its outcome is asked for."""
+        self.pending.append(self.executor.submit(function, *task) if self.executor else partial(function, *task))
+
+    def next_outcome(self) -> Any:
+        """Return the outcome of the oldest task."""
+        oldest = self.pending.popleft()
+        return oldest() if isinstance(oldest, partial) else oldest.result()
 
     def map(self, function: Callable[..., Outcome], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Outcome]:
         """Yield the outcomes in order. Only a few tasks run ahead, so that outcomes never pile up in memory."""
         for task in tasks:
-            if self.executor is None:
-                yield function(*task)
-                continue
-            self.pending.append(self.executor.submit(function, *task))
+            self.submit(function, task)
             if len(self.pending) >= self.ahead:
-                yield self.pending.popleft().result()
+                yield self.next_outcome()
         while self.pending:
-            yield self.pending.popleft().result()
+            yield self.next_outcome()
 
     def advance(self, units: float) -> None:
         """Report more work as done."""

@@ -65,7 +65,7 @@ def _undominated(points: Array) -> Array:
 
 def _tolls(tables: list[Array], ceilings: Array) -> Array:
     """Return 1 for the score, and a Lagrange multiplier for each constraint. Any are valid; good ones prune more."""
-    scale = sum(np.ptp(table, axis=0) for table in tables) + 1e-300
+    scale = sum(np.ptp(table, axis=0) for table in tables) + 1e-9
     tolls = best = np.eye(len(ceilings))[0]
     least_room = math.inf
     for turn in range(_TOLL_STEPS):

@@ -19,6 +19,7 @@ from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts, outline, wording
 from orbitspares.presentation.drawing import inline_svg
+from orbitspares.presentation.legend import legend
 from orbitspares.presentation.pages import template
 from orbitspares.presentation.records import forecast_sections
 from orbitspares.studies.choices import compare
@@ -37,7 +38,9 @@ def write_report(result: Result, path: str | os.PathLike[str], *, workers: Worke
         if shell.design
     ]
     inputs = [(instance.title, _inputs(instance)) for instance in result.instance.shells]
-    page = template("report.html").render(result=result, shells=shells, inputs=inputs, format=RESULT_FORMAT)
+    page = template("report.html").render(
+        result=result, shells=shells, inputs=inputs, legend=legend(), format=RESULT_FORMAT
+    )
     write_text(Path(path), page)
 
 

@@ -31,7 +31,7 @@ from orbitspares.precompute.workers import Workers
 _FULL_BLOCK = 400_000  # designs in a block whose feasible rows may all be kept
 _PRUNED_BLOCK = 70_000_000
 _GRID_CELLS = 100_000  # plane policies times sites, sieved at once
-_LONGEST_WAVE = 256
+_LONGEST_LEAD = 128  # blocks that are under way at once
 _LONG_SEARCH = 2_000_000_000  # designs
 
 
@@ -47,31 +47,35 @@ class Coverage:
 def search(objective: Objective, space: Space, workers: Workers, time_limit: float | None = None) -> Coverage:
     """Return the objective's incumbents over the whole space.
 
-    Blocks go out in waves that double in length. A wave's blocks all start from the cut-off that earlier waves left,
-    and are merged in order, so the result is the same on any number of workers.
+    Each block starts from the cut-off that the blocks up to a fixed distance before it left, and they are merged in
+    order. So no worker waits for another, and the result is the same on any number of them.
     """
     blocks = split(space, _PRUNED_BLOCK if objective.prune else _FULL_BLOCK)
     deadline = time.monotonic() + (time_limit if objective.prune and time_limit is not None else math.inf)
-    incumbents, thresholds, done, covered = Incumbents(), objective.thresholds(), 0, 0
+    incumbents, thresholds, sent, covered = Incumbents(), objective.thresholds(), 0, 0
+    waiting: list[Incumbents] = []
     with workers.session("Searching", space.size, may_fork=space.size > _LONG_SEARCH) as session:
-        while done < len(blocks):
-            wave = blocks[done : done + (min(max(done, 2), _LONGEST_WAVE) if objective.prune else len(blocks))]
-            waiting = []
-            tasks = [
-                (objective, space, block, thresholds, incumbents.cutoff if objective.prune else math.inf)
-                for block in wave
-            ]
-            for block, part in zip(wave, session.map(search_block, tasks), strict=True):
-                waiting.append(part)
-                done, covered = done + 1, covered + block.size
-                session.advance(block.size)
-                late = time.monotonic() > deadline and done < len(blocks)
-                # Merging sorts all the incumbents, so it waits until as much again has come in.
-                if late or block is wave[-1] or sum(length(new.rows) for new in waiting) > length(incumbents.rows):
-                    incumbents, waiting = objective.merged([incumbents, *waiting]), []
-                if late and length(incumbents.rows):
-                    return Coverage(incumbents, covered, _floor(objective, space, blocks[done:]))
-            thresholds = objective.tightened(thresholds, incumbents)
+        for done, block in enumerate(blocks, 1):
+            lead = min(1 + done // 2, _LONGEST_LEAD) if objective.prune else session.ahead
+            cutoff = incumbents.cutoff if objective.prune else math.inf
+            for each in blocks[sent : done + lead]:
+                session.submit(search_block, (objective, space, each, thresholds, cutoff))
+            waiting.append(session.next_outcome())
+            sent, covered = done + lead, covered + block.size
+            session.advance(block.size)
+            late = time.monotonic() > deadline and done < len(blocks)
+            # Merging sorts all the incumbents, so it waits until as much again has come in, or the cut-off is stale.
+            is_due = objective.prune and len(waiting) > lead // 4
+            if (
+                late
+                or is_due
+                or done == len(blocks)
+                or sum(length(new.rows) for new in waiting) > length(incumbents.rows)
+            ):
+                incumbents, waiting = objective.merged([incumbents, *waiting]), []
+                thresholds = objective.tightened(thresholds, incumbents)
+            if late and length(incumbents.rows):
+                return Coverage(incumbents, covered, _floor(objective, space, blocks[done:]))
     return Coverage(incumbents, covered)
 
 
