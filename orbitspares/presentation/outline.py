@@ -55,7 +55,8 @@ def headline(result: Result) -> str:
     if result.verification and result.verification["status"] != "verified":
         return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
     if result.status == "optimal":
-        return f"Optimal: {wording.objective(result)}."
+        whose = "extended" if any(part.shell.is_extended for part in result.shells or [result]) else "paper's"
+        return f"Optimal: {wording.objective(result)}. By the {whose} equations, no design in the ranges is better."
     return f"Unproven, the best found: {wording.objective(result)}. The bound is {result.proof['bound']:,.3f}."
 
 

@@ -22,7 +22,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and t
 def test_solve_speaks_to_an_operator(cli):
     text = cli("solve", "case2")
     for words in (
-        "Optimal: 963.117",
+        "Optimal: 963.117 M$ a year. By the paper's equations, no design in the ranges is better.",
         "counting those on the way, fall to 3, send 4 from parking",
         "at least 98.00%",
         "Runners-up",
