@@ -23,6 +23,9 @@ class Row(TypedDict):
     c_auxiliary_musd: NotRequired[float]
 
 
+AS_DESIGN = "As --design: "
+
+
 def read_design(
     instance: Instance, written: str | Mapping[str, Any], defaults: Callable[[str], Mapping[str, Range]] = lambda _: {}
 ) -> Design:
@@ -78,7 +81,9 @@ def _strategy(instance: Instance, given: Mapping[str, Any]) -> str:
 
 def _items(written: Any) -> list[tuple[str, Any]]:
     """Return the pairs of a mapping, or of a DataFrame's row in any of its forms."""
-    if hasattr(written, "columns"):
+    if not hasattr(written, "items") and getattr(written, "design", None):  # a result
+        written = written.design
+    elif hasattr(written, "columns"):
         if len(written) != 1:
             raise InputError(f"--design: this table has {len(written):,} rows. Give one, as in table.iloc[0].")
         written = written.iloc[0]
@@ -94,7 +99,9 @@ def _items(written: Any) -> list[tuple[str, Any]]:
 
 def _pairs(text: str) -> list[tuple[str, str]]:
     # A comma with no name after it stays in its value, where it is reported as a decimal comma.
-    items = re.split(r"(?:[,;]|\s)\s*(?=[^\W\d][\w-]*\s*(?:[=,;]|$))", text.strip().strip(",;"))
+    items = re.split(
+        r"(?:[,;]|\s)\s*(?=[^\W\d][\w-]*\s*(?:[=,;]|$))", text.rpartition(AS_DESIGN)[2].strip().strip(",;")
+    )
     pairs = [item.partition("=") for item in items if item.strip()]
     return [(key, value.strip(" ,;\"'")) for key, _, value in pairs]
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from orbitspares.instances.errors import suggest
+from orbitspares.instances.errors import brief, suggest
 from orbitspares.instances.names import WHOLE
 from orbitspares.instances.values import read_within
 
@@ -71,6 +71,8 @@ def read_range(name: str, written: Any) -> Range:
     """Read the range of a decision variable."""
     if isinstance(written, dict):
         return _read_span(name, written)
+    if isinstance(written, str) and ":" in written:
+        raise ValueError(f"{brief(written)} is not a range. Write {{ min = 1, max = 20 }}, or a list such as [1, 2].")
     listed = written if isinstance(written, list | tuple | range) else [written]
     if not listed:
         raise ValueError("is an empty range. List at least one value.")

@@ -55,6 +55,8 @@ def read_roster(
     path: str | os.PathLike[str], where: Where = None, as_of: str | date | None = None, dates: str | None = None
 ) -> Roster:
     """Read a CSV, a TSV, an xlsx workbook or GCAT's psatcat.tsv. Raises InputError."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"roster: a {type(path).__name__} is not a path. Save a DataFrame with to_csv, and give that.")
     filters, day = _filters(where), _option("--as-of", as_of, _one_day)
     order = _option("--dates", dates, lambda word: DATE_ORDERS.index(read_choice(word, DATE_ORDERS)))
     try:

@@ -72,7 +72,7 @@ def new(
     if file.exists():
         raise InputError(f"{file}: exists already, and was left as it is. Choose another name.")
     write_text(file, text)
-    return say(f"Wrote {file}. Put in your values, then run: orbitspares solve {file}")
+    return say(f"Wrote {file}. Put in your values, then run: orbitspares recommend {file}")
 
 
 def list_(as_json: Json = False) -> None:

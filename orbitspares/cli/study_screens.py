@@ -80,8 +80,11 @@ def frontier(table: pd.DataFrame) -> None:
     if len(table) > len(_ROUND_FILL_RATES):
         firsts = table.fill_rate_plane.searchsorted(_ROUND_FILL_RATES).clip(max=len(table) - 1)
         shown = table.iloc[sorted({0, *firsts})]
-    _show(shown, ["fill_rate_plane", "tessac_musd", "strategy", *DESIGN, "fill_rate_parking"])
-    lines = ["Each row is the cheapest design that reaches its plane fill rate."]
+    _show(shown, ["fill_rate_plane", "plane_availability", "tessac_musd", *DESIGN])
+    lines = [
+        "Each row is the cheapest design that reaches its plane fill rate.",
+        "Under full is the time that a plane is at full strength. A - is a variable that is not used.",
+    ]
     lines += [f"These are {len(shown)} of {len(table):,} steps. -o FILE.csv has them all."] * (shown is not table)
     say_list("How to read it", lines)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from orbitspares.instances.derived import has_lives, strategies
+from orbitspares.instances.derived import has_lives, is_polar, strategies
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.ranges import BOUNDS
 from orbitspares.instances.schema import Instance, life_of
@@ -28,15 +28,19 @@ _VERIFY = "Check the design with `solve --verify`"
 _MOST_JET_WATTS_PER_KG = 50  # Starlink's 170 mN at 2500 s on 790 kg is 2.6
 _ACCELERATIONS = (1e-6, 2.0)  # m/s²
 _DRAG_KM = 400
-_BELTS_KM = 1000
+BELTS_KM = 1000
 _FEW_PLANES = 20
 _RARE_SHORTAGES = 0.9
 _LIKELY_OVERLAP = 0.15
+_MANY_STALE = 0.03
+_STALE_BY_THE_EQUATIONS = "The equations ignore that, so their service may be far too high. Use `recommend`."
 
 
 def warnings(instance: Instance, design: Design | None = None, metrics: Record | None = None) -> list[str]:
     """Return the warnings on an instance and, if there is one, its design, where the equations give the figures."""
-    found = [*instance.origin.notes, *_on_requirements(instance, design)]
+    found = [*instance.origin.notes, *_on_drift(instance), *_on_requirements(instance, design)]
+    if metrics and (stale := _stale_spares(instance, metrics)):
+        found.insert(0, f"{stale} {_STALE_BY_THE_EQUATIONS}")
     if _is_parked(instance, design):
         found += [*_on_thrust(instance), *(() if instance.is_extended else _on_shell(instance))]
         if design and metrics:
@@ -53,6 +57,25 @@ def warnings(instance: Instance, design: Design | None = None, metrics: Record |
 
 def _is_parked(instance: Instance, design: Design | None) -> bool:
     return ((strategy_of(design),) if design else strategies(instance)) != ("direct",)
+
+
+def _stale_spares(instance: Instance, metrics: Record) -> str:
+    """Say how many spares die while they wait, if many do. The wait is taken as exponential, about Little's mean."""
+    if not instance.satellite.spare_ageing or not metrics["failures_per_year"]:
+        return ""
+    life = life_of(instance)
+    wait = (metrics["spares_in_orbit"] + metrics["spares_in_transit"]) / metrics["failures_per_year"]
+    ages = -np.log(np.linspace(0.005, 0.995, 100)) * max(wait, 0) * instance.satellite.spare_ageing
+    dead = 1 - float(np.mean(np.exp(-life.hazard_at(ages)) * (ages < life.design_life)))
+    return (
+        f"A spare waits about {wait:,.1f} years for its turn, and some {dead:.0%} die or wear out meanwhile. Each is "
+        "found out only when it is needed."
+    ) * (dead > _MANY_STALE)
+
+
+def _on_drift(instance: Instance) -> Iterator[str]:
+    if instance.strategy == "any" and is_polar(instance.constellation.inclination_deg):
+        yield "At 90 degrees no orbit drifts, so parking orbits are of no use, and only the direct strategy is left."
 
 
 def _on_thrust(instance: Instance) -> Iterator[str]:
@@ -119,18 +142,18 @@ def _on_parking(instance: Instance, design: Design) -> Iterator[str]:
     if (wait := way.revolution_weeks / design["n_parking"] / year) > 1:
         yield (
             f"The drift is slow: a plane waits up to {wait:,.1f} years for a parking orbit to line up, and spares age "
-            "meanwhile only as satellite.spare_ageing says. Use more or lower parking orbits, or see the direct "
-            "strategy in `compare`."
+            "meanwhile only as satellite.spare_ageing says. Use more or lower parking orbits, or see whether the "
+            "direct strategy is feasible in `compare`."
         )
     if design["h_parking_km"] < _DRAG_KM:
         yield (
             f"At {design['h_parking_km']:g} km, drag pulls parked spares down, and the model ignores it. Add the "
             f"station-keeping to costs.holding_musd_per_year, or start search.h_parking_km at {_DRAG_KM}."
         )
-    if design["h_parking_km"] > _BELTS_KM:
+    if design["h_parking_km"] > BELTS_KM:
         yield (
             f"At {design['h_parking_km']:,g} km, the parking orbits are in the radiation belts, which start near "
-            f"{_BELTS_KM:,} km. The model ignores the dose that waiting spares take. Lower search.h_parking_km."
+            f"{BELTS_KM:,} km. The model ignores the dose that waiting spares take. Lower search.h_parking_km."
         )
     if way.propellant_kg > instance.satellite.dry_mass_kg / 5:
         yield (
@@ -225,7 +248,7 @@ def with_advice_once(notes: Iterable[str], *, can_verify: bool = True) -> list[s
     return [*(note.removesuffix(plain_advice) for note in notes), advice]
 
 
-def on_simulated(instance: Instance, design: Design) -> list[str]:
+def on_simulated(instance: Instance, design: Design, metrics: Record) -> list[str]:
     """Return the warnings on a design that hold whatever gave its figures."""
     parked = [*_on_thrust(instance), *_on_parking(instance, design)] if _is_parked(instance, design) else []
-    return [*instance.origin.notes, *parked]
+    return [*instance.origin.notes, *filter(None, [_stale_spares(instance, metrics)]), *_on_drift(instance), *parked]

@@ -21,7 +21,7 @@ from orbitspares.planning.uncertainty import by_the_equations
 from orbitspares.precompute.columns import Columns, stack
 from orbitspares.precompute.equations.evaluation import evaluate_design
 from orbitspares.precompute.orbits import check_trip
-from orbitspares.precompute.requirements import requirements, structure
+from orbitspares.precompute.requirements import requirements, stated_requirements, structure
 from orbitspares.precompute.search.defaults import default_ranges
 from orbitspares.precompute.search.enumeration import feasible_rows
 from orbitspares.precompute.search.objectives import BEST_ROWS
@@ -60,6 +60,7 @@ def evaluate(source: Source, design: str | Mapping[str, Any], *, gap: bool = Fal
         if (left > right).any()
     } | {
         need.name: f"{need.column} is {rows[need.column][0]:.9g}, and must be {need.sense} {need.bound:.12g}"
+        + " for the equations to hold; the file does not ask for it" * (need not in stated_requirements(instance))
         for need in requirements(instance)
         if need.column not in UNUSED[strategy_of(read)] and not need.met(rows[need.column])[0]
     }

@@ -67,7 +67,10 @@ def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
     enough = float(Context(digits, rounding).create_decimal(repr(closest)))
     advice = f"Relax {wanted.key} to {enough:.15g}." + " Or widen [search]." * wanted.key.startswith("service")
     if wanted.key.endswith("stand_down_weeks"):
-        advice = f"More flights would ground that launcher half the time. Check {wanted.key} and its success_rate."
+        advice = (
+            f"These are its flights a year, and at more than {wanted.bound:.3g} its stand-downs would ground it over "
+            f"half the time. Check {wanted.key} and its success_rate."
+        )
     return {
         "requirement": wanted.name,
         "key": wanted.key,

@@ -8,6 +8,7 @@ from orbitspares.instances.design import Design, Row
 from orbitspares.instances.names import UNUSED
 from orbitspares.instances.ranges import BOUNDS
 from orbitspares.instances.schema import Instance
+from orbitspares.planning.advice import BELTS_KM
 from orbitspares.precompute.equations.evaluation import evaluate_design
 from orbitspares.precompute.requirements import feasible, requirements
 from orbitspares.precompute.search.space import Grid
@@ -25,7 +26,8 @@ def on_edges(instance: Instance, grid: Grid, row: Row) -> Iterator[str]:
         for end, inner, word in ((0, 1, "lower"), (-1, -2, "upper")) if len(values) > 1 else ():
             step = values[end] - values[inner]
             beyond = design[name] + (int(np.sign(step)) if isinstance(step, int) else step)
-            if design[name] != values[end]:
+            # Parking in the radiation belts has its own warning, which says to go lower.
+            if design[name] != values[end] or ((name, word) == ("h_parking_km", "upper") and beyond > BELTS_KM):
                 continue
             if (name, word) == ("r2", "lower") and (cost := _without_auxiliary(instance, row)) is not None:
                 yield (

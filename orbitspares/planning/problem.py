@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from orbitspares.formulation.edits import Baseline, Edits
 from orbitspares.formulation.export import check_paths, write_model
-from orbitspares.instances.errors import InputError
+from orbitspares.instances.errors import InputError, brief
 from orbitspares.instances.schema import Fleet
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import Result, Unmet, optimal, presented
@@ -94,4 +94,8 @@ def _blamed(edits: Edits) -> Unmet:
 
 def as_solver(solver: Solver | str) -> Solver:
     """Return a solver's settings, given them or its name."""
+    if not isinstance(solver, Solver | str):
+        raise InputError(
+            f"solver: {brief(solver)} is no name and no Solver. To change keys, use load(source, changes)."
+        )
     return Solver(solver) if isinstance(solver, str) else solver

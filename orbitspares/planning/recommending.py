@@ -159,6 +159,6 @@ def _result(instance: Instance, choice: Choice, solver: Solver, spent: int) -> R
         )
     design = choice.trial.design
     row = Row(strategy=strategy_of(design), design=design, metrics=metrics)
-    notes = [*contest.space.notes, *advice.on_simulated(instance, design)]
+    notes = [*contest.space.notes, *advice.on_simulated(instance, design, metrics)]
     notes += on_edges(contest.instance, contest.space.grids[row["strategy"]], row)
     return Result(instance, "verified", proof=proof, warnings=notes, simulated=simulated, simulation=simulation, **row)

@@ -109,5 +109,5 @@ def _entry(instance: Instance, trial: Trial) -> Record | None:
             trial, experiment=replace(trial.experiment, instance=with_auxiliary_price(instance, entry[PRICE]))
         )
     simulation = trial.summary()
-    notes = on_simulated(instance, trial.design)
-    return entry | {"metrics": means(simulation["simulated"]), "warnings": notes} | simulation
+    metrics = means(simulation["simulated"])
+    return entry | {"metrics": metrics, "warnings": on_simulated(instance, trial.design, metrics)} | simulation

@@ -6,7 +6,7 @@ The terminal, the report and a notebook all lay out these same sections.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from orbitspares.instances.design import Design, spelt, strategy_of
+from orbitspares.instances.design import AS_DESIGN, Design, spelt, strategy_of
 from orbitspares.instances.names import PRICE
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.advice import with_advice_once
@@ -15,7 +15,10 @@ from orbitspares.planning.results import Record, Result
 from orbitspares.presentation import simulated, wording
 from orbitspares.studies.tables import said_once
 
-AS_DESIGN = "As --design: "
+_RULES = {
+    "position": "a plane may have several batches on the way",
+    "one-at-a-time": "a plane has one batch on the way at most",
+}
 
 
 class Section(NamedTuple):
@@ -43,8 +46,8 @@ def headline(result: Result) -> str:
         cost = flown.simulated["tessac_musd"]
         price = f"an auxiliary launch is worth {flown.c_auxiliary_musd:,.3f} M$, at " if flown.c_auxiliary_musd else ""
         return (
-            f"Verified: {price}{cost['mean']:,.1f} M$ a year in simulation. It meets every requirement under the "
-            f"{flown.simulation['rule']} rule, with 95% confidence."
+            f"Verified: {price}{cost['mean']:,.1f} M$ a year in simulation. It meets every requirement with 95% "
+            f"confidence, if {_RULES[flown.simulation['rule']]} (the {flown.simulation['rule']} rule)."
         )
     if not result.metrics:
         return (
@@ -77,9 +80,10 @@ def decision(result: Result) -> list[Section]:
             )
         sections.append(Section("Limits", wording.limit_lines(result)))
     checked = simulated.verification_lines(result) if result.verification else simulated.saving_lines(result)
-    sections.append(Section("Verification" if result.verification else "Saving", checked))
+    sections.append(Section("Verification" if result.verification else "Beside the equations", checked))
     for part in (flown.shells or [flown]) if flown.metrics else ():
-        sections += other_rates(part.estimated_rate, f" in {part.instance.title}" * bool(flown.shells))
+        where = f" in {part.instance.title}" * bool(flown.shells)
+        sections += other_rates(part.estimated_rate, where, is_simulated=bool(result.simulation))
     if result.caution_musd is not None:
         line = (
             f"If the mean is the true rate, this plan costs {result.caution_musd:,.1f} M$ a year more than one made "
@@ -89,7 +93,7 @@ def decision(result: Result) -> list[Section]:
     return _filled(sections)
 
 
-def other_rates(estimate: Record | None, where: str = "") -> list[Section]:
+def other_rates(estimate: Record | None, where: str = "", *, is_simulated: bool = False) -> list[Section]:
     """Return a design's cost and service at other plausible failure rates."""
     if not estimate:
         return []
@@ -99,8 +103,9 @@ def other_rates(estimate: Record | None, where: str = "") -> list[Section]:
         for case in estimate["cases"]
     ]
     title = (
-        f"Planned for {estimate['rate']:.3g} failures a year{where}, at {estimate['confidence']:.0%} confidence. At "
-        "other rates"
+        f"Planned for {estimate['rate']:.3g} failures a satellite-year{where}, at {estimate['confidence']:.0%} "
+        "confidence. At "
+        f"other rates, {'in simulation' if is_simulated else 'by the equations'}"
     )
     return [Section(title, table=(["", "Rate", "M$/yr", "Plane fill rate", "Slots filled"], rows))]
 

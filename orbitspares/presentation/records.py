@@ -58,7 +58,8 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
     day_one, total, at_least = facts["day_one"], facts["total"]["cost_musd"], facts["at_least"]
 
     def spread(found: Mapping[str, float]) -> str:
-        return "{mean:.0f} ({low:.0f}-{high:.0f})".format(**found)
+        digits = int(0 < found["mean"] < 10)
+        return "{mean:.{digits}f} ({low:.0f}-{high:.0f})".format(**found, digits=digits)
 
     rows = [
         [
@@ -88,6 +89,9 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
         f"{total['high']:,.0f} in nine runs of ten.",
     ]
     key = [f"Each is the mean of {facts['runs']} runs, with the 5th and 95th percentile; for slots filled, the 5th."]
+    key += ["A rare outage can pull the mean below that."] * any(
+        row["slot_availability"]["low"] > row["slot_availability"]["mean"] + 1e-4 for row in facts["years"]
+    )
     key += [f"The last column is the chance that at least {at_least:,} satellites work all year."] if at_least else []
     key += ["A ! marks a year in which a requirement is missed."] * any(row["misses"] for row in facts["years"])
     return [

@@ -22,6 +22,7 @@ SHORT = {
     "tessac_musd": "M$/yr",
     "fill_rate_plane": "plane",
     "fill_rate_parking": "parking",
+    "plane_availability": "full",
     "primary_launches_per_year": "primary/yr",
     "auxiliary_launches_per_year": "aux/yr",
     "spares_in_orbit": "spares",

@@ -88,7 +88,7 @@ def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     """
     instance, workers = operators_problem(source, "frontier"), workers or Workers()
     space = search_space(instance)
-    notes = [*space.notes, *advice.warnings(instance)]
+    notes = list(space.notes)
     if "alpha_w" in space.ranges and space.ranges["alpha_w"].continuous:
         notes.append(
             f"alpha_w is not refined here: it takes {space.ranges['alpha_w']}. Give it a step for a finer grid."
@@ -99,6 +99,9 @@ def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
         solve(instance, workers=workers)  # raises, with the diagnosis
     rows = objective.steps(objective.best(rows))
     points = [record(rows, at) for at in range(length(rows))]
+    first = advice.warnings(instance, points[0]["design"], points[0]["metrics"])
+    common = advice.warnings(instance)
+    notes += [*common, *(f"At the first step: {note}" for note in first if note not in common)]
     return study(
         "frontier",
         (flat(Result(instance, "optimal", **point)) for point in points),

@@ -16,6 +16,7 @@ from orbitspares.precompute.columns import Array
 
 _ENOUGH_FAILURES = 10  # to tell one law from another
 _SHORTEST_YEARS = 0.5 / 365.25  # an end on the day of the launch is taken half a day after it
+_MISSING_FAILURES = 3  # expected, where seeing none has a chance of 5%
 _CURVE_POINTS = 300
 _SHAPES = (0.1, 20)  # that an instance takes
 
@@ -64,15 +65,20 @@ def fit(
 
 
 def _by_age(years: Array, failed: Array) -> list[Record]:
-    """Return each year of age with its rate and Jeffreys' 95% interval. The last has all from the last failure's on."""
+    """Return each year of age with its rate and Jeffreys' 95% interval. The last has all the later ages.
+
+    The ages after the last failure are a row of their own only where so many years without one say something.
+    """
     last = min(int(years[failed].max(initial=0)), 99)
+    rate = (years[failed] >= last).sum() / max(np.clip(years - last, 0, 1).sum(), _SHORTEST_YEARS)
+    last += int(rate * np.maximum(years - last - 1, 0).sum() >= _MISSING_FAILURES)
     counts = np.bincount(np.minimum(years[failed], last).astype(int), minlength=last + 1)
     found = []
     for age, count in enumerate(counts.tolist()):
         exposure = max(float(np.clip(years - age, 0, 1 if age < last else math.inf).sum()), _SHORTEST_YEARS)
         low, high = (rate_not_exceeded(count, exposure, chance) for chance in (0.025, 0.975))
-        # With no failure at all, a rate of 0 would promise satellites that last for ever.
-        rate = (count if failed.any() else 0.5) / exposure
+        # A last rate of 0 would promise satellites that last for ever.
+        rate = (count or 0.5 * (age == last)) / exposure
         found.append(
             {
                 "age": age,

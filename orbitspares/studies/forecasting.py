@@ -69,7 +69,8 @@ def forecast(
     )
 
     instance, given, price = design_or_optimum(instance, design, workers)
-    flown = evaluate(instance, given)["design"]
+    steady = evaluate(instance, given)
+    flown = steady["design"]
     deployment = Deployment.of(experiment := Experiment.of(instance, flown, rule), flying)
     with workers.session("Forecasting", runs) as session:
         tallies = experiment.runs(runs, years, (seed, _PURPOSE), session, deployment.some_runs)
@@ -108,7 +109,7 @@ def forecast(
         "day_one": day_one,
         "years": rows,
         "total": {name: _spread(series[name].sum(axis=1) + day_one.get(name, 0)) for name in _SUMMED},
-        "warnings": [*_on_misses(rows), *notes, *on_simulated(instance, flown)],
+        "warnings": [*_on_misses(rows), *notes, *on_simulated(instance, flown, steady["metrics"])],
     }
     return table
 

@@ -16,8 +16,10 @@ def default_ranges(instance: Instance, strategy: str) -> dict[str, Range]:
     late = instance.plane_rate * (auxiliary.processing + 7 * auxiliary.mean_wait)
     r2 = max(10, math.ceil(late + 3 * math.sqrt(late)))
     r1 = max(20, math.ceil(2 * instance.plane_rate * instance.problem.weeks_per_year))
-    lowest_r2, k_r = -2, min(primary.capacity, 500)
+    lowest_r1, lowest_r2, k_r = 0, -2, min(primary.capacity, 500)
     if instance.is_extended:
+        # Where only an availability is asked for, a plane may do with no spare of its own.
+        lowest_r1 = 0 if instance.service.plane_fill_rate or instance.service.system_fill_rate else -1
         lowest_r2 = -min(instance.constellation.satellites_per_plane, 4)
         r2 = max(r2, _enough(instance.plane_rate * _late(instance, auxiliary)))
         if strategy != "direct":
@@ -31,7 +33,7 @@ def default_ranges(instance: Instance, strategy: str) -> dict[str, Range]:
     return {
         "n_parking": whole("n_parking", 1, 20),
         "h_parking_km": _altitudes(instance.constellation.altitude_km),
-        "r1": whole("r1", 0, r1),
+        "r1": whole("r1", lowest_r1, r1),
         "r2": whole("r2", lowest_r2, r2),
         "q1": whole("q1", 1, primary.capacity),
         "q2": whole("q2", 1, auxiliary.capacity),

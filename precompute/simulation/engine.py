@@ -37,9 +37,9 @@ def run_with_levels(
     failing: np.random.Generator,
     launching: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """Return the tallies, and each year's failures by the net stock that they found: `depth` levels from `top` down."""
-    state = start(s, opening, np.zeros(depth), top, failing, launching)
-    tallies, levels = np.zeros((years + 1, t.TALLIES)), np.zeros((years + 1, depth))
+    """Return the tallies, and each year's `State.levels`: `depth` of them from `top` down."""
+    state = start(s, opening, np.zeros((2, depth)), top, failing, launching)
+    tallies, levels = np.zeros((years + 1, t.TALLIES)), np.zeros((years + 1, 2, depth))
     for year in range(years + 1):
         shell = state.shell[0]
         shell.tally[t.MOST_SHORT] = shell.backorders
@@ -49,8 +49,8 @@ def run_with_levels(
         shell.tally[t.SERVING_AT_END] = shell.serving
         for column in range(t.TALLIES):
             tallies[year, column], shell.tally[column] = shell.tally[column], 0
-        for level in range(depth):
-            levels[year, level], state.levels[level] = state.levels[level], 0
+        for kind, level in np.ndindex(2, depth):
+            levels[year, kind, level], state.levels[kind, level] = state.levels[kind, level], 0
     return tallies, levels
 
 
@@ -118,8 +118,8 @@ def _on_failure(s: Setup, state: State, plane: int) -> int:
     shell = state.shell[0]
     shell.tally[t.FAILURES] += 1
     shell.tally[t.FILLED] += state.planes[plane].net > 0
-    state.levels[min(max(shell.top - state.planes[plane].net, 0), len(state.levels) - 1)] += 1
-    _change_stock(shell, state.planes[plane], -1)
+    state.levels[0, _level(state, plane)] += 1
+    _change_stock(s, state, plane, -1)
     return plane
 
 
@@ -162,12 +162,21 @@ def _deliver(s: Setup, state: State, plane: int, satellites: int, placed: float,
     shell.on_order -= satellites
     shell.tally[t.DELIVERED] += satellites
     shell.tally[t.DELIVERY_WEEKS] += satellites * (shell.now - placed)
-    _change_stock(shell, state.planes[plane], satellites)
+    _change_stock(s, state, plane, satellites)
     return plane
 
 
 @step
-def _change_stock(shell: Any, plane: Any, change: int) -> None:
+def _level(state: State, plane: int) -> int:
+    return int(min(max(state.shell[0].top - state.planes[plane].net, 0), state.levels.shape[1] - 1))
+
+
+@step
+def _change_stock(s: Setup, state: State, number: int, change: int) -> None:
+    shell, plane = state.shell[0], state.planes[number]
+    if s.ageing.is_on:
+        state.levels[1, _level(state, number)] += shell.now - plane.changed
+        plane.changed = shell.now
     before, after = plane.net, plane.net + change
     plane.net = after
     shell.on_hand += max(after, 0) - max(before, 0)

@@ -2,7 +2,7 @@
 
 Raising R1 and R2 together shifts each plane's stock and changes nothing else. So the run counts the failures by the
 stock that they found, and since failures see time averages, that gives the service and the stock at any shift. With
-lives that is close, but not exact.
+lives they do not, so the run also counts the time at each stock. The shift is then close, but not exact.
 """
 
 from dataclasses import dataclass
@@ -50,13 +50,14 @@ def profile(experiment: Experiment, reorder_points: Array, years: float, seed: t
     tallies, levels = engine.run_with_levels(batched, opening, BATCHES, own + above, depth, failing, launching)
 
     yearly = np.repeat(tallies[1:, None] * BATCHES / years, len(reorder_points), axis=1)
-    shares = levels[1:] / np.maximum(levels[1:].sum(axis=1, keepdims=True), 1)
+    shares = levels[1:] / np.maximum(levels[1:].sum(axis=2, keepdims=True), 1)
+    of_failures, of_time = shares[:, 0], shares[:, int(s.ageing.is_on)]
     net, plane_weeks = (above - np.arange(depth))[:, None] + reorder_points, s.planes * s.year
-    yearly[..., t.ON_HAND] = shares @ np.maximum(net, 0) * plane_weeks
-    yearly[..., t.BACKORDERS] = shares @ np.maximum(-net, 0) * plane_weeks
-    yearly[..., t.SHORT] = shares @ (net < 0) * plane_weeks
+    yearly[..., t.ON_HAND] = of_time @ np.maximum(net, 0) * plane_weeks
+    yearly[..., t.BACKORDERS] = of_time @ np.maximum(-net, 0) * plane_weeks
+    yearly[..., t.SHORT] = of_time @ (net < 0) * plane_weeks
     _scale_to_mean_demand(experiment, np.moveaxis(yearly, -1, 0))
-    yearly[..., t.FILLED] = shares @ (net > 0) * yearly[..., t.FAILURES]
+    yearly[..., t.FILLED] = of_failures @ (net > 0) * yearly[..., t.FAILURES]
 
     found, unused = experiment.metrics(yearly), UNUSED["dual" if s.orbits else "direct"]
     values = np.array([np.full(yearly.shape[:2], IF_UNUSED.get(n, 0.0)) if n in unused else found[n] for n in METRICS])

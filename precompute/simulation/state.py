@@ -86,6 +86,7 @@ PLANE = np.dtype(
         ("newest", np.int64),
         ("triggered", np.int64),  # whether the oldest has set off a second order
         ("received", np.int64),  # satellites so far
+        ("changed", float),  # when its net stock last did, with lives
     ]
 )
 ORBIT = np.dtype([("stock", np.int64), ("position", np.int64), ("received", np.int64)])  # in batches
@@ -119,7 +120,7 @@ class State(NamedTuple):
     in_plane: Array  # [plane, ring]: when each spare was launched, by the count received
     in_orbit: Array  # [orbit, ring]: the same for batches
     rates: Array
-    levels: Array  # failures by the net stock that they found, from `shell.top` down
+    levels: Array  # by a plane's net stock, from `shell.top` down: the failures that found it, and with lives its weeks
     failing: np.random.Generator
     launching: np.random.Generator  # a stream of its own gives two designs the same failures
 

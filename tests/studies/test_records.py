@@ -138,3 +138,11 @@ def test_a_roster_brings_its_ages(tmp_path, cli):
 def test_bad_settings(options):
     with pytest.raises(InputError, match="--" + next(iter(options)).replace("_", "-")):
         forecast(BASE, DESIGN, **options)
+
+
+def test_years_without_a_failure_do_not_hide_the_early_ones(tmp_path):
+    rows = [("2022-01-01", "2022-07-02" if at < 30 else "", "failed" if at < 30 else "") for at in range(200)]
+    pd.DataFrame(rows, columns=["launched", "ended", "reason"]).to_csv(tmp_path / "early.csv", index=False)
+    found = fit(tmp_path / "early.csv", as_of=TODAY)
+    assert found["failures_by_age"] == pytest.approx([30 / 185, 0.5 / (170 * 7)], rel=0.01)
+    assert found["law"] == "by_age"
