@@ -24,7 +24,8 @@ _MONTHS = [
     "december",
 ]
 _TIME = re.compile(
-    r"(?:t|,? (?:at )?|_)\d{1,4}:\d\d[\d:.,]* ?(?:[ap]\.?m\.?)? ?(?:z|utc|gmt)?(?: ?[+-]\d\d:?(?:\d\d)?)?$|t\d{4,6}z?$"
+    r"(?:t|,? (?:at )?|_)\d{1,4}:\d\d[\d:.,]*(?: ?[ap]\.?m\.?)?(?: ?(?:z|utc|msk|[a-z]{2,3}t))?"
+    r"(?: ?[+-]\d\d:?(?:\d\d)?)?(?=$| \d{4}$)|t\d{4,6}z?$|(?<=\d{4}) \d\d?[.h]\d\d$|(?:(?<=^\d{4})|(?<=^\d{8}))\.0$"
 )
 _FILLERS = re.compile(
     r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b|(?<=\d)(?:st|nd|rd|th)\b|\bof\b"
@@ -56,6 +57,8 @@ def read_date(cell: object) -> Reading:
         return Reading(_SERIAL_ZERO + int(text[:5]), _SERIAL_ZERO + int(text[:5]))
     parts = re.findall(r"\d+|[a-z]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", text))
     numbers, words = [part for part in parts if part.isdigit()], [part for part in parts if not part.isdigit()]
+    if len(words) == len(numbers) == 1 and re.fullmatch(r"[a-z]+-\d\d", text):  # a spreadsheet's Mar-21
+        numbers = [str(_whole_year(numbers[0]))]
     if span := _span(numbers, words):
         middle = (span[0] + span[1] + 1) // 2
         return Reading(middle, middle, is_vague=True)
@@ -100,9 +103,13 @@ def _month(word: str) -> int:
     return next((number for number, name in enumerate(_MONTHS, 1) if len(word) >= 3 and name.startswith(word)), 0)
 
 
-def _ordinal(year: str, month: int, day: int) -> int | None:
+def _whole_year(year: str) -> int:
     # No satellite flew before 1957, which settles the century of a short year.
-    whole = int(year) if len(year) == 4 else _FIRST_YEAR + (int(year) - _FIRST_YEAR) % 100 if len(year) == 2 else 0
+    return int(year) if len(year) == 4 else _FIRST_YEAR + (int(year) - _FIRST_YEAR) % 100 if len(year) == 2 else 0
+
+
+def _ordinal(year: str, month: int, day: int) -> int | None:
+    whole = _whole_year(year)
     try:
         return date(whole, month, day).toordinal() if _FIRST_YEAR <= whole <= 2200 else None
     except (ValueError, OverflowError):

@@ -47,15 +47,15 @@ class Workers:
         with ExitStack() as stack:
             executor = self.executor
             if executor is None and jobs > 1:
-                executor = stack.enter_context(
-                    (_forks(min(jobs, cores)) if may_fork else None) or ThreadPoolExecutor(jobs)
-                )
+                executor = (_forks(min(jobs, cores)) if may_fork else None) or ThreadPoolExecutor(jobs)
+                # A process pool hangs if a signal ends its workers while others cancel its futures, so it does that.
+                stack.callback(executor.shutdown, cancel_futures=True)
             session = Session(executor, 2 * jobs, stage, total, self.progress)
             session.advance(0)
             try:
                 yield session
             finally:
-                for task in session.pending:
+                for task in session.pending if self.executor else ():
                     if not isinstance(task, partial):
                         task.cancel()
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from orbitspares.instances.derived import has_lives, is_polar, strategies
+from orbitspares.instances.derived import RARE_SHORTAGES, has_lives, is_polar, strategies
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.ranges import BOUNDS
 from orbitspares.instances.schema import Instance, life_of
@@ -30,7 +30,6 @@ _ACCELERATIONS = (1e-6, 2.0)  # m/s²
 _DRAG_KM = 400
 BELTS_KM = 1000
 _FEW_PLANES = 20
-_RARE_SHORTAGES = 0.9
 _LIKELY_OVERLAP = 0.15
 _MANY_STALE = 0.03
 _STALE_BY_THE_EQUATIONS = "The equations ignore that, so their service may be far too high. Use `recommend`."
@@ -47,7 +46,8 @@ def warnings(instance: Instance, design: Design | None = None, metrics: Record |
             found += [*_on_parking(instance, design), *_on_overlap(instance, design, metrics)]
     if design and metrics and has_lives(instance):
         found += [*_on_lives(instance, metrics), *_on_lost_launches(instance, metrics)]
-    if metrics and instance.service.plane_fill_rate is None and metrics["fill_rate_plane"] < _RARE_SHORTAGES:
+    is_open = instance.service.plane_fill_rate is None and not instance.is_extended
+    if metrics and is_open and metrics["fill_rate_plane"] < RARE_SHORTAGES:
         found.append(
             f"The plane fill rate is only {metrics['fill_rate_plane']:.1%}. The equations count a shortage as negative "
             f"stock, so they understate the holding cost. {_VERIFY}."
@@ -125,10 +125,10 @@ def _on_requirements(instance: Instance, design: Design | None) -> Iterator[str]
                 f"The parking fill rate may be as low as {least:.1%}, but the equations are for "
                 f"{TRUSTED_PARKING_FILL:.0%} and above. Near 90% they can be 9 points too high. {_VERIFY}."
             )
-        elif least < _RARE_SHORTAGES - 1e-6:
+        elif least < RARE_SHORTAGES - 1e-6 and not instance.is_extended:
             yield (
                 f"The {echelon} fill rate may be as low as {least:.1%}, but the model assumes that shortages are rare, "
-                f"and understates stock and cost when they are not. Require {_RARE_SHORTAGES:.0%} or more. {_VERIFY}."
+                f"and understates stock and cost when they are not. Require {RARE_SHORTAGES:.0%} or more. {_VERIFY}."
             )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from orbitspares.instances.derived import with_problem
 from orbitspares.instances.design import Design, strategy_of
+from orbitspares.instances.errors import InputError
 from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
 from orbitspares.instances.reader import load_shell
 from orbitspares.instances.schema import Instance
@@ -79,9 +80,11 @@ def _search(
     rounds = 2 if instance.is_valuation else 1
     found: Record = {"status": "not verified", "designs_tried": 1, "failures_simulated": 0}
     for turn in range(rounds):
-        contest = Contest.of(
-            with_problem(instance, kind="replenishment", strategy=instance.strategy), required, *settings
-        )
+        operator = with_problem(instance, kind="replenishment", strategy=instance.strategy)
+        try:
+            contest = Contest.of(operator, required, *settings)
+        except InputError as error:  # the paper's equations take some ranges that a simulated search does not
+            return found | {"reason": f"the ranges cannot be searched ({str(error).rstrip('.')})"}
         choice = choose(contest, [start], effort / rounds, Solver(), workers, attempts_made=1 + turn * ATTEMPTS)
         found["designs_tried"] += choice.race.runs
         found["failures_simulated"] += choice.failures

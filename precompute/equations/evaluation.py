@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from orbitspares.instances.derived import counts_spares_on_hand
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.names import DESIGN, IF_UNUSED, METRICS, WHOLE
 from orbitspares.instances.schema import Instance
@@ -53,7 +54,7 @@ def evaluate_parked(instance: Instance, tables: PlaneTables, policy: Columns) ->
         "fill_rate_parking": parking_fill,
         "fill_rate_system": rows["fill_rate_plane"] ** planes * parking_fill**n_parking,
         "p2": p2,
-        "stock_plane": stock,
+        "stock_plane": stock + _left_out(instance, rows),
         "stock_parking_batches": parking_stock(instance, n_parking, policy, p2),
         "spares_in_transit": planes * lead * policy["q1"] / q_plane,
         "auxiliary_per_primary": policy["k_q"] * p2,
@@ -75,9 +76,15 @@ def evaluate_direct(instance: Instance, r2: Array, q2: Array) -> Columns:
         "r2": r2,
         "q2": q2,
         "fill_rate_system": rows["fill_rate_plane"] ** instance.constellation.planes,
-        "stock_plane": r2 + (q2 + 1) / 2 - rate * launcher.mean_lead,
+        "stock_plane": r2 + (q2 + 1) / 2 - rate * launcher.mean_lead + _left_out(instance, rows),
     }
     return rows | totals(instance, rows)
+
+
+def _left_out(instance: Instance, rows: Columns) -> Array | float:
+    """Return what turns a plane's net stock into the stock that counts: its mean shortage, or nothing."""
+    slots = instance.constellation.satellites_per_plane
+    return slots * (1 - rows["slot_availability"]) if counts_spares_on_hand(instance) else 0.0
 
 
 def evaluate_designs(instance: Instance, designs: Columns, strategy: str | None = None) -> Columns:

@@ -1,6 +1,8 @@
 """Odd files, folders and streams."""
 
+import contextlib
 import os
+import signal
 import subprocess
 import sys
 
@@ -65,3 +67,18 @@ def test_the_simulator_compiles_where_no_cache_can_be_written(monkeypatch):
 
     monkeypatch.setattr(getattr(caching, "_CacheLocator"), "ensure_cache_path", refuse)  # noqa: B009
     assert entry(lambda x: 2 * x)(21) == 42
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("seconds", [3, 4, 5])
+def test_a_signal_to_the_whole_group_ends_a_forked_search(seconds):
+    command = [sys.executable, "-m", "orbitspares", "solve", "wide", "--jobs=2", "--set=primary.capacity=200"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True) as own:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            own.wait(seconds)
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(own.pid, signal.SIGTERM)
+        try:
+            assert b"Traceback" not in own.communicate(timeout=60)[1]
+        finally:
+            own.kill()

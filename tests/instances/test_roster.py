@@ -141,3 +141,17 @@ def test_no_row_is_left_out_silently(tmp_path):
     assert all(words in " ".join(found["warnings"]) for words in ("are left out", "count as working", "as comments"))
     with pytest.raises(InputError, match="is a roster"):
         load(tmp_path / "r.csv")
+
+
+@pytest.mark.parametrize(
+    ("cell", "day"),
+    [
+        *((cell, "2021-03-24") for cell in ("2021-03-24 10:00:00 CET", "2021-03-24 10:00 EST", "24/03/2021 10.30")),
+        ("Wed Mar 24 10:00:00 2021", "2021-03-24"),
+        (20210324.0, "2021-03-24"),
+        (2021.0, "2021-07-02"),
+        ("Mar-21", "2021-03-16"),
+    ],
+)
+def test_times_zones_and_a_spreadsheets_spellings(cell, day):
+    assert date.fromordinal(read_date(cell).day_first).isoformat() == day

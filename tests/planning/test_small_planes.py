@@ -55,3 +55,19 @@ def test_a_design_may_be_a_result_or_its_printed_line():
 def test_a_slip_names_its_fix(slip, words):
     with pytest.raises(InputError, match=words):
         slip()
+
+
+@pytest.mark.parametrize("strategy", ["direct", "indirect"])
+def test_a_shortage_earns_no_holding_credit(strategy):
+    service = {"plane_fill_rate": None, "parking_fill_rate": 0.99, "slot_availability": 0.95}
+    problem, search = {"model": "extended", "strategy": strategy}, {"r1": [-1, 0, 1], "r2": [-4, -3, -2]}
+    shell = load("case2", {"problem": problem, "service": service, "search": search})
+    found = solve(shell)
+    assert found.metrics["fill_rate_plane"] < 0.7
+    seen = simulate(shell, found.design, runs=20)["simulated"]["stock_plane"]["mean"]
+    assert found.metrics["stock_plane"] == pytest.approx(seen, abs=0.03)
+
+
+def test_a_limit_on_holding_does_not_count_the_wear_of_spares():
+    changes = {"costs.holding_musd_per_year": 0.01, "limits.holding_musd": 0.5, "search.n_parking": 2}
+    assert recommend(load(SHELL, changes | {"search.h_parking_km": 400}), effort=1e7).status == "verified"

@@ -29,7 +29,10 @@ from orbitspares.precompute.simulation.stability import least_stable_cycle, leas
 
 def k_r_span(contest: Contest, policy: Columns, way: Route, cutoff: float) -> tuple[Array, Array]:
     """Return the least and the greatest k_R that bounds leave to supplies (Q1, Q2, k_Q) of one site."""
-    instance, n_parking, q1 = contest.instance, int(policy["n_parking"]), policy["q1"]
+    n_parking, q1 = int(policy["n_parking"]), policy["q1"]
+    # The equations' charge for the life that spares use up is no floor on what a run pays for it.
+    fresh = contest.instance.satellite.model_copy(update={"spare_ageing": 0.0})
+    instance = contest.instance.model_copy(update={"satellite": fresh})
     thresholds = Thresholds(
         instance,
         (*contest.required, Requirement("cutoff", "tessac_musd", "<=", cutoff * (1.01 if has_lives(instance) else 1))),
