@@ -25,8 +25,8 @@ WIDE = {
     "auxiliary launch at 10 M$": "auxiliary.launch_musd=10",
     "holding at 1.5 M$/yr": "costs.holding_musd_per_year=1.5",
     "plane fill rate 99.99%": "service.plane_fill_rate=0.9999",
-    "P_VA, η = 2": VALUATION,
-    "P_VA, η = 2, capped at 5 M$": f"{VALUATION} valuation.max_price_musd=5",
+    "the worth of a launch, at 2 for each primary one": VALUATION,
+    "the same, capped at 5 M$": f"{VALUATION} valuation.max_price_musd=5",
 }
 
 
@@ -69,11 +69,12 @@ def heading(*cells):
 
 def everyday():
     heading("Process", "Seconds", "MiB", "× the import")
-    # The three take turns, so that a busy spell of the machine slows them alike.
+    # These take turns, so that a busy spell of the machine slows them alike.
     commands = {"the import": BASELINE} | {
-        f"`{words}`": [*COMMAND, *words.split()] for words in ("solve case1", "solve case1 --jobs 1")
+        f"`{words}`": [*COMMAND, *words.split()]
+        for words in ("solve case1", "solve instances/starter.toml", "solve wide", "solve wide --jobs 1")
     }
-    turns = [[measured(command) for command in commands.values()] for _ in range(9)]
+    turns = [[measured(command) for command in commands.values()] for _ in range(5)]
     baseline = statistics.median(turn[0][0] for turn in turns)
     for name, runs in zip(commands, zip(*turns, strict=True), strict=True):
         seconds = statistics.median(run[0] for run in runs)
@@ -93,8 +94,8 @@ def everyday():
 
 def wide():
     heading("`solve wide`", "Seconds", "MiB", "Evaluated", "Objective")
-    for name, settings, options in [*((name, each, "") for name, each in WIDE.items()), ("`--jobs 1`", "", "--jobs 1")]:
-        seconds, peak, output = ours(f"solve wide --json {options}", settings)
+    for name, settings in WIDE.items():
+        seconds, peak, output = ours("solve wide --json", settings)
         proof = json.loads(output)["proof"]
         row(name, seconds, round(peak), proof["evaluated"], f"{proof['objective']:.3f}")
 
