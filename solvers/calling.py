@@ -85,11 +85,15 @@ def _quietly(*, show: bool) -> Iterator[None]:
 
     That swaps the whole process's output, so only the main thread does it.
     """
-    sink = io.StringIO()
+    sink, printed = io.StringIO(), io.StringIO()
     is_main = threading.current_thread() is threading.main_thread()
     with EXCLUSIVE, LoggingIntercept(sink, "pyomo", logging.WARNING), ExitStack() as stack:
         if is_main and all(stream and not stream.closed for stream in (sys.stdout, sys.stderr)):
-            stack.enter_context(capture_output(TeeStream(sys.stderr if show else sink), capture_fd=True))
+            # Pyomo would write past a notebook's stream, to the file behind it. So that one gets the log at the end.
+            is_live = show and sys.stderr is sys.__stderr__
+            if show and not is_live:
+                stack.callback(lambda: sys.stderr.write(printed.getvalue()))
+            stack.enter_context(capture_output(TeeStream(sys.stderr if is_live else printed), capture_fd=True))
         yield
 
 
