@@ -79,7 +79,6 @@ def check_trip(instance: Instance, n_parking: float, altitudes: Sequence[float])
     if life * instance.problem.weeks_per_year <= trip:
         fault = (
             f"satellite.design_life_years: {life:g} years is shorter than the trip from parking to a plane, which "
-            "takes "
-            f'{trip:,.1f} weeks. Check the units and the thrust, or set problem.strategy = "direct".'
+            f'takes {trip:,.1f} weeks. Check the units and the thrust, or set problem.strategy = "direct".'
         )
         raise faults_in(instance.origin.label, [fault])

@@ -32,14 +32,13 @@ BELTS_KM = 1000
 _FEW_PLANES = 20
 _LIKELY_OVERLAP = 0.15
 _MANY_STALE = 0.03
-_STALE_BY_THE_EQUATIONS = "The equations ignore that, so their service may be far too high. Use `recommend`."
 
 
 def warnings(instance: Instance, design: Design | None = None, metrics: Record | None = None) -> list[str]:
     """Return the warnings on an instance and, if there is one, its design, where the equations give the figures."""
     found = [*instance.origin.notes, *_on_drift(instance), *_on_requirements(instance, design)]
     if metrics and (stale := _stale_spares(instance, metrics)):
-        found.insert(0, f"{stale} {_STALE_BY_THE_EQUATIONS}")
+        found.insert(0, f"{stale} The equations ignore that, so their service may be far too high. Use `recommend`.")
     if _is_parked(instance, design):
         found += [*_on_thrust(instance), *(() if instance.is_extended else _on_shell(instance))]
         if design and metrics:

@@ -104,8 +104,7 @@ def other_rates(estimate: Record | None, where: str = "", *, is_simulated: bool 
     ]
     title = (
         f"Planned for {estimate['rate']:.3g} failures a satellite-year{where}, at {estimate['confidence']:.0%} "
-        "confidence. At "
-        f"other rates, {'in simulation' if is_simulated else 'by the equations'}"
+        f"confidence. At other rates, {'in simulation' if is_simulated else 'by the equations'}"
     )
     return [Section(title, table=(["", "Rate", "M$/yr", "Plane fill rate", "Slots filled"], rows))]
 

@@ -83,8 +83,7 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
         headings, *rows = ([*cells[:2], *cells[3:]] for cells in (headings, *rows))
     budget = [
         f"Day one: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
-        "spares, on "
-        f"{counted(day_one['launches'], 'launch')}, for {day_one['cost_musd']:,.0f} M$.",
+        f"spares, on {counted(day_one['launches'], 'launch')}, for {day_one['cost_musd']:,.0f} M$.",
         f"In all, with {counted(len(rows), 'year')}: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to "
         f"{total['high']:,.0f} in nine runs of ten.",
     ]
