@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from orbitspares.instances.errors import InputError
+from orbitspares.instances.errors import InputError, brief
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,15 @@ class Solver:
         object.__setattr__(self, "name", self.name.strip().lower())
         if self.time_limit is not None and not 0 <= self.time_limit <= 1e9:
             raise InputError(f"--time-limit: {self.time_limit:g} is out of range. Give seconds, from 0 to 1e9.")
+
+
+def as_solver(solver: Solver | str) -> Solver:
+    """Return a solver's settings, given them or its name."""
+    if not isinstance(solver, Solver | str):
+        raise InputError(
+            f"solver: {brief(solver)} is no name and no Solver. To change keys, use load(source, changes)."
+        )
+    return Solver(solver) if isinstance(solver, str) else solver
 
 
 @dataclass(frozen=True)

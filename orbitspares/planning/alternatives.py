@@ -16,7 +16,7 @@ from orbitspares.precompute.search.enumeration import search
 from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import search_space
-from orbitspares.precompute.tables.frames import record
+from orbitspares.precompute.tables.records import record
 from orbitspares.precompute.workers import Workers
 
 

@@ -15,7 +15,8 @@ from orbitspares.precompute.search.racing.heats import SECOND_CHANNEL
 from orbitspares.precompute.search.racing.race import Race, limit_column
 from orbitspares.precompute.search.reduction import non_dominated
 from orbitspares.precompute.simulation.experiment import Experiment
-from orbitspares.precompute.tables.frames import record, simulated_frame
+from orbitspares.precompute.tables.frames import simulated_frame
+from orbitspares.precompute.tables.records import record
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.proving import prove
 from orbitspares.solvers.settings import Solver

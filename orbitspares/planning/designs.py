@@ -28,7 +28,8 @@ from orbitspares.precompute.search.objectives import BEST_ROWS
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import search_space
 from orbitspares.precompute.search.tabulation import model_objective, refined, tabulate
-from orbitspares.precompute.tables.frames import frame, record
+from orbitspares.precompute.tables.frames import frame
+from orbitspares.precompute.tables.records import record
 from orbitspares.precompute.workers import Workers
 
 _MAX_UNLIMITED = 200_000_000

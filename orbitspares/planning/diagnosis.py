@@ -13,7 +13,7 @@ from orbitspares.precompute.search.enumeration import search
 from orbitspares.precompute.search.objectives import LeastViolation
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import Space
-from orbitspares.precompute.tables.frames import record
+from orbitspares.precompute.tables.records import record
 from orbitspares.precompute.workers import Workers
 
 _MOST_DESIGNS = 200_000_000  # a larger space is diagnosed on a thinner grid, since each requirement takes a search

@@ -14,9 +14,10 @@ from orbitspares.formulation.models import fleet_model
 from orbitspares.instances.names import METRICS, TOTALS
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.diagnosis import unmet
-from orbitspares.planning.mip import Mip, Scope
+from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result, Unmet
-from orbitspares.planning.shell import coverage, proof, unproven_note, with_design, without_design
+from orbitspares.planning.scope import Scope
+from orbitspares.planning.shell import answer, coverage, proof, unproven_note, with_design, without_design
 from orbitspares.precompute.columns import length, take
 from orbitspares.precompute.requirements import Requirement, limits
 from orbitspares.precompute.search.objectives import bounds_can_dominate
@@ -88,10 +89,12 @@ def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
     return FleetMip(fleet, found, least + needed, known)
 
 
-def fleet_answer(fleet: Fleet, tabulator: Tabulator) -> Result:
-    """Solve with a small model that nobody will edit, and return the result whatever its status."""
+def any_answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
+    """Return `answer` of a shell or of a fleet."""
+    if isinstance(instance, Instance):
+        return answer(instance, tabulator)
     try:
-        mip = fleet_mip(fleet, tabulator, Scope())
+        mip = fleet_mip(instance, tabulator, Scope())
     except NotOptimal as failure:
         return failure.result
     return mip.answer(Solver())

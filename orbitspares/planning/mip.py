@@ -1,26 +1,15 @@
 """A built selection MIP, with what it takes to solve it and to read its solution back."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 
 from orbitspares.formulation.models import Formulation
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.planning.results import Result
-from orbitspares.precompute.search.reduction import NO_CAP, Criteria
+from orbitspares.planning.scope import rows_within
 from orbitspares.solvers.proving import Solution, prove
 from orbitspares.solvers.scan import Picks
 from orbitspares.solvers.settings import Solver
-
-
-@dataclass(frozen=True)
-class Scope:
-    """What a model must be able to answer, which decides the rows that it gets."""
-
-    reduce: bool = True
-    criteria: Criteria = frozenset()  # the columns that the user will bound, beside the model's own
-    max_rows: int = NO_CAP
-    is_editable: bool = False
 
 
 class Mip(ABC):
@@ -55,10 +44,3 @@ class Mip(ABC):
     @abstractmethod
     def about(self) -> list[str]:
         """Return what an exported file's header says of the search."""
-
-
-def rows_within(variables: int, instance: Instance | Fleet) -> int:
-    """Return the rows that fit a licence. P_VA has two variables and a constraint a row, and Xpress counts both."""
-    if isinstance(instance, Fleet):
-        return variables - 20 * (len(instance.shells) + 1)
-    return (variables - 40) // (3 if instance.is_valuation else 1)

@@ -10,13 +10,13 @@ import pyomo.environ as pyo
 
 from orbitspares.formulation.edits import Baseline, Edits
 from orbitspares.formulation.export import check_paths, write_model
-from orbitspares.instances.errors import InputError, brief
+from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import Result, Unmet, optimal, presented
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.proving import Solution
-from orbitspares.solvers.settings import Solver
+from orbitspares.solvers.settings import Solver, as_solver
 
 
 class Problem:
@@ -90,12 +90,3 @@ def _blamed(edits: Edits) -> Unmet:
     names = ", ".join(edits.constraints)
     message = f"Your edits of the model ({names}) cannot be met: without them it is feasible. Loosen or remove them."
     return Unmet(requirement=names, key=None, required=None, closest=None, message=message)
-
-
-def as_solver(solver: Solver | str) -> Solver:
-    """Return a solver's settings, given them or its name."""
-    if not isinstance(solver, Solver | str):
-        raise InputError(
-            f"solver: {brief(solver)} is no name and no Solver. To change keys, use load(source, changes)."
-        )
-    return Solver(solver) if isinstance(solver, str) else solver

@@ -18,7 +18,6 @@ from orbitspares.planning import advice
 from orbitspares.planning.choosing import Choice, choose
 from orbitspares.planning.confirming import Trial, confirm
 from orbitspares.planning.edges import on_edges
-from orbitspares.planning.problem import as_solver
 from orbitspares.planning.results import Proof, Record, Result
 from orbitspares.planning.shell import answer
 from orbitspares.planning.simulating import means
@@ -34,7 +33,7 @@ from orbitspares.precompute.tables.frames import simulated_frame
 from orbitspares.precompute.tables.storage import save_simulated
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
-from orbitspares.solvers.settings import Solver
+from orbitspares.solvers.settings import Solver, as_solver
 
 _OPTIMUM_FAILURES = 4_000_000
 

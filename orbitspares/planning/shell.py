@@ -22,7 +22,8 @@ from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import Space, merged_ranges, search_space
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, distinct, model_criteria
-from orbitspares.precompute.tables.frames import frame, record
+from orbitspares.precompute.tables.frames import frame
+from orbitspares.precompute.tables.records import record
 from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver
 
@@ -72,6 +73,13 @@ class ShellMip(Mip):
             )
         runners_up = [] if solution.edits else _runners_up(instance, found.best_rows, row)
         return replace(result, warnings=[*result.warnings, *notes], runners_up=runners_up, reference=self._reference)
+
+
+def shell_mip(instance: Instance, found: Tabulation, reference: Result | None, solver: Solver) -> ShellMip:
+    """Return the model over a tabulation, or raise NotOptimal if it has no rows."""
+    if not length(found.rows):
+        raise NotOptimal(without_design(instance, found, Solution("infeasible", solver.name), reference))
+    return ShellMip(instance, found, reference)
 
 
 def with_design(instance: Instance, found: Tabulation, solution: Solution, row: Columns) -> Result:
@@ -180,9 +188,7 @@ def answer(instance: Instance, tabulator: Tabulator) -> Result:
     solver = Solver()
     try:
         instance, reference = with_reference(instance, tabulator)
+        found = tabulator(instance, search_space(instance), Reduction(model_criteria(instance), _ROWS_FOR_A_STUDY))
+        return shell_mip(instance, found, reference, solver).answer(solver)
     except NotOptimal as failure:
         return failure.result
-    found = tabulator(instance, search_space(instance), Reduction(model_criteria(instance), _ROWS_FOR_A_STUDY))
-    if not length(found.rows):
-        return without_design(instance, found, Solution("infeasible", solver.name), reference)
-    return ShellMip(instance, found, reference).answer(solver)

@@ -8,7 +8,7 @@ from orbitspares.instances.lives import rate_not_exceeded
 from orbitspares.instances.schema import Fleet, Instance, life_of
 from orbitspares.planning.results import Record, Result
 from orbitspares.precompute.equations.evaluation import evaluate_design
-from orbitspares.precompute.tables.frames import record
+from orbitspares.precompute.tables.records import record
 
 
 def plausible(instance: Instance) -> dict[str, Instance]:

@@ -18,7 +18,7 @@ from orbitspares.precompute.search.enumeration import search
 from orbitspares.precompute.search.objectives import Frontier
 from orbitspares.precompute.search.space import search_space
 from orbitspares.precompute.search.tabulation import tabulate
-from orbitspares.precompute.tables.frames import record
+from orbitspares.precompute.tables.records import record
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.tables import flat, said_once, study
 

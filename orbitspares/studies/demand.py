@@ -15,7 +15,7 @@ from orbitspares.precompute.costs import with_auxiliary_price
 from orbitspares.precompute.search.pricebook import PriceBook, costs_are_linear
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import search_space
-from orbitspares.precompute.tables.frames import record
+from orbitspares.precompute.tables.records import record
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.choices import bias_note, variants_of
 from orbitspares.studies.switching import Point, costs_at, linear_switches

@@ -15,9 +15,8 @@ from orbitspares.instances.ranges import steps
 from orbitspares.instances.reader import Source, load
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.values import read_percent
-from orbitspares.planning.fleet import fleet_answer
+from orbitspares.planning.fleet import any_answer
 from orbitspares.planning.results import Record, Result
-from orbitspares.planning.shell import answer
 from orbitspares.precompute.search.pricebook import PRICE_KEYS, PriceBook, costs_are_linear
 from orbitspares.precompute.search.space import EmptySpace, search_spaces
 from orbitspares.precompute.search.tabulation import Tabulator, tabulate
@@ -117,9 +116,7 @@ def _answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
         search_spaces(instance)
     except EmptySpace as error:
         return Result(instance, "infeasible", warnings=[str(error)])
-    if isinstance(instance, Instance):
-        return replace(answer(instance, tabulator), runners_up=[])  # a price book keeps no dominated designs
-    return fleet_answer(instance, tabulator)
+    return replace(any_answer(instance, tabulator), runners_up=[])  # a price book keeps no dominated designs
 
 
 def _is_too_slow(instance: Instance | Fleet) -> bool:

@@ -162,31 +162,30 @@ def _two_orders(
     density = poisson.mass(gaps - 1, times) * weights
     first_window = np.searchsorted(windows, times)  # a node counts in this window and in all longer ones
 
-    p2, elapsed = np.zeros((2, orbits, len(windows), len(gaps)))
-    late, early = np.zeros((2, in_full, len(windows), len(gaps), len(levels) + 1))
+    # The four integrands lie side by side, so that a window takes one matrix product.
+    widths = [orbits, orbits, *[in_full * (len(levels) + 1)] * 2]
+    sums = np.zeros((len(windows), len(gaps), sum(widths)))
+    width = np.maximum(np.diff(edges), 1e-300)[:, None]  # dividing by the edges' own difference cancels their rounding
     step = max(len(_NODES), _CELLS // ((in_full + 1) * len(levels)))
     for start in range(0, len(times), step):
         part = slice(start, start + step)
         remaining = np.maximum(edges[:, None] - times[part], 0)
-        # Dividing by the edges' own difference cancels their rounding.
-        width = np.maximum(np.diff(edges), 1e-300)[:, None]
         in_transit = np.diff(remaining, axis=0) / width  # P(y > t)
         near = remaining[: in_full + 1]
-        late_mean, early_mean = (
-            (np.diff(integral.reshape(-1, *near.shape), axis=1) / width[:in_full]).transpose(1, 2, 0)
+        means = (
+            (np.diff(integral.reshape(-1, *near.shape), axis=1) / width[:in_full]).reshape(-1, near.shape[1])
             for integral in _arrival_integrals(levels, near.ravel(), processing, wait)
         )
+        integrands, weight = np.vstack([in_transit, in_transit * times[part], *means]).T, density[:, part]
         present, starts = np.unique(first_window[part], return_index=True)
         for window, nodes in zip(present, map(slice, starts, [*starts[1:], None]), strict=True):
-            weight = density[:, part][:, nodes]
-            p2[:, window] += in_transit[:, nodes] @ weight.T
-            elapsed[:, window] += (in_transit * times[part])[:, nodes] @ weight.T
-            late[:, window] += weight @ late_mean[:, nodes]
-            early[:, window] += weight @ early_mean[:, nodes]
+            sums[window] += weight[:, nodes] @ integrands[nodes]
     for window in range(1, len(windows)):
-        for table in (p2, elapsed, late, early):
-            table[:, window] += table[:, window - 1]
+        sums[window] += sums[window - 1]
 
+    p2, elapsed, *by_level = np.split(sums, np.cumsum(widths[:-1]), axis=2)
+    p2, elapsed = np.moveaxis(p2, -1, 0), np.moveaxis(elapsed, -1, 0)
+    late, early = (np.moveaxis(table.reshape(*sums.shape[:2], -1, in_full), -1, 0) for table in by_level)
     bias = late[..., -levels[0]] - elapsed[:in_full]  # A(0, u) = λ E(z − u)⁺
     return np.clip(p2, 0, 1), bias, late[..., -1], early[..., -1], late[..., :-1], early[..., :-1]
 

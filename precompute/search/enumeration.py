@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -44,11 +44,19 @@ class Coverage:
     floor: float = math.inf  # no design that was not covered scores below this
 
 
-def search(objective: Objective, space: Space, workers: Workers, time_limit: float | None = None) -> Coverage:
+def search(
+    objective: Objective,
+    space: Space,
+    workers: Workers,
+    time_limit: float | None = None,
+    meanwhile: Callable[[], None] | None = None,
+) -> Coverage:
     """Return the objective's incumbents over the whole space.
 
     Each block starts from the cut-off that the blocks up to a fixed distance before it left, and they are merged in
     order. So no worker waits for another, and the result is the same on any number of them.
+
+    meanwhile: other work for this thread. It is done half-way, when the workers have many blocks in hand.
     """
     blocks = split(space, _PRUNED_BLOCK if objective.prune else _FULL_BLOCK)
     deadline = time.monotonic() + (time_limit if objective.prune and time_limit is not None else math.inf)
@@ -60,6 +68,8 @@ def search(objective: Objective, space: Space, workers: Workers, time_limit: flo
             cutoff = incumbents.cutoff if objective.prune else math.inf
             for each in blocks[sent : done + lead]:
                 session.submit(search_block, (objective, space, each, thresholds, cutoff))
+            if meanwhile and done == len(blocks) // 2:
+                meanwhile()
             waiting.append(session.next_outcome())
             sent, covered = done + lead, covered + block.size
             session.advance(block.size)

@@ -54,14 +54,19 @@ def model_objective(instance: Instance, reduction: Reduction) -> Objective:
 
 
 def tabulate(
-    instance: Instance, space: Space, reduction: Reduction, workers: Workers, time_limit: float | None = None
+    instance: Instance,
+    space: Space,
+    reduction: Reduction,
+    workers: Workers,
+    time_limit: float | None = None,
+    meanwhile: Callable[[], None] | None = None,
 ) -> Tabulation:
-    """Search the space for the rows of a model."""
+    """Search the space for the rows of a model. `meanwhile` is as in `search`."""
     objective = model_objective(instance, reduction)
     # A large space needs a cut-off early, and the best rows give one sooner than the best non-dominated ones.
     early = objective.reduction if reduction.max_rows == NO_CAP else Reduction(max_rows=reduction.max_rows)
     pruning = replace(objective, reduction=early, prune=True)
-    found = search(pruning if space.is_large else objective, space, workers, time_limit)
+    found = search(pruning if space.is_large else objective, space, workers, time_limit, meanwhile)
     added = refined(objective, space, found.incumbents.best_rows)
     result = gathered(
         objective, space, reduction.criteria, [found.incumbents, objective.incumbents_of(added, length(added))]

@@ -1,20 +1,12 @@
-"""Rows as users see them: DataFrames and dictionaries, with null for what a strategy does not use."""
-
-from collections.abc import Iterable
-from typing import Any
+"""Rows as users see them: DataFrames, with null for what a strategy does not use."""
 
 import numpy as np
 import pandas as pd
 
-from orbitspares.instances.design import Row, strategy_of
-from orbitspares.instances.names import AT_ZERO_PRICE, DESIGN, METRICS, PRICE, UNUSED, WHOLE
+from orbitspares.instances.names import DESIGN, METRICS, UNUSED, WHOLE
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Columns, length, strategy_names
-
-
-def table_columns(instance: Instance) -> tuple[str, ...]:
-    """Return the names of a table's numeric columns. Under the strategy "any", `strategy` follows them."""
-    return (*DESIGN, *METRICS, *((PRICE, *AT_ZERO_PRICE.values()) if instance.is_valuation else ()))
+from orbitspares.precompute.tables.records import table_columns
 
 
 def frame(instance: Instance, rows: Columns) -> pd.DataFrame:
@@ -39,16 +31,3 @@ def _with_strategies(columns: Columns) -> pd.DataFrame:
         uses = columns["strategy"] != strategy
         columns |= {name: np.where(uses, columns[name], np.nan) for name in UNUSED[strategy]}
     return pd.DataFrame(columns)
-
-
-def record(rows: Columns, at: int = 0) -> Row:
-    """Return one row as dictionaries."""
-    strategy = strategy_of({name: rows[name][at] for name in ("q1", "q2")})
-
-    def values(names: Iterable[str]) -> dict[str, Any]:
-        return {name: None if name in UNUSED[strategy] else rows[name][at].item() for name in names}
-
-    row = Row(strategy=strategy, design=values(DESIGN), metrics=values(METRICS))
-    if PRICE in rows:
-        row["c_auxiliary_musd"] = rows[PRICE][at].item()
-    return row

@@ -22,7 +22,8 @@ from orbitspares.precompute.equations.evaluation import evaluate_designs
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.space import Grid, Space, search_space
-from orbitspares.precompute.tables.frames import frame, table_columns
+from orbitspares.precompute.tables.frames import frame
+from orbitspares.precompute.tables.records import table_columns
 from orbitspares.precompute.tables.spreadsheet import read_sheet
 
 TABLE_FORMAT = 1

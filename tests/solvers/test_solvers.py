@@ -64,7 +64,7 @@ def test_case_1_fits_each_licence(name):
 
 
 def test_a_licence_limit_shrinks_the_model_or_is_said_plainly(monkeypatch):
-    monkeypatch.setattr("orbitspares.planning.solving.variable_limit", lambda solver: 100)
+    monkeypatch.setattr("orbitspares.planning.solving._licence_limit", lambda solver: 100)
     assert solve("case2").proof["rows_in_model"] == 60
     assert solve("case3").c_auxiliary_musd == pytest.approx(4.213170)
     with pytest.raises(InputError, match="licence takes 100 variables"):

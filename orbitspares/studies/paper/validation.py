@@ -1,4 +1,4 @@
-"""`validate`: the model against the simulation, on the paper's 25 cases on the bundled optima, and with lives."""
+"""`validate`: the model against the simulation, on the paper's 25 cases, on the bundled optima, and with lives."""
 
 import math
 from collections.abc import Iterator
@@ -11,9 +11,9 @@ from orbitspares.instances.derived import has_lives
 from orbitspares.instances.design import Design
 from orbitspares.instances.names import DESIGN
 from orbitspares.instances.reader import BUNDLED, changed, load, load_shell
-from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.instances.schema import Instance
 from orbitspares.planning.designs import evaluate
-from orbitspares.planning.fleet import fleet_answer
+from orbitspares.planning.fleet import any_answer
 from orbitspares.planning.results import Record, optimal
 from orbitspares.planning.shell import answer
 from orbitspares.precompute.search.tabulation import tabulate
@@ -59,12 +59,8 @@ def validate(*, runs: int = 100, years: int = 30, seed: int = 0, workers: Worker
     cases = [("paper", *case) for case in paper_cases()]
     for name in BUNDLED:
         instance = load(name)
-        if isinstance(instance, Fleet):
-            results = {
-                f"{name} {i}": shell for i, shell in enumerate(optimal(fleet_answer(instance, tabulator)).shells, 1)
-            }
-        else:
-            results = {name: answer(instance, tabulator)}
+        whole = optimal(any_answer(instance, tabulator))
+        results = {f"{name} {i}": shell for i, shell in enumerate(whole.shells, 1)} or {name: whole}
         group = "lives" if any(map(has_lives, instance.shells)) else "bundled"
         cases += [(group, label, result.shell, result.design or {}) for label, result in results.items()]
     for label, changes in _LIVES.items():

@@ -80,7 +80,7 @@ def test_non_dominated_rows_against_every_pair(width):
 
 
 def test_threads_and_processes_give_the_serial_result(make_large, monkeypatch):
-    monkeypatch.setattr("orbitspares.planning.solving.MODEL_ROWS", 50)
+    monkeypatch.setattr("orbitspares.planning.scope.MODEL_ROWS", 50)
     instance = load("case1", SOME_ORBITS)
     make_large()
     serial = solve(instance, workers=Workers(1)).as_dict()
@@ -95,7 +95,7 @@ def test_a_dask_cluster_survives_a_killed_worker(make_large, monkeypatch, cli):
     need(importlib.util.find_spec("distributed"), "Dask")
     from distributed import Client, LocalCluster
 
-    monkeypatch.setattr("orbitspares.planning.solving.MODEL_ROWS", 50)
+    monkeypatch.setattr("orbitspares.planning.scope.MODEL_ROWS", 50)
     instance = load("case1", SOME_ORBITS)
     make_large()
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
