@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "orbitspares"]
@@ -71,8 +72,7 @@ def everyday():
     heading("Process", "Seconds", "MiB", "× the import")
     # These take turns, so that a busy spell of the machine slows them alike.
     commands = {"the import": BASELINE} | {
-        f"`{words}`": [*COMMAND, *words.split()]
-        for words in ("solve case1", "solve instances/starter.toml", "solve wide", "solve wide --jobs 1")
+        f"`{words}`": [*COMMAND, *words.split()] for words in ("solve case1", "solve instances/starter.toml")
     }
     turns = [[measured(command) for command in commands.values()] for _ in range(5)]
     baseline = statistics.median(turn[0][0] for turn in turns)
@@ -90,6 +90,24 @@ def everyday():
     ):
         seconds, peak, _ = ours(words, repeats=repeats)
         row(f"`{words}`", seconds, round(peak), seconds / baseline)
+
+
+def cores():
+    """Set the second core's gain beside the machine's own, which is that of two one-core runs side by side."""
+
+    def side_by_side(jobs, copies):
+        start = time.perf_counter()
+        command = [*COMMAND, "solve", "wide", "--jobs", str(jobs)]
+        with ThreadPoolExecutor(copies) as pool:
+            list(pool.map(measured, [command] * copies))
+        return (time.perf_counter() - start) / copies
+
+    turns = [(measured(BASELINE)[0], side_by_side(1, 1), side_by_side(2, 1), side_by_side(1, 2)) for _ in range(15)]
+    heading("`solve wide`", "Seconds", "× the import", "Gain", "Least", "Most")
+    for at, name in enumerate(("`--jobs 1`", "`--jobs 2`", "two of `--jobs 1` at once, each counted as half"), 1):
+        gains = [turn[1] / turn[at] for turn in turns]
+        times = [statistics.median(turn[at] for turn in turns), statistics.median(turn[at] / turn[0] for turn in turns)]
+        row(name, *times, statistics.median(gains), min(gains), max(gains))
 
 
 def wide():
@@ -144,6 +162,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         parts = {
             "everyday": everyday,
+            "cores": cores,
             "wide": wide,
             "scaling": lambda: scaling(scratch),
             "fleet": ten_shells,

@@ -32,7 +32,7 @@ _FULL_BLOCK = 400_000  # designs in a block whose feasible rows may all be kept
 _PRUNED_BLOCK = 70_000_000
 _GRID_CELLS = 100_000  # plane policies times sites, sieved at once
 _LONGEST_LEAD = 128  # blocks that are under way at once
-_LONG_SEARCH = 2_000_000_000  # designs
+_SHORT_SEARCH, _LONG_SEARCH = 10_000_000, 2_000_000_000  # designs
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,11 @@ def search(
     deadline = time.monotonic() + (time_limit if objective.prune and time_limit is not None else math.inf)
     incumbents, thresholds, sent, covered = Incumbents(), objective.thresholds(), 0, 0
     waiting: list[Incumbents] = []
+    if objective.prune and space.size < _SHORT_SEARCH and not workers.executor:
+        workers = replace(workers, jobs=1)  # its NumPy calls are so small that threads make it slower
     with workers.session("Searching", space.size, may_fork=space.size > _LONG_SEARCH) as session:
         for done, block in enumerate(blocks, 1):
-            lead = min(1 + done // 2, _LONGEST_LEAD) if objective.prune else session.ahead
+            lead = min(2 + done // 2, _LONGEST_LEAD) if objective.prune else session.ahead
             cutoff = incumbents.cutoff if objective.prune else math.inf
             for each in blocks[sent : done + lead]:
                 session.submit(search_block, (objective, space, each, thresholds, cutoff))
