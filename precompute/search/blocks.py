@@ -46,6 +46,21 @@ def split(space: Space, designs: int) -> list[Block]:
     return [block for grid in space.grids.values() for block in _split(grid, designs)]
 
 
+def bundled(blocks: list[Block], most: int) -> list[list[Block]]:
+    """Return the blocks in runs of at most so many, each to be one task.
+
+    The first runs are short, so that a cut-off comes soon. So are the last, so that the workers end together.
+
+    >>> [len(run) for run in bundled(list(range(60)), 3)][14:24]
+    [1, 1, 2, 2, 2, 2, 3, 3, 3, 3]
+    """
+    found, at = [], 0
+    while at < len(blocks):
+        found.append(blocks[at : at + max(1, min(at // 8, (len(blocks) - at) // 8, most))])
+        at += len(found[-1])
+    return found
+
+
 def _split(grid: Grid, designs: int) -> list[Block]:
     if grid.strategy == "direct":
         return [Block("direct", 0, (), (), (0, 0), (), grid.size)]

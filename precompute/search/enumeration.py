@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import chain
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from orbitspares.precompute.equations.evaluation import evaluate_direct, evaluat
 from orbitspares.precompute.equations.parking import orbits_that_matter
 from orbitspares.precompute.equations.plane import plane_tables
 from orbitspares.precompute.orbits import route
-from orbitspares.precompute.search.blocks import Block, split
+from orbitspares.precompute.search.blocks import Block, bundled, split
 from orbitspares.precompute.search.bounds import (
     BestCase,
     Supplies,
@@ -31,7 +32,8 @@ from orbitspares.precompute.workers import Workers
 _FULL_BLOCK = 400_000  # designs in a block whose feasible rows may all be kept
 _PRUNED_BLOCK = 70_000_000
 _GRID_CELLS = 100_000  # plane policies times sites, sieved at once
-_LONGEST_LEAD = 128  # blocks that are under way at once
+_BLOCKS_A_TASK = 5  # under a cut-off, a block takes only some twenty times as long as sending it to a process
+_LONGEST_LEAD = 128  # tasks that are under way at once
 _SHORT_SEARCH, _LONG_SEARCH = 10_000_000, 2_000_000_000  # designs
 
 
@@ -53,41 +55,46 @@ def search(
 ) -> Coverage:
     """Return the objective's incumbents over the whole space.
 
-    Each block starts from the cut-off that the blocks up to a fixed distance before it left, and they are merged in
+    Each task starts from the cut-off that the tasks up to a fixed distance before it left, and they are merged in
     order. So no worker waits for another, and the result is the same on any number of them.
 
-    meanwhile: other work for this thread. It is done half-way, when the workers have many blocks in hand.
+    meanwhile: other work for this thread. It is done half-way, when the workers have many tasks in hand.
     """
-    blocks = split(space, _PRUNED_BLOCK if objective.prune else _FULL_BLOCK)
+    tasks = (
+        bundled(split(space, _PRUNED_BLOCK), _BLOCKS_A_TASK)
+        if objective.prune
+        else bundled(split(space, _FULL_BLOCK), 1)
+    )
     deadline = time.monotonic() + (time_limit if objective.prune and time_limit is not None else math.inf)
     incumbents, thresholds, sent, covered = Incumbents(), objective.thresholds(), 0, 0
     waiting: list[Incumbents] = []
     if objective.prune and space.size < _SHORT_SEARCH and not workers.executor:
         workers = replace(workers, jobs=1)  # its NumPy calls are so small that threads make it slower
     with workers.session("Searching", space.size, may_fork=space.size > _LONG_SEARCH) as session:
-        for done, block in enumerate(blocks, 1):
-            lead = min(2 + done // 2, _LONGEST_LEAD) if objective.prune else session.ahead
+        for done, blocks in enumerate(tasks, 1):
+            lead = min(2 + done // 3, _LONGEST_LEAD) if objective.prune else session.ahead
             cutoff = incumbents.cutoff if objective.prune else math.inf
-            for each in blocks[sent : done + lead]:
-                session.submit(search_block, (objective, space, each, thresholds, cutoff))
-            if meanwhile and done == len(blocks) // 2:
+            for each in tasks[sent : done + lead]:
+                session.submit(search_blocks, (objective, space, each, thresholds, cutoff))
+            if meanwhile and done == len(tasks) // 2:
                 meanwhile()
             waiting.append(session.next_outcome())
-            sent, covered = done + lead, covered + block.size
-            session.advance(block.size)
-            late = time.monotonic() > deadline and done < len(blocks)
+            size = sum(block.size for block in blocks)
+            sent, covered = done + lead, covered + size
+            session.advance(size)
+            late = time.monotonic() > deadline and done < len(tasks)
             # Merging sorts all the incumbents, so it waits until as much again has come in, or the cut-off is stale.
             is_due = objective.prune and len(waiting) > lead // 4
             if (
                 late
                 or is_due
-                or done == len(blocks)
+                or done == len(tasks)
                 or sum(length(new.rows) for new in waiting) > length(incumbents.rows)
             ):
                 incumbents, waiting = objective.merged([incumbents, *waiting]), []
                 thresholds = objective.tightened(thresholds, incumbents)
             if late and length(incumbents.rows):
-                return Coverage(incumbents, covered, _floor(objective, space, blocks[done:]))
+                return Coverage(incumbents, covered, _floor(objective, space, chain(*tasks[done:])))
     return Coverage(incumbents, covered)
 
 
@@ -101,8 +108,16 @@ def feasible_rows(objective: Objective, space: Space, workers: Workers) -> Itera
             session.advance(block.size)
 
 
+def search_blocks(
+    objective: Objective, space: Space, blocks: list[Block], thresholds: Thresholds, cutoff: float
+) -> Incumbents:
+    """Return the incumbents of some blocks. This is the unit of work that an executor gets."""
+    parts = [search_block(objective, space, block, thresholds, cutoff) for block in blocks]
+    return objective.merged(parts) if len(parts) > 1 else parts[0]
+
+
 def search_block(objective: Objective, space: Space, block: Block, thresholds: Thresholds, cutoff: float) -> Incumbents:
-    """Return the incumbents of one block. This is the unit of work that an executor gets."""
+    """Return the incumbents of one block."""
     model, grid = objective.thresholds().instance, space.grids[block.strategy]
     if block.strategy == "direct":
         r2, q2 = np.meshgrid(grid.values("r2"), grid.values("q2"))
@@ -145,7 +160,7 @@ def _supplies(thresholds: Thresholds, grid: Grid, block: Block) -> Supplies:
     return sieve_supplies(thresholds, best, block.supplies(grid))
 
 
-def _floor(objective: Objective, space: Space, blocks: list[Block]) -> float:
+def _floor(objective: Objective, space: Space, blocks: Iterable[Block]) -> float:
     """Return a score that no design of these blocks beats."""
     if objective.instance.is_valuation:
         return -objective.instance.valuation.max_price_musd
