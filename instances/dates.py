@@ -3,12 +3,12 @@
 import calendar
 import re
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from orbitspares.instances.errors import brief
 from orbitspares.instances.values import fold
 
-DATE_ORDERS = ("day-first", "month-first")
+DATE_ORDERS = ("day-first", "month-first", "year-first")
 _MONTHS = [
     "january",
     "february",
@@ -35,10 +35,11 @@ _FIRST_YEAR = 1957
 
 
 class Reading(NamedTuple):
-    """The day that a cell means, as an ordinal, if the day comes first and if the month does. None if it cannot."""
+    """The day that a cell means, as an ordinal, in each of DATE_ORDERS. None where it cannot."""
 
     day_first: int | None
     month_first: int | None
+    year_first: int | None
     is_vague: bool = False  # it is the middle of a month, a quarter, a year or a decade
 
 
@@ -51,31 +52,76 @@ def read_date(cell: object) -> Reading:
     '2020-03-16'
     """
     if isinstance(cell, date):
-        return Reading(cell.toordinal(), cell.toordinal())
+        return _on(cell.toordinal())
     text = _FILLERS.sub(" ", _TIME.sub("", " ".join(fold(cell).split()).strip("?'="))).replace("?", "")
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
-        return Reading(_SERIAL_ZERO + int(text[:5]), _SERIAL_ZERO + int(text[:5]))
+        return _on(_SERIAL_ZERO + int(text[:5]))
     parts = re.findall(r"\d+|[a-z]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", text))
     numbers, words = [part for part in parts if part.isdigit()], [part for part in parts if not part.isdigit()]
     if len(words) == len(numbers) == 1 and re.fullmatch(r"[a-z]+-\d\d", text):  # a spreadsheet's Mar-21
         numbers = [str(_whole_year(numbers[0]))]
     if span := _span(numbers, words):
-        middle = (span[0] + span[1] + 1) // 2
-        return Reading(middle, middle, is_vague=True)
+        return _on((span[0] + span[1] + 1) // 2, is_vague=True)
     if len(words) == 1 and len(numbers) in (2, 3) and (month := _month(words[0])):
         # With the year first, a third number is a time of day.
         year, day = numbers[:2] if len(numbers[0]) == 4 else numbers[::-1] if len(numbers) == 2 else ("", "0")
-        days = [_ordinal(year, month, int(day))] * 2
+        days = [_ordinal(year, month, int(day))] * 3
     elif not words and len(numbers) == 3 and len(numbers[0]) == 4:
-        days = [_ordinal(numbers[0], int(numbers[1]), int(numbers[2]))] * 2
+        days = [_ordinal(numbers[0], int(numbers[1]), int(numbers[2]))] * 3
     elif not words and len(numbers) == 3:
         first, second = int(numbers[0]), int(numbers[1])
         days = [_ordinal(numbers[2], second, first), _ordinal(numbers[2], first, second)]
+        days.append(_ordinal(numbers[0], second, int(numbers[2])))
     else:
-        days = [None, None]
-    if days == [None, None]:
+        days = []
+    if not any(days):
         raise ValueError(f"{brief(cell)} is not a date. Write it as 2021-03-24.")
-    return Reading(days[0], days[1])
+    return Reading(days[0], days[1], days[2])
+
+
+def _on(day: int, *, is_vague: bool = False) -> Reading:
+    return Reading(day, day, day, is_vague)
+
+
+def date_order(readings: dict[Any, Reading], first_row: dict[Any, int], order: int | None) -> int:
+    """Return a position in DATE_ORDERS, unless `order` gives it. One date that can be read only one way settles it.
+
+    Nearly every short date can be read with the year first, so that is done only when asked. Raises ValueError.
+    """
+    against = [next((cell for cell, reading in readings.items() if reading[way] is None), None) for way in range(3)]
+    if order is not None and (cell := against[order]) is not None:
+        raise ValueError(
+            f"row {first_row[cell]:,}: {brief(cell)} is not a {DATE_ORDERS[order]} date. Check it, and --dates."
+        )
+    if order is not None:
+        return order
+    for cell in (cell for cell, reading in readings.items() if not any(reading[:2])):
+        raise ValueError(
+            f"row {first_row[cell]:,}: {brief(cell)} is not a date, unless its year comes first. Write it as "
+            "2021-03-24, or give --dates year-first."
+        )
+    against = against[:2]
+    if None not in against:
+        places = " but ".join(
+            f"row {first_row[c]:,}, {brief(c)}, is {DATE_ORDERS[1 - way]}" for way, c in enumerate(against)
+        )
+        raise ValueError(f"mixes two orders: {places}. Write every date as 2021-03-24.")
+    unclear = next((cell for cell, reading in readings.items() if reading[0] != reading[1]), None)
+    if against == [None, None] and unclear is not None:
+        raise ValueError(
+            f"row {first_row[unclear]:,}: {brief(unclear)} could be day-first or month-first, and no other date "
+            "settles it. Give --dates day-first or --dates month-first, or write dates as 2021-03-24."
+        )
+    return against.index(None)
+
+
+def year_first_note(readings: dict[Any, Reading], order: int) -> list[str]:
+    """Say how short dates were read, if they could all have their year first."""
+    short = next((cell for cell, reading in readings.items() if reading[order] != reading.year_first), None)
+    if short is None or not all(reading.year_first for reading in readings.values()):
+        return []
+    day = date.fromordinal(readings[short][order] or 0)
+    return [f"{brief(short)} is read as {day}. If the year comes first in this file, give --dates year-first."]
 
 
 def _span(numbers: list[str], words: list[str]) -> tuple[int, int] | None:

@@ -58,3 +58,8 @@ def is_polar(inclination_deg: float) -> bool:
 def with_problem(instance: Instance, **keys: str) -> Instance:
     """Return a copy with other keys in [problem], which the caller knows to be valid."""
     return instance.model_copy(update={"problem": instance.problem.model_copy(update=keys)})
+
+
+def for_the_operator(instance: Instance) -> Instance:
+    """Return the instance as P_OR. A valuation is taken at its listed auxiliary price."""
+    return with_problem(instance, kind="replenishment", strategy=instance.strategy)

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 CHART_SUFFIXES = (".png", ".svg")
+TABLE_SUFFIXES = (".parquet", ".csv")
 REPORT_SUFFIXES = (".html", ".htm")
 
 

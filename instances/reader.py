@@ -49,7 +49,7 @@ def load(source: Source, changes: Changes | None = None) -> Instance | Fleet:
     if "fleet" in document:
         return _listed_fleet(document, changes, origin)
     document = _applied(document, changes, origin)
-    if "+" in str(section_of(document, "constellation").get("code")):
+    if _has_several_codes(document):
         return _coded_fleet(document, origin)
     return _instance(document, origin)
 
@@ -138,6 +138,10 @@ def _instance(document: dict[str, Any], origin: Origin) -> Instance:
     return check_life(validated(Instance, document, origin, [*faults, *conflicts(document)]))
 
 
+def _has_several_codes(document: dict[str, Any]) -> bool:
+    return "+" in str(section_of(document, "constellation").get("code"))
+
+
 def _split(changes: Changes) -> tuple[Changes, Changes]:
     """Part a fleet's own changes from those that go to every shell."""
     own = {key: value for key, value in changes.items() if key.partition(".")[0] in _FLEET_KEYS}
@@ -152,7 +156,7 @@ def _listed_fleet(document: dict[str, Any], changes: Changes, origin: Origin) ->
     for name in head.fleet.shells:
         try:
             shell, source = _opened(name.strip().replace("\\", "/"), origin.files[0].parent if origin.files else Path())
-            if "fleet" in shell or "+" in str(section_of(shell, "constellation").get("code")):
+            if "fleet" in shell or _has_several_codes(shell):
                 raise InputError(f"{source.label}: is a fleet itself. List its shells here, each in its own file.")
             shells.append(_instance(_applied(shell, shared, source), source))
         except InputError as error:

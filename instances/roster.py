@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitspares.instances.dates import DATE_ORDERS, Reading, read_date
+from orbitspares.instances.dates import DATE_ORDERS, Reading, date_order, read_date, year_first_note
 from orbitspares.instances.errors import InputError, brief, faults_in, suggest
 from orbitspares.instances.sheets import column_name, read_rows
 from orbitspares.instances.values import fold, read_choice
@@ -61,7 +61,7 @@ def read_roster(
     order = _option("--dates", dates, lambda word: DATE_ORDERS.index(read_choice(word, DATE_ORDERS)))
     try:
         entries, stated, notes = _entries(Path(path), filters)
-        launched, ended, vague, faults = _days(entries, order)
+        launched, ended, vague, faults = _days(entries, order, notes)
     except InputError:
         raise
     except ValueError as error:
@@ -112,8 +112,9 @@ def _option(flag: str, value: Any, read: Callable[[Any], int]) -> int | None:
 
 def _one_day(value: object) -> int:
     reading = read_date(value)
-    if len(days := set(reading[:2]) - {None}) > 1:
-        raise ValueError(f"{brief(value)} could be day-first or month-first. Write it as 2025-07-30.")
+    if len(days := set(reading[:2]) - {None}) != 1:
+        fault = "could be day-first or month-first" if days else "is not a date"
+        raise ValueError(f"{brief(value)} {fault}. Write it as 2025-07-30.")
     return int(days.pop() or 0)
 
 
@@ -185,8 +186,10 @@ def _positions(names: list[str], number: int) -> dict[str, int]:
     return at | ({"tdate": names.index("tdate")} if {"top", "tdate"} <= set(names) else {})
 
 
-def _days(entries: list[_Entry], order: int | None) -> tuple[NDArray[np.float64], NDArray[np.float64], int, list[str]]:
-    """Return each launch and end as an ordinal, the rows that have a vague date, and the faults."""
+def _days(
+    entries: list[_Entry], asked: int | None, notes: list[str]
+) -> tuple[NDArray[np.float64], NDArray[np.float64], int, list[str]]:
+    """Return each launch and end as an ordinal, the rows that have a vague date, and the faults. Adds to `notes`."""
     readings: dict[Any, Reading | None] = {}
     faults, first_row = [], {}
     for entry in entries:
@@ -200,7 +203,9 @@ def _days(entries: list[_Entry], order: int | None) -> tuple[NDArray[np.float64]
                 faults.append(f"row {entry.number:,}: {column}: {error}")
     if faults:
         return np.zeros(0), np.zeros(0), 0, faults
-    order = _order({cell: reading for cell, reading in readings.items() if reading}, first_row, order)
+    dated = {cell: reading for cell, reading in readings.items() if reading}
+    order = date_order(dated, first_row, asked)
+    notes += [] if asked is not None else year_first_note(dated, order)
 
     days = {cell: reading[order] if reading else np.inf for cell, reading in readings.items()}
     launched, ended = (np.array([days[entry[at]] for entry in entries], dtype=float) for at in (1, 2))
@@ -213,27 +218,6 @@ def _days(entries: list[_Entry], order: int | None) -> tuple[NDArray[np.float64]
             f"row {entry.number:,}: ended, {entry.ended}, is before launched, {entry.launched}. Correct one of them."
         )
     return launched, np.maximum(ended, launched), int(vague.sum()), faults
-
-
-def _order(readings: dict[Any, Reading], first_row: dict[Any, int], order: int | None) -> int:
-    """Return 0 if the day comes first and 1 if the month does. One date that can be read only one way settles it."""
-    against = [next((cell for cell, reading in readings.items() if reading[way] is None), None) for way in (0, 1)]
-    if order is not None and (cell := against[order]) is not None:
-        raise ValueError(
-            f"row {first_row[cell]:,}: {brief(cell)} is not a {DATE_ORDERS[order]} date. Check it, and --dates."
-        )
-    if None not in against:
-        places = " but ".join(
-            f"row {first_row[c]:,}, {brief(c)}, is {DATE_ORDERS[1 - way]}" for way, c in enumerate(against)
-        )
-        raise ValueError(f"mixes two orders: {places}. Write every date as 2021-03-24.")
-    unclear = next((cell for cell, reading in readings.items() if reading[0] != reading[1]), None)
-    if order is None and against == [None, None] and unclear is not None:
-        raise ValueError(
-            f"row {first_row[unclear]:,}: {brief(unclear)} could be day-first or month-first, and no other date "
-            "settles it. Give --dates day-first or --dates month-first, or write dates as 2021-03-24."
-        )
-    return against.index(None) if order is None else order
 
 
 def _on_reasons(reasons: Counter[str]) -> list[str]:

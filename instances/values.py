@@ -72,11 +72,16 @@ def within(low: float, high: float, *, whole: bool = False) -> BeforeValidator:
     return BeforeValidator(lambda value: read_within(value, low, high, whole=whole))
 
 
+def _not_a_bare_percentage(value: object, low: float, high: float) -> float:
+    share = read_percent(value)
+    if share > 1 and low <= share / 100 <= high and "%" not in str(value):
+        raise ValueError(f'{share:g} is above 1. If it is a percentage, write {share / 100:g} or "{share:g}%".')
+    return share
+
+
 def read_share(value: object) -> float:
     """Read a share above 0 and at most 1."""
-    result = read_percent(value)
-    if 1 < result <= 100 and "%" not in str(value):
-        raise ValueError(f'{result:g} is above 1. If it is a percentage, write {result / 100:g} or "{result:g}%".')
+    result = _not_a_bare_percentage(value, 0, 1)
     if not 0 < result <= 1:
         raise ValueError(f"{result:g} is out of range. Give a share above 0 and at most 1.")
     return result
@@ -112,14 +117,7 @@ def read_name(value: Any) -> str:
 
 def share_within(low: float, high: float) -> BeforeValidator:
     """Return the validator of a share between two inclusive limits, which may be given as a percentage."""
-
-    def read(value: object) -> float:
-        share = read_percent(value)
-        if share > 1 and low <= share / 100 <= high and "%" not in str(value):
-            raise ValueError(f'{share:g} is above 1. If it is a percentage, write {share / 100:g} or "{share:g}%".')
-        return read_within(share, low, high)
-
-    return BeforeValidator(read)
+    return BeforeValidator(lambda value: read_within(_not_a_bare_percentage(value, low, high), low, high))
 
 
 def read_rates(value: object) -> tuple[float, ...]:

@@ -1,6 +1,6 @@
 """The constraints of P_OR and P_VA, under the names that the docs, the model and the LP file share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +38,11 @@ class Requirement:
     bound: float
     key: str = ""  # where the instance file sets it
 
+    @property
+    def is_service(self) -> bool:
+        """Whether it is a fill rate or an availability."""
+        return self.key.startswith("service")
+
     def met(self, value: Array | float) -> Array:
         """Return where the requirement holds, without tolerance."""
         return np.asarray(value >= self.bound if self.sense == ">=" else value <= self.bound)
@@ -46,6 +51,11 @@ class Requirement:
         """Return the end of an interval at which the requirement is the harder to meet."""
         end: Array = value - error if self.sense == ">=" else value + error
         return end
+
+
+def least_miss(required: Iterable[Requirement]) -> float:
+    """Return the share of misses that the strictest requirement on service allows."""
+    return min((1 - need.bound for need in required if need.is_service), default=1.0)
 
 
 def limits(ceilings: dict[str, float]) -> list[Requirement]:

@@ -36,9 +36,9 @@ def simulate(
 ) -> None:
     """Simulate a design, and set the model beside it."""
     from orbitspares.cli.screens import show
-    from orbitspares.cli.terminal import say, say_json, say_list
+    from orbitspares.cli.terminal import say, say_json
     from orbitspares.instances.design import spelt
-    from orbitspares.presentation.outline import simulation
+    from orbitspares.presentation.outline import Section, simulation, violations
 
     given = loaded(instance, settings, searched=design is None)
     with working(jobs, scheduler) as workers:
@@ -46,9 +46,13 @@ def simulate(
     if as_json:
         return say_json(found)
     say(found["name"], f"Design: {spelt(found['design'])}")
-    say_list("Warnings", found["warnings"])
-    say_list("Violations, in the model", (f"{name}: {detail}" for name, detail in found["violation_details"].items()))
-    return show([simulation(f"Under the {found['rule']} rule", found)])
+    return show(
+        [
+            Section("Warnings", found["warnings"]),
+            violations(found),
+            simulation(f"Under the {found['rule']} rule", found),
+        ]
+    )
 
 
 def validate(runs: Runs = 100, years: Years = 30, seed: Seed = 0, jobs: Jobs = None, as_json: Json = False) -> None:

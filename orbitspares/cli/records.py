@@ -29,7 +29,7 @@ AsOf = Annotated[
     str | None, typer.Option(metavar="DATE", help="When the roster was true. Default: its own date, or today.")
 ]
 Dates = Annotated[
-    str | None, typer.Option(metavar="day-first|month-first", help="How to read 03/04/2021 in the roster.")
+    str | None, typer.Option(metavar="day-first|month-first|year-first", help="How to read 03/04/21 in the roster.")
 ]
 
 

@@ -1,4 +1,4 @@
-"""The commands solve, evaluate and solvers."""
+"""The commands solve, recommend, evaluate and solvers."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -148,26 +148,26 @@ def evaluate(
 ) -> None:
     """Give one design's metrics, and the constraints that it breaks."""
     from orbitspares.cli.screens import show
-    from orbitspares.cli.terminal import say, say_json, say_list
+    from orbitspares.cli.terminal import say_json, say_text
     from orbitspares.instances.reader import load_shell
-    from orbitspares.presentation.outline import Section, other_rates, policy
+    from orbitspares.planning.advice import with_advice_once
+    from orbitspares.presentation.outline import Section, other_rates, policy, violations
     from orbitspares.presentation.wording import gap_lines, metrics_table
 
     given = load_shell(loaded(instance, settings, searched=False), "evaluate")
     found = orbitspares.evaluate(given, design, gap=gap)
     if as_json:
         return say_json(found)
-    say(
-        given.title, "This design " + ("breaks some constraints." if found["violations"] else "meets every constraint.")
-    )
-    say_list("Violations", (f"{name}: {detail}" for name, detail in found["violation_details"].items()))
+    verdict = "breaks some constraints" if found["violations"] else "meets every constraint"
+    say_text(given.title, f"This design {verdict}, by the equations.")
     metrics = Section("By the equations", table=metrics_table(given, found["metrics"]))
     return show(
         [
+            violations(found),
             policy(given, found["design"]),
             Section("Against the optimum", gap_lines(found)),
             *other_rates(found.get("estimated_rate")),
-            Section("Warnings", found["warnings"]),
+            Section("Warnings", with_advice_once(found["warnings"], "Check the design with `simulate`")),
             metrics,
         ]
     )

@@ -20,6 +20,7 @@ from orbitspares.precompute.requirements import (
     SIDE_RULES,
     TRUSTED_PARKING_FILL,
     is_parking_assumed,
+    least_miss,
     requirements,
 )
 from orbitspares.precompute.search.thresholds import Thresholds
@@ -36,13 +37,12 @@ _MANY_STALE = 0.03
 
 def warnings(instance: Instance, design: Design | None = None, metrics: Record | None = None) -> list[str]:
     """Return the warnings on an instance and, if there is one, its design, where the equations give the figures."""
-    found = [*instance.origin.notes, *_on_drift(instance), *_on_requirements(instance, design)]
+    found = [*_on_hardware(instance, design), *_on_requirements(instance, design)]
     if metrics and (stale := _stale_spares(instance, metrics)):
         found.insert(0, f"{stale} The equations ignore that, so their service may be far too high. Use `recommend`.")
     if _is_parked(instance, design):
-        found += [*_on_thrust(instance), *(() if instance.is_extended else _on_shell(instance))]
-        if design and metrics:
-            found += [*_on_parking(instance, design), *_on_overlap(instance, design, metrics)]
+        found += () if instance.is_extended else _on_shell(instance)
+        found += _on_overlap(instance, design, metrics) if design and metrics else ()
     if design and metrics and has_lives(instance):
         found += [*_on_lives(instance, metrics), *_on_lost_launches(instance, metrics)]
     is_open = instance.service.plane_fill_rate is None and not instance.is_extended
@@ -72,9 +72,14 @@ def _stale_spares(instance: Instance, metrics: Record) -> str:
     ) * (dead > _MANY_STALE)
 
 
-def _on_drift(instance: Instance) -> Iterator[str]:
+def _on_hardware(instance: Instance, design: Design | None) -> Iterator[str]:
+    """Yield the warnings on the file, the orbits and the transfer, which no simulation settles."""
+    yield from instance.origin.notes
     if instance.strategy == "any" and is_polar(instance.constellation.inclination_deg):
         yield "At 90 degrees no orbit drifts, so parking orbits are of no use, and only the direct strategy is left."
+    if _is_parked(instance, design):
+        yield from _on_thrust(instance)
+        yield from _on_parking(instance, design) if design else ()
 
 
 def _on_thrust(instance: Instance) -> Iterator[str]:
@@ -195,7 +200,7 @@ def _on_lives(instance: Instance, metrics: Record) -> Iterator[str]:
 
 
 def _on_lost_launches(instance: Instance, metrics: Record) -> Iterator[str]:
-    allowed = min(1 - need.bound for need in requirements(instance) if need.key.startswith("service"))
+    allowed = least_miss(requirements(instance))
     for name, launcher in (("primary", instance.primary), ("auxiliary", instance.auxiliary)):
         if launcher.success_rate < 1 and (flights := metrics[f"{name}_launches_per_year"]):
             held_up = 1 - launcher.success_rate + grounded_share(instance, launcher, flights)
@@ -238,16 +243,18 @@ def without_advice_to_simulate(notes: Iterable[str]) -> list[str]:
     return [note.partition(f" {_VERIFY}")[0] for note in notes]
 
 
-def with_advice_once(notes: Iterable[str], *, can_verify: bool = True) -> list[str]:
-    """Return each warning once, and the advice to simulate after them all where several end in it."""
-    notes, plain_advice = list(dict.fromkeys(notes)), f" {_VERIFY}."
-    if sum(note.endswith(plain_advice) for note in notes) <= can_verify:
+def with_advice_once(notes: Iterable[str], advice: str = _VERIFY) -> list[str]:
+    """Return each warning once. The advice to simulate stays in a warning that adds to it, or else follows them all.
+
+    advice: in place of `solve --verify`, where that would not simulate the design in question.
+    """
+    notes, ending = [note.replace(_VERIFY, advice) for note in dict.fromkeys(notes)], f" {advice}."
+    if sum(advice in note for note in notes) <= 1:
         return notes
-    advice = plain_advice.strip() if can_verify else "Check each shell's design with `simulate`."
-    return [*(note.removesuffix(plain_advice) for note in notes), advice]
+    notes = [note.removesuffix(ending) for note in notes]
+    return notes if any(advice in note for note in notes) else [*notes, ending.strip()]
 
 
 def on_simulated(instance: Instance, design: Design, metrics: Record) -> list[str]:
     """Return the warnings on a design that hold whatever gave its figures."""
-    parked = [*_on_thrust(instance), *_on_parking(instance, design)] if _is_parked(instance, design) else []
-    return [*instance.origin.notes, *filter(None, [_stale_spares(instance, metrics)]), *_on_drift(instance), *parked]
+    return [*filter(None, [_stale_spares(instance, metrics)]), *_on_hardware(instance, design)]

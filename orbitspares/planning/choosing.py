@@ -7,14 +7,13 @@ import numpy as np
 
 from orbitspares.formulation.models import Formulation, replenishment_model
 from orbitspares.instances.design import Design
-from orbitspares.planning.confirming import Trial, confirm
+from orbitspares.planning.confirming import RUNS, USUAL_FAILURES, Trial, confirm, overhead
 from orbitspares.precompute.columns import Columns, length, strategy_names, take
 from orbitspares.precompute.search.racing.families import Contest
 from orbitspares.precompute.search.racing.guide import start_at, starts
 from orbitspares.precompute.search.racing.heats import SECOND_CHANNEL
 from orbitspares.precompute.search.racing.race import Race, limit_column
 from orbitspares.precompute.search.reduction import non_dominated
-from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.tables.frames import simulated_frame
 from orbitspares.precompute.tables.records import record
 from orbitspares.precompute.workers import Workers
@@ -25,7 +24,6 @@ _RACING = 0.8  # of the effort. The rest confirms.
 _MODEL_ROWS = 500
 _CAUTION = (0.0, 0.5, 1.5, 3.0)  # standard errors added to every limit, at each attempt in turn
 ATTEMPTS = len(_CAUTION)
-_CONFIRMING = 4_000_000  # failures at the least, effort allowing
 
 
 @dataclass(frozen=True)
@@ -61,11 +59,11 @@ def choose(
         model, row = picked
         design, left = record(row)["design"], effort - spent
         # Twice the runs that chose it, so that a design which held there most likely holds here. Later tries need some.
-        wanted = max(2 * int(row["simulated_failures"][0]), _CONFIRMING)
-        warm_ups = 100 * Experiment.of(contest.instance, design, contest.rule).failures(1)
+        wanted = max(2 * int(row["simulated_failures"][0]), USUAL_FAILURES)
+        warm_ups = overhead(contest.instance, design, contest.rule)
         if (failures := min(wanted, (left if attempt == ATTEMPTS else 0.45 * left) - warm_ups)) <= 0:
             return replace(choice, reason=f"the bound of {effort:,.0f} simulated failures was reached")
-        with workers.session("Confirming", 100) as session:
+        with workers.session("Confirming", RUNS) as session:
             settings = contest.rule, contest.seed
             trial = confirm(
                 contest.instance, design, contest.required, settings, attempts_made + attempt, failures, session

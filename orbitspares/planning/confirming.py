@@ -17,7 +17,8 @@ from orbitspares.precompute.simulation.stability import instability
 from orbitspares.precompute.simulation.state import FAILURES
 from orbitspares.precompute.workers import Session
 
-_RUNS = 100
+RUNS = 100
+USUAL_FAILURES = 4_000_000
 _PURPOSE = 4  # in the seed
 _MAX_YEARS = 10_000
 _FEWEST_MISSES = 20  # that a requirement must allow in the runs, for an interval to say anything of it
@@ -42,6 +43,11 @@ class Trial:
         return summary(self.experiment, strategy_of(self.design), self.tallies)
 
 
+def overhead(instance: Instance, design: Design, rule: str) -> float:
+    """Return the most failures that `confirm` simulates beyond those asked for: warm-ups, and a year's rounding."""
+    return RUNS * Experiment.of(instance, design, rule).failures(1)
+
+
 def confirm(
     instance: Instance,
     design: Design,
@@ -57,15 +63,15 @@ def confirm(
     """
     rule, seed = settings
     experiment = Experiment.of(instance, design, rule)
-    years = min(math.ceil(failures / _RUNS / (instance.failures_per_year + retirements_per_year(instance))), _MAX_YEARS)
-    tallies = experiment.runs(_RUNS, years, (seed, _PURPOSE, attempt - 1), session)
+    years = min(math.ceil(failures / RUNS / (instance.failures_per_year + retirements_per_year(instance))), _MAX_YEARS)
+    tallies = experiment.runs(RUNS, years, (seed, _PURPOSE, attempt - 1), session)
     seen, counted = experiment.estimates(tallies, tail=0.05 / (attempt * (attempt + 1))), tallies[..., FAILURES].sum()
 
     def is_shown(need: Requirement) -> bool:
         if need.column in UNUSED[strategy_of(design)]:
             return bool(need.met(IF_UNUSED.get(need.column, 0.0)))
         slots = instance.constellation.satellites_per_plane if need.column == "slot_availability" else 1
-        is_rare = need.key.startswith("service") and (1 - need.bound) * slots * counted < _FEWEST_MISSES
+        is_rare = need.is_service and (1 - need.bound) * slots * counted < _FEWEST_MISSES
         found = seen[need.column]
         return bool(found and not is_rare and need.met(found["low"] if need.sense == ">=" else found["high"]))
 

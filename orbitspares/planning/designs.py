@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from orbitspares.instances.derived import with_problem
+from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.design import read_design, strategy_of
 from orbitspares.instances.errors import faults_in
-from orbitspares.instances.files import check_output
+from orbitspares.instances.files import TABLE_SUFFIXES, check_output
 from orbitspares.instances.names import UNUSED
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance
@@ -83,8 +83,7 @@ def _optimum(instance: Instance, cost: float) -> Record:
     """Return the cheapest design, and how far a cost is above it. A valuation is taken at its listed price."""
     from orbitspares.planning.shell import answer
 
-    operator = with_problem(instance, kind="replenishment", strategy=instance.strategy)
-    best = answer(operator, partial(tabulate, workers=Workers()))
+    best = answer(for_the_operator(instance), partial(tabulate, workers=Workers()))
     found = {"status": best.status, "strategy": best.strategy, "design": best.design, "metrics": best.metrics}
     if not best.metrics:
         return found
@@ -103,7 +102,7 @@ def write_table(source: Source, path: str | os.PathLike[str], *, workers: Worker
     from orbitspares.precompute.tables.storage import save_table
 
     instance = load_shell(source, "table")
-    check_output(Path(path), instance.origin.files, (".parquet", ".csv"))
+    check_output(Path(path), instance.origin.files, TABLE_SUFFIXES)
     return save_table(instance, _parts(instance, workers or Workers()), Path(path))
 
 

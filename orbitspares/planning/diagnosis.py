@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-from orbitspares.instances.derived import with_problem
+from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Unmet
 from orbitspares.precompute.columns import Columns, length
@@ -28,8 +28,7 @@ def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Unmet]:
     grid = space.thinned(_MOST_DESIGNS)
     scope = "" if grid is space else " (on a thinner grid)"
     if instance.is_valuation:
-        free = with_auxiliary_price(instance, 0)
-        instance = with_problem(free, kind="replenishment", strategy="dual")
+        instance = for_the_operator(with_auxiliary_price(instance, 0))
 
     def closest(wanted: Requirement, others: tuple[Requirement, ...]) -> Columns:
         return search(
@@ -65,7 +64,7 @@ def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
     digits = min(6 + (int(-math.log10(1 - closest)) if 0.99 < closest < 1 else 0), 12)
     rounding = ROUND_FLOOR if wanted.sense == ">=" else ROUND_CEILING
     enough = float(Context(digits, rounding).create_decimal(repr(closest)))
-    advice = f"Relax {wanted.key} to {enough:.15g}." + " Or widen [search]." * wanted.key.startswith("service")
+    advice = f"Relax {wanted.key} to {enough:.15g}." + " Or widen [search]." * wanted.is_service
     if wanted.key.endswith("stand_down_weeks"):
         advice = (
             f"These are its flights a year, and at more than {wanted.bound:.3g} its stand-downs would ground it over "

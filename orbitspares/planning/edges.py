@@ -27,7 +27,7 @@ def on_edges(instance: Instance, grid: Grid, row: Row) -> Iterator[str]:
             step = values[end] - values[inner]
             beyond = design[name] + (int(np.sign(step)) if isinstance(step, int) else step)
             # Parking in the radiation belts has its own warning, which says to go lower.
-            if design[name] != values[end] or ((name, word) == ("h_parking_km", "upper") and beyond > BELTS_KM):
+            if design[name] != values[end] or ((name, word) == ("h_parking_km", "upper") and design[name] > BELTS_KM):
                 continue
             if (name, word) == ("r2", "lower") and (cost := _without_auxiliary(instance, row)) is not None:
                 yield (

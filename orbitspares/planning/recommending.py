@@ -9,25 +9,24 @@ from pathlib import Path
 from orbitspares.formulation.edits import Edits
 from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.derived import with_problem
-from orbitspares.instances.design import Design, Row, strategy_of
+from orbitspares.instances.design import Row, strategy_of
 from orbitspares.instances.errors import faults_in
-from orbitspares.instances.files import check_output
+from orbitspares.instances.files import TABLE_SUFFIXES, check_output
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.planning import advice
 from orbitspares.planning.choosing import Choice, choose
-from orbitspares.planning.confirming import Trial, confirm
+from orbitspares.planning.confirming import RUNS, USUAL_FAILURES, Trial, confirm, overhead
 from orbitspares.planning.edges import on_edges
 from orbitspares.planning.results import Proof, Record, Result
 from orbitspares.planning.shell import answer
 from orbitspares.planning.simulating import means
 from orbitspares.planning.solving import with_caution
-from orbitspares.planning.uncertainty import estimated_rate
+from orbitspares.planning.uncertainty import estimated_rate, plausible
 from orbitspares.precompute.requirements import stated_requirements
 from orbitspares.precompute.search.racing.families import Contest
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.search.tabulation import tabulate
-from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort, read_rule
 from orbitspares.precompute.tables.frames import simulated_frame
 from orbitspares.precompute.tables.storage import save_simulated
@@ -35,7 +34,10 @@ from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.settings import Solver, as_solver
 
-_OPTIMUM_FAILURES = 4_000_000
+_ABOUT = (
+    "Its rows are designs simulated under the {rule} rule with seed {seed}, and with no side rules. The objective is "
+    "the mean cost, and each constraint is on a confidence limit. A row that you pick has not been confirmed."
+)
 
 
 def recommend(
@@ -64,7 +66,7 @@ def recommend(
         raise faults_in(instance.origin.label, [fault])
     check_effort(seed=seed, effort=effort)
     if save_table:
-        check_output(Path(save_table), instance.origin.files, (".parquet", ".csv"))
+        check_output(Path(save_table), instance.origin.files, TABLE_SUFFIXES)
     if save_model:
         check_paths(Path(save_model), instance.origin.files)
     searched = with_problem(instance, strategy="any") if instance.strategy == "dual" else instance
@@ -87,24 +89,29 @@ def recommend(
         about = [f"Instance: {instance.title}", _ABOUT.format(rule=contest.rule, seed=seed)]
         write_model(choice.model, Path(save_model), about, Edits())
     result = replace(result, optimum=optimum if trial else None)
-    if design := result.design:
-        rates = estimated_rate(instance, partial(_simulated_at, design=design, contest=contest, effort=effort))
-        result = replace(result, estimated_rate=rates, caution_musd=with_caution(proven, workers).caution_musd)
+    if result.design:
+        result = _at_other_rates(result, contest, effort, workers)
+        result = replace(result, caution_musd=with_caution(proven, workers).caution_musd)
     return result
 
 
-def _simulated_at(instance: Instance, design: Design, contest: Contest, effort: float) -> Record:
-    with Workers(1).session("", 0) as session:
-        failures = min(_OPTIMUM_FAILURES, effort / 100) / 2
-        return means(
-            confirm(instance, design, (), (contest.rule, contest.seed), 1, failures, session).summary()["simulated"]
-        )
+def _at_other_rates(result: Result, contest: Contest, effort: float, workers: Workers) -> Result:
+    """Add how the design simulates at other plausible failure rates, if the effort that is left allows."""
+    design, spent = result.design or {}, result.proof["failures_simulated"]
+    variants = plausible(result.shell).values()
+    left = effort - spent - sum(overhead(variant, design, contest.rule) for variant in variants)
+    if not variants or left <= 0:
+        return result
+    failures, trials = min(USUAL_FAILURES / 2, effort / 200, left / len(variants)), []
 
+    def simulated_at(variant: Instance) -> Record:
+        with workers.session("Simulating other rates", RUNS) as session:
+            trials.append(confirm(variant, design, (), (contest.rule, contest.seed), 1, failures, session))
+        return means(trials[-1].summary()["simulated"])
 
-_ABOUT = (
-    "Its rows are designs simulated under the {rule} rule with seed {seed}, and with no side rules. The objective is "
-    "the mean cost, and each constraint is on a confidence limit. A row that you pick has not been confirmed."
-)
+    rates = estimated_rate(result.shell, simulated_at)
+    proof = result.proof | {"failures_simulated": spent + sum(trial.failures for trial in trials)}
+    return replace(result, estimated_rate=rates, proof=proof)
 
 
 def _optimum(found: Result, contest: Contest, effort: float, workers: Workers) -> tuple[Record | None, Trial | None]:
@@ -113,12 +120,10 @@ def _optimum(found: Result, contest: Contest, effort: float, workers: Workers) -
     if not found.design or (found.design["k_r"] or 0) < 0:
         return None, None
     entry: Record = {"strategy": found.strategy, "design": found.design, "metrics": found.metrics}
-    failures = min(
-        _OPTIMUM_FAILURES, effort / 20 - 100 * Experiment.of(instance, found.design, contest.rule).failures(1)
-    )
+    failures = min(USUAL_FAILURES, effort / 20 - overhead(instance, found.design, contest.rule))
     if failures <= 0:
         return entry, None
-    with workers.session("Simulating the optimum", 100) as session:
+    with workers.session("Simulating the optimum", RUNS) as session:
         trial = confirm(instance, found.design, contest.required, (contest.rule, contest.seed), 1, failures, session)
     return entry | trial.summary() | {"misses": trial.misses}, trial
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from orbitspares.instances.derived import with_problem
+from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
@@ -10,7 +10,7 @@ from orbitspares.instances.reader import load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.advice import on_simulated, without_advice_to_simulate
 from orbitspares.planning.choosing import ATTEMPTS, choose
-from orbitspares.planning.confirming import Trial, confirm
+from orbitspares.planning.confirming import RUNS, USUAL_FAILURES, Trial, confirm
 from orbitspares.planning.results import Record, Result, optimal
 from orbitspares.planning.simulating import means
 from orbitspares.precompute.costs import highest_price, with_auxiliary_price
@@ -21,7 +21,6 @@ from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.settings import Solver
 
 MAX_FAILURES = 1_000_000_000
-_OPTIMUM_FAILURES = 4_000_000
 _SEARCHING = 0.15  # of the effort: the optimum is a good start, and its user did not ask for a long search
 
 
@@ -39,8 +38,8 @@ def verify(
     if result.c_auxiliary_musd is not None:
         instance = with_auxiliary_price(instance, result.c_auxiliary_musd)
     chosen = {key: value for key, value in result.as_dict().items() if key in ("strategy", "design", "metrics", PRICE)}
-    with workers.session("Simulating the optimum", 100) as session:
-        trial = confirm(instance, chosen["design"], required, (rule, seed), 1, _OPTIMUM_FAILURES, session)
+    with workers.session("Simulating the optimum", RUNS) as session:
+        trial = confirm(instance, chosen["design"], required, (rule, seed), 1, USUAL_FAILURES, session)
     optimum = chosen | trial.summary()
     check = {
         "rule": rule,
@@ -80,9 +79,8 @@ def _search(
     rounds = 2 if instance.is_valuation else 1
     found: Record = {"status": "not verified", "designs_tried": 1, "failures_simulated": 0}
     for turn in range(rounds):
-        operator = with_problem(instance, kind="replenishment", strategy=instance.strategy)
         try:
-            contest = Contest.of(operator, required, *settings)
+            contest = Contest.of(for_the_operator(instance), required, *settings)
         except InputError as error:  # the paper's equations take some ranges that a simulated search does not
             return found | {"reason": f"the ranges cannot be searched ({str(error).rstrip('.')})"}
         choice = choose(contest, [start], effort / rounds, Solver(), workers, attempts_made=1 + turn * ATTEMPTS)

@@ -122,7 +122,11 @@ def cautions(result: Result) -> list[str]:
         shared = {note for shell in result.shells for note in shell.warnings}
         notes = [note for note in notes if not any(note.endswith(f": {each}") for each in shared)]
         notes += said_once({f"shell {number}": shell.warnings for number, shell in enumerate(result.shells, 1)})
-    return with_advice_once(notes, can_verify=not result.shells)
+    return (
+        with_advice_once(notes, "Check each shell's design with `simulate`")
+        if result.shells
+        else with_advice_once(notes)
+    )
 
 
 def evidence(result: Result) -> list[Section]:
@@ -152,6 +156,14 @@ def evidence(result: Result) -> list[Section]:
         sections.append(Section("Runners-up", table=wording.designs_table(result.runners_up)))
     proof = wording.proof_lines(result) if result.proof else []
     return _filled([*sections, Section("Search" if result.status == "unproven" else "Proof", proof)])
+
+
+def violations(evaluation: Record) -> Section:
+    """Return the constraints that an evaluated design breaks."""
+    return Section(
+        "Violations, by the equations",
+        [f"{name}: {detail}" for name, detail in evaluation["violation_details"].items()],
+    )
 
 
 def simulation(title: str, runs: Record, *, with_model: bool = True) -> Section:

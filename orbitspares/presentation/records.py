@@ -53,9 +53,17 @@ def keys_to_paste(found: Record) -> list[str]:
     return lines + ([f"design_life_years = {age:.3g}  # the median age at retirement"] if age else [])
 
 
-def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
+def day_one_line(day_one: Record) -> str:
+    """Say what it takes to deploy a shell with its spares."""
+    return (
+        f"Day one: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
+        f"spares, on {counted(day_one['launches'], 'launch')}, for {day_one['cost_musd']:,.0f} M$."
+    )
+
+
+def forecast_sections(facts: Mapping[Any, Any], *, with_day_one: bool = True) -> list[Section]:
     """Return day one, the years and the total."""
-    day_one, total, at_least = facts["day_one"], facts["total"]["cost_musd"], facts["at_least"]
+    total, at_least = facts["total"]["cost_musd"], facts["at_least"]
 
     def spread(found: Mapping[str, float]) -> str:
         digits = int(0 < found["mean"] < 10)
@@ -65,7 +73,7 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
         [
             f"{row['year']}{'!' * bool(row['misses'])}",
             *(spread(row[name]) for name in ("failures", "retirements", "launches", "cost_musd")),
-            f"{100 * row['slot_availability']['mean']:.2f} ({100 * row['slot_availability']['low']:.1f})",
+            f"{100 * row['slot_availability']['mean']:.2f} ({100 * row['slot_availability']['low']:.2f})",
             *([f"{row['at_least']:.0%}"] if at_least else []),
         ]
         for row in facts["years"]
@@ -82,9 +90,8 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
     if not any(row["retirements"]["high"] for row in facts["years"]):
         headings, *rows = ([*cells[:2], *cells[3:]] for cells in (headings, *rows))
     budget = [
-        f"Day one: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
-        f"spares, on {counted(day_one['launches'], 'launch')}, for {day_one['cost_musd']:,.0f} M$.",
-        f"In all, with {counted(len(rows), 'year')}: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to "
+        *[day_one_line(facts["day_one"])] * with_day_one,
+        f"Day one and {counted(len(rows), 'year')} together: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to "
         f"{total['high']:,.0f} in nine runs of ten.",
     ]
     key = [f"Each is the mean of {facts['runs']} runs, with the 5th and 95th percentile; for slots filled, the 5th."]

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from orbitspares.instances.derived import retirements_per_year, with_problem
+from orbitspares.instances.derived import for_the_operator, retirements_per_year, with_problem
 from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_text
-from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import RESULT_FORMAT, Record, Result
+from orbitspares.precompute.costs import with_auxiliary_price
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.space import EmptySpace
@@ -21,7 +21,7 @@ from orbitspares.presentation import charts, outline, wording
 from orbitspares.presentation.drawing import inline_svg
 from orbitspares.presentation.legend import legend
 from orbitspares.presentation.pages import template
-from orbitspares.presentation.records import forecast_sections
+from orbitspares.presentation.records import day_one_line, forecast_sections
 from orbitspares.studies.choices import compare
 from orbitspares.studies.forecasting import forecast
 from orbitspares.studies.surroundings import landscape, sensitivity
@@ -46,15 +46,8 @@ def write_report(result: Result, path: str | os.PathLike[str], *, workers: Worke
 
 def _shell(result: Result, prefix: str, workers: Workers) -> Record:
     instance, design, metrics = result.shell, result.design or {}, result.metrics or {}
-    if instance.is_valuation:
-        instance = changed(
-            instance,
-            {
-                "problem.kind": "replenishment",
-                "problem.strategy": "dual",
-                "auxiliary.launch_musd": result.c_auxiliary_musd,
-            },
-        )
+    if result.c_auxiliary_musd is not None:
+        instance = for_the_operator(with_auxiliary_price(instance, result.c_auxiliary_musd))
     strategies = _strategies(instance, workers)
     if result.simulated:  # it is bound by no side rule, and the paper's equations say little about such a design
         instance = with_problem(instance, model="extended", strategy=result.strategy or instance.strategy)
@@ -76,7 +69,8 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
     if budget is not None:
         drawn["forecast"] = partial(charts.forecast, budget)
     return {
-        "budget": [] if budget is None else forecast_sections(budget.attrs),
+        "budget": [] if budget is None else forecast_sections(budget.attrs, with_day_one=False),
+        "day_one": None if budget is None else day_one_line(budget.attrs["day_one"]),
         "result": result,
         "instance": instance,
         "route": route(instance, design["h_parking_km"]) if is_parked else None,

@@ -73,7 +73,7 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
 
 
 def bias_note(instance: Instance) -> list[str]:
-    """Warn that the published stock formula tilts a comparison of variants_of."""
+    """Warn that the published stock formula tilts a comparison of strategies."""
     note = (
         "The published stock formula overstates the dual strategy's stock alone, even if it never launches. "
         'For a fair comparison, set problem.stock_formula = "unbiased".'

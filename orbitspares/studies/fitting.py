@@ -30,7 +30,7 @@ def fit(
 
     where: keep the rows whose column matches, as {"Program": "OneWeb"} or "Name=Starlink*".
     as_of: the day on which the roster was true. By default the one that the file states, or today.
-    dates: "day-first" or "month-first", where the file leaves that open.
+    dates: "day-first", "month-first" or "year-first", where the file leaves that open.
     """
     found = read_roster(roster, where, as_of, dates)
     years, failed = np.maximum(found.years, _SHORTEST_YEARS), found.has_ended & ~found.is_retired

@@ -6,7 +6,7 @@ from orbitspares.instances.ranges import BOUNDS, Range, round_step, steps
 from orbitspares.instances.schema import Instance, Launcher
 from orbitspares.precompute.launches import delayed
 from orbitspares.precompute.orbits import route
-from orbitspares.precompute.requirements import requirements
+from orbitspares.precompute.requirements import least_miss, requirements
 
 
 def default_ranges(instance: Instance, strategy: str) -> dict[str, Range]:
@@ -58,7 +58,7 @@ def _for_the_slowest_supply(instance: Instance) -> tuple[int, int]:
 
 def _late(instance: Instance, launcher: Launcher) -> float:
     """Return a lead time that is exceeded less often than any requirement may be missed."""
-    miss = min(1 - need.bound for need in requirements(instance) if need.key.startswith("service"))
+    miss = least_miss(requirements(instance))
     return launcher.processing + launcher.mean_wait * (1 - math.log(min(max(miss, 1e-6), 0.02)))
 
 

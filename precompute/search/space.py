@@ -63,6 +63,16 @@ class Grid:
         top = k_q[second] if "parking_cycle" in self.rules else np.full(len(first), np.inf)
         return {"q1": q1[first], "k_q": k_q[second], "k_r_count": np.searchsorted(self.values("k_r"), top, "right")}
 
+    @cached_property
+    def fullest(self) -> dict[int, int]:
+        """The greatest k_Q that fits the primary launcher, for each Q1."""
+        return dict(zip(self.loads["q1"].tolist(), self.loads["k_q"].tolist(), strict=True))
+
+    @property
+    def gaps(self) -> Array:
+        """Every R1 − R2, rising."""
+        return np.unique(self.reorder_pairs["r1"] - self.reorder_pairs["r2"])
+
     def pair_count(self, q1: Array, q2: Array) -> Array:
         """Return how many reorder pairs are allowed. Under R1 ≤ Q_plane they have R1 < Q1 + Q2, since p2 < 1."""
         top = q1 + np.maximum(q2 - 1, 0) + (0 if "plane_cycle" in self.rules else np.inf)

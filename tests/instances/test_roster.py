@@ -113,6 +113,9 @@ def test_a_catalogue_in_gcats_form(where, tmp_path):
         ("launched,ended\n01/02/2020,\n", {}, "row 2: '01/02/2020' could be day-first or month-first.*--dates"),
         ("launched,ended\n13/02/2020,\n02/13/2020,\n", {}, "mixes two orders: row 3.*row 2"),
         ("launched,ended\n13/02/2020,\n", {"dates": "month-first"}, "row 2.*not a month-first"),
+        ("launched,ended\n31/02/21,\n", {}, "row 2: '31/02/21' is not a date, unless its year comes first"),
+        ("launched,ended\n13/02/2020,\n", {"dates": "year-first"}, "row 2.*not a year-first"),
+        (text(), {"as_of": "31/02/21"}, "--as-of: '31/02/21' is not a date"),
         ("x\n\nlaunched,ended\n2020-05-01,2020-04-01\n", {}, "row 4: ended, 2020-04-01, is before launched"),
         (
             "launched,ended\n2020-02-30,\n,2020-01-01\n",
@@ -133,6 +136,14 @@ def test_a_catalogue_in_gcats_form(where, tmp_path):
 def test_faults_name_the_row_and_the_fix(content, options, words, tmp_path):
     with pytest.raises(InputError, match=words):
         fitted(tmp_path, content, **options)
+
+
+def test_a_short_date_has_its_year_first_only_when_asked(tmp_path):
+    found = fitted(tmp_path, text("%y/%m/%d"), dates="year-first")
+    assert found["observed_satellite_years"] == pytest.approx(YEARS)
+    assert "year-first" not in " ".join(found["warnings"])
+    assert "'21/03/24' is read as 2024-03-21" in " ".join(fitted(tmp_path, "launched,ended\n21/03/24,\n")["warnings"])
+    assert "year-first" not in " ".join(fitted(tmp_path, text("%m/%d/%y"))["warnings"])
 
 
 def test_no_row_is_left_out_silently(tmp_path):

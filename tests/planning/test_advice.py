@@ -74,3 +74,12 @@ def test_overlap_chance_against_an_integral():
 )
 def test_only_edges_that_could_be_widened_are_named(changes, edges):
     assert {warning.split()[0] for warning in solve(load("case2", changes)).warnings if "edge" in warning} == edges
+
+
+@pytest.mark.parametrize(("top", "words"), [(1000, "upper edge"), (1050, "radiation belts")])
+def test_the_highest_parking_altitude_gets_one_warning_or_the_other(top, words):
+    shell = {"constellation.altitude_km": 3000, "constellation.inclination_deg": 20, "costs.fuel_musd_per_kg": 10}
+    result = solve(load("case2", shell | {"search.h_parking_km": [top - 50, top]}))
+    assert result.design["h_parking_km"] == top
+    (note,) = (note for note in result.warnings if "h_parking_km" in note)
+    assert words in note

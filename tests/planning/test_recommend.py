@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from orbitspares import InputError, Workers, load, recommend, simulate, solve, verify
+from orbitspares.precompute.simulation import engine, state
 
 RANGES = {
     "n_parking": [4, 5],
@@ -153,3 +154,32 @@ def test_a_fill_rate_too_rare_to_measure_is_not_verified(cli):
     settings = ("satellite.failures_per_year=1e-6", "constellation.planes=1", "constellation.satellites_per_plane=1")
     changes = [f"--set={setting}" for setting in (*settings, "search.q1=40", "search.k_q=1", "search.r1=1")]
     assert "too rare to measure" in cli("solve", "case2", *changes, "--verify", "--effort", 0, status=4)
+
+
+def test_ranges_that_only_the_papers_equations_take_end_verify_with_a_reason():
+    shell = {"planes": 1, "satellites_per_plane": 1}
+    ranges = {"q1": 40, "k_q": 1, "r1": 1, "r2": -2}
+    optimum = solve(load("case2", {"constellation": shell, "satellite.failures_per_year": 1e-6, "search": ranges}))
+    check = verify(optimum).verification
+    assert check["status"] == "not verified"
+    assert "search.r2: every value is below an empty plane" in check["reason"]
+
+
+def test_every_run_counts_against_the_effort(monkeypatch):
+    estimate = {"observed_failures": 200, "observed_satellite_years": 1100}
+    instance, events, run = (
+        load(SMALL, {"satellite": estimate, "problem.strategy": "indirect"}),
+        [],
+        engine.run_with_levels,
+    )
+
+    def counting(*arguments):
+        tallies, levels = run(*arguments)
+        events.append(tallies[:, state.FAILURES].sum())
+        return tallies, levels
+
+    monkeypatch.setattr(engine, "run_with_levels", counting)
+    result = recommend(instance, effort=EFFORT / 2)
+    assert len(result.estimated_rate["cases"]) == 3
+    assert sum(events) == pytest.approx(result.proof["failures_simulated"], rel=0.003)
+    assert result.proof["failures_simulated"] <= EFFORT / 2

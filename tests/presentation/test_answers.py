@@ -31,7 +31,7 @@ def test_at_80_columns_no_number_breaks(command, cli, monkeypatch):
 def test_the_decision_comes_first_and_the_advice_once(cli):
     text = cli("solve", "oneweb", "--set", "search.h_parking_km=450", "--set", "search.n_parking=6")
     assert text.index("Policy") < text.index("Warnings") < text.index("By the equations") < text.index("Proof")
-    assert text.count("Check the design with `solve --verify`.") == 1
+    assert text.count("Check the design with `solve --verify`") == 1
 
 
 def test_frontier_prints_a_few_steps_and_saves_them_all(cli, tmp_path):
@@ -70,3 +70,10 @@ def test_one_call_plots_a_result_or_a_study(tmp_path):
     assert plot(compare("case2"), tmp_path / "c.png")._repr_png_()[:4] == (tmp_path / "c.png").read_bytes()[:4]
     with pytest.raises(InputError, match="plot: takes"):
         plot(pd.DataFrame())
+
+
+def test_evaluate_says_whose_verdict_it_gives_and_advises_simulating_that_design(cli):
+    design = "n_parking=6,h_parking_km=450,r1=1,r2=-2,q1=4,q2=1,k_r=1,k_q=8"
+    text = cli("evaluate", "oneweb", "--design", design)
+    assert "This design breaks some constraints, by the equations." in text
+    assert (text.count("Check the design with `simulate`"), text.count("--verify")) == (1, 0)

@@ -108,3 +108,4 @@ def test_the_page_compares_the_strategies_and_explains_its_symbols(tmp_path):
     assert all(re.search(f"<td>{name}\\b", page) for name in DESIGN)
     assert "Cost by parking orbits" not in page  # it would be a single cell
     assert "System fill rate" not in page
+    assert page.count("Day one: build") == page.partition('class="evidence"')[0].count("Day one: build") == 1

@@ -100,7 +100,7 @@ class Contest:
             if strategy == "direct"
             else list(zip(*(grid.loads[n].tolist() for n in ("q1", "k_q")), strict=True))
         )
-        gaps = np.unique(grid.reorder_pairs["r1"] - grid.reorder_pairs["r2"]).tolist() if strategy == "dual" else [0]
+        gaps = grid.gaps.tolist() if strategy == "dual" else [0]
         n_parking, altitudes, q2, alphas = (
             grid.values(n).tolist() for n in ("n_parking", "h_parking_km", "q2", "alpha_w")
         )
@@ -127,13 +127,12 @@ class Contest:
         for name in ("n_parking", "h_parking_km", "k_q", "q2", "alpha_w"):
             yield from (moved(**{name: value}) for value in _beside(grid.values(name), getattr(family, name)))
         # Another batch size goes with the fullest launch that it allows. The nearest that fill it as well count too.
-        fullest = dict(zip(grid.loads["q1"].tolist(), grid.loads["k_q"].tolist(), strict=True))
+        fullest = grid.fullest
         as_full = [q1 for q1, k_q in fullest.items() if q1 * k_q >= 0.97 * family.q1 * family.k_q]
         for q1 in (*_beside(np.array(list(fullest)), family.q1), *_beside(np.array(as_full), family.q1)):
             yield moved(q1=q1, k_q=fullest[q1])
         if family.q2:
-            gaps = np.unique(grid.reorder_pairs["r1"] - grid.reorder_pairs["r2"])
-            yield from (moved(gap=gap) for gap in _beside(gaps, family.gap))
+            yield from (moved(gap=gap) for gap in _beside(grid.gaps, family.gap))
             yield moved(q2=0, gap=0, alpha_w=0)
         elif dual := self.space.grids.get("dual"):
             q2, alpha_w = dual.values("q2")[-1].item(), dual.values("alpha_w")[-1].item()

@@ -29,8 +29,7 @@ def starts(contest: Contest, workers: Workers) -> list[Start]:
     instance, grids = contest.instance, contest.space.grids
     found = [Start(family, 0, 0) for family in contest.families("direct", NO_CAP)] if "direct" in grids else []
     lenient = [
-        replace(need, bound=1 - _LENIENCE * (1 - need.bound)) if need.key.startswith("service") else need
-        for need in contest.required
+        replace(need, bound=1 - _LENIENCE * (1 - need.bound)) if need.is_service else need for need in contest.required
     ]
     is_free = not any(need.column in ("fill_rate_parking", "fill_rate_system") for need in lenient)
     levels = (TRUSTED_PARKING_FILL, _LOW_PARKING_FILL) if is_free else (0.0,)
@@ -73,7 +72,7 @@ def _spread_out(contest: Contest) -> list[Start]:
     for strategy, grid in contest.space.grids.items():
         if strategy == "direct":
             continue
-        fullest = list(dict(zip(grid.loads["q1"].tolist(), grid.loads["k_q"].tolist(), strict=True)).items())
+        fullest = list(grid.fullest.items())
         orbits, pair = grid.values("n_parking").tolist(), take(grid.reorder_pairs, slice(-1, None))
         gap = int((pair["r1"] - pair["r2"])[0]) * (strategy == "dual")
         lowest, q2, alpha_w = (

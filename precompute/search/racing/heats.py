@@ -75,7 +75,7 @@ class _Line:
         """Return at which reorder points a run clears the requirements."""
         found, holds = self.runs[at], np.ones(len(self.points), dtype=bool)
         for need in self.contest.required:
-            if not service_only or need.key.startswith("service") or (need.column in _EASED and need.sense == "<="):
+            if not service_only or need.is_service or (need.column in _EASED and need.sense == "<="):
                 holds &= need.met(need.worst(found.mean[need.column], margin * found.error[need.column]))
         return holds
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from orbitspares.precompute.columns import Columns, stack, take
-from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.requirements import Requirement, least_miss
 from orbitspares.precompute.search.racing.families import Contest, Family, Start
 from orbitspares.precompute.search.racing.floors import k_r_values, open_designs, open_reorder_points
 from orbitspares.precompute.search.racing.heats import Heat, Terms, run_heat
@@ -38,8 +38,7 @@ class Race:
 
     def run(self, starts: list[Start]) -> None:
         """Fill in the heats, within the effort."""
-        misses = [1 - need.bound for need in self.contest.required if need.key.startswith("service")]
-        rarity = min(max(0.02 / max(min(misses, default=1), 1e-9), 1), 30)
+        rarity = min(max(0.02 / max(least_miss(self.contest.required), 1e-9), 1), 30)
         length = min(_FIRST_RUN * rarity, self.effort / 1000)
         self._explore(starts, length)
         for stage in count(1):
