@@ -130,14 +130,17 @@ def scaling(folder):
         row(name, json.loads(output)["proof"]["designs"], seconds, round(peak), *table)
 
 
-def ten_shells():
+def fleets():
     codes = "+".join(f"D:{560 + 20 * i}:{30 + 4 * i}:{(26 + i) * 30}/{26 + i}/1" for i in range(10))
-    heading("Ten Kuiper-like shells", "Seconds", "MiB", "Designs", "Rows in the model", "Cost of the limits")
-    for name, limits in (
-        ("52 primary launches a year", "limits.primary_launches_per_year=52"),
-        ("and 1,900 spares", "limits.primary_launches_per_year=52 limits.spares_in_orbit=1900"),
+    ten, extended = f"constellation.code={codes}", "problem.model=extended problem.strategy=any"
+    heading("Kuiper-like shells", "Seconds", "MiB", "Designs", "Rows in the model", "Cost of the limits")
+    for name, settings in (
+        ("ten, on 52 primary launches a year", f"{ten} limits.primary_launches_per_year=52"),
+        ("and with 1,900 spares", f"{ten} limits.primary_launches_per_year=52 limits.spares_in_orbit=1900"),
+        ("three, by the extended equations, on 18", extended),
+        ("and on 27 auxiliary launches", f"{extended} limits.auxiliary_launches_per_year=27"),
     ):
-        seconds, peak, output = ours("solve kuiper-fleet --json", f"constellation.code={codes} {limits}")
+        seconds, peak, output = ours("solve kuiper-fleet --json", settings)
         found = json.loads(output)
         extra = found["metrics"]["tessac_musd"] - found["alone_tessac_musd"]
         row(name, seconds, round(peak), found["proof"]["designs"], found["proof"]["rows_in_model"], extra)
@@ -165,7 +168,7 @@ if __name__ == "__main__":
             "cores": cores,
             "wide": wide,
             "scaling": lambda: scaling(scratch),
-            "fleet": ten_shells,
+            "fleet": fleets,
             "simulator": simulator,
         }
         # The simulator comes last: it runs in this process, whose memory would count in each later child's peak.

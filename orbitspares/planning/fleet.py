@@ -18,7 +18,7 @@ from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result, Unmet
 from orbitspares.planning.scope import Scope
 from orbitspares.planning.shell import answer, coverage, proof, unproven_note, with_design, without_design
-from orbitspares.precompute.columns import length, take
+from orbitspares.precompute.columns import Array, length, take
 from orbitspares.precompute.requirements import Requirement, limits
 from orbitspares.precompute.search.objectives import bounds_can_dominate
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction
@@ -28,8 +28,11 @@ from orbitspares.precompute.tables.frames import frame
 from orbitspares.solvers.proving import Solution, prove
 from orbitspares.solvers.scan import Picks
 from orbitspares.solvers.settings import Solver
+from orbitspares.solvers.tolls import contenders, good_choice
 
 _ROOM_FOR_EDITS = 0.02  # an edited model's cut-off is this share above the cost of a choice that meets the limits
+_MANY_ROWS = 2_000  # a model that is only solved then keeps those alone that a Lagrangian bound leaves
+_LAUNCHES = {("primary_launches_per_year", "<="), ("auxiliary_launches_per_year", "<=")}
 _COUNTS = ("designs", "evaluated", "ruled_out", "feasible", "rows_in_model", "refined_rows")
 
 
@@ -57,8 +60,9 @@ def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
         shared | scope.criteria | (model_criteria(shell) if is_editable and not vast else frozenset())
         for shell, vast in zip(fleet.shells, is_vast, strict=True)
     ]
+    # Mostly, one search finds a vast space's few undominated rows. But every mix of the two launchers is undominated.
     large = [
-        space.is_large and not (vast and scope.reduce and bounds_can_dominate(own))
+        space.is_large and not (vast and scope.reduce and bounds_can_dominate(own) and not own >= _LAUNCHES)
         for space, vast, own in zip(spaces, is_vast, criteria, strict=True)
     ]
     found = [rows_of(index, max_rows=1 if is_large else NO_CAP) for index, is_large in enumerate(large)]
@@ -68,9 +72,10 @@ def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
 
     # A large space is searched only up to some allowance above its cheapest design, which grows until it is enough.
     allowance = (0.05 * abs(least) + 1e-6) if any(large) else math.inf
+    known = None
     while True:
         found = [rows_of(i, cheapest[i] + allowance) if large[i] else part for i, part in enumerate(found)]
-        known = _good_choice(fleet, found)
+        known = good_choice(*_numbers(fleet, found), known)  # more rows come after those that it had
         cost = math.inf if known is None else _total(found, known, "tessac_musd")
         needed = cost - least + (abs(cost) + 1) * (_ROOM_FOR_EDITS if is_editable else 1e-6)
         if needed <= allowance:
@@ -80,12 +85,12 @@ def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
     fits = scope.is_editable and not any(large) and sum(length(part.rows) for part in found) <= scope.max_rows
     if known is None or fits or (not scope.reduce and scope.max_rows == NO_CAP):
         return FleetMip(fleet, found, None if allowance == math.inf else least + allowance, known)
-    kept = [
-        np.count_nonzero(part.rows["tessac_musd"] <= low + needed) for part, low in zip(found, cheapest, strict=True)
-    ]
-    found = [
-        replace(part, rows=take(part.rows, slice(count)), cut=True) for part, count in zip(found, kept, strict=True)
-    ]
+    kept = [part.rows["tessac_musd"] <= low + needed for part, low in zip(found, cheapest, strict=True)]
+    if not is_editable and scope.reduce and sum(map(np.sum, kept)) > _MANY_ROWS:
+        # Each shell's cheapest row stays too, since the result says what the limits add to those.
+        kept = [mask | (np.arange(len(mask)) == 0) for mask in contenders(*_numbers(fleet, found), known)]
+        known = tuple(int(mask[:row].sum()) for mask, row in zip(kept, known, strict=True))
+    found = [replace(part, rows=take(part.rows, mask), cut=True) for part, mask in zip(found, kept, strict=True)]
     return FleetMip(fleet, found, least + needed, known)
 
 
@@ -115,17 +120,11 @@ def _total(found: Sequence[Tabulation], picks: Picks, column: str) -> float:
     return math.fsum(part.rows[column][row] for part, row in zip(found, picks, strict=True))
 
 
-def _good_choice(fleet: Fleet, found: Sequence[Tabulation]) -> Picks | None:
-    """Return picks that meet the limits, if raising a toll on each limit that is exceeded leads to some."""
-    tolls = dict.fromkeys(fleet.ceilings, 0.0)
-    for _ in range(400):
-        tolled = (sum((toll * part.rows[c] for c, toll in tolls.items()), part.rows["tessac_musd"]) for part in found)
-        picks = tuple(int(np.argmin(cost)) for cost in tolled)
-        exceeded = [column for column, ceiling in fleet.ceilings.items() if _total(found, picks, column) > ceiling]
-        if not exceeded:
-            return picks
-        tolls |= {column: max(1.1 * tolls[column], 1e-3) for column in exceeded}
-    return None
+def _numbers(fleet: Fleet, found: Sequence[Tabulation]) -> tuple[list[Array], Array]:
+    """Return the tables and the limits as `tolls` takes them."""
+    columns = ("tessac_musd", *fleet.ceilings)
+    tables = [np.column_stack([part.rows[column] for column in columns]) for part in found]
+    return tables, np.array(list(fleet.ceilings.values()))
 
 
 def _summed_proof(found: Sequence[Tabulation], solution: Solution | None) -> Proof:

@@ -2,14 +2,15 @@
 
 import math
 import os
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from orbitspares.instances.derived import for_the_operator, retirements_per_year, with_problem
+from orbitspares.instances.design import Design
 from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_text
+from orbitspares.instances.names import UNUSED
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import RESULT_FORMAT, Record, Result
 from orbitspares.precompute.costs import with_auxiliary_price
@@ -24,7 +25,7 @@ from orbitspares.presentation.pages import template
 from orbitspares.presentation.records import day_one_line, forecast_sections
 from orbitspares.studies.choices import compare
 from orbitspares.studies.forecasting import forecast
-from orbitspares.studies.surroundings import landscape, sensitivity
+from orbitspares.studies.surroundings import Landscape, landscape, sensitivity
 
 _MOST_FAILURES_A_RUN = 500_000
 
@@ -52,19 +53,19 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
     if result.simulated:  # it is bound by no side rule, and the paper's equations say little about such a design
         instance = with_problem(instance, model="extended", strategy=result.strategy or instance.strategy)
     is_parked = result.strategy != "direct"
-    held: tuple[str, ...] = ()
     required = {n.column: n.bound for n in requirements(instance) if n.name in ("plane_fill_rate", "parking_fill_rate")}
     drawn = {
         "costs": partial(charts.cost_split, metrics),
         "sensitivity": partial(charts.sensitivity, sensitivity(instance, design), required),
     }
-    with suppress(EmptySpace):  # a side rule may leave the equations nothing around a verified design
-        around = landscape(instance, design, workers)
-        held = around.held
-        if len(around.frontier) > 1:
-            drawn["frontier"] = partial(charts.frontier, around.frontier, chosen=metrics)
-        if is_parked and around.by_parking.notna().to_numpy().sum() > 1:
-            drawn["parking"] = partial(charts.parking_map, around.by_parking, design)
+    around = _landscape(instance, design, workers)
+    if is_one_channel := not around and result.strategy == "dual":
+        alone = design | dict.fromkeys(UNUSED["indirect"])
+        around = _landscape(with_problem(instance, strategy="indirect"), alone, workers)
+    if around and len(around.frontier) > 1:
+        drawn["frontier"] = partial(charts.frontier, around.frontier, chosen=metrics)
+    if around and is_parked and around.by_parking.notna().to_numpy().sum() > 1:
+        drawn["parking"] = partial(charts.parking_map, around.by_parking, design)
     budget = _budget(instance, result, workers)
     if budget is not None:
         drawn["forecast"] = partial(charts.forecast, budget)
@@ -74,10 +75,20 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
         "result": result,
         "instance": instance,
         "route": route(instance, design["h_parking_km"]) if is_parked else None,
-        "held": held,
+        "held": around.held if around else (),
+        "is_one_channel": is_one_channel,
         "strategies": strategies,
         "charts": {name: inline_svg(draw, f"{prefix}-{name}") for name, draw in drawn.items()},
     }
+
+
+def _landscape(instance: Instance, design: Design, workers: Workers) -> Landscape | None:
+    """Return the designs around one, unless a side rule leaves the equations none. A verified design obeys none."""
+    try:
+        around = landscape(instance, design, workers)
+    except EmptySpace:
+        return None
+    return None if around.frontier.empty else around
 
 
 def _strategies(instance: Instance, workers: Workers) -> wording.Table | None:

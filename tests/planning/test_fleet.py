@@ -10,6 +10,7 @@ from support import CASE2, every_feasible, need, outcome, random_changes, seeds
 
 from orbitspares import InputError, Solver, build, load, solve, sweep
 from orbitspares.solvers.calling import survey
+from orbitspares.solvers.tolls import contenders, good_choice
 
 LAUNCHES, SPARES = "primary_launches_per_year", "spares_in_orbit"
 NARROW = {
@@ -43,15 +44,18 @@ def every_total(fleet):
     ]
 
 
-@pytest.mark.parametrize("seed", seeds(range(8), quick=3))
-def test_against_every_combination(seed, tmp_path, make_large):
-    fleet = fleet_of(tmp_path, [seed, seed + 20, seed + 40])
+@pytest.mark.parametrize("model", ["paper", "extended"])
+@pytest.mark.parametrize("seed", seeds(range(8), quick=2))
+def test_against_every_combination(seed, model, tmp_path, make_large, monkeypatch):
+    fleet = load(fleet_of(tmp_path, [seed, seed + 20, seed + 40]), {"problem.model": model})
     cost, launches, spares = every_total(fleet)
     most_launches, most_spares = np.quantile(launches, 0.04 + seed / 50) + 1e-7, np.quantile(spares, 0.1) + 1e-7
     fleet = load(fleet, {f"limits.{LAUNCHES}": most_launches, f"limits.{SPARES}": most_spares})
     allowed = (launches <= most_launches) & (spares <= most_spares)
     results = [outcome(fleet), outcome(fleet, reduce=False)]
     make_large()
+    results.append(outcome(fleet))
+    monkeypatch.setattr("orbitspares.planning.fleet._MANY_ROWS", 0)
     results.append(outcome(fleet))
     for result in results:
         if not allowed.any():
@@ -61,10 +65,30 @@ def test_against_every_combination(seed, tmp_path, make_large):
         assert result.metrics["tessac_musd"] == pytest.approx(cost[allowed].min(), rel=1e-9)
         assert result.metrics[LAUNCHES] <= most_launches
         assert result.alone_tessac_musd == pytest.approx(cost.min())
-        saving = cost[allowed].min() - cost[spares <= most_spares].min()
-        assert {each["metric"]: each["cost_musd"] for each in result.limits}[LAUNCHES] == pytest.approx(
-            saving, abs=1e-6
-        )
+        lifted = {LAUNCHES: cost[spares <= most_spares].min(), SPARES: cost[launches <= most_launches].min()}
+        savings = {name: cost[allowed].min() - least for name, least in lifted.items()}
+        assert {each["metric"]: each["cost_musd"] for each in result.limits} == pytest.approx(savings, abs=1e-6)
+
+
+def test_tolls_keep_a_known_choice_and_every_row_of_an_optimum():
+    counts = []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        uses = [rng.random((25, 1 + seed % 3)) for _ in range(3)]
+        tables = [np.column_stack([rng.random(25) / 3 - use.sum(axis=1), use]) for use in uses]
+        totals = tables[0][:, None, None] + tables[1][:, None] + tables[2]
+        known = tuple(rng.integers(25, size=3).tolist())
+        limits = totals[known][1:] + 1e-9
+        found = good_choice(tables, limits, known)
+        assert (totals[found][1:] <= limits).all()
+        assert totals[found][0] <= totals[known][0]
+        kept = contenders(tables, limits, found)
+        counts.append(sum(map(np.sum, kept)))
+        for lifted in (None, *range(len(limits))):
+            holds = (totals[..., 1:] <= np.where(np.arange(len(limits)) == lifted, np.inf, limits)).all(axis=-1)
+            best = np.unravel_index(np.where(holds, totals[..., 0], np.inf).argmin(), holds.shape)
+            assert all(mask[row] for mask, row in zip(kept, best, strict=True))
+    assert np.median(counts) < 75 / 2
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from support import need, outcome
 
-from orbitspares import compare, load, solve, table, verify, write_report
+from orbitspares import Result, compare, load, simulate, solve, table, verify, write_report
 from orbitspares.instances.design import spelt
 from orbitspares.instances.names import DESIGN
 from orbitspares.precompute.workers import Workers
@@ -37,6 +37,20 @@ def test_every_kind_of_result_has_a_self_contained_page(case, changes, charts, t
     assert not re.search(r"<script|https?:|<img|<image", page)
     ids = re.findall(r' id="([^"]+)"', page)
     assert len(ids) == len(set(ids))
+
+
+def test_a_verified_design_that_breaks_a_dual_side_rule_still_has_its_surroundings(tmp_path):
+    ranges = {"n_parking": [4, 5], "h_parking_km": 500, "r1": [5, 6, 7], "q1": 1, "k_r": [52, 90], "k_q": 40}
+    instance = load("case1", {"problem.model": "extended", "search": ranges | {"r2": -4, "q2": 2, "alpha_w": 1}})
+    found = simulate(instance, "n_parking=4,r1=5,k_r=52", runs=5)
+    assert "plane_cycle" in found["violations"]
+    own = {name: found[name] for name in ("strategy", "design", "metrics", "simulated")}
+    verified = {"status": "verified", "optimum_holds": False, "optimum_misses": [], "extra_cost_musd": 0}
+    check = found | verified | {"optimum": found}
+    write_report(Result(instance, "optimal", verification=check, **own), path := tmp_path / "r.html")
+    page = path.read_text(encoding="utf-8")
+    assert "Cost by parking orbits" in page
+    assert page.count("Without the auxiliary launcher") == 2
 
 
 def test_the_page_leads_with_the_design_that_holds(tmp_path):
