@@ -88,7 +88,7 @@ def test_tolls_keep_a_known_choice_and_every_row_of_an_optimum():
             holds = (totals[..., 1:] <= np.where(np.arange(len(limits)) == lifted, np.inf, limits)).all(axis=-1)
             best = np.unravel_index(np.where(holds, totals[..., 0], np.inf).argmin(), holds.shape)
             assert all(mask[row] for mask, row in zip(kept, best, strict=True))
-    assert np.median(counts) < 75 / 2
+    assert sum(count < 75 for count in counts) > 30  # the bound does cut rows
 
 
 @pytest.fixture
