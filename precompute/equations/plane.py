@@ -172,9 +172,11 @@ def _two_orders(
         remaining = np.maximum(edges[:, None] - times[part], 0)
         in_transit = np.diff(remaining, axis=0) / width  # P(y > t)
         near = remaining[: in_full + 1]
+        ahead = near > 0  # most nodes are past the nearest edges, and share the one integral up to u = 0
+        at = ahead * ahead.cumsum().reshape(near.shape)
         means = (
-            (np.diff(integral.reshape(-1, *near.shape), axis=1) / width[:in_full]).reshape(-1, near.shape[1])
-            for integral in _arrival_integrals(levels, near.ravel(), processing, wait)
+            (np.diff(integral.take(at, axis=1), axis=1) / width[:in_full]).reshape(-1, near.shape[1])
+            for integral in _arrival_integrals(levels, np.append(0, near[ahead]), processing, wait)
         )
         integrands, weight = np.vstack([in_transit, in_transit * times[part], *means]).T, density[:, part]
         present, starts = np.unique(first_window[part], return_index=True)

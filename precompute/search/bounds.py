@@ -141,6 +141,11 @@ def sieve_planes(thresholds: Thresholds, tables: PlaneTables, supplies: Supplies
     instance = thresholds.instance
     worst = orbit_weights(np.asarray(max(thresholds.least_fill("parking", tables.n_parking), 0.0)), len(tables.p2))
     sites = np.flatnonzero(np.all([tables.sites[name] <= thresholds.ceiling(name) for name in TRANSFER], axis=0))
+    longest, propellant_kg = mixed(worst, tables.lead), tables.sites["propellant_kg"]
+    # Many policies exceed a ceiling even with the best of all sites and any p2, and need no row of the grid.
+    anywhere = {"low": supplies.pairs["least_p2"][policies["pair"]], "high": np.ones(length(policies))}
+    if floors := _plane_floors(thresholds, supplies, policies | anywhere, longest.max(), propellant_kg.min())[1]:
+        policies = take(policies, thresholds.allows(floors))
     grid = {name: column[:, None] for name, column in policies.items()} | {"site": sites}
     cell = tables.gap_cell(grid)
     low, high = look_up(tables.p2[:1], cell)[0], mixed(worst, tables.p2).ravel()[cell] + SLACK
@@ -163,22 +168,31 @@ def sieve_planes(thresholds: Thresholds, tables: PlaneTables, supplies: Supplies
     rows |= {"low": low[possible], "high": high[possible]}
     if not thresholds.ceilings():
         return rows
-    # The longest lead gives the least stock. Where spares in transit are charged too, the lead drops out of the cost.
-    lead, propellant_kg = mixed(worst, tables.lead)[rows["site"]], tables.sites["propellant_kg"][rows["site"]]
-
-    def ledger(p2: Array) -> Columns:
-        stock = unbiased_stock(instance, rows, p2, lead)
-        return plane_ledger(instance, rows, p2, stock, _transit(rows, p2, lead), propellant_kg)
-
-    rows |= _least(thresholds, rows, ledger)
-    floors = {}
-    for column, parking in supplies.parking_floors.items():
-        grid_cell = np.minimum(np.searchsorted(_P2_GRID, rows["high"], side="right"), parking.shape[1]) - 1
-        floors[column] = rows[column] + parking[rows["pair"], grid_cell]
-    rows["floor"] = floors.get("tessac_musd", np.full(len(site), -np.inf))
+    own, floors = _plane_floors(thresholds, supplies, rows, longest[rows["site"]], propellant_kg[rows["site"]])
+    rows |= own | {"floor": floors.get("tessac_musd", np.full(len(site), -np.inf))}
     keep = thresholds.allows(floors, rows["best_fill"]) & (rows["floor"] < np.inf)
     # Cheapest first: the cut-off then falls early, and rules out more of the rest.
     return take(rows, np.flatnonzero(keep)[np.argsort(rows["floor"][keep], kind="stable")])
+
+
+def _plane_floors(
+    thresholds: Thresholds, supplies: Supplies, rows: Columns, lead: Array, propellant_kg: Array
+) -> tuple[Columns, Columns]:
+    """Return floors on the plane ledger and on both ledgers, for policies with low ≤ p2 ≤ high and at most this lead.
+
+    The longest lead gives the least stock. Where spares in transit are charged too, the lead drops out of the cost.
+    """
+
+    def ledger(p2: Array) -> Columns:
+        stock = unbiased_stock(thresholds.instance, rows, p2, lead)
+        return plane_ledger(thresholds.instance, rows, p2, stock, _transit(rows, p2, lead), propellant_kg)
+
+    own, both = _least(thresholds, rows, ledger), {}
+    for column in own.keys() & supplies.parking_floors:  # the ceilings may have changed since the supplies were sieved
+        parking = supplies.parking_floors[column]
+        cell = np.minimum(np.searchsorted(_P2_GRID, rows["high"], side="right"), parking.shape[1]) - 1
+        both[column] = own[column] + parking[rows["pair"], cell]
+    return own, both
 
 
 def in_slices(supplies: Supplies, planes: Columns) -> Iterator[Columns]:

@@ -11,11 +11,11 @@ import pytest
 from support import every_feasible, need, random_changes, seeds
 
 from orbitspares import Workers, load, recommend, solve
-from orbitspares.precompute.requirements import requirements
+from orbitspares.precompute.requirements import Requirement, requirements
 from orbitspares.precompute.search.blocks import split
 from orbitspares.precompute.search.bounds import stock_floor
 from orbitspares.precompute.search.enumeration import search
-from orbitspares.precompute.search.objectives import Objective
+from orbitspares.precompute.search.objectives import LeastViolation, Objective
 from orbitspares.precompute.search.reduction import Reduction, non_dominated
 from orbitspares.precompute.search.space import search_space
 from orbitspares.precompute.search.thresholds import Thresholds
@@ -37,6 +37,21 @@ def test_the_cutoff_loses_none_of_the_best_designs(seed, make_large):
         columns = {name: rows[name].to_numpy() for name in ("q1", "q2")}
         floor = stock_floor(Thresholds(instance, objective.required), columns, int(rows.r2.min()), rows.p2.to_numpy())
         assert (floor <= rows.stock_plane + 1e-9).all()
+
+
+@pytest.mark.parametrize("seed", seeds(range(200, 208), quick=2))
+def test_ceilings_may_change_within_a_block(seed, monkeypatch):
+    instance = load("case1", random_changes(seed, "dual"))
+    rows, space, required = every_feasible(instance), search_space(instance), requirements(instance)
+    monkeypatch.setattr("orbitspares.precompute.search.enumeration._GRID_CELLS", 20)
+    for column in ("spares_in_orbit", "primary_launches_per_year"):
+        wanted = Requirement(column, column, "<=", 0.0)
+        closest = LeastViolation(instance, required, Reduction(max_rows=1), prune=True, wanted=wanted)
+        found = search(closest, space, Workers(1)).incumbents.rows
+        assert found.get(column, []) == pytest.approx(rows[column].nsmallest(1).to_numpy(), rel=1e-7)
+        front = Reduction(frozenset({("tessac_musd", "<="), (column, "<=")}), max_rows=2)
+        found = search(Objective(instance, required, front, prune=True), space, Workers(1)).incumbents.best_rows
+        assert found.get("tessac_musd", [])[:1] == pytest.approx(rows.tessac_musd[:1].to_numpy(), rel=1e-11)
 
 
 def test_bounds_rule_most_designs_out(make_large):
