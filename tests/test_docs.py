@@ -33,7 +33,14 @@ def test_python_examples(page):
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.thorough] * (page in ("study", "fleets")))
+        for page in PAGES
+        if blocks(page, "console")
+    ],
+)
 def test_command_examples(page, cli, tmp_path):
     """Each line shown under a command is in its output."""
     for example in "".join(blocks(page, "console")).split("$ orbitspares ")[1:]:

@@ -70,6 +70,7 @@ def test_against_every_combination(seed, model, tmp_path, make_large, monkeypatc
         assert {each["metric"]: each["cost_musd"] for each in result.limits} == pytest.approx(savings, abs=1e-6)
 
 
+@pytest.mark.thorough
 def test_tolls_keep_a_known_choice_and_every_row_of_an_optimum():
     counts = []
     for seed in range(40):

@@ -141,6 +141,7 @@ def test_an_infeasible_reference_is_explained():
     assert result.unmet
 
 
+@pytest.mark.thorough
 def test_a_continuous_window_beats_every_grid():
     def price(window):
         return solve(load("case3", {"search.alpha_w": window}))

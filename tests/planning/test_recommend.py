@@ -29,7 +29,7 @@ ONEWEB = load(
 EFFORT = 2e7
 
 
-@pytest.mark.parametrize("changes", [{}, {"service.parking_fill_rate": None}])
+@pytest.mark.parametrize("changes", [{}, pytest.param({"service.parking_fill_rate": None}, marks=pytest.mark.thorough)])
 def test_against_a_run_of_every_design(changes):
     instance = load(SMALL, changes | {"problem.strategy": "indirect"})
     holding = []
@@ -74,6 +74,7 @@ def test_the_command_with_its_files(cli, tmp_path):
     assert "ptimal" not in json.dumps(found) + (tmp_path / "r.html").read_text("utf-8")
 
 
+@pytest.mark.thorough
 def test_one_seed_gives_one_result_on_any_workers():
     one = recommend(SMALL, effort=4e6, workers=Workers(1)).as_dict()
     assert (

@@ -19,6 +19,7 @@ def test_a_profile_gives_the_availability_of_its_own_design():
     assert 1 - found.mean["plane_availability"][0] == pytest.approx(short, rel=0.04)
 
 
+@pytest.mark.thorough
 def test_an_availability_alone_may_need_no_spare_in_a_plane():
     found = recommend(load(SHELL, {"search.n_parking": [1, 2], "search.h_parking_km": 400}), effort=1e7)
     assert found.design["r1"] == -1

@@ -26,7 +26,9 @@ ORBITS = {"search.n_parking": [5, 6, 7], "search.h_parking_km": [650, 750, 1100]
         ("case2", {"problem.strategy": "direct"}, 5),
         ("case2", {"problem.strategy": "indirect"}, 5),
         ("case2", {"limits.spares_in_orbit": 1}, 0),
-        ("kuiper-fleet", {"search.n_parking": 4, "search.h_parking_km": 400}, 15),
+        pytest.param(
+            "kuiper-fleet", {"search.n_parking": 4, "search.h_parking_km": 400}, 15, marks=pytest.mark.thorough
+        ),
     ],
 )
 def test_every_kind_of_result_has_a_self_contained_page(case, changes, charts, tmp_path):
@@ -53,6 +55,7 @@ def test_a_verified_design_that_breaks_a_dual_side_rule_still_has_its_surroundin
     assert page.count("Without the auxiliary launcher") == 2
 
 
+@pytest.mark.thorough
 def test_the_page_leads_with_the_design_that_holds(tmp_path):
     narrow = {"h_parking_km": 450, "n_parking": [6, 8], "q1": [9, 12], "k_q": [3, 4], "q2": 2, "r2": [1, 2]}
     result = verify(solve(load("oneweb", {"search": narrow})), effort=10**8)

@@ -38,8 +38,8 @@ def test_case_study_2_takes_one_tabulation(monkeypatch):
         ("case2", {PRICE: 4.5}, "costs.fuel_musd_per_kg", [0.001, 1]),
         ("case2", {"primary.per_satellite_musd": 2}, "primary.launch_musd", [40, 90]),
         ("case2", {"auxiliary.per_satellite_musd": 3, "search.q2": [1, 2]}, "auxiliary.per_satellite_musd", [1, 5]),
-        ("case2", {"limits.launch_musd": 560}, PRICE, [3, 5]),
-        ("case3", {}, HOLDING, [0.5, 0.7]),
+        pytest.param("case2", {"limits.launch_musd": 560}, PRICE, [3, 5], marks=pytest.mark.thorough),
+        pytest.param("case3", {}, HOLDING, [0.5, 0.7], marks=pytest.mark.thorough),
     ],
 )
 def test_switches_against_solves_on_both_sides(case, changes, key, values):

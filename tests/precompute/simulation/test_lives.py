@@ -111,6 +111,7 @@ def test_the_mean_delay_of_a_launcher_that_is_often_grounded():
     assert "not stable" in simulate(swamped, {"r2": 9, "q2": 2}, runs=2)["warnings"][0]
 
 
+@pytest.mark.thorough
 def test_ageing_spares_cost_about_the_life_that_they_use_up():
     still, ageing = (load(BASE, {"satellite": {"design_life_years": 5, "spare_ageing": each}}) for each in (0, 0.1))
     one, other = (simulate(each, AMPLE, years=100) for each in (still, ageing))
@@ -150,6 +151,7 @@ def test_the_bounds_hold_with_lives(seed, make_large):
     )
 
 
+@pytest.mark.thorough
 def test_studies_fleets_and_recommend_take_these_keys():
     search = {
         "n_parking": 4,

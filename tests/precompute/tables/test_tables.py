@@ -18,7 +18,7 @@ SMALL = load("case2", {"search.q1": [3, 4], "search.r1": [3, 4], "costs.holding_
     "instance",
     [
         SMALL,
-        load("case3", {"search.alpha_w": {"min": 0, "max": 0.5}}),
+        pytest.param(load("case3", {"search.alpha_w": {"min": 0, "max": 0.5}}), marks=pytest.mark.thorough),
         *(load("case2", {"problem.strategy": s}) for s in ("direct", "indirect")),
     ],
     ids=["dual", "valuation", "direct", "indirect"],
