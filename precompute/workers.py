@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from orbitspares.instances.errors import InputError
 
@@ -31,6 +31,7 @@ class Workers:
     jobs: int | None = None
     executor: Executor | None = None
     progress: Callable[[str, float], None] | None = None
+    _FORK_ABOVE: ClassVar[int] = 2_000_000_000  # designs; a caller's other libraries may not take well to a fork
 
     def __post_init__(self) -> None:
         if self.jobs is not None and not 1 <= self.jobs <= 4096:
@@ -40,14 +41,15 @@ class Workers:
     def session(self, stage: str, total: float, *, may_fork: bool = False) -> Iterator["Session"]:
         """Start the workers for one stage of `total` units of work, and cancel what is left when it ends.
 
-        may_fork: the work is long, and in so many small NumPy calls that threads would queue for the interpreter.
+        may_fork: the work is a search, in so many small NumPy calls that threads would queue for the interpreter.
         """
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         jobs = self.jobs or (_CLUSTER_TASKS if self.executor else min(cores, _DEFAULT_THREADS))
         with ExitStack() as stack:
             executor = self.executor
             if executor is None and jobs > 1:
-                executor = (_forks(min(jobs, cores)) if may_fork else None) or ThreadPoolExecutor(jobs)
+                forks = _forks(min(jobs, cores)) if may_fork and total > self._FORK_ABOVE else None
+                executor = forks or ThreadPoolExecutor(jobs)
                 # A process pool hangs if a signal ends its workers while others cancel its futures, so it does that.
                 stack.callback(executor.shutdown, cancel_futures=True)
             session = Session(executor, 2 * jobs, stage, total, self.progress)
@@ -58,6 +60,12 @@ class Workers:
                 for task in session.pending if self.executor else ():
                     if not isinstance(task, partial):
                         task.cancel()
+
+
+class CommandWorkers(Workers):
+    """The workers of the command line. It has its process to itself, so it forks as soon as that pays."""
+
+    _FORK_ABOVE = 3_000_000
 
 
 def _forks(jobs: int) -> Executor | None:

@@ -38,10 +38,12 @@ Plot = Annotated[Path | None, typer.Option(metavar="FILE.png|.svg", help="Also d
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn the API's two exceptions into a message and an exit status."""
+    """Turn the API's two exceptions, and the death of a worker, into a message and an exit status."""
 
     @wraps(command)
     def run(**arguments: Any) -> None:
+        from concurrent.futures import BrokenExecutor
+
         from orbitspares.planning.results import NotOptimal
 
         try:
@@ -55,6 +57,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         except InputError as error:
             print(f"Error: {error}", file=sys.stderr)
             raise typer.Exit(BAD_INPUT) from None
+        except BrokenExecutor:
+            print("Error: a worker process was killed, perhaps for want of memory. Try --jobs 1.", file=sys.stderr)
+            raise typer.Exit(UNPROVEN) from None
 
     return run
 
@@ -80,11 +85,11 @@ def loaded(name: str, settings: list[str] | None, *, searched: bool = True) -> "
 def working(jobs: int | None, scheduler: str | None) -> Iterator["Workers"]:
     """Yield the workers, with a progress bar on a terminal."""
     from orbitspares.cli.terminal import progress_bar
-    from orbitspares.precompute.workers import Workers
+    from orbitspares.precompute.workers import CommandWorkers
 
     with ExitStack() as stack:
         executor = stack.enter_context(_cluster(scheduler)) if scheduler else None
-        yield Workers(jobs, executor, stack.enter_context(progress_bar()))
+        yield CommandWorkers(jobs, executor, stack.enter_context(progress_bar()))
 
 
 @contextmanager

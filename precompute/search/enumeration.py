@@ -34,7 +34,7 @@ _PRUNED_BLOCK = 70_000_000
 _GRID_CELLS = 100_000  # plane policies times sites, sieved at once
 _BLOCKS_A_TASK = 5  # under a cut-off, a block takes only some twenty times as long as sending it to a process
 _LONGEST_LEAD = 128  # tasks that are under way at once
-_SHORT_SEARCH, _LONG_SEARCH = 10_000_000, 2_000_000_000  # designs
+_SHORT_SEARCH = 10_000_000  # designs
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,8 @@ def search(
     waiting: list[Incumbents] = []
     if objective.prune and space.size < _SHORT_SEARCH and not workers.executor:
         workers = replace(workers, jobs=1)  # its NumPy calls are so small that threads make it slower
-    with workers.session("Searching", space.size, may_fork=space.size > _LONG_SEARCH) as session:
+    keeps_few = objective.prune or bool(objective.reduction.criteria)  # a process has to send its rows back
+    with workers.session("Searching", space.size, may_fork=keeps_few) as session:
         for done, blocks in enumerate(tasks, 1):
             lead = min(2 + done // 3, _LONGEST_LEAD) if objective.prune else session.ahead
             cutoff = incumbents.cutoff if objective.prune else math.inf

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from orbitspares import InputError, solve, write_table
+from orbitspares import InputError, Workers, load, solve, write_table
 
 COMMAND = [sys.executable, "-m", "orbitspares"]
 OUTPUTS = ["table case2 -o t.csv", "table case2 -o t.parquet", "export case2 -o t.lp", "compare case2 --plot t.svg"]
@@ -67,6 +67,33 @@ def test_the_simulator_compiles_where_no_cache_can_be_written(monkeypatch):
 
     monkeypatch.setattr(getattr(caching, "_CacheLocator"), "ensure_cache_path", refuse)  # noqa: B009
     assert entry(lambda x: 2 * x)(21) == 42
+
+
+def test_the_command_forks_for_a_short_search_and_the_library_does_not(monkeypatch, cli):
+    asked = []
+    monkeypatch.setattr("orbitspares.precompute.workers._forks", asked.append)
+    changes = {"search.n_parking": list(range(4, 13))}
+    in_threads = solve(load("case1", changes), workers=Workers(2))
+    assert (in_threads.proof["designs"] > 3_000_000, asked) == (True, [])
+    cli("solve", "case1", "--jobs=2", f"--set=search.n_parking={changes['search.n_parking']}")
+    assert len(asked) == 1
+
+
+def test_a_killed_worker_ends_in_a_message():
+    script = (
+        "import os; from orbitspares.precompute.search import enumeration; from orbitspares.__main__ import main; "
+        "enumeration.search_block = lambda *task: os.kill(os.getpid(), 9); main()"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", script, "solve", "case1", "--jobs=2"], capture_output=True, text=True, check=False
+    )
+    assert (ended.returncode, ended.stderr.count("\n"), "--jobs 1" in ended.stderr) == (4, 1, True)
+
+
+@pytest.mark.thorough
+def test_a_forked_search_prints_what_one_core_does():
+    one, two = (subprocess.check_output([*COMMAND, "solve", "case1", "--json", f"--jobs={jobs}"]) for jobs in (1, 2))
+    assert one == two
 
 
 @pytest.mark.thorough
