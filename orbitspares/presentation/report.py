@@ -25,7 +25,7 @@ from orbitspares.presentation.pages import template
 from orbitspares.presentation.records import day_one_line, forecast_sections
 from orbitspares.studies.choices import compare
 from orbitspares.studies.forecasting import forecast
-from orbitspares.studies.surroundings import Landscape, landscape, sensitivity
+from orbitspares.studies.surroundings import Landscape, landscape, sensitivity, simulated_sensitivity
 
 _MOST_FAILURES_A_RUN = 500_000
 
@@ -54,9 +54,13 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
         instance = with_problem(instance, model="extended", strategy=result.strategy or instance.strategy)
     is_parked = result.strategy != "direct"
     required = {n.column: n.bound for n in requirements(instance) if n.name in ("plane_fill_rate", "parking_fill_rate")}
+    rule = (result.simulation or {}).get("rule", "position")
+    moved = (
+        simulated_sensitivity(instance, design, rule, workers) if result.simulated else sensitivity(instance, design)
+    )
     drawn = {
         "costs": partial(charts.cost_split, metrics),
-        "sensitivity": partial(charts.sensitivity, sensitivity(instance, design), required),
+        "sensitivity": partial(charts.sensitivity, moved, required),
     }
     around = _landscape(instance, design, workers)
     if is_one_channel := not around and result.strategy == "dual":
@@ -66,7 +70,7 @@ def _shell(result: Result, prefix: str, workers: Workers) -> Record:
         drawn["frontier"] = partial(charts.frontier, around.frontier, chosen=metrics)
     if around and is_parked and around.by_parking.notna().to_numpy().sum() > 1:
         drawn["parking"] = partial(charts.parking_map, around.by_parking, design)
-    budget = _budget(instance, result, workers)
+    budget = _budget(instance, result, rule, workers)
     if budget is not None:
         drawn["forecast"] = partial(charts.forecast, budget)
     return {
@@ -112,20 +116,13 @@ def _strategies(instance: Instance, workers: Workers) -> wording.Table | None:
     return (["", *results], rows) if len(results) > 1 else None
 
 
-def _budget(instance: Instance, result: Result, workers: Workers) -> pd.DataFrame | None:
+def _budget(instance: Instance, result: Result, rule: str, workers: Workers) -> pd.DataFrame | None:
     """Return a forecast over two design lives, unless it would take long. It leaves the page's own warnings out."""
     years = min(max(10, math.ceil(2 * (instance.satellite.design_life_years or 0)) + 1), 30)
     work = years * (instance.failures_per_year + retirements_per_year(instance))
     if work > _MOST_FAILURES_A_RUN or ((result.design or {})["k_r"] or 0) < 0:
         return None
-    table = forecast(
-        instance,
-        result.design,
-        years=years,
-        runs=100,
-        rule=(result.simulation or {}).get("rule", "position"),
-        workers=workers,
-    )
+    table = forecast(instance, result.design, years=years, runs=100, rule=rule, workers=workers)
     table.attrs["warnings"] = [note for note in table.attrs.pop("warnings") if note not in result.warnings]
     del table.attrs["name"]
     return table

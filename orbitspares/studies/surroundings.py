@@ -1,5 +1,6 @@
 """What the report shows around one design: other parking orbits, other fill rates, other failure rates."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +15,12 @@ from orbitspares.precompute.requirements import requirements
 from orbitspares.precompute.search.enumeration import feasible_rows
 from orbitspares.precompute.search.objectives import Frontier, Objective
 from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.tables.frames import frame
 from orbitspares.precompute.workers import Workers
 
 _MOST_DESIGNS = 50_000_000
+_RUNS, _FAILURES_A_RUN, _MOST_YEARS = 4, 100_000, 5_000  # at each failure rate: enough for a chart
 
 
 @dataclass(frozen=True)
@@ -56,3 +59,14 @@ def sensitivity(instance: Instance, design: Design) -> pd.DataFrame:
     percents = range(-50, 51, 5)
     rows = [evaluate_design(with_hazard(instance, 1 + percent / 100), design) for percent in percents]
     return frame(instance, stack(rows)).set_axis(percents)
+
+
+def simulated_sensitivity(instance: Instance, design: Design, rule: str, workers: Workers) -> pd.DataFrame:
+    """Return `sensitivity` from short runs, for a design that the equations may not cover."""
+    percents, rows = range(-50, 51, 10), []
+    with workers.session("Simulating other rates", _RUNS * len(percents)) as session:
+        for percent in percents:
+            experiment = Experiment.of(with_hazard(instance, 1 + percent / 100), design, rule)
+            years = min(math.ceil(_FAILURES_A_RUN / (experiment.failures(1) - experiment.failures(0))), _MOST_YEARS)
+            rows.append(experiment.metrics(experiment.runs(_RUNS, years, (0,), session).mean(axis=(0, 1))))
+    return pd.DataFrame(rows, percents, dtype=float)

@@ -13,7 +13,7 @@ from orbitspares import Result, compare, load, simulate, solve, table, verify, w
 from orbitspares.instances.design import spelt
 from orbitspares.instances.names import DESIGN
 from orbitspares.precompute.workers import Workers
-from orbitspares.studies.surroundings import landscape, sensitivity
+from orbitspares.studies.surroundings import landscape, sensitivity, simulated_sensitivity
 
 NAME = '=1+1 <script>document.title="hacked"</script> [bold]$x^$ {{7*7}} 星'
 ORBITS = {"search.n_parking": [5, 6, 7], "search.h_parking_km": [650, 750, 1100]}
@@ -77,6 +77,17 @@ def test_the_charts_show_true_numbers():
     moved = sensitivity(instance, result.design)
     assert moved.tessac_musd[0] == pytest.approx(result.metrics["tessac_musd"])
     assert moved.manufacturing_musd[[-50, 50]].tolist() == pytest.approx([80, 240])
+
+
+def test_a_design_outside_the_equations_is_charted_at_other_rates_as_it_simulates():
+    instance = load("case1", {"problem.model": "extended", "search": None})
+    values = {"n_parking": 4, "h_parking_km": 500, "r1": 5, "r2": -4, "q1": 1, "q2": 2, "k_r": 52, "k_q": 40}
+    design = values | {"alpha_w": 1}
+    higher = simulate(load(instance, {"satellite.failures_per_year": 0.3}), design, seed=1)["simulated"]
+    moved = simulated_sensitivity(instance, design, "position", Workers(1))
+    for name in ("fill_rate_plane", "fill_rate_parking", "tessac_musd"):
+        assert moved[name][50] == pytest.approx(higher[name]["mean"], rel=0.01)
+    assert sensitivity(instance, design).fill_rate_plane[50] < moved.fill_rate_plane[50] - 0.1
 
 
 @pytest.mark.parametrize("study", ["sweep --vary costs.holding_musd_per_year=0.5,1", "compare", "frontier", "prices"])
