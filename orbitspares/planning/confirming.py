@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from orbitspares.instances.derived import retirements_per_year
 from orbitspares.instances.design import Design, strategy_of
 from orbitspares.instances.names import IF_UNUSED, UNUSED
 from orbitspares.instances.schema import Instance
@@ -63,7 +62,7 @@ def confirm(
     """
     rule, seed = settings
     experiment = Experiment.of(instance, design, rule)
-    years = min(math.ceil(failures / RUNS / (instance.failures_per_year + retirements_per_year(instance))), _MAX_YEARS)
+    years = min(math.ceil(experiment.years_for(failures / RUNS)), _MAX_YEARS)
     tallies = experiment.runs(RUNS, years, (seed, _PURPOSE, attempt - 1), session)
     seen, counted = experiment.estimates(tallies, tail=0.05 / (attempt * (attempt + 1))), tallies[..., FAILURES].sum()
 

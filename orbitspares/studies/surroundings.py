@@ -67,6 +67,6 @@ def simulated_sensitivity(instance: Instance, design: Design, rule: str, workers
     with workers.session("Simulating other rates", _RUNS * len(percents)) as session:
         for percent in percents:
             experiment = Experiment.of(with_hazard(instance, 1 + percent / 100), design, rule)
-            years = min(math.ceil(_FAILURES_A_RUN / (experiment.failures(1) - experiment.failures(0))), _MOST_YEARS)
+            years = min(math.ceil(experiment.years_for(_FAILURES_A_RUN)), _MOST_YEARS)
             rows.append(experiment.metrics(experiment.runs(_RUNS, years, (0,), session).mean(axis=(0, 1))))
     return pd.DataFrame(rows, percents, dtype=float)

@@ -106,6 +106,10 @@ class Experiment:
             years + self.setup.warm_up / self.setup.year
         )
 
+    def years_for(self, failures: float) -> float:
+        """Return the years in which a run takes so many failures, after its warm-up. A retirement is as much work."""
+        return failures / (self.instance.failures_per_year + retirements_per_year(self.instance))
+
     def runs(
         self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None, task: Task | None = None
     ) -> Array:

@@ -33,10 +33,7 @@ class Profile:
 
 def run_years(experiment: Experiment, failures: float) -> float:
     """Return the length of a run of about so many failures. Its batches must outlast the design's memory."""
-    return max(
-        failures / (experiment.failures(1) - experiment.failures(0)),
-        4 * experiment.setup.warm_up / experiment.setup.year,
-    )
+    return max(experiment.years_for(failures), 4 * experiment.setup.warm_up / experiment.setup.year)
 
 
 def profile(experiment: Experiment, reorder_points: Array, years: float, seed: tuple[int, ...]) -> Profile:
