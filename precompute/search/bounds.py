@@ -142,9 +142,10 @@ def sieve_planes(thresholds: Thresholds, tables: PlaneTables, supplies: Supplies
     worst = orbit_weights(np.asarray(max(thresholds.least_fill("parking", tables.n_parking), 0.0)), len(tables.p2))
     sites = np.flatnonzero(np.all([tables.sites[name] <= thresholds.ceiling(name) for name in TRANSFER], axis=0))
     longest, propellant_kg = mixed(worst, tables.lead), tables.sites["propellant_kg"]
-    # Many policies exceed a ceiling even with the best of all sites and any p2, and need no row of the grid.
-    anywhere = {"low": supplies.pairs["least_p2"][policies["pair"]], "high": np.ones(length(policies))}
-    if floors := _plane_floors(thresholds, supplies, policies | anywhere, longest.max(), propellant_kg.min())[1]:
+    if thresholds.ceilings().keys() & supplies.parking_floors:
+        # Many policies exceed a ceiling even with the best of all sites and any p2, and need no row of the grid.
+        anywhere = {"low": supplies.pairs["least_p2"][policies["pair"]], "high": np.ones(length(policies))}
+        _, floors = _plane_floors(thresholds, supplies, policies | anywhere, longest.max(), propellant_kg.min())
         policies = take(policies, thresholds.allows(floors))
     grid = {name: column[:, None] for name, column in policies.items()} | {"site": sites}
     cell = tables.gap_cell(grid)
