@@ -24,7 +24,7 @@ Settings = Annotated[
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change a key; with no VALUE, remove it. May be repeated."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Threads to use. Default: the cores, up to 8.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Threads or processes. Default: the cores, up to 8.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 NoReduce = Annotated[bool, typer.Option("--no-reduce", help="Give the model every feasible design. Slow on many rows.")]
 Rule = Annotated[
