@@ -17,7 +17,8 @@ from orbitspares.precompute.equations.evaluation import evaluate_designs
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(__file__).parent / "data"
-RELEASED = json.loads((DATA / "released/surface.json").read_text())
+RELEASES = {path.parent.name: json.loads(path.read_text()) for path in sorted(DATA.glob("released/*/surface.json"))}
+RELEASED = RELEASES["c8914a5"]
 CASE2 = BUNDLED["case2"].read_text()
 OPTIMUM = {"n_parking": 6, "h_parking_km": 750, "r1": 4, "r2": -2, "q1": 4, "q2": 2, "k_r": 10, "k_q": 10, "alpha_w": 1}
 NEAR_POLAR = {"n_parking": 6, "h_parking_km": 450, "r1": 9, "r2": 2, "q1": 9, "q2": 2, "k_r": 1, "k_q": 4, "alpha_w": 1}

@@ -1,6 +1,6 @@
 """What a program can see of orbitspares, as JSON values.
 
-Run as a script under a release, this prints the record that tests/data/released/surface.json keeps of it.
+Run as a script under a release, in a copy of its folder in tests/data/released/, this prints its surface.json.
 """
 
 import dataclasses
@@ -14,6 +14,9 @@ import orbitspares
 from orbitspares.cli.app import app
 
 FLEET = "kuiper-fleet --set search.n_parking=4 --set search.h_parking_km=400 --set search.q1=[2,3,4]"
+NARROW = "case2 --set problem.strategy=indirect --set search.q1=4 --set search.k_q=10"
+OBSERVED = "--set satellite.failures_per_year= --set satellite.observed_failures=60 "
+OBSERVED += "--set satellite.observed_satellite_years=400"
 COMMANDS = [
     "solve case2",
     "solve case2 --set problem.strategy=indirect",
@@ -32,6 +35,19 @@ COMMANDS = [
     "prices case2 --set search.q1=[2,4] --set search.r1=3 --set search.r2=[-2,2]",
     "table case2 -o t.csv",
     "export case2 -o m.lp",
+    "solve case2 --set problem.model=extended --set problem.strategy=any",
+    f"solve case2 {OBSERVED}",
+    "solve lives.toml",
+    "solve retiring.toml",
+    "solve oneweb --set search.h_parking_km=450 --set search.n_parking=6 --verify --rule one-at-a-time --effort 1e8",
+    "evaluate case2 --design r1=3,r2=-2,q1=5,k_r=5,k_q=8 --gap",
+    "simulate retiring.toml --runs 4 --years 5",
+    f"recommend {NARROW} --effort 4e6",
+    f"recommend {NARROW} {OBSERVED} --effort 4e6",
+    "recommend case2 --effort 100",
+    "forecast case2 --years 2 --runs 10 --at-least 1590",
+    "forecast retiring.toml --years 2 --runs 10 --roster roster.csv --as-of 2025-12-31",
+    "fit roster.csv --as-of 2025-12-31",
 ]
 FRAMES = {
     "table": lambda: orbitspares.table("case2"),
@@ -41,6 +57,8 @@ FRAMES = {
     "compare": lambda: orbitspares.compare("case2"),
     "frontier": lambda: orbitspares.frontier("case2"),
     "prices": lambda: orbitspares.prices("case2"),
+    "any table": lambda: orbitspares.table("lives.toml"),
+    "forecast": lambda: orbitspares.forecast("case2", years=2, runs=4),
 }
 
 

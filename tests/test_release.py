@@ -1,21 +1,34 @@
-"""What commit 02f0546 released still holds. An addition passes; a removal or a changed value fails."""
+"""What each release offered still holds. An addition passes; a removal or a changed value fails."""
 
 import json
+import shutil
 
 import pytest
 import surface
-from support import DATA, RELEASED
+from support import DATA, RELEASES
 
-from orbitspares import load, solve
+from orbitspares import fit, load, solve, table
 
-FILES = DATA / "released"
+FIRST, SECOND = DATA / "released/02f0546", DATA / "released/c8914a5"
 # Sentences may be reworded, and the work that a search or a verification takes may change.
 PROSE = {"warnings", "message", "violation_details"}
 WORK = {"evaluated", "ruled_out", "failures_simulated"}
 
 
 def section(kind):
-    return [key.partition(" ")[2] for key in RELEASED if key.startswith(kind + " ")]
+    keys = dict.fromkeys(key for record in RELEASES.values() for key in record)
+    return [key.partition(" ")[2] for key in keys if key.startswith(kind + " ")]
+
+
+def released(key):
+    """Return an entry as each release that has it recorded it."""
+    return [record[key] for record in RELEASES.values() if key in record]
+
+
+@pytest.fixture
+def beside_stored_files(tmp_path, monkeypatch):
+    shutil.copytree(SECOND, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
 
 
 def changes(old, new, place=""):
@@ -47,42 +60,71 @@ def assert_still_callable(old, new):
 
 @pytest.mark.parametrize("name", section("name"))
 def test_a_public_name(name):
-    old, new = RELEASED[f"name {name}"], surface.public_name(name)
+    new = surface.public_name(name)
     assert name in surface.orbitspares.__all__
-    assert_still_callable(old.get("arguments", []), new.get("arguments", []))
-    for member, arguments in old.get("members", {}).items():
-        assert_still_callable(arguments, new["members"][member])
+    for old in released(f"name {name}"):
+        assert_still_callable(old.get("arguments", []), new.get("arguments", []))
+        for member, arguments in old.get("members", {}).items():
+            assert_still_callable(arguments, new["members"][member])
 
 
 @pytest.mark.parametrize("command", section("flags"))
 def test_a_commands_flags(command):
-    old, new = RELEASED[f"flags {command}"], surface.flags()[command]
-    assert changes(old, new) == []
-    assert [flag for flag, (is_required, _) in new.items() if is_required and flag not in old] == []
+    new = surface.flags()[command]
+    for old in released(f"flags {command}"):
+        assert changes(old, new) == []
+        assert [flag for flag, (is_required, _) in new.items() if is_required and flag not in old] == []
 
 
 @pytest.mark.parametrize("command", section("json"))
-def test_a_commands_json(command, cli):
-    assert changes(RELEASED[f"json {command}"], surface.document(command)) == []
+def test_a_commands_json(command, beside_stored_files):
+    new = surface.document(command)
+    for old in released(f"json {command}"):
+        assert changes(old, new) == []
 
 
 @pytest.mark.parametrize("command", ["list", "solvers"])
 def test_a_listings_keys(command, cli):
-    assert set(RELEASED[f"keys {command}"]) <= set(cli(command, "--json")[0])
+    new = cli(command, "--json")[0]
+    for old in released(f"keys {command}"):
+        assert set(old) <= set(new)
 
 
 @pytest.mark.parametrize("name", section("frame"))
-def test_a_dataframes_columns(name):
-    surface.assert_has_shape(surface.FRAMES[name](), RELEASED[f"frame {name}"])
+def test_a_dataframes_columns(name, beside_stored_files):
+    new = surface.FRAMES[name]()
+    for old in released(f"frame {name}"):
+        surface.assert_has_shape(new, old)
 
 
-@pytest.mark.parametrize("table", [None, "small.csv", "small.parquet"])
-def test_stored_files_give_the_stored_result(table):
-    stored = json.loads((FILES / "small.json").read_text())
-    assert changes(stored, solve(FILES / "small.toml", table=table and FILES / table).as_dict()) == []
+@pytest.mark.parametrize("suffix", [None, ".csv", ".parquet"])
+@pytest.mark.parametrize("stem", [FIRST / "small", SECOND / "lives"], ids=["small", "lives"])
+def test_stored_files_give_the_stored_result(stem, suffix):
+    stored = json.loads(stem.with_suffix(".json").read_text())
+    assert changes(stored, solve(stem.with_suffix(".toml"), table=suffix and stem.with_suffix(suffix)).as_dict()) == []
 
 
-def test_the_stored_starter_file():
-    result = solve(load(FILES / "starter.toml"))
-    assert list(result.design.values()) == [6, 750, 4, -2, 4, 2, 10, 10, 1]
-    assert result.metrics["tessac_musd"] == pytest.approx(931.524974, abs=1e-6)
+def test_a_stored_table_with_retirements_opens_whole():
+    instance = SECOND / "retiring.toml"
+    result = solve(instance, table=SECOND / "retiring.parquet")
+    assert (result.design, result.proof["feasible"]) == (solve(instance).design, len(table(instance)))
+
+
+@pytest.mark.parametrize("name", ["roster.csv", "roster.xlsx"])
+def test_a_stored_roster_gives_the_stored_fit(name):
+    stored = json.loads((SECOND / "roster.json").read_text())
+    assert changes(stored | {"name": name}, fit(SECOND / name, as_of=stored["as_of"])) == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "design", "cost"),
+    [
+        (FIRST, [6, 750, 4, -2, 4, 2, 10, 10, 1], 931.524974),
+        (SECOND, [4, 450.0, 5, None, 1, None, 54, 40, None], 919.548406),
+    ],
+    ids=["02f0546", "c8914a5"],
+)
+def test_the_stored_starter_file(folder, design, cost):
+    result = solve(load(folder / "starter.toml"))
+    assert list(result.design.values()) == design
+    assert result.metrics["tessac_musd"] == pytest.approx(cost, abs=1e-6)
