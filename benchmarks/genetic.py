@@ -23,11 +23,11 @@ from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
 
 from orbitspares import Workers, load, solve
-from orbitspares.instances.names import DESIGN
+from orbitspares.instances.steady import DESIGN
 from orbitspares.precompute.columns import take
-from orbitspares.precompute.equations.evaluation import evaluate_parked
-from orbitspares.precompute.equations.plane import plane_tables
-from orbitspares.precompute.search.space import search_space
+from orbitspares.precompute.steady.equations.evaluation import evaluate_parked
+from orbitspares.precompute.steady.equations.plane import plane_tables
+from orbitspares.precompute.steady.search.space import search_space
 
 SEEDS = 20
 BUDGETS = {"small": (100, 100), "large": (400, 250)}  # population and generations

@@ -20,8 +20,8 @@ from speed import BASELINE, heading, measured, ours, row
 
 from orbitspares import Workers, load, recommend, simulate, solve
 from orbitspares.instances.design import spelt
-from orbitspares.instances.names import DESIGN, variables
 from orbitspares.instances.reader import parse_settings
+from orbitspares.instances.steady import DESIGN, variables
 
 PLANE_ALONE = "service.parking_fill_rate="
 TARGETS = [
@@ -188,9 +188,9 @@ def evolved(instance, failures, seed):
     from pymoo.operators.sampling.rnd import IntegerRandomSampling
     from pymoo.optimize import minimize
 
-    from orbitspares.precompute.search.space import search_space
-    from orbitspares.precompute.simulation.experiment import Experiment
-    from orbitspares.precompute.simulation.stability import instability
+    from orbitspares.precompute.steady.search.space import search_space
+    from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
+    from orbitspares.precompute.steady.simulation.stability import instability
 
     instance = load(instance, {"problem.model": "extended", "problem.strategy": "any"})
     axes = {name: search_space(instance).values(name).tolist() for name in DESIGN if name != "k_q"}
@@ -202,7 +202,7 @@ def evolved(instance, failures, seed):
         return design if design["q2"] else design | dict.fromkeys(("r2", "q2", "alpha_w"))
 
     def score(design):
-        experiment = Experiment.of(instance, design, "position")
+        experiment = SteadyExperiment.of(instance, design, "position")
         tallies = experiment.runs(
             1, max(round((0.8 * failures / 2500 - experiment.failures(0)) / instance.failures_per_year), 1), (seed,)
         )

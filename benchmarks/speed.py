@@ -149,11 +149,11 @@ def fleets():
 def simulator():
     from orbitspares import Workers, load, solve
     from orbitspares.precompute.simulation import state
-    from orbitspares.precompute.simulation.experiment import Experiment
+    from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 
     heading("Simulator", "Million events a second")
     for name, jobs in (("case1", 1), ("case1", 2), ("starlink-ageing", 1)):
-        experiment = Experiment.of(load(name), solve(name).design, "position")
+        experiment = SteadyExperiment.of(load(name), solve(name).design, "position")
         experiment.runs(1, 1, (0,))  # compiles it, or loads it from the cache
         start = time.perf_counter()
         with Workers(jobs).session("", 0) as session:

@@ -19,15 +19,10 @@ from orbitspares.instances.files import atomic, check_output
 from orbitspares.precompute.exclusive import EXCLUSIVE
 
 _PURPOSE = {
-    "P_OR": "P_OR: pick the design with the least total cost a year (TESSAC).",
     "P_VA": "P_VA: pick the design that bears the highest auxiliary launch price, c_auxiliary, within the budget. "
     "price_* is that price on the picked design and 0 on the others.",
     "Fleet": "Fleet: pick a design for each shell, at the least total cost a year within the limits on the totals.",
 }
-_MIXED = (
-    "A name has only its strategy's variables: a direct design has R2 and Q2 alone, and an indirect one all but those "
-    "and alpha_w. A direct design counts as having a parking fill rate of 1."
-)
 
 
 def map_path(path: Path) -> Path:
@@ -83,20 +78,17 @@ def _mps(model: pyo.ConcreteModel, path: Path, label: Labels) -> str:
 
 
 def _header(formulation: Formulation, about: Sequence[str], edits: Edits, label: Labels, *, is_mps: bool) -> list[str]:
-    model = formulation.model
+    model, notes = formulation.model, _PURPOSE | dict(formulation.selections[0].names.lp_notes)
     editable = list(map(label, formulation.requirements()))
-    purpose = (
-        f"The objective, {label(objective_of(model))}, is the user's." if edits.objective else _PURPOSE[model.name]
-    )
+    purpose = f"The objective, {label(objective_of(model))}, is the user's." if edits.objective else notes[model.name]
     paragraphs = [
         f"orbitspares model, format 1. {purpose}",
         *about,
         *([f"The user added or tightened {', '.join(edits.constraints)}."] if edits.constraints else []),
-        "Units: costs in M$ a year, prices in M$ a launch, fill rates from 0 to 1, altitudes in km.",
-        "Each binary pick_* is one design: n parking orbits at altitude h, then R1, R2, Q1, Q2, k_R, k_Q and alpha_w. "
-        "m is a minus sign. The CSV of the same name lists each one's metrics.",
-        *([_MIXED] if any("strategy" in part.table for part in formulation.selections) else []),
-        "Every row already meets reorder_gap, primary_capacity, auxiliary_capacity and its strategy's side rules.",
+        notes["units"],
+        f"{notes['binaries']} m is a minus sign. The CSV of the same name lists each one's metrics.",
+        *([notes["strategies"]] if any("strategy" in part.table for part in formulation.selections) else []),
+        notes["rows"],
         f"Exact edits: tighten the right-hand side of {', '.join(editable) or 'no constraint'}.",
         "Not exact: loosening a constraint"
         + (" or changing the objective" if formulation.is_reduced or formulation.is_cut else "")

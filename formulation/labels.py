@@ -8,18 +8,8 @@ import numpy as np
 import pandas as pd
 
 from orbitspares.formulation.models import Formulation
+from orbitspares.instances.vocabulary import Vocabulary
 
-_SHORT = {
-    "n_parking": "n",
-    "h_parking_km": "h",
-    "r1": "r1_",
-    "r2": "r2_",
-    "q1": "q1_",
-    "q2": "q2_",
-    "k_r": "kr",
-    "k_q": "kq",
-    "alpha_w": "a",
-}
 # The words that some LP or MPS reader takes for its own, and the starts that one takes for a number.
 _UNREADABLE = re.compile(
     r"(min|max)(imi[sz]e|imum)?|s\.?t\.?|subject|such|to|that|bounds?|bin|binary|binaries|gen|generals?|int|integers?"
@@ -35,7 +25,7 @@ class Labels:
 
     def __init__(self, formulation: Formulation) -> None:
         self._model = formulation.model
-        self._designs = {id(part.block): design_names(part.table) for part in formulation.selections}
+        self._designs = {id(part.block): design_names(part.table, part.names) for part in formulation.selections}
         self._given: dict[int, str] = {}
         self._taken: set[str] = set()
 
@@ -58,15 +48,12 @@ class Labels:
         return f"row_{name}".strip("_") if _UNREADABLE.fullmatch(name) else name
 
 
-def design_names(table: pd.DataFrame) -> list[str]:
-    """Spell each row's design in characters that every LP reader takes: m stands for minus.
-
-    >>> design_names(pd.DataFrame({"r2": [-2], "q2": [2], "alpha_w": [0.25]}))
-    ['r2_m2_q2_2_a0.25']
-    """
+def design_names(table: pd.DataFrame, names: Vocabulary) -> list[str]:
+    """Spell each row's design in characters that every LP reader takes: m stands for minus, as in r2_m2_q2_2."""
     parts = []
-    for column, short in _SHORT.items():
+    for column, variable in names.variables.items():
         if column in table:
+            short = variable.in_lp
             values = table[column].dropna().unique()
             spelt = {v: f"_{short}{np.format_float_positional(v, trim='-')}".replace("-", "m") for v in values}
             parts.append([spelt.get(value, "") for value in table[column].tolist()])

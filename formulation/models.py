@@ -10,9 +10,10 @@ import pyomo.environ as pyo
 
 from orbitspares.formulation.selection import Selection, bound, require
 from orbitspares.instances.errors import InputError
-from orbitspares.instances.names import PRICE
-from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.precompute.requirements import Requirement, limits, requirements
+from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
+from orbitspares.instances.vocabulary import PRICE, Vocabulary
+from orbitspares.precompute.horizon import requirements
+from orbitspares.precompute.requirements import Requirement, limits
 from orbitspares.precompute.search.reduction import Criteria
 
 _FRAME = ("choose_one", "price_split", "price_link")
@@ -61,20 +62,19 @@ class Formulation:
 
 
 def replenishment_model(
-    required: Iterable[Requirement], table: pd.DataFrame, criteria: Criteria, *, cut: bool
+    names: Vocabulary, required: Iterable[Requirement], table: pd.DataFrame, criteria: Criteria, *, cut: bool
 ) -> Formulation:
-    """Build P_OR: the cheapest design that meets the fill rates and the limits.
+    """Build P_OR: the cheapest design that meets the service and the limits.
 
-    Objective: `tessac`.
-    Constraints: `plane_fill_rate`, `parking_fill_rate`, `system_fill_rate`, `plane_availability`,
-    `slot_availability`, `limit_<metric>`, `cost_cutoff`.
+    Objective: the horizon's, such as `tessac`.
+    Constraints: one for each requirement, such as `plane_fill_rate` and `limit_<metric>`; `cost_cutoff`.
     """
     model = pyo.ConcreteModel("P_OR")
-    selection = Selection(model, table, criteria)
+    selection = Selection(model, names, table, criteria)
     require(selection, required)
-    model.tessac = pyo.Objective(expr=selection.selected("tessac_musd"))
+    model.add_component(names.objective, pyo.Objective(expr=selection.selected(names.cost)))
     if cut:
-        model.cost_cutoff = pyo.Constraint(expr=selection.selected("tessac_musd") <= float(table.tessac_musd.max()))
+        model.cost_cutoff = pyo.Constraint(expr=selection.selected(names.cost) <= float(table[names.cost].max()))
     return Formulation(model, (selection,), cut)
 
 
@@ -84,8 +84,8 @@ def valuation_model(instance: Instance, table: pd.DataFrame, criteria: Criteria,
     Objective: `willingness_to_pay`.
     Constraints: P_OR's, and `budget`, `auxiliary_share`, `max_price`, `price_cutoff`.
     """
-    model = pyo.ConcreteModel("P_VA")
-    selection = Selection(model, table, criteria)
+    model, names = pyo.ConcreteModel("P_VA"), vocabulary_of(instance)
+    selection = Selection(model, names, table, criteria)
     split_price(model, table)
     require(selection, requirements(instance))
     model.max_price = pyo.Constraint(expr=model.c_auxiliary <= instance.valuation.max_price_musd)
@@ -93,12 +93,12 @@ def valuation_model(instance: Instance, table: pd.DataFrame, criteria: Criteria,
     if cut:
         model.price_cutoff = pyo.Constraint(expr=model.c_auxiliary >= float(table[PRICE].min()))
     if cut and table[PRICE].min() >= instance.valuation.max_price_musd:
-        model.cost_cutoff = pyo.Constraint(expr=selection.selected("tessac_musd") <= float(table.tessac_musd.max()))
+        model.cost_cutoff = pyo.Constraint(expr=selection.selected(names.cost) <= float(table[names.cost].max()))
     return Formulation(model, (selection,), cut)
 
 
 def split_price(model: pyo.ConcreteModel, table: pd.DataFrame) -> None:
-    """Make TESSAC = a + b · c_auxiliary linear, with a copy of the price on each row that is zero unless it is picked.
+    """Make the cost a + b · c_auxiliary linear, with a copy of the price on each row that is zero unless it is picked.
 
     Variables: `c_auxiliary`, `price[row]`.
     Constraints: `price_split`, and `price_link[row]`. Its factor is the most that the row can bear, so it is tight.
@@ -115,12 +115,12 @@ def fleet_model(fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Criteria]], c
     """Build the fleet model: a design for each shell, at the least total cost within the limits on the totals.
 
     Blocks: `shell[1]`, `shell[2]`, …, each with P_OR's variables and constraints.
-    Objective: `tessac`.
+    Objective: as in P_OR.
     Constraints: `limit_<metric>`, `cost_cutoff`.
     """
-    model = pyo.ConcreteModel("Fleet")
+    model, names = pyo.ConcreteModel("Fleet"), vocabulary_of(fleet)
     model.shell = pyo.Block(range(1, len(tables) + 1))
-    selections = tuple(Selection(block, *table) for block, table in zip(model.shell.values(), tables, strict=True))
+    selections = tuple(Selection(model.shell[number], names, *table) for number, table in enumerate(tables, 1))
     for shell, selection in zip(fleet.shells, selections, strict=True):
         # A non-dominated row need not be the best at a tighter fill rate, unless the reduction looked at fill rates.
         kept = [
@@ -129,7 +129,8 @@ def fleet_model(fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Criteria]], c
         require(selection, kept)
     for limit in limits(fleet.ceilings):
         bound(model, limit, sum(selection.selected(limit.column) for selection in selections))
-    model.tessac = pyo.Objective(expr=sum(selection.selected("tessac_musd") for selection in selections))
+    total = sum(selection.selected(names.cost) for selection in selections)
+    model.add_component(names.objective, pyo.Objective(expr=total))
     if cutoff is not None:
-        model.cost_cutoff = pyo.Constraint(expr=model.tessac.expr <= cutoff)
+        model.cost_cutoff = pyo.Constraint(expr=total <= cutoff)
     return Formulation(model, selections, cutoff is not None)

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from orbitspares.instances.errors import InputError, suggest
-from orbitspares.instances.names import AT_ZERO_PRICE, IF_UNUSED, PRICE, UNUSED
+from orbitspares.instances.vocabulary import PRICE, Vocabulary
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.reduction import Criteria
 
@@ -24,9 +24,9 @@ class Selection:
     Expressions: `selected[column]`, the column's value on the picked row.
     """
 
-    def __init__(self, block: pyo.Block, table: pd.DataFrame, criteria: Criteria) -> None:
+    def __init__(self, block: pyo.Block, names: Vocabulary, table: pd.DataFrame, criteria: Criteria) -> None:
         """`criteria` are the columns on which dominated rows were dropped, if any were."""
-        self.block, self.table, self.criteria = block, table, criteria
+        self.block, self.names, self.table, self.criteria = block, names, table, criteria
         block.pick = pyo.Var(range(len(table)), domain=pyo.Binary)
         block.choose_one = pyo.Constraint(expr=weighted(np.ones(len(table)), block.pick) == 1)
         block.selected = pyo.Expression(pyo.Any)
@@ -50,16 +50,15 @@ class Selection:
 
     def column(self, column: str) -> Any:
         """Return the sum that `selected[column]` stands for."""
-        if self.is_priced and column in AT_ZERO_PRICE:
-            paid = weighted(self._values("auxiliary_launches_per_year"), self.block.price)
-            return weighted(self._values(AT_ZERO_PRICE[column]), self.block.pick) + paid
+        if self.is_priced and column in self.names.at_zero_price:
+            paid = weighted(self._values(self.names.launches_sold), self.block.price)
+            return weighted(self._values(self.names.at_zero_price[column]), self.block.pick) + paid
         return weighted(self._values(column), self.block.pick)
 
     def _values(self, column: str) -> np.ndarray:
         values: np.ndarray = self.table[column].to_numpy(dtype=float)
         if "strategy" in self.table:
-            is_unused = self.table["strategy"].isin([name for name, unused in UNUSED.items() if column in unused])
-            values = np.where(is_unused, IF_UNUSED.get(column, 0.0), values)
+            values = np.where(self.names.uses(self.table, column), values, self.names.if_unused(column))
         if not (np.abs(values) < LARGEST_COEFFICIENT).all():
             raise InputError(
                 f"{column} is null, or {LARGEST_COEFFICIENT:g} or more, on some rows, and no solver can be trusted "

@@ -1,9 +1,8 @@
 """What follows from an instance's keys, and copies of it with a few of them changed."""
 
-from orbitspares.instances.names import LAWS
 from orbitspares.instances.schema import Instance, life_of
-
-RARE_SHORTAGES = 0.9  # from this fill rate up
+from orbitspares.instances.synonyms import LAWS
+from orbitspares.instances.vocabulary import STRATEGIES
 
 
 def retirements_per_year(instance: Instance) -> float:
@@ -40,14 +39,8 @@ def strategies(instance: Instance) -> tuple[str, ...]:
         return (instance.strategy,)
     can_park = "primary" in instance.model_fields_set and not is_polar(instance.constellation.inclination_deg)
     can_fly = "auxiliary" in instance.model_fields_set
-    return ("direct",) * can_fly + ("indirect",) * can_park + ("dual",) * (can_fly and can_park)
-
-
-def counts_spares_on_hand(instance: Instance) -> bool:
-    """Return whether a plane's stock leaves its shortages out. Where they may be common, they would earn a credit."""
-    service, planes = instance.service, instance.constellation.planes
-    required = max(service.plane_fill_rate or 0, (service.system_fill_rate or 0) ** (1 / planes))
-    return instance.is_extended and required < RARE_SHORTAGES
+    is_possible = {"direct": can_fly, "indirect": can_park, "dual": can_fly and can_park}
+    return tuple(strategy for strategy in STRATEGIES if is_possible[strategy])
 
 
 def is_polar(inclination_deg: float) -> bool:

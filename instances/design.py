@@ -2,26 +2,14 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, NotRequired, TypedDict
+from typing import Any
 
 from orbitspares.instances.derived import strategies
 from orbitspares.instances.errors import InputError, brief, faults_in, suggest
-from orbitspares.instances.names import DESIGN, variables
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import Range, read_variable
-from orbitspares.instances.schema import Instance
-
-Design = dict[str, Any]
-
-
-class Row(TypedDict):
-    """One design with its metrics, and its price in a valuation."""
-
-    strategy: str
-    design: Design
-    metrics: dict[str, Any]
-    c_auxiliary_musd: NotRequired[float]
-
+from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.vocabulary import Design, Vocabulary
 
 AS_DESIGN = "As --design: "
 
@@ -33,19 +21,23 @@ def read_design(
 
     One whose range is a single value may be left out. `defaults` gives a strategy's ranges where [search] does not.
     """
-    pairs = _pairs(written) if isinstance(written, str) else _items(written)
+    names = vocabulary_of(instance)
+    pairs = _pairs(written) if isinstance(written, str) else _items(written, names)
     given: dict[str, Any] = {}
     faults = []
     for key, value in pairs:
         name = fold_key(key)
-        if name not in DESIGN:
-            faults.append(f"{brief(key)} is not a design variable. {suggest(name, DESIGN)}")
+        if name not in names.variables:
+            faults.append(f"{brief(key)} is not a design variable. {suggest(name, names.variables)}")
         elif name in given:
             faults.append(f"{name}: is given twice. Keep one.")
         given[name] = value
 
+    # In a table's row, an unused variable is NaN or NA.
+    named = {name for name in names.variables if str(given.get(name)).lower() not in ("none", "nan", "<na>")}
+    strategy, wanted = names.completed(strategies(instance), named)
     design = {}
-    for name in variables(strategy := _strategy(instance, given)):
+    for name in wanted:
         if given.get(name) is not None:
             try:
                 design[name] = read_variable(name, given[name])
@@ -59,27 +51,13 @@ def read_design(
     altitude = instance.constellation.altitude_km
     if design.get("h_parking_km", 0) > altitude - 1e-6:
         faults.append(f"h_parking_km: parking orbits lie below the constellation. Give less than {altitude:g}.")
-    if {"r1", "r2"} <= design.keys() and design["r2"] >= design["r1"]:
-        faults.append("r2: the policy is defined only with r2 below r1 (reorder_gap). Lower r2.")
+    faults += names.design_faults(design)
     if faults:
         raise faults_in("--design", faults)
     return design
 
 
-def strategy_of(design: Mapping[str, Any]) -> str:
-    """Return the strategy of a design, in which an unused variable is missing, None or 0."""
-    return "direct" if not design.get("q1") else "dual" if design.get("q2") else "indirect"
-
-
-def _strategy(instance: Instance, given: Mapping[str, Any]) -> str:
-    """Return the strategy with the fewest variables that has all the given ones, where the file leaves it open."""
-    # In a table's row, an unused variable is NaN or NA.
-    named = {name for name in DESIGN if str(given.get(name)).lower() not in ("none", "nan", "<na>")}
-    options = strategies(instance)
-    return next((strategy for strategy in options if named <= set(variables(strategy))), options[-1])
-
-
-def _items(written: Any) -> list[tuple[str, Any]]:
+def _items(written: Any, names: Vocabulary) -> list[tuple[str, Any]]:
     """Return the pairs of a mapping, or of a DataFrame's row in any of its forms."""
     if not hasattr(written, "items") and getattr(written, "design", None):  # a result
         written = written.design
@@ -92,8 +70,8 @@ def _items(written: Any) -> list[tuple[str, Any]]:
     if not hasattr(written, "items"):
         raise InputError(f"--design: {brief(written)} is not a design. Give text such as r1=3,q1=4, or a dictionary.")
     pairs = list(written.items())
-    if any(key == "tessac_musd" for key, _ in pairs):  # a row of results, whose other columns are no slips
-        return [(key, value) for key, value in pairs if key in DESIGN]
+    if any(key == names.cost for key, _ in pairs):  # a row of results, whose other columns are no slips
+        return [(key, value) for key, value in pairs if key in names.variables]
     return pairs
 
 

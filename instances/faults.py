@@ -8,9 +8,10 @@ from pydantic import BaseModel, ValidationError
 
 from orbitspares.instances.derived import is_polar
 from orbitspares.instances.errors import brief, faults_in, suggest
-from orbitspares.instances.names import LAWS
+from orbitspares.instances.horizons import vocabulary_in
 from orbitspares.instances.schema import Constellation, Document, Instance, Origin, life_of
-from orbitspares.instances.values import fold, read_number
+from orbitspares.instances.synonyms import LAWS
+from orbitspares.instances.values import fold, read_number, section_of
 
 Model = TypeVar("Model", bound=Document)
 
@@ -68,12 +69,6 @@ def _nearest(key: str, known: list[str]) -> str:
     return suggest(leaf, dict.fromkeys(name.partition(".")[0] for name in known))
 
 
-def section_of(document: Mapping[str, Any], name: str) -> dict[str, Any]:
-    """Return a section of an unchecked document, or nothing if it is missing or malformed."""
-    section = document.get(name)
-    return section if isinstance(section, dict) else {}
-
-
 def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
     """Yield the faults between keys. This reads the unchecked document, so that one message can list every fault."""
     problem, satellite, service = (section_of(document, name) for name in ("problem", "satellite", "service"))
@@ -103,14 +98,7 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
         yield from _one_of(name, launcher, "processing_weeks", "processing_days")
         yield from _one_of(name, launcher, "mean_wait_weeks", "mean_wait_days")
 
-    if service.keys().isdisjoint(("plane_fill_rate", "plane_availability", "slot_availability", "system_fill_rate")):
-        yield (
-            "service.plane_fill_rate: missing. Add it, such as 0.98, or give service.plane_availability, "
-            "slot_availability or system_fill_rate."
-        )
-
-    if valuation and strategy != "dual":
-        yield 'problem.strategy: a valuation prices the second of two channels. Set it to "dual".'
+    yield from vocabulary_in(document).conflicts(document, strategy)
     if valuation and "per_satellite_musd" in section_of(document, "auxiliary"):
         yield "auxiliary.per_satellite_musd: the auxiliary price is the unknown of a valuation. Remove this key."
     if strategy != "direct" and _is_polar(document):

@@ -5,22 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from orbitspares.instances.errors import brief, suggest
-from orbitspares.instances.names import WHOLE
+from orbitspares.instances.horizons import VARIABLES
 from orbitspares.instances.values import read_within
 
 MAX_VALUES = 5000
 DECIMALS = 9  # so that 0.1 + 2 × 0.1 is the value 0.3, in a table and in a variable's name
-BOUNDS = {
-    "n_parking": (1, 200),
-    "h_parking_km": (100, 50_000),
-    "r1": (-100, 500),
-    "r2": (-100, 500),
-    "q1": (1, 1000),
-    "q2": (1, 1000),
-    "k_r": (-100, 4999),
-    "k_q": (1, 1000),
-    "alpha_w": (0, 1000),
-}
 
 
 @dataclass(frozen=True)
@@ -64,7 +53,9 @@ def round_step(span: float) -> float:
 
 def read_variable(name: str, value: object) -> float:
     """Read one value of a decision variable."""
-    return round(read_within(value, *BOUNDS[name], whole=name in WHOLE), DECIMALS) + 0  # + 0 turns -0.0 into 0.0
+    variable = VARIABLES[name]
+    number = read_within(value, variable.low, variable.high, whole=variable.is_whole)
+    return round(number, DECIMALS) + 0  # + 0 turns -0.0 into 0.0
 
 
 def read_range(name: str, written: Any) -> Range:
@@ -83,13 +74,13 @@ def read_range(name: str, written: Any) -> Range:
 
 def _read_span(name: str, written: dict[str, Any]) -> Range:
     faults = [f"lacks {end}. Write {{ min = 1, max = 20 }}." for end in ("min", "max") if end not in written]
-    given = {}
+    given, is_whole = {}, VARIABLES[name].is_whole
     for key, value in written.items():
         try:
             if key in ("min", "max"):
                 given[key] = read_variable(name, value)
             elif key == "step":
-                given[key] = read_within(value, 1 if name in WHOLE else 1e-6, 50_000, whole=name in WHOLE)
+                given[key] = read_within(value, 1 if is_whole else 1e-6, 50_000, whole=is_whole)
             else:
                 raise ValueError(f"unknown key. {suggest(key, ('min', 'max', 'step'))}")
         except ValueError as error:
@@ -99,6 +90,6 @@ def _read_span(name: str, written: dict[str, Any]) -> Range:
     low, high = given["min"], given["max"]
     if low > high:
         raise ValueError(f"is an empty range: min {low:g} is above max {high:g}. Swap them.")
-    if "step" in given or name in WHOLE or low == high:
+    if "step" in given or is_whole or low == high:
         return Range(steps(low, high, given.get("step", 1)))
-    return Range(tuple(sorted({*steps(low, high, round_step(high - low)), high})), continuous=name == "alpha_w")
+    return Range(tuple(sorted({*steps(low, high, round_step(high - low)), high})), VARIABLES[name].is_continuous)

@@ -7,10 +7,12 @@ from typing import Any, TypeVar, cast
 
 from orbitspares.instances.code import read_code
 from orbitspares.instances.errors import InputError, brief, faults_in, plain, suggest
-from orbitspares.instances.faults import check_life, conflicts, section_of, validated
-from orbitspares.instances.names import TOTALS, displaced
+from orbitspares.instances.faults import check_life, conflicts, validated
+from orbitspares.instances.horizons import TAKEN_BY
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
-from orbitspares.instances.schema import FORMAT, Document, Fleet, FleetFile, Instance, Origin
+from orbitspares.instances.schema import FORMAT, Document, Fleet, FleetFile, Instance, Origin, vocabulary_of
+from orbitspares.instances.synonyms import displaced
+from orbitspares.instances.values import section_of
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance | Fleet
 Changes = Mapping[str, Any]
@@ -59,12 +61,21 @@ def changed(instance: Loaded, changes: Changes) -> Loaded:
     return cast("Loaded", load(instance, changes))
 
 
-def load_shell(source: Source, purpose: str) -> Instance:
-    """Load one shell for a job that does not take a fleet."""
+def load_for(source: Source, command: str) -> Instance | Fleet:
+    """Load an instance or a fleet, and refuse it if the command does not take its horizon."""
     loaded = load(source)
+    if command not in TAKEN_BY[(names := vocabulary_of(loaded)).name]:
+        fix = f"Use solve or recommend, or remove the section [{names.section}]."
+        raise faults_in(loaded.origin.label, [f"is {names.title}, and {command} does not work on one. {fix}"])
+    return loaded
+
+
+def load_shell(source: Source, command: str) -> Instance:
+    """Load one shell for a command that does not take a fleet."""
+    loaded = load_for(source, command)
     if isinstance(loaded, Fleet):
         fix = "Give it one shell's instance. A fleet works with solve, export and sweep."
-        raise faults_in(loaded.origin.label, [f"is a fleet, and {purpose} does not work on a fleet. {fix}"])
+        raise faults_in(loaded.origin.label, [f"is a fleet, and {command} does not work on a fleet. {fix}"])
     return loaded
 
 
@@ -184,10 +195,11 @@ def _check_count(count: int, key: str, origin: Origin) -> None:
 
 
 def _fleet(head: Document, shells: list[Instance]) -> Fleet:
+    totals = [name for name, metric in vocabulary_of(shells[0]).metrics.items() if metric.is_total]
     faults = [
-        f"limits.{metric}: has no total over shells. Limit it in a shell's file, or limit one of: {', '.join(TOTALS)}."
+        f"limits.{metric}: has no total over shells. Limit it in a shell's file, or limit one of: {', '.join(totals)}."
         for metric in head.ceilings
-        if metric not in TOTALS
+        if metric not in totals
     ] + [
         f'{shell.origin.label}: problem.kind: a fleet minimises its cost. Set it to "replenishment".'
         for shell in shells

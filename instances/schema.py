@@ -17,23 +17,39 @@ from pydantic import (
     create_model,
 )
 
+from orbitspares.instances.horizons import METRICS, VARIABLES, vocabulary_in
 from orbitspares.instances.lives import Life, rate_not_exceeded
-from orbitspares.instances.names import METRICS, SHARES
 from orbitspares.instances.ranges import Range, read_range
 from orbitspares.instances.values import (
-    choice,
+    read_choice,
     read_name,
     read_number,
     read_rates,
     read_share,
+    read_share_within,
     read_switch,
-    share_within,
-    within,
+    read_within,
 )
+from orbitspares.instances.vocabulary import Vocabulary
 
 FORMAT = 1
 MAX_PRICE_MUSD = 100_000.0
 STANDARD_GRAVITY = 9.80665  # m/s²
+
+
+def within(low: float, high: float, *, whole: bool = False) -> BeforeValidator:
+    """Return the validator of a number between two inclusive limits."""
+    return BeforeValidator(lambda value: read_within(value, low, high, whole=whole))
+
+
+def choice(*options: str) -> BeforeValidator:
+    """Return the validator of one word among several."""
+    return BeforeValidator(lambda value: read_choice(value, options))
+
+
+def share_within(low: float, high: float) -> BeforeValidator:
+    """Return the validator of a share between two inclusive limits, which may be given as a percentage."""
+    return BeforeValidator(lambda value: read_share_within(value, low, high))
 
 
 def _read_format(value: object) -> int:
@@ -165,20 +181,6 @@ class Service(Keys):
     confidence: Annotated[float, share_within(0.001, 0.999999)] = 0.9
 
 
-class Search(Keys):
-    """[search]: the range of each decision variable. One left out follows from the instance."""
-
-    n_parking: Axis | None = None
-    h_parking_km: Axis | None = None
-    r1: Axis | None = None
-    r2: Axis | None = None
-    q1: Axis | None = None
-    q2: Axis | None = None
-    k_r: Axis | None = None
-    k_q: Axis | None = None
-    alpha_w: Axis | None = None
-
-
 class Valuation(Keys):
     """[valuation]: the terms of P_VA."""
 
@@ -188,7 +190,10 @@ class Valuation(Keys):
     max_price_musd: Annotated[float, within(1e-6, MAX_PRICE_MUSD)] = MAX_PRICE_MUSD
 
 
-_LIMITS: dict[str, Any] = {metric: ((Share if metric in SHARES else Ceiling) | None, None) for metric in METRICS}
+# [search] has the range of each variable, and [limits] a ceiling on each metric.
+_RANGES: dict[str, Any] = dict.fromkeys(VARIABLES, (Axis | None, None))
+_LIMITS: dict[str, Any] = {name: ((Share if each.is_share else Ceiling) | None, None) for name, each in METRICS.items()}
+Search: Any = create_model("Search", __base__=Keys, __module__=__name__, **_RANGES)
 Limits: Any = create_model("Limits", __base__=Keys, __module__=__name__, **_LIMITS)
 
 
@@ -265,12 +270,9 @@ class Instance(Document):
 
     @property
     def _slot_rate(self) -> float:
-        satellite = self.satellite
-        return (
-            satellite.failures_per_year
-            if satellite.failures_per_year and not satellite.dead_on_arrival
-            else life_of(self).failures
-        )
+        if self.satellite.failures_per_year and not self.satellite.dead_on_arrival:
+            return self.satellite.failures_per_year
+        return life_of(self).failures
 
 
 def life_of(instance: Instance) -> Life:
@@ -296,6 +298,11 @@ class Fleet(Document):
     """Several shells, with limits on their totals. Make one with `load`."""
 
     shells: tuple[Instance, ...]
+
+
+def vocabulary_of(instance: Instance | Fleet) -> Vocabulary:
+    """Return the names of an instance's horizon."""
+    return vocabulary_in(instance.shells[0].model_fields_set)
 
 
 class Manifest(Keys):

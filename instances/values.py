@@ -3,10 +3,9 @@
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
-
-from pydantic import BeforeValidator
 
 from orbitspares.instances.errors import brief, plain, suggest
 
@@ -16,6 +15,12 @@ _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)(e[+-]?\d{1,4})?")
 def fold(word: object) -> str:
     """Return a key or a choice in its usual spelling."""
     return unicodedata.normalize("NFKC", str(word)).strip().lower()
+
+
+def section_of(document: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """Return a section of an unchecked document, or nothing if it is missing or malformed."""
+    section = document.get(name)
+    return section if isinstance(section, dict) else {}
 
 
 def read_number(value: object) -> float:
@@ -67,11 +72,6 @@ def read_within(value: object, low: float, high: float, *, whole: bool = False) 
     return int(result) if whole else result
 
 
-def within(low: float, high: float, *, whole: bool = False) -> BeforeValidator:
-    """Return the validator of a number between two inclusive limits."""
-    return BeforeValidator(lambda value: read_within(value, low, high, whole=whole))
-
-
 def _not_a_bare_percentage(value: object, low: float, high: float) -> float:
     share = read_percent(value)
     if share > 1 and low <= share / 100 <= high and "%" not in str(value):
@@ -87,17 +87,17 @@ def read_share(value: object) -> float:
     return result
 
 
+def read_share_within(value: object, low: float, high: float) -> float:
+    """Read a share between two inclusive limits."""
+    return read_within(_not_a_bare_percentage(value, low, high), low, high)
+
+
 def read_choice(value: object, options: tuple[str, ...]) -> str:
     """Read one word among several."""
     word = re.sub(r"[ _]", "-", fold(value))
     if word not in options:
         raise ValueError(f"{brief(value)} is not a choice. {suggest(word, options)}")
     return word
-
-
-def choice(*options: str) -> BeforeValidator:
-    """Return the validator of one word among several."""
-    return BeforeValidator(lambda value: read_choice(value, options))
 
 
 def read_switch(value: object) -> bool:
@@ -113,11 +113,6 @@ def read_name(value: Any) -> str:
     if isinstance(value, dict | list) or len(str(value)) > 300:
         raise ValueError("must be text of at most 300 characters.")
     return " ".join(plain(unicodedata.normalize("NFC", str(value))).split())
-
-
-def share_within(low: float, high: float) -> BeforeValidator:
-    """Return the validator of a share between two inclusive limits, which may be given as a percentage."""
-    return BeforeValidator(lambda value: read_within(_not_a_bare_percentage(value, low, high), low, high))
 
 
 def read_rates(value: object) -> tuple[float, ...]:

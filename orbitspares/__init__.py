@@ -1,9 +1,8 @@
 """Plan the spares of a satellite constellation, with a proof of optimality. docs/python.md is the guide."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from orbitspares.precompute.exclusive import EXCLUSIVE
+from orbitspares.precompute.exclusive import imported
 
 if TYPE_CHECKING:
     from orbitspares.instances.errors import InputError
@@ -11,22 +10,23 @@ if TYPE_CHECKING:
     from orbitspares.instances.schema import Fleet, Instance
     from orbitspares.planning.designs import evaluate, table, write_table
     from orbitspares.planning.problem import Problem
-    from orbitspares.planning.recommending import recommend
     from orbitspares.planning.results import NotOptimal, Result
-    from orbitspares.planning.simulating import simulate
     from orbitspares.planning.solving import build, solve
-    from orbitspares.planning.verification import verify
     from orbitspares.precompute.workers import Workers
     from orbitspares.presentation.plotting import plot
     from orbitspares.presentation.report import write_report
     from orbitspares.solvers.settings import Solver
-    from orbitspares.studies.choices import compare, frontier
-    from orbitspares.studies.demand import prices
-    from orbitspares.studies.fitting import fit
-    from orbitspares.studies.forecasting import forecast
-    from orbitspares.studies.paper.reproduction import reproduce
-    from orbitspares.studies.paper.validation import validate
-    from orbitspares.studies.sweeping import sweep
+    from orbitspares.studies.compare import compare
+    from orbitspares.studies.fit import fit
+    from orbitspares.studies.forecast import forecast
+    from orbitspares.studies.steady.frontier import frontier
+    from orbitspares.studies.steady.paper.reproduction import reproduce
+    from orbitspares.studies.steady.paper.validation import validate
+    from orbitspares.studies.steady.prices import prices
+    from orbitspares.studies.sweep import sweep
+    from orbitspares.verification.recommend import recommend
+    from orbitspares.verification.simulate import simulate
+    from orbitspares.verification.verify import verify
 
 __version__ = "0.2.0"
 __all__ = [
@@ -66,30 +66,30 @@ _HOMES = {
     "instances.errors": ("InputError",),
     "instances.reader": ("load",),
     "instances.schema": ("Fleet", "Instance"),
-    "studies.paper.reproduction": ("reproduce",),
-    "studies.paper.validation": ("validate",),
+    "studies.steady.paper.reproduction": ("reproduce",),
+    "studies.steady.paper.validation": ("validate",),
     "precompute.workers": ("Workers",),
-    "planning.recommending": ("recommend",),
+    "verification.recommend": ("recommend",),
     "planning.problem": ("Problem",),
     "presentation.report": ("write_report",),
     "planning.results": ("NotOptimal", "Result"),
-    "planning.simulating": ("simulate",),
-    "planning.verification": ("verify",),
+    "verification.simulate": ("simulate",),
+    "verification.verify": ("verify",),
     "solvers.settings": ("Solver",),
-    "studies.choices": ("compare", "frontier"),
+    "studies.compare": ("compare",),
+    "studies.steady.frontier": ("frontier",),
     "presentation.plotting": ("plot",),
-    "studies.fitting": ("fit",),
-    "studies.forecasting": ("forecast",),
-    "studies.demand": ("prices",),
-    "studies.sweeping": ("sweep",),
+    "studies.fit": ("fit",),
+    "studies.forecast": ("forecast",),
+    "studies.steady.prices": ("prices",),
+    "studies.sweep": ("sweep",),
 }
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
-            with EXCLUSIVE:  # two threads that import the same libraries in different orders can deadlock
-                return getattr(import_module(f"orbitspares.{module}"), name)
+            return getattr(imported(module), name)
     raise AttributeError(f"module 'orbitspares' has no attribute {name!r}")
 
 

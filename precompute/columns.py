@@ -1,6 +1,6 @@
 """A table as a dictionary of equally long arrays, which is what the numerical code passes around."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,8 @@ def pieces(weights: Array, limit: float) -> list[slice]:
     return list(map(slice, cuts, cuts[1:]))
 
 
-def strategy_names(rows: Columns) -> Array:
-    """Return each row's strategy. A variable that it does not use is 0."""
-    return np.where(rows["q1"] == 0, "direct", np.where(rows["q2"] == 0, "indirect", "dual"))
+def distinct(rows: Columns, names: Iterable[str]) -> Columns:
+    """Return the first row of each combination of some columns, in their order."""
+    if not length(rows):
+        return rows
+    return take(rows, np.sort(np.unique(np.array([rows[name] for name in names]), axis=1, return_index=True)[1]))

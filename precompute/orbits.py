@@ -11,6 +11,7 @@ MU_KM3_S2 = 398600.4418
 EARTH_RADIUS_KM = 6378.137
 J2 = 1.08262668e-3
 WEEK_S = 604_800
+TRANSFER = ("delta_v_m_s", "propellant_kg", "transfer_weeks")  # the metrics that follow from a route alone
 
 
 @dataclass(frozen=True)

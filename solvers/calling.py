@@ -159,13 +159,6 @@ def survey() -> list[dict[str, Any]]:
             limit, fault = variable_limit(Solver(name)), None
         except InputError as error:
             limit, fault = None, str(error)
-        found.append(
-            {
-                "solver": name,
-                "works": fault is None,
-                "variable_limit": limit,
-                "install": description.install,
-                "fault": fault,
-            }
-        )
+        state = {"solver": name, "works": fault is None, "variable_limit": limit}
+        found.append(state | {"install": description.install, "fault": fault})
     return found

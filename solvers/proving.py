@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 import pyomo.environ as pyo
@@ -10,7 +11,7 @@ from pyomo.common.modeling import unique_component_name
 from orbitspares.formulation.edits import Edits
 from orbitspares.formulation.models import Formulation
 from orbitspares.solvers.calling import call
-from orbitspares.solvers.combining import TooManyChoices, best_choice
+from orbitspares.solvers.dynamic_programme import TooManyChoices, best_choice
 from orbitspares.solvers.scan import Picks, Scan
 from orbitspares.solvers.settings import Claim, Solver
 
@@ -23,7 +24,7 @@ _RETRIES = 30
 class Solution:
     """A checked answer to a model. `Problem.result` turns it into designs and metrics."""
 
-    status: str  # "optimal", "infeasible" or "unproven"
+    status: Literal["optimal", "infeasible", "unproven"]
     solver: str
     picks: Picks | None = None
     objective: float | None = None

@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 
 from orbitspares.formulation.linear import linear, objective_of, sides
 from orbitspares.formulation.models import Formulation
-from orbitspares.instances.names import AT_ZERO_PRICE, PRICE
+from orbitspares.instances.vocabulary import PRICE
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.costs import highest_price
+from orbitspares.precompute.prices import highest_price
 
 Picks = tuple[int, ...]  # a row of each table
 
@@ -39,7 +39,7 @@ class Scan:
 
     def __init__(self, formulation: Formulation) -> None:
         self.tables = [selection.table for selection in formulation.selections]
-        self._position = formulation.positions()
+        self._position, self._names = formulation.positions(), formulation.selections[0].names
         objective = objective_of(formulation.model)
         self.sign = -1 if objective.sense == pyo.maximize else 1
         self.scores, gain, constant = self._arrays(self.sign * objective.expr)
@@ -107,8 +107,8 @@ class Scan:
         for table, rows in enumerate(self.tables):
             keys = [self.scores[table], ~self.allowed(picks, table)]
             if self.price is not None:
-                paid = rows.auxiliary_launches_per_year.to_numpy() * self.price
-                keys.insert(0, rows[AT_ZERO_PRICE["tessac_musd"]].to_numpy() + paid)
+                paid = rows[self._names.launches_sold].to_numpy() * self.price
+                keys.insert(0, rows[self._names.at_zero_price[self._names.cost]].to_numpy() + paid)
             if self.holds(trial := (*picks[:table], int(np.lexsort(keys)[0]), *picks[table + 1 :])):
                 picks = trial
         return self._twins_in_order(picks) if self.holds(picks) else None

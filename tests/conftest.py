@@ -6,7 +6,8 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from orbitspares.cli.app import app
-from orbitspares.precompute.search import enumeration, space
+from orbitspares.precompute.search import space
+from orbitspares.precompute.steady.search import enumeration
 
 gc.set_threshold(100_000)  # as the command does
 settings.register_profile(

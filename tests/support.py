@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 
 import orbitspares
-from orbitspares.instances.names import STRATEGIES, variables
 from orbitspares.instances.reader import BUNDLED
-from orbitspares.precompute.equations.evaluation import evaluate_designs
+from orbitspares.instances.steady import variables
+from orbitspares.instances.vocabulary import STRATEGIES
+from orbitspares.precompute.steady.equations.evaluation import evaluate_designs
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(__file__).parent / "data"

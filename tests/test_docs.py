@@ -11,8 +11,8 @@ from support import ROOT
 
 import orbitspares
 from orbitspares.instances.faults import known_keys
-from orbitspares.instances.names import DESIGN, METRICS
 from orbitspares.instances.schema import Instance
+from orbitspares.instances.steady import DESIGN, METRICS
 from orbitspares.solvers.catalogue import CATALOGUE
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -102,6 +102,12 @@ def test_the_formulation_page_names_every_constraint():
 
 def test_every_public_name_exists():
     assert all(callable(getattr(orbitspares, name)) for name in orbitspares.__all__)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_source_files_that_a_page_names_exist(page):
+    paths = re.findall(r"`((?:instances|precompute|formulation|solvers|orbitspares|tests)/[\w/.-]*)`", text(page))
+    assert [path for path in paths if "NAME" not in path and not (ROOT / path).exists()] == []
 
 
 @pytest.mark.parametrize("page", PAGES)

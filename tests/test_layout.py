@@ -1,19 +1,28 @@
-"""Imports go one way, and no module reaches into another's private names."""
+"""Imports go one way, shared code knows no horizon, and no module reaches into another's private names."""
 
 import ast
 
 import pytest
 from support import ROOT
 
+from orbitspares.instances.horizons import HORIZONS
+
 TOP_LEVEL = ["instances", "precompute", "formulation", "solvers"]
 LAYERS = [
     "instances",
     "precompute",
-    *(f"precompute.{name}" for name in ("equations", "simulation", "search", "tables")),
+    *(f"precompute.{name}" for name in ("search", "horizon", "tables", "simulation", "steady")),
     "formulation",
     "solvers",
-    *("planning", "studies", "presentation", "cli"),
+    *("advice", "planning", "verification", "studies", "presentation", "cli"),
 ]
+MODULES = {
+    ".".join(path.relative_to(base).with_suffix("").parts): list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    for base, pattern in [*((ROOT, f"{name}/**/*.py") for name in TOP_LEVEL), (ROOT / "orbitspares", "**/*.py")]
+    for path in base.glob(pattern)
+}
+# The lists of the horizons, of the public names and of the commands.
+REGISTERS = ("instances.horizons", "__init__", "cli.app")
 
 
 def layer_of(module):
@@ -21,11 +30,9 @@ def layer_of(module):
 
 
 def nodes_of(layer):
-    base = ROOT if layer.partition(".")[0] in TOP_LEVEL else ROOT / "orbitspares"
-    paths = (base / layer.replace(".", "/")).rglob("*.py")
-    own = [path for path in paths if LAYERS[layer_of(".".join(path.relative_to(base).parts))] == layer]
+    own = [nodes for module, nodes in MODULES.items() if layer_of(module) == LAYERS.index(layer)]
     assert own
-    return [node for path in own for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+    return [node for nodes in own for node in nodes]
 
 
 def imported(nodes):
@@ -44,8 +51,27 @@ def test_a_folder_imports_only_from_those_above_it(layer):
     ] == []
     if layer.partition(".")[0] in TOP_LEVEL:
         assert any(name.startswith("pyomo") for name in names) == (layer in ("formulation", "solvers"))
-    if layer == "precompute.simulation":
-        assert [name for name in own if ".equations." in name] == []
+
+
+def test_the_simulation_uses_none_of_the_equations():
+    nodes = [node for module, own in MODULES.items() if ".simulation." in module for node in own]
+    assert [name for name in imported(nodes) if ".equations." in name] == []
+
+
+@pytest.mark.parametrize("horizon", HORIZONS, ids=lambda horizon: horizon.name)
+def test_no_other_code_imports_a_horizons_own_or_names_its_cost(horizon):
+    for module, nodes in MODULES.items():
+        if horizon.name not in module.split(".") and module not in REGISTERS:
+            assert [name for name in imported(nodes) if horizon.name in name.split(".")] == [], module
+            assert horizon.cost not in [node.value for node in nodes if isinstance(node, ast.Constant)], module
+
+
+def test_only_the_command_line_imports_our_modules_inside_a_function():
+    """Elsewhere they stand at the top, or come through `imported`, which takes the lock."""
+    for module, nodes in MODULES.items():
+        inside = [part for node in nodes if isinstance(node, ast.FunctionDef) for part in ast.walk(node)]
+        if not module.startswith(("cli.", "__main__")):
+            assert [name for name in imported(inside) if name.startswith("orbitspares")] == [], module
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 import orbitspares
-from orbitspares.cli import checking, files, records, solving, studying
-from orbitspares.cli.options import guarded
+from orbitspares.cli import checking, files, forecasting, solving, studying
+from orbitspares.cli.running import guarded
+from orbitspares.cli.steady import commands as steady
 
 app = typer.Typer(
     help="Plan the spares of a satellite constellation, with a proof of optimality. Try: orbitspares solve case1",
@@ -35,8 +36,16 @@ def _options(
 
 
 for command in (
-    *(solving.solve, solving.recommend, records.forecast, records.fit, solving.evaluate, files.table, files.export),
-    *(checking.simulate, studying.sweep, studying.compare, studying.frontier, studying.prices),
-    *(files.new, files.list_, solving.solvers, checking.validate, checking.reproduce),
+    *(
+        solving.solve,
+        solving.recommend,
+        forecasting.forecast,
+        forecasting.fit,
+        solving.evaluate,
+        files.table,
+        files.export,
+    ),
+    *(checking.simulate, studying.sweep, studying.compare, steady.frontier, steady.prices),
+    *(files.new, files.list_, solving.solvers, steady.validate, steady.reproduce),
 ):
     app.command(command.__name__.rstrip("_"))(guarded(command))

@@ -6,17 +6,19 @@ from typing import Annotated
 import typer
 
 import orbitspares
-from orbitspares.cli.options import InstanceName, Jobs, Json, NoReduce, Scheduler, Settings, finish, loaded, working
+from orbitspares.cli import options
+from orbitspares.cli.running import finish, loaded, working
 from orbitspares.instances.errors import InputError
+from orbitspares.instances.files import check_output, write_text
 
 
 def table(
-    instance: InstanceName,
+    instance: options.InstanceName,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE.parquet|.csv", help="The file to write.")],
-    settings: Settings = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    as_json: Json = False,
+    settings: options.Settings = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
 ) -> None:
     """Save every feasible design with its metrics."""
     given = loaded(instance, settings)
@@ -28,16 +30,16 @@ def table(
 
 
 def export(
-    instance: InstanceName,
+    instance: options.InstanceName,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE.lp|.mps", help="The file to write.")],
-    settings: Settings = None,
-    no_reduce: NoReduce = False,
+    settings: options.Settings = None,
+    no_reduce: options.NoReduce = False,
     max_rows: Annotated[
         int | None, typer.Option(metavar="N", help="Keep the N best rows, under a cut-off constraint.")
     ] = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    as_json: Json = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
 ) -> None:
     """Write the MIP for any solver, and a map of its variables."""
     given = loaded(instance, settings)
@@ -49,11 +51,8 @@ def export(
     problem.export(output)
     written = {"file": str(output), "map": str(map_path(output)), "rows": len(problem.table)}
     more = " The fleet's optimum may need them all." if max_rows and len(problem.table) > max_rows else ""
-    _done(
-        "Wrote {file}, with {rows:,} designs. {map} maps its variables to them.".format(**written) + more,
-        written,
-        as_json=as_json,
-    )
+    message = "Wrote {file}, with {rows:,} designs. {map} maps its variables to them.".format(**written)
+    _done(message + more, written, as_json=as_json)
 
 
 def new(
@@ -62,7 +61,6 @@ def new(
 ) -> None:
     """Write a commented instance file to start from."""
     from orbitspares.cli.terminal import say
-    from orbitspares.instances.files import check_output, write_text
     from orbitspares.instances.reader import STARTER
 
     text, file = STARTER.read_text(encoding="utf-8"), file or output
@@ -75,7 +73,7 @@ def new(
     return say(f"Wrote {file}. Put in your values, then run: orbitspares recommend {file}")
 
 
-def list_(as_json: Json = False) -> None:
+def list_(as_json: options.Json = False) -> None:
     """List the bundled instances."""
     from orbitspares.cli.terminal import say, say_json, say_table
     from orbitspares.instances.reader import BUNDLED

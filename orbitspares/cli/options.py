@@ -1,22 +1,9 @@
-"""What the commands share: options, loading, workers, and the way a run ends."""
+"""The options that several commands share."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
-
-from orbitspares.instances.errors import InputError
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from orbitspares import Fleet, Instance, Workers
-
-BAD_INPUT, INFEASIBLE, UNPROVEN = 2, 3, 4
 
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A TOML or JSON file, or a name from `list`.")]
 Settings = Annotated[
@@ -31,78 +18,8 @@ Rule = Annotated[
     str, typer.Option(metavar="position|one-at-a-time", help="Whether a simulated plane's orders may overlap.")
 ]
 Runs = Annotated[int, typer.Option(metavar="N", help="Independent runs.")]
+Years = Annotated[int, typer.Option(metavar="Y", help="Years in each run, after its warm-up.")]
 Design = Annotated[str | None, typer.Option(metavar="NAME=VALUE,...", help="As in `evaluate`. Default: the optimum.")]
 Seed = Annotated[int, typer.Option(metavar="S", help="Seed of the simulation.")]
 Csv = Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.csv", help="Also write the table.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE.png|.svg", help="Also draw a chart.")]
-
-
-def guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn the API's two exceptions, and the death of a worker, into a message and an exit status."""
-
-    @wraps(command)
-    def run(**arguments: Any) -> None:
-        from concurrent.futures import BrokenExecutor
-
-        from orbitspares.planning.results import NotOptimal
-
-        try:
-            try:
-                command(**arguments)
-            except NotOptimal as failure:
-                from orbitspares.cli.screens import show_result
-
-                show_result(failure.result, as_json=arguments.get("as_json", False))
-                finish(failure.result.status)
-        except InputError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            raise typer.Exit(BAD_INPUT) from None
-        except BrokenExecutor:
-            print("Error: a worker process was killed, perhaps for want of memory. Try --jobs 1.", file=sys.stderr)
-            raise typer.Exit(UNPROVEN) from None
-
-    return run
-
-
-def finish(status: str) -> None:
-    """End with the exit status of a result's or a verification's status."""
-    if status not in ("optimal", "verified"):
-        raise typer.Exit(INFEASIBLE if status == "infeasible" else UNPROVEN)
-
-
-def loaded(name: str, settings: list[str] | None, *, searched: bool = True) -> "Instance | Fleet":
-    """Load an instance with its --set changes, and refuse ranges past the limits before anything heavy is imported."""
-    from orbitspares.instances.reader import load, parse_settings
-    from orbitspares.precompute.search.space import search_spaces
-
-    instance = load(name, parse_settings(settings or []))
-    if searched:
-        search_spaces(instance)
-    return instance
-
-
-@contextmanager
-def working(jobs: int | None, scheduler: str | None) -> Iterator["Workers"]:
-    """Yield the workers, with a progress bar on a terminal."""
-    from orbitspares.cli.terminal import progress_bar
-    from orbitspares.precompute.workers import CommandWorkers
-
-    with ExitStack() as stack:
-        executor = stack.enter_context(_cluster(scheduler)) if scheduler else None
-        yield CommandWorkers(jobs, executor, stack.enter_context(progress_bar()))
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator["Executor"]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs the dask extra. Install it: pip install "dask[distributed]".') from None
-    try:
-        client = Client(address, timeout=10)
-        client.wait_for_workers(1, timeout=60)
-    except (OSError, ValueError, RuntimeError) as error:
-        fix = "Check the address, and that the scheduler runs and has a worker."
-        raise InputError(f"--scheduler {address}: {str(error).rstrip('.')}. {fix}") from None
-    with client:
-        yield client.get_executor(pure=False)

@@ -7,52 +7,40 @@ from typing import Annotated, Any
 import typer
 
 import orbitspares
-from orbitspares.cli.options import (
-    InstanceName,
-    Jobs,
-    Json,
-    NoReduce,
-    Rule,
-    Scheduler,
-    Seed,
-    Settings,
-    finish,
-    loaded,
-    working,
-)
+from orbitspares.cli import options
+from orbitspares.cli.running import finish, loaded, working
 from orbitspares.instances.errors import InputError
-from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT
+from orbitspares.instances.files import REPORT_SUFFIXES, check_output
+from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort, read_rule
 
 SolverName = Annotated[str, typer.Option(metavar="NAME", help="One from `solvers`, or another Pyomo name.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a report.")]
 
 
 def solve(
-    instance: InstanceName,
-    settings: Settings = None,
+    instance: options.InstanceName,
+    settings: options.Settings = None,
     solver: SolverName = "highs",
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds for the solver, and for the search of a large space.")
     ] = None,
     solver_option: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Passed to the solver.")] = None,
     solver_log: Annotated[bool, typer.Option("--solver-log", help="Show the solver's log on standard error.")] = False,
-    no_reduce: NoReduce = False,
+    no_reduce: options.NoReduce = False,
     table: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the designs from a saved table.")] = None,
     verify: Annotated[
         bool, typer.Option("--verify", help="Simulate the optimum; if it fails, find a design that holds.")
     ] = False,
-    rule: Rule = "position",
-    seed: Seed = 0,
+    rule: options.Rule = "position",
+    seed: options.Seed = 0,
     effort: Annotated[float, typer.Option(metavar="N", help="Bounds the failures that --verify simulates.")] = 1e9,
     report: Report = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    as_json: Json = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
 ) -> None:
     """Find the best design by the equations, and prove it."""
-    from orbitspares.instances.files import REPORT_SUFFIXES, check_output
     from orbitspares.instances.reader import load_shell
-    from orbitspares.precompute.simulation.settings import check_effort, read_rule
 
     given = loaded(instance, settings)
     check_effort(seed=seed, effort=effort)
@@ -74,10 +62,10 @@ def solve(
 
 
 def recommend(
-    instance: InstanceName,
-    settings: Settings = None,
-    rule: Rule = "position",
-    seed: Seed = 0,
+    instance: options.InstanceName,
+    settings: options.Settings = None,
+    rule: options.Rule = "position",
+    seed: options.Seed = 0,
     effort: Annotated[float, typer.Option(metavar="N", help="The most failures to simulate.")] = RECOMMENDING_EFFORT,
     solver: SolverName = "highs",
     save_table: Annotated[
@@ -87,27 +75,18 @@ def recommend(
         Path | None, typer.Option(metavar="FILE.lp|.mps", help="Also save the MIP that picks among them.")
     ] = None,
     report: Report = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    as_json: Json = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
 ) -> None:
     """Find a cheap design that holds in simulation."""
-    from orbitspares.instances.files import REPORT_SUFFIXES, check_output
 
     given = loaded(instance, settings, searched=False)
     if report:
         check_output(report, given.origin.files, REPORT_SUFFIXES)
     with working(jobs, scheduler) as workers:
-        result = orbitspares.recommend(
-            given,
-            solver,
-            rule=rule,
-            seed=seed,
-            effort=effort,
-            save_table=save_table,
-            save_model=save_model,
-            workers=workers,
-        )
+        saved: dict[str, Any] = {"save_table": save_table, "save_model": save_model}
+        result = orbitspares.recommend(given, solver, rule=rule, seed=seed, effort=effort, workers=workers, **saved)
     for path in filter(None, (save_table, result.proof["rows_in_model"] and save_model)):
         typer.echo(f"Wrote {path}", err=True)
     _conclude(result, report, jobs, scheduler, as_json=as_json)
@@ -137,43 +116,31 @@ def _solver_option(text: str) -> tuple[str, Any]:
 
 
 def evaluate(
-    instance: InstanceName,
+    instance: options.InstanceName,
     design: Annotated[
         str,
         typer.Option(metavar="NAME=VALUE,...", help="As n_parking=9,h_parking_km=650,r1=3,r2=-2,q1=5,q2=2,k_r=5,k_q=8"),
     ],
-    settings: Settings = None,
+    settings: options.Settings = None,
     gap: Annotated[bool, typer.Option("--gap", help="Also solve, and say how far it is from the optimum.")] = False,
-    as_json: Json = False,
+    as_json: options.Json = False,
 ) -> None:
     """Give one design's metrics, and the constraints that it breaks."""
     from orbitspares.cli.screens import show
     from orbitspares.cli.terminal import say_json, say_text
     from orbitspares.instances.reader import load_shell
-    from orbitspares.planning.advice import with_advice_once
-    from orbitspares.presentation.outline import Section, other_rates, policy, violations
-    from orbitspares.presentation.wording import gap_lines, metrics_table
+    from orbitspares.planning.designs import evaluation
+    from orbitspares.presentation.outline import evaluated
 
-    given = load_shell(loaded(instance, settings, searched=False), "evaluate")
-    found = orbitspares.evaluate(given, design, gap=gap)
+    found = evaluation(load_shell(loaded(instance, settings, searched=False), "evaluate"), design, gap=gap)
     if as_json:
-        return say_json(found)
-    verdict = "breaks some constraints" if found["violations"] else "meets every constraint"
-    say_text(given.title, f"This design {verdict}, by the equations.")
-    metrics = Section("By the equations", table=metrics_table(given, found["metrics"]))
-    return show(
-        [
-            violations(found),
-            policy(given, found["design"]),
-            Section("Against the optimum", gap_lines(found)),
-            *other_rates(found.get("estimated_rate")),
-            Section("Warnings", with_advice_once(found["warnings"], "Check the design with `simulate`")),
-            metrics,
-        ]
-    )
+        return say_json(found.as_dict())
+    verdict = "breaks some constraints" if found.violations else "meets every constraint"
+    say_text(found.instance.title, f"This design {verdict}, by the equations.")
+    return show(evaluated(found))
 
 
-def solvers(as_json: Json = False) -> None:
+def solvers(as_json: options.Json = False) -> None:
     """Say which solvers work here, and how to install the rest."""
     from orbitspares.cli.terminal import say_json, say_table
     from orbitspares.solvers.calling import survey
@@ -181,14 +148,8 @@ def solvers(as_json: Json = False) -> None:
     found = survey()
     if as_json:
         return say_json(found)
-    rows = [
-        [
-            each["solver"],
-            "yes" if each["works"] else "no",
-            f"free licence: up to {each['variable_limit']:,} variables"
-            if each["variable_limit"]
-            else each["fault"] or "",
-        ]
-        for each in found
-    ]
+    rows = []
+    for each in found:
+        limit = each["variable_limit"] and f"free licence: up to {each['variable_limit']:,} variables"
+        rows.append([each["solver"], "yes" if each["works"] else "no", limit or each["fault"] or ""])
     return say_table(["Solver", "Works", "Note"], rows, left=(0, 1, 2))

@@ -88,7 +88,9 @@ def say_table(
         for row in rows:
             table.add_row(*(Text(row[at]) for at in columns))
         Console(file=(text := io.StringIO()), width=10_000, color_system=None).print(table)
-        say(*[""] * (columns is not parts[0]), *(line.rstrip() for line in text.getvalue().splitlines()))
+        if columns is not parts[0]:
+            say("")
+        say(*(line.rstrip() for line in text.getvalue().splitlines()))
 
 
 @contextmanager

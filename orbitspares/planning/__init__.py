@@ -1,1 +1,1 @@
-"""An instance or a fleet → a result: build, solve, verify, and the warnings that go with it."""
+"""An instance or a fleet → a proven result: build and solve."""

@@ -9,89 +9,100 @@ from typing import Any, cast
 import numpy as np
 import pyomo.environ as pyo
 
+from orbitspares.advice.diagnosis import Unmet, unmet
+from orbitspares.advice.notices import notices
 from orbitspares.formulation.linear import objective_of
 from orbitspares.formulation.models import fleet_model
-from orbitspares.instances.names import METRICS, TOTALS
-from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.planning.diagnosis import unmet
+from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result, Unmet
+from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result
 from orbitspares.planning.scope import Scope
 from orbitspares.planning.shell import answer, coverage, proof, unproven_note, with_design, without_design
 from orbitspares.precompute.columns import Array, length, take
+from orbitspares.precompute.horizon import model_criteria, search_space
 from orbitspares.precompute.requirements import Requirement, limits
-from orbitspares.precompute.search.objectives import bounds_can_dominate
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction
-from orbitspares.precompute.search.space import search_spaces
-from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, model_criteria
+from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
 from orbitspares.precompute.tables.frames import frame
+from orbitspares.solvers.lagrangian import contenders, good_choice
 from orbitspares.solvers.proving import Solution, prove
 from orbitspares.solvers.scan import Picks
 from orbitspares.solvers.settings import Solver
-from orbitspares.solvers.tolls import contenders, good_choice
 
 _ROOM_FOR_EDITS = 0.02  # an edited model's cut-off is this share above the cost of a choice that meets the limits
 _MANY_ROWS = 2_000  # a model that is only solved then keeps those alone that a Lagrangian bound leaves
-_LAUNCHES = {("primary_launches_per_year", "<="), ("auxiliary_launches_per_year", "<=")}
 _COUNTS = ("designs", "evaluated", "ruled_out", "feasible", "rows_in_model", "refined_rows")
 
 
 def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
     """Build the fleet model, with rows reduced on cost and the limited totals.
 
-    An editable model keeps the fill rates in its reduction too, and has a cut-off only if it would have more than
+    An editable model keeps the service in its reduction too, and has a cut-off only if it would have more than
     `scope.max_rows`. Any other is as small as can be.
 
     A row is cut if, with every other shell at its cheapest, the total would exceed that of a known feasible choice.
     """
-    spaces = search_spaces(fleet)
-    shared = frozenset((column, "<=") for column in ("tessac_musd", *fleet.ceilings))
-
-    def rows_of(index: int, ceiling: float = math.inf, max_rows: int = NO_CAP) -> Tabulation:
-        shell = fleet.shells[index]
-        if ceiling < shell.ceilings.get("tessac_musd", math.inf):
-            shell = shell.model_copy(update={"limits": shell.limits.model_copy(update={"tessac_musd": ceiling})})
-        return tabulator(shell, spaces[index], Reduction(criteria[index] if scope.reduce else frozenset(), max_rows))
-
-    is_editable = scope.is_editable or not fleet.ceilings
-    # Without side rules, a large space has millions of designs that buy a higher fill rate, so those are not kept.
-    is_vast = [space.is_large and space.is_extended for space in spaces]
-    criteria = [
-        shared | scope.criteria | (model_criteria(shell) if is_editable and not vast else frozenset())
-        for shell, vast in zip(fleet.shells, is_vast, strict=True)
-    ]
-    # Mostly, one search finds a vast space's few undominated rows. But every mix of the two launchers is undominated.
-    large = [
-        space.is_large and not (vast and scope.reduce and bounds_can_dominate(own) and not own >= _LAUNCHES)
-        for space, vast, own in zip(spaces, is_vast, criteria, strict=True)
-    ]
-    found = [rows_of(index, max_rows=1 if is_large else NO_CAP) for index, is_large in enumerate(large)]
+    searches = [_ShellSearch(fleet, shell, tabulator, scope) for shell in fleet.shells]
+    found = [search.first_rows() for search in searches]
     _require_rows(fleet, found)
-    cheapest = [float(part.rows["tessac_musd"][0]) for part in found]
-    least = math.fsum(cheapest)
+    cost = vocabulary_of(fleet).cost
+    cheapest = [float(part.rows[cost][0]) for part in found]
+    least, has_large = math.fsum(cheapest), any(search.needs_ceiling for search in searches)
+    is_editable = scope.is_editable or not fleet.ceilings
 
     # A large space is searched only up to some allowance above its cheapest design, which grows until it is enough.
-    allowance = (0.05 * abs(least) + 1e-6) if any(large) else math.inf
+    allowance = (0.05 * abs(least) + 1e-6) if has_large else math.inf
     known = None
     while True:
-        found = [rows_of(i, cheapest[i] + allowance) if large[i] else part for i, part in enumerate(found)]
+        for at, search in enumerate(searches):
+            if search.needs_ceiling:
+                found[at] = search.rows_up_to(cheapest[at] + allowance)
         known = good_choice(*_numbers(fleet, found), known)  # more rows come after those that it had
-        cost = math.inf if known is None else _total(found, known, "tessac_musd")
-        needed = cost - least + (abs(cost) + 1) * (_ROOM_FOR_EDITS if is_editable else 1e-6)
+        total = math.inf if known is None else _total(found, known, cost)
+        needed = total - least + (abs(total) + 1) * (_ROOM_FOR_EDITS if is_editable else 1e-6)
         if needed <= allowance:
             break
         allowance = needed if known or allowance > abs(least) else 5 * allowance
 
-    fits = scope.is_editable and not any(large) and sum(length(part.rows) for part in found) <= scope.max_rows
+    fits = scope.is_editable and not has_large and sum(length(part.rows) for part in found) <= scope.max_rows
     if known is None or fits or (not scope.reduce and scope.max_rows == NO_CAP):
         return FleetMip(fleet, found, None if allowance == math.inf else least + allowance, known)
-    kept = [part.rows["tessac_musd"] <= low + needed for part, low in zip(found, cheapest, strict=True)]
+    kept = [part.rows[cost] <= low + needed for part, low in zip(found, cheapest, strict=True)]
     if not is_editable and scope.reduce and sum(map(np.sum, kept)) > _MANY_ROWS:
-        # Each shell's cheapest row stays too, since the result says what the limits add to those.
-        kept = [mask | (np.arange(len(mask)) == 0) for mask in contenders(*_numbers(fleet, found), known)]
-        known = tuple(int(mask[:row].sum()) for mask, row in zip(kept, known, strict=True))
+        kept, known = _within_the_lagrangian_bound(fleet, found, known)
     found = [replace(part, rows=take(part.rows, mask), cut=True) for part, mask in zip(found, kept, strict=True)]
     return FleetMip(fleet, found, least + needed, known)
+
+
+class _ShellSearch:
+    """The search for one shell's rows."""
+
+    def __init__(self, fleet: Fleet, shell: Instance, tabulator: Tabulator, scope: Scope) -> None:
+        self._shell, self._space, self._tabulator = shell, search_space(shell), tabulator
+        criteria = scope.criteria | {(column, "<=") for column in (vocabulary_of(fleet).cost, *fleet.ceilings)}
+        # A large and dense space has millions of designs that buy more service, so those are not kept.
+        if (scope.is_editable or not fleet.ceilings) and not (self._space.is_large and self._space.is_dense):
+            criteria |= model_criteria(shell)
+        self._criteria = criteria if scope.reduce else frozenset()
+        self.needs_ceiling = self._space.is_large and not self._space.has_small_front(self._criteria)
+
+    def first_rows(self) -> Tabulation:
+        """Return all of its rows, or its cheapest alone if it needs a ceiling on cost."""
+        return self._tabulator(self._shell, self._space, Reduction(self._criteria, 1 if self.needs_ceiling else NO_CAP))
+
+    def rows_up_to(self, ceiling: float) -> Tabulation:
+        """Return its rows that cost at most so much."""
+        shell, cost = self._shell, vocabulary_of(self._shell).cost
+        if ceiling < shell.ceilings.get(cost, math.inf):
+            shell = shell.model_copy(update={"limits": shell.limits.model_copy(update={cost: ceiling})})
+        return self._tabulator(shell, self._space, Reduction(self._criteria))
+
+
+def _within_the_lagrangian_bound(fleet: Fleet, found: list[Tabulation], known: Picks) -> tuple[list[Array], Picks]:
+    """Return which rows to keep, and where the known choice is among them."""
+    # Each shell's cheapest row stays too, since the result says what the limits add to those.
+    kept = [mask | (np.arange(len(mask)) == 0) for mask in contenders(*_numbers(fleet, found), known)]
+    return kept, tuple(int(mask[:row].sum()) for mask, row in zip(kept, known, strict=True))
 
 
 def any_answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
@@ -112,7 +123,9 @@ def _require_rows(fleet: Fleet, found: Sequence[Tabulation]) -> None:
         if not length(part.rows)
     ]
     if failed:
-        notes = [f"The shell {result.instance.title} is infeasible by itself." for result in failed]
+        notes = notices(
+            "unproven", (f"The shell {result.instance.title} is infeasible by itself." for result in failed)
+        )
         raise NotOptimal(Result(fleet, "infeasible", proof=_summed_proof(found, None), warnings=notes, shells=failed))
 
 
@@ -121,8 +134,8 @@ def _total(found: Sequence[Tabulation], picks: Picks, column: str) -> float:
 
 
 def _numbers(fleet: Fleet, found: Sequence[Tabulation]) -> tuple[list[Array], Array]:
-    """Return the tables and the limits as `tolls` takes them."""
-    columns = ("tessac_musd", *fleet.ceilings)
+    """Return the tables and the limits as `lagrangian` takes them."""
+    columns = (vocabulary_of(fleet).cost, *fleet.ceilings)
     tables = [np.column_stack([part.rows[column] for column in columns]) for part in found]
     return tables, np.array(list(fleet.ceilings.values()))
 
@@ -143,31 +156,33 @@ class FleetMip(Mip):
 
     def about(self) -> list[str]:
         parts = enumerate(zip(self._fleet.shells, self._found, strict=True), 1)
-        return [f"shell{number} is {shell.title}. {coverage(part)}" for number, (shell, part) in parts]
+        return [f"shell{number} is {shell.title}. {coverage(shell, part)}" for number, (shell, part) in parts]
 
     def read(self, solution: Solution, solver: Solver) -> Result:
         solver = replace(solver, log=False)
         fleet, found, picks = self._fleet, self._found, solution.picks
-        notes = [*unproven_note(solution), *fleet.origin.notes]
+        notes = [*unproven_note(solution), *notices("input", fleet.origin.notes)]
         result = Result(fleet, solution.status, proof=_summed_proof(found, solution), warnings=notes)
         if picks is None:
             return replace(
                 result, unmet=self._unedited(solution).unmet(solver) if solution.status == "infeasible" else []
             )
+        names = vocabulary_of(fleet)
         shells = [self._shell_result(*part, solution) for part in zip(fleet.shells, found, picks, strict=True)]
-        notes += [f"{shell.instance.title}: {note}" for shell in shells for note in shell.warnings]
-        metrics = dict.fromkeys(METRICS) | {column: _total(found, picks, column) for column in TOTALS}
-        alone = _total(found, (0,) * len(found), "tessac_musd")
+        notes += [note.at(shell.instance.title) for shell in shells for note in shell.warnings]
+        metrics = {name: _total(found, picks, name) if each.is_total else None for name, each in names.metrics.items()}
+        alone = _total(found, (0,) * len(found), names.cost)
         return replace(
             result,
             metrics=metrics,
+            warnings=notes,
             shells=shells,
             limits=self._limits(solution, picks, solver),
             alone_tessac_musd=alone,
         )
 
     def _shell_result(self, shell: Instance, found: Tabulation, row: int, solution: Solution) -> Result:
-        own = Solution("optimal", solution.solver, objective=float(found.rows["tessac_musd"][row]))
+        own = Solution("optimal", solution.solver, objective=float(found.rows[vocabulary_of(shell).cost][row]))
         return replace(with_design(shell, found, own, take(found.rows, np.array([row]))), status=solution.status)
 
     def _limits(self, solution: Solution, picks: Picks, solver: Solver) -> list[FleetLimit]:

@@ -8,12 +8,15 @@ from typing import Any
 import pandas as pd
 import pyomo.environ as pyo
 
+from orbitspares.advice.diagnosis import Unmet
+from orbitspares.advice.notices import Notice
 from orbitspares.formulation.edits import Baseline, Edits
 from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.results import Result, Unmet, optimal, presented
+from orbitspares.planning.results import Result, optimal
+from orbitspares.precompute.exclusive import imported
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver, as_solver
@@ -49,10 +52,14 @@ class Problem:
         return tables[0].copy()
 
     def __repr__(self) -> str:
-        return str(presented("pages").problem_summary(self.instance.title, self._mip.formulation, as_html=False))
+        return self._summary(as_html=False)
 
     def _repr_html_(self) -> str:
-        return str(presented("pages").problem_summary(self.instance.title, self._mip.formulation, as_html=True))
+        return self._summary(as_html=True)
+
+    def _summary(self, *, as_html: bool) -> str:
+        pages = imported("presentation.pages")
+        return str(pages.problem_summary(self.instance.title, self._mip.formulation, as_html=as_html))
 
     def selected(self, column: str, shell: int | None = None) -> Any:
         """Return a column's value on the picked row, as a Pyomo expression. In a fleet: the total, or one shell's."""
@@ -70,7 +77,10 @@ class Problem:
         """Read a solution back as designs and metrics. Raises NotOptimal unless it is optimal."""
         result, edits = self._mip.read(solution, self._solver), solution.edits
         notes = [
-            f"The suffix {name} stays empty: a MIP has no duals. To see what a requirement costs, `sweep` it."
+            Notice(
+                "no_duals",
+                f"The suffix {name} stays empty: a MIP has no duals. To see what a requirement costs, `sweep` it.",
+            )
             for name in edits.suffixes
         ]
         if result.status == "infeasible" and not result.unmet:

@@ -1,16 +1,20 @@
 """The answer to an instance or a fleet."""
 
 from dataclasses import dataclass, field, fields
-from importlib import import_module
-from typing import Any, NotRequired, TypedDict
+from typing import Any, Literal, TypedDict
 
-from orbitspares.instances.design import Design, Row
-from orbitspares.instances.names import PRICE
-from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.precompute.exclusive import EXCLUSIVE
+from orbitspares.advice.diagnosis import Unmet
+from orbitspares.advice.notices import Notice
+from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
+from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strategy_of
+from orbitspares.planning.estimated_rate import EstimatedRate
+from orbitspares.precompute.exclusive import imported
+from orbitspares.precompute.simulation.estimates import Estimates
 
 RESULT_FORMAT = 1
-Record = dict[str, Any]  # JSON values whose keys depend on the instance, such as metrics
+Status = Literal["optimal", "infeasible", "unproven", "verified", "not verified"]
+Json = dict[str, Any]  # what users get, as the commands print it
+_NOT_IN_JSON = ("instance", "fallback")
 
 
 class Proof(TypedDict, total=False):
@@ -36,17 +40,6 @@ class Proof(TypedDict, total=False):
     failures_simulated: int
 
 
-class Unmet(TypedDict):
-    """A requirement that cannot be met, and how close a design comes."""
-
-    requirement: str
-    key: str | None
-    required: float | None
-    closest: float | None
-    message: str
-    design: NotRequired[Design]
-
-
 class FleetLimit(TypedDict):
     """A limit on a fleet's total, and what it costs."""
 
@@ -63,51 +56,63 @@ class Result:
     """A status, a design with its metrics, and the proof. The fields are those of `solve --json`."""
 
     instance: Instance | Fleet  # a valuation's has its budget and parking orbits filled in
-    status: str  # "optimal", "infeasible" or "unproven"; of a recommendation, "verified" or "not verified"
+    status: Status
     design: Design | None = None
-    metrics: Record | None = None
+    metrics: Metrics | None = None
     proof: Proof = field(default_factory=Proof)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     # The rest are left out of the JSON when they do not apply.
     c_auxiliary_musd: float | None = None
     runners_up: list[Row] = field(default_factory=list)
     unmet: list[Unmet] = field(default_factory=list)
     reference: "Result | None" = None
-    verification: Record | None = None
+    verification: Json | None = None
     shells: list["Result"] = field(default_factory=list)
     limits: list[FleetLimit] = field(default_factory=list)
     alone_tessac_musd: float | None = None
-    edits: Record | None = None  # the names of the user's own `constraints` and `objective`
+    edits: Json | None = None  # the names of the user's own `constraints` and `objective`
     strategy: str | None = None  # the design's
-    estimated_rate: Record | None = None  # the design at other plausible failure rates
+    estimated_rate: EstimatedRate | None = None  # the design at other plausible failure rates
     caution_musd: float | None = None  # what planning for a rate above the mean costs a year, at the mean
     # Of a recommendation, whose metrics are simulated means:
-    simulated: Record | None = None  # each metric's mean, low and high
-    simulation: Record | None = None  # its rule, seed, runs, years, outages and yearly cost
-    optimum: Record | None = None  # the proven optimum of the equations, as it simulates
+    simulated: Estimates | None = None  # each metric's mean, low and high
+    simulation: Json | None = None  # its rule, seed, runs, years, outages and yearly cost
+    optimum: Json | None = None  # the proven optimum of the equations, as it simulates
 
-    def as_dict(self) -> Record:
+    # Of a verification whose optimum did not hold: the design that did, in the shape of a recommendation.
+    fallback: "Result | None" = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        typed = [each if isinstance(each, Notice) else Notice("input", each, each) for each in self.warnings]
+        object.__setattr__(self, "warnings", typed)
+
+    def as_dict(self) -> Json:
         """Return the result as JSON values."""
         always = ["status", "strategy", "design", "metrics", "proof", "warnings"]
-        always += ["shells"] if isinstance(self.instance, Fleet) else [PRICE] * self.instance.is_valuation
-        always += ["simulated"] * bool(self.simulation)
-        values = {part.name: getattr(self, part.name) for part in fields(self)[1:]}
+        if isinstance(self.instance, Fleet):
+            always.append("shells")
+        elif self.instance.is_valuation:
+            always.append(PRICE)
+        if self.simulation:
+            always.append("simulated")
+        values = {part.name: getattr(self, part.name) for part in fields(self) if part.name not in _NOT_IN_JSON}
         values |= {
+            "warnings": list(map(str, self.warnings)),
             "shells": [shell.as_dict() for shell in self.shells],
             "reference": self.reference and self.reference.as_dict(),
         }
         kept = {name: value for name, value in values.items() if name in always or value not in (None, [])}
-        return {"format": RESULT_FORMAT, "name": self.instance.title} | dict.fromkeys(always[:2]) | kept
+        return {"format": RESULT_FORMAT, "name": self.instance.title, "status": None, "strategy": None} | kept
 
     def plot(self, path: str | None = None) -> Any:
         """Return a Matplotlib figure of the costs. With a path, also write it as .png or .svg."""
-        return presented("plotting").plot(self, path)
+        return imported("presentation.plotting").plot(self, path)
 
     def __repr__(self) -> str:
-        return str(presented("pages").result_summary(self, as_html=False))
+        return str(imported("presentation.pages").result_summary(self, as_html=False))
 
     def _repr_html_(self) -> str:
-        return str(presented("pages").result_summary(self, as_html=True))
+        return str(imported("presentation.pages").result_summary(self, as_html=True))
 
     @property
     def shell(self) -> Instance:
@@ -124,14 +129,22 @@ class NotOptimal(Exception):
         self.result = result
 
     def __str__(self) -> str:
-        reasons = [item["message"] for item in self.result.unmet] or self.result.warnings[:1]
+        reasons = [item["message"] for item in self.result.unmet]
+        if not reasons and self.result.warnings:
+            reasons = [max(self.result.warnings, key=lambda notice: notice.weight)]
         return " ".join([f"{self.result.instance.title} is {self.result.status}.", *reasons])
 
 
-def presented(module: str) -> Any:
-    """Return a module of presentation/. Python asks an object to show itself, so this goes against the layers."""
-    with EXCLUSIVE:
-        return import_module(f"orbitspares.presentation.{module}")
+def row_of(result: Result) -> Row | None:
+    """Return one shell's design with its metrics, if it has one."""
+    if not (result.design and result.metrics):
+        return None
+    return Row(strategy=strategy_of(result.design), design=result.design, metrics=result.metrics)
+
+
+def cost_of(result: Result) -> float:
+    """Return the cost of a result that has metrics."""
+    return float((result.metrics or {})[vocabulary_of(result.instance).cost])
 
 
 def optimal(result: Result) -> Result:

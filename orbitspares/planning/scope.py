@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from orbitspares.instances.errors import InputError, faults_in, suggest
-from orbitspares.instances.names import UNUSED
-from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.precompute.search.reduction import NO_CAP, Criteria
-from orbitspares.precompute.tables.records import table_columns
+from orbitspares.precompute.tables.rows import table_columns
 
 MODEL_ROWS = 20_000
 _VALUATION_ROWS = 5_000  # each has a second variable, and a constraint of its own
@@ -53,7 +52,7 @@ def _default_rows(instance: Instance | Fleet) -> int:
 
 def _criteria(instance: Instance | Fleet, columns: Mapping[str, str]) -> Criteria:
     shell = instance.shells[0]
-    known = [name for name in table_columns(shell) if name not in UNUSED[shell.strategy]]
+    known = [name for name in table_columns(shell) if name not in vocabulary_of(shell).unused_by(shell.strategy)]
     if not isinstance(columns, Mapping):
         raise InputError('columns: map each column to the way that it is bounded, as in {"spares_in_orbit": "<="}.')
     faults = [f"{name!r} is not a column. {suggest(name, known)}" for name in columns if name not in known]

@@ -1,29 +1,27 @@
 """P_OR and P_VA for one shell: from a tabulation to a model, and from its solution to a result."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.notices import Notice, notices
 from orbitspares.formulation.models import replenishment_model, valuation_model
-from orbitspares.instances.design import Row
-from orbitspares.instances.names import DESIGN, PRICE
-from orbitspares.instances.ranges import Range
 from orbitspares.instances.reader import changed
-from orbitspares.instances.schema import Instance
-from orbitspares.planning import advice
-from orbitspares.planning.advice import scope_lines
-from orbitspares.planning.edges import on_edges
+from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.vocabulary import PRICE, Row
+from orbitspares.planning.estimated_rate import by_the_equations
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.results import NotOptimal, Proof, Record, Result
-from orbitspares.planning.uncertainty import by_the_equations
-from orbitspares.precompute.columns import Columns, length, take
-from orbitspares.precompute.costs import at_price, with_auxiliary_price
-from orbitspares.precompute.requirements import requirements
+from orbitspares.planning.results import NotOptimal, Proof, Result, cost_of
+from orbitspares.precompute.columns import Columns, distinct, length, take
+from orbitspares.precompute.horizon import model_criteria, requirements, search_space
+from orbitspares.precompute.prices import at_price, with_auxiliary_price
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.search.space import Space, merged_ranges, search_space
-from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, distinct, model_criteria
+from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
 from orbitspares.precompute.tables.frames import frame
-from orbitspares.precompute.tables.records import record
+from orbitspares.precompute.tables.rows import row_at
 from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver
 
@@ -36,16 +34,16 @@ class ShellMip(Mip):
 
     def __init__(self, instance: Instance, found: Tabulation, reference: Result | None = None) -> None:
         table = frame(instance, found.rows)
-        super().__init__(
-            instance,
-            valuation_model(instance, table, found.criteria, cut=found.cut)
-            if instance.is_valuation
-            else replenishment_model(requirements(instance), table, found.criteria, cut=found.cut),
-        )
+        if instance.is_valuation:
+            model = valuation_model(instance, table, found.criteria, cut=found.cut)
+        else:
+            names = vocabulary_of(instance)
+            model = replenishment_model(names, requirements(instance), table, found.criteria, cut=found.cut)
+        super().__init__(instance, model)
         self._shell, self._found, self._reference = instance, found, reference
 
     def about(self) -> list[str]:
-        return [coverage(self._found)]
+        return [coverage(self._shell, self._found)]
 
     def read(self, solution: Solution, solver: Solver) -> Result:
         instance, found = self._shell, self._found
@@ -58,21 +56,26 @@ class ShellMip(Mip):
             return without_design(instance, found, solution, self._reference)
         row = take(found.rows, np.array(solution.picks))
         if instance.is_valuation:
-            row = at_price(row, np.array([solution.price]))
+            row = at_price(vocabulary_of(instance), row, np.array([solution.price]))
         result = with_design(instance, found, solution, row)
-        notes = []
-        if row.get(PRICE, [0])[0] >= instance.valuation.max_price_musd:
-            notes.append(
-                f"The price is at its cap of {instance.valuation.max_price_musd:g} M$, and this is the cheapest design "
-                "at that price. Raise valuation.max_price_musd to see how high it could go."
-            )
-        if instance.is_valuation and (launches := row["auxiliary_launches_per_year"][0]) < 0.01:
-            notes.append(
-                f"This design buys an auxiliary launch less than once a century ({launches:.2g} a year), so its price "
-                "says little about a market. Require some use with valuation.min_auxiliary_per_primary, such as 0.5."
-            )
+        notes = list(_on_price(instance, row)) if instance.is_valuation else []
         runners_up = [] if solution.edits else _runners_up(instance, found.best_rows, row)
         return replace(result, warnings=[*result.warnings, *notes], runners_up=runners_up, reference=self._reference)
+
+
+def _on_price(instance: Instance, row: Columns) -> Iterator[Notice]:
+    if row[PRICE][0] >= instance.valuation.max_price_musd:
+        yield Notice(
+            "price_cap",
+            f"The price is at its cap of {instance.valuation.max_price_musd:g} M$, and this is the cheapest design "
+            "at that price. Raise valuation.max_price_musd to see how high it could go.",
+        )
+    if (launches := row[vocabulary_of(instance).launches_sold][0]) < 0.01:
+        yield Notice(
+            "seldom_launches",
+            f"This design buys an auxiliary launch less than once a century ({launches:.2g} a year), so its price "
+            "says little about a market. Require some use with valuation.min_auxiliary_per_primary, such as 0.5.",
+        )
 
 
 def shell_mip(instance: Instance, found: Tabulation, reference: Result | None, solver: Solver) -> ShellMip:
@@ -84,15 +87,14 @@ def shell_mip(instance: Instance, found: Tabulation, reference: Result | None, s
 
 def with_design(instance: Instance, found: Tabulation, solution: Solution, row: Columns) -> Result:
     """Return the result that picks a row."""
-    chosen = record(row)
+    chosen = row_at(instance, row)
     priced = with_auxiliary_price(instance, chosen["c_auxiliary_musd"]) if PRICE in chosen else instance
     rates = by_the_equations(priced, chosen["design"])
+    adviser = adviser_of(instance)
     notes = [
-        *unproven_note(solution),
-        *found.space.notes,
-        *_unpriced_note(found),
-        *advice.warnings(instance, chosen["design"], chosen["metrics"]),
-        *on_edges(instance, found.space.grids[chosen["strategy"]], chosen),
+        *_on_search(found, solution),
+        *adviser.on_equations(instance, chosen),
+        *adviser.on_edges(instance, found.space, chosen),
     ]
     return Result(
         instance, solution.status, proof=proof(found, solution), warnings=notes, estimated_rate=rates, **chosen
@@ -103,22 +105,25 @@ def without_design(instance: Instance, found: Tabulation, solution: Solution, re
     """Return the result that picks no row."""
     if found.unpriced and not length(found.rows):
         solution = replace(solution, status="unproven", reason="no design that can be priced is feasible")
-    notes = [*unproven_note(solution), *found.space.notes, *_unpriced_note(found), *advice.warnings(instance)]
+    notes = [*_on_search(found, solution), *adviser_of(instance).on_equations(instance, None)]
     return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, reference=reference)
 
 
-def _unpriced_note(found: Tabulation) -> list[str]:
-    note = (
-        f"Left out: {found.unpriced:,} of the designs, which launch too seldom to price. All that they could pay is "
-        "under a hundred-millionth of the budget, and is lost in its rounding. They might bear a higher price. Raise "
-        "search.r2 or valuation.min_auxiliary_per_primary to do without them."
-    )
-    return [note] if found.unpriced else []
+def _on_search(found: Tabulation, solution: Solution) -> Iterator[Notice]:
+    yield from unproven_note(solution)
+    yield from notices("left_out", found.space.notes)
+    if found.unpriced:
+        yield Notice(
+            "unpriced",
+            f"Left out: {found.unpriced:,} of the designs, which launch too seldom to price. All that they could pay "
+            "is under a hundred-millionth of the budget, and is lost in its rounding. They might bear a higher price. "
+            "Raise search.r2 or valuation.min_auxiliary_per_primary to do without them.",
+        )
 
 
-def unproven_note(solution: Solution) -> list[str]:
+def unproven_note(solution: Solution) -> list[Notice]:
     """Return the warning that says why there is no proof, if there is none."""
-    return [f"There is no proof: {solution.reason}."] if solution.status == "unproven" else []
+    return [Notice("unproven", f"There is no proof: {solution.reason}.")] if solution.status == "unproven" else []
 
 
 def proof(found: Tabulation, solution: Solution) -> Proof:
@@ -134,50 +139,54 @@ def proof(found: Tabulation, solution: Solution) -> Proof:
         "rows_in_model": length(found.rows),
         "has_cutoff": found.cut,
         "refined_rows": found.refined,
-        "space": {name: str(axis) for name, axis in _covered(found.space).items()},
-        "model": "extended" if found.space.is_extended else "paper",
-        "rules": {strategy: list(grid.rules) for strategy, grid in found.space.grids.items()},
+        "space": {name: str(axis) for name, axis in found.space.covered().items()},
+        "model": found.space.model,
+        "rules": {strategy: list(rules) for strategy, rules in found.space.rules.items()},
     }
 
 
-def coverage(found: Tabulation) -> str:
+def coverage(instance: Instance, found: Tabulation) -> str:
     """Say which designs a model's rows stand for."""
-    ranges = "; ".join(f"{name} {axis}" for name, axis in _covered(found.space).items())
+    ranges = "; ".join(f"{name} {axis}" for name, axis in found.space.covered().items())
     kept = "feasible designs that no other beats" if found.criteria else "feasible designs"
-    scope = " ".join(scope_lines(proof(found, Solution("optimal", ""))))
+    scope = " ".join(adviser_of(instance).scope_lines(found.space.model, found.space.rules))
     return f"Its {length(found.rows):,} rows are {kept}, of {found.space.size:,} searched: {ranges}. {scope}"
 
 
-def _covered(space: Space) -> dict[str, Range]:
-    return merged_ranges([grid.covered() for grid in space.grids.values()])
-
-
 def _runners_up(instance: Instance, best_rows: Columns, winner: Columns) -> list[Row]:
-    """Return the next best designs that differ from the winner, and from each other, in more than α_w."""
+    """Return the next best designs that differ from the winner, and from each other, in a discrete variable."""
     if not length(best_rows):
         return []
-    others = np.any([best_rows[name] != winner[name] for name in DESIGN[:-1]], axis=0)
-    rows = take(distinct(take(best_rows, others), DESIGN[:-1]), slice(_RUNNERS_UP))
-    return [record(rows, at) for at in range(length(rows))]
+    discrete = vocabulary_of(instance).discrete
+    others = np.any([best_rows[name] != winner[name] for name in discrete], axis=0)
+    rows = take(distinct(take(best_rows, others), discrete), slice(_RUNNERS_UP))
+    return [row_at(instance, rows, at) for at in range(length(rows))]
 
 
 def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, Result | None]:
-    """Fill in a valuation's budget and parking orbits from the indirect optimum, where it asks for them."""
+    """Fill in a valuation's budget and parking orbits from the optimum with no auxiliary launch, if it asks."""
     terms = instance.valuation
     if not instance.is_valuation or (terms.budget_musd is not None and not terms.same_parking):
         return instance, None
-    reference = answer(changed(instance, {"problem.kind": "replenishment", "problem.strategy": "indirect"}), tabulator)
+    title, changes_to_it = vocabulary_of(instance).reference
+    reference = answer(changed(instance, {"problem.kind": "replenishment", **changes_to_it}), tabulator)
     if reference.status != "optimal" or not reference.design or not reference.metrics:
         note = (
-            f"The valuation's reference, the indirect strategy, is {reference.status}. Mend that, or give "
+            f"The valuation's reference, {title}, is {reference.status}. Mend that, or give "
             "valuation.budget_musd and leave out valuation.same_parking."
         )
         raise NotOptimal(
-            Result(instance, reference.status, proof=reference.proof, warnings=[note], reference=reference)
+            Result(
+                instance,
+                reference.status,
+                proof=reference.proof,
+                warnings=[Notice("unproven", note)],
+                reference=reference,
+            )
         )
-    changes: Record = {"valuation.same_parking": False}
+    changes: dict[str, Any] = {"valuation.same_parking": False}
     if terms.budget_musd is None:
-        changes["valuation.budget_musd"] = reference.metrics["tessac_musd"]
+        changes["valuation.budget_musd"] = cost_of(reference)
     if terms.same_parking:
         changes |= {f"search.{name}": reference.design[name] for name in ("n_parking", "h_parking_km")}
     return changed(instance, changes), reference

@@ -1,37 +1,34 @@
-"""`build` and `solve`: an instance or a fleet → a model → a result.
-
-What needs pandas or Pyomo is imported late. That takes most of a second, which the search's workers can use.
-"""
+"""`build` and `solve`: an instance or a fleet → a model → a result."""
 
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.diagnosis import diagnose
 from orbitspares.instances.errors import faults_in
-from orbitspares.instances.reader import Source, load, load_shell
-from orbitspares.instances.schema import Fleet, Instance
-from orbitspares.planning.alternatives import blame_side_rules, with_one_channel
-from orbitspares.planning.diagnosis import diagnose
-from orbitspares.planning.results import NotOptimal, Result, optimal
+from orbitspares.instances.reader import Source, load_for, load_shell
+from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
+from orbitspares.planning.estimated_rate import at_the_mean, metrics_at_the_mean
+from orbitspares.planning.fleet import any_answer, fleet_mip
+from orbitspares.planning.mip import Mip
+from orbitspares.planning.problem import Problem
+from orbitspares.planning.results import NotOptimal, Result, cost_of, optimal, row_of
 from orbitspares.planning.scope import Scope, to_answer, to_edit
-from orbitspares.planning.uncertainty import at_the_mean, caution
+from orbitspares.planning.shell import shell_mip, with_reference
 from orbitspares.precompute.columns import length
-from orbitspares.precompute.exclusive import EXCLUSIVE
+from orbitspares.precompute.horizon import model_criteria, model_objective, search_space, search_spaces, tabulate
 from orbitspares.precompute.search.objectives import Incumbents
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space, search_space, search_spaces
-from orbitspares.precompute.search.tabulation import Tabulation, gathered, model_criteria, model_objective, tabulate
+from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space
+from orbitspares.precompute.search.tabulation import Tabulation, gathered
+from orbitspares.precompute.tables.storage import saved_rows
 from orbitspares.precompute.workers import Workers
+from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.settings import Solver, as_solver
-
-if TYPE_CHECKING:
-    from orbitspares.planning.mip import Mip
-    from orbitspares.planning.problem import Problem
 
 FilePath = str | os.PathLike[str]
 
@@ -44,7 +41,7 @@ def build(
     max_rows: int | None = None,
     table: FilePath | None = None,
     workers: Workers | None = None,
-) -> "Problem":
+) -> Problem:
     """Tabulate an instance or a fleet, and return its model, ready to be edited, exported or solved.
 
     columns: the columns that you will constrain, each with "<=", ">=" or "==". The reduction stays exact for them.
@@ -55,14 +52,10 @@ def build(
 
     Raises InputError, or NotOptimal if no design is feasible.
     """
-    instance, workers = load(source), workers or Workers()
+    instance, workers = load_for(source, "export"), workers or Workers()
     scope = to_edit(instance, columns or {}, max_rows, reduce=reduce)
     with _diagnosed(workers):
-        mip = _mip(instance, scope, table, workers, Solver())
-    with EXCLUSIVE:
-        from orbitspares.planning.problem import Problem
-
-    return Problem(mip)
+        return Problem(_mip(instance, scope, table, workers, Solver()))
 
 
 def solve(
@@ -80,7 +73,7 @@ def solve(
     >>> round(solve("case2").metrics["tessac_musd"], 3)
     963.117
     """
-    instance, solver, workers = load(source), as_solver(solver), workers or Workers()
+    instance, solver, workers = load_for(source, "solve"), as_solver(solver), workers or Workers()
     search_spaces(instance)  # bad ranges are refused before a solver is started
     limit = _licence_limit(solver)
     scope = to_answer(instance, limit, reduce=reduce)
@@ -89,70 +82,53 @@ def solve(
             result = _mip(instance, scope, table, workers, solver).answer(solver, limit)
     except NotOptimal as failure:
         result = failure.result
-    return optimal(with_caution(with_one_channel(result, workers), workers))
+    if isinstance(result.instance, Instance) and result.status != "unproven":
+        notes = adviser_of(instance).with_alternatives(result.instance, row_of(result), result.warnings, workers)
+        result = replace(result, warnings=notes)
+    return optimal(with_caution(result, workers))
 
 
 def with_caution(result: Result, workers: Workers) -> Result:
-    """Add what planning for a high failure rate costs, where the rate is only estimated."""
-    if result.c_auxiliary_musd is not None or not any(part.estimated_rate for part in result.shells or [result]):
+    """Add what a plan costs beyond the optimum for the mean failure rate, if that is only estimated and proves true."""
+    parts = result.shells or [result]
+    if result.c_auxiliary_musd is not None or not any(part.estimated_rate for part in parts):
         return result
-    with EXCLUSIVE:
-        from orbitspares.planning.fleet import any_answer
-
-    at_mean = any_answer(at_the_mean(result.instance), partial(tabulate, workers=workers))
-    return replace(result, caution_musd=caution(result, at_mean))
-
-
-def _import_models() -> None:
-    with EXCLUSIVE:
-        import_module("orbitspares.planning.shell")
+    bold = any_answer(at_the_mean(result.instance), partial(tabulate, workers=workers))
+    if not (result.metrics and bold.metrics):
+        return result
+    cost = vocabulary_of(result.instance).cost
+    costs = [metrics_at_the_mean(part.estimated_rate)[cost] if part.estimated_rate else cost_of(part) for part in parts]
+    return replace(result, caution_musd=sum(costs) - cost_of(bold))
 
 
 def _licence_limit(solver: Solver) -> int | None:
     """Try a solver before the search, unless it is HiGHS as it comes, which is always there and has no limit."""
     if solver.name == "highs" and not solver.options:
         return None
-    with EXCLUSIVE:
-        from orbitspares.solvers.calling import variable_limit
-
     return variable_limit(solver)
 
 
-def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, workers: Workers, solver: Solver) -> "Mip":
+def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, workers: Workers, solver: Solver) -> Mip:
     if not scope.reduce and any(space.size > EXHAUSTIVE_DESIGNS for space in search_spaces(instance)):
         fault = f"--no-reduce takes at most {EXHAUSTIVE_DESIGNS:,} designs. Narrow [search], or keep the reduction."
         raise faults_in(instance.origin.label, [fault])
     tabulator = partial(tabulate, workers=workers)
     if isinstance(instance, Fleet) and table is None:
-        with EXCLUSIVE:
-            from orbitspares.planning.fleet import fleet_mip
-
         return fleet_mip(instance, tabulator, scope)
 
-    written = shell = load_shell(instance, "a saved table")
-    reference = None
-    if shell.is_valuation:
-        with EXCLUSIVE:
-            from orbitspares.planning.shell import with_reference
-
-        shell, reference = with_reference(written, tabulator)
+    written = instance if isinstance(instance, Instance) and table is None else load_shell(instance, "a saved table")
+    shell, reference = with_reference(written, tabulator)
     space = search_space(shell)
     reduction = Reduction(model_criteria(shell) | scope.criteria if scope.reduce else frozenset(), scope.max_rows)
     if table is None:
-        found = tabulate(shell, space, reduction, workers, solver.time_limit, meanwhile=_import_models)
+        found = tabulate(shell, space, reduction, workers, solver.time_limit)
     else:
         found = _saved(Path(table), written, shell, space, reduction)
         shell = shell.model_copy(update={"origin": replace(shell.origin, files=(*shell.origin.files, Path(table)))})
-    with EXCLUSIVE:
-        from orbitspares.planning.shell import shell_mip
-
     return shell_mip(shell, found, reference, solver)
 
 
 def _saved(path: Path, written: Instance, shell: Instance, space: Space, reduction: Reduction) -> Tabulation:
-    with EXCLUSIVE:
-        from orbitspares.precompute.tables.storage import saved_rows
-
     objective, incumbents = model_objective(shell, reduction), Incumbents()
     for rows in saved_rows(path, written, shell, space):
         incumbents = objective.merged([incumbents, objective.incumbents_of(rows, length(rows))])
@@ -171,6 +147,7 @@ def _diagnosed(workers: Workers) -> Iterator[None]:
             parts = result.shells or reference or ([] if isinstance(result.instance, Fleet) else [result])
             unmet = []
             for part in parts:
-                unmet += blame_side_rules(part.shell, workers) + diagnose(part.shell, search_space(part.shell), workers)
+                unmet += adviser_of(part.shell).blame(part.shell, workers)
+                unmet += diagnose(part.shell, search_space(part.shell), workers)
             result = replace(result, unmet=unmet)
         raise NotOptimal(result) from None

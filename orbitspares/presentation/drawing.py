@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
@@ -20,7 +22,6 @@ from orbitspares.precompute.exclusive import EXCLUSIVE
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"
 GREY = "#555555"
-COST_AXIS = "Total cost (M$/yr)"
 _STYLE: Any = {
     "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE]})",
     "axes.spines.top": False,
@@ -73,6 +74,12 @@ def inline_svg(draw: Callable[[Figure], None], prefix: str) -> str:
     svg = text.getvalue()
     svg = re.sub(r' xmlns(:\w+)?="[^"]*"|<style.*?</style>', "", svg[svg.index("<svg") :])
     return re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}-", svg)
+
+
+def name_chart(figure: Figure, table: pd.DataFrame) -> None:
+    """Put a study's name over its chart."""
+    if "name" in table.attrs:
+        figure.suptitle(textwrap.fill(textwrap.shorten(table.attrs["name"], 140), 75))
 
 
 def fill_rate_axis(axes: Axes, fill_rates: Any) -> Any:

@@ -3,17 +3,18 @@
 The terminal, the report and a notebook all lay out these same sections.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from orbitspares.instances.design import AS_DESIGN, Design, spelt, strategy_of
-from orbitspares.instances.names import PRICE
-from orbitspares.instances.schema import Instance
-from orbitspares.planning.advice import with_advice_once
-from orbitspares.planning.edges import TRY_ANY
-from orbitspares.planning.results import Record, Result
+from orbitspares.advice.notices import said_once, with_advice_once
+from orbitspares.instances.design import AS_DESIGN, spelt
+from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.vocabulary import Design, Vocabulary, strategy_of
+from orbitspares.planning.designs import Evaluation
+from orbitspares.planning.estimated_rate import EstimatedRate
+from orbitspares.planning.results import Json, Result, cost_of
 from orbitspares.presentation import simulated, wording
-from orbitspares.studies.tables import said_once
+from orbitspares.presentation.narrator import narrator_of
 
 _RULES = {
     "position": "a plane may have several batches on the way",
@@ -31,47 +32,39 @@ class Section(NamedTuple):
 
 def to_fly(result: Result) -> Result:
     """Return the result with the design to act on: the verified one, where the optimum did not hold."""
-    check = result.verification or {}
-    if check.get("optimum_holds", True) or check["status"] != "verified":
-        return result
-    own: Record = {name: check.get(name) for name in ("strategy", "design", "metrics", "simulated", "warnings", PRICE)}
-    own["warnings"] = [note for note in result.warnings if note.endswith(TRY_ANY)] + own["warnings"]
-    return Result(result.instance, "verified", simulation=check, **own)
+    return result.fallback or result
 
 
 def headline(result: Result) -> str:
     """Return the status and the objective in one sentence."""
-    flown = to_fly(result)
+    flown, names = to_fly(result), vocabulary_of(result.instance)
     if flown.simulated and flown.simulation:
-        cost = flown.simulated["tessac_musd"]
         price = f"an auxiliary launch is worth {flown.c_auxiliary_musd:,.3f} M$, at " if flown.c_auxiliary_musd else ""
         return (
-            f"Verified: {price}{cost['mean']:,.1f} M$ a year in simulation. It meets every requirement with 95% "
-            f"confidence, if {_RULES[flown.simulation['rule']]} (the {flown.simulation['rule']} rule)."
+            f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement with "
+            f"95% confidence, if {_RULES[flown.simulation['rule']]} (the {flown.simulation['rule']} rule)."
         )
     if not result.metrics:
-        return (
-            "Infeasible: no design meets the requirements."
-            if result.status == "infeasible"
-            else f"{result.status.capitalize()}: no design."
-        )
+        is_infeasible = result.status == "infeasible"
+        return f"{result.status.capitalize()}: no design{' meets the requirements' if is_infeasible else ''}."
     if result.verification and result.verification["status"] != "verified":
         return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
     if result.status == "optimal":
-        whose = "extended" if any(part.shell.is_extended for part in result.shells or [result]) else "paper's"
-        return f"Optimal: {wording.objective(result)}. By the {whose} equations, no design in the ranges is better."
+        equations = narrator_of(result.instance).equations(result.instance)
+        return f"Optimal: {wording.objective(result)}. By {equations}, no design in the ranges is better."
     return f"Unproven, the best found: {wording.objective(result)}. The bound is {result.proof['bound']:,.3f}."
 
 
 def decision(result: Result) -> list[Section]:
     """Return what to do, and what that gives."""
     flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
+    names = vocabulary_of(result.instance)
     if flown.design:
         sections.append(policy(flown.shell, flown.design))
     if flown.simulated:
         sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
     elif flown.design and flown.metrics:
-        sections.append(Section("What it gives, by the equations", wording.outcome_lines(flown.metrics)))
+        sections.append(Section("What it gives, by the equations", narrator_of(flown.instance).outcome(flown.metrics)))
     if result.metrics and result.shells:
         for number, shell in enumerate(result.shells, 1):
             own = policy(shell.shell, shell.design or {})
@@ -82,22 +75,24 @@ def decision(result: Result) -> list[Section]:
     checked = simulated.verification_lines(result) if result.verification else simulated.saving_lines(result)
     sections.append(Section("Verification" if result.verification else "Beside the equations", checked))
     for part in (flown.shells or [flown]) if flown.metrics else ():
-        where = f" in {part.instance.title}" * bool(flown.shells)
-        sections += other_rates(part.estimated_rate, where, is_simulated=bool(result.simulation))
+        where = f" in {part.instance.title}" if flown.shells else ""
+        sections += other_rates(names, part.estimated_rate, where, is_simulated=bool(result.simulation))
     if result.caution_musd is not None:
         line = (
-            f"If the mean is the true rate, this plan costs {result.caution_musd:,.1f} M$ a year more than one made "
-            "for it"
+            f"If the mean is the true rate, this plan costs {result.caution_musd:,.1f} {names.cost_unit} more than one "
+            "made for it"
         )
         sections.append(Section("What the caution costs", [line + (", by the equations." if flown.simulated else ".")]))
     return _filled(sections)
 
 
-def other_rates(estimate: Record | None, where: str = "", *, is_simulated: bool = False) -> list[Section]:
+def other_rates(
+    names: Vocabulary, estimate: EstimatedRate | None, where: str = "", *, is_simulated: bool = False
+) -> list[Section]:
     """Return a design's cost and service at other plausible failure rates."""
     if not estimate:
         return []
-    shown = ("tessac_musd", "fill_rate_plane", "slot_availability")
+    shown = (names.cost, "fill_rate_plane", "slot_availability")
     rows = [
         [case["case"], f"{case['rate']:.3g}", *(wording.number(name, case["metrics"][name]) for name in shown)]
         for case in estimate["cases"]
@@ -106,41 +101,39 @@ def other_rates(estimate: Record | None, where: str = "", *, is_simulated: bool 
         f"Planned for {estimate['rate']:.3g} failures a satellite-year{where}, at {estimate['confidence']:.0%} "
         f"confidence. At other rates, {'in simulation' if is_simulated else 'by the equations'}"
     )
-    return [Section(title, table=(["", "Rate", "M$/yr", "Plane fill rate", "Slots filled"], rows))]
+    return [Section(title, table=(["", "Rate", wording.SHORT[names.cost], "Plane fill rate", "Slots filled"], rows))]
 
 
 def policy(instance: Instance, design: Design) -> Section:
     """Return a design in words."""
-    lines = [*wording.policy(instance, design), f"{AS_DESIGN}{spelt(design)}"]
+    lines = [*narrator_of(instance).policy(instance, design), f"{AS_DESIGN}{spelt(design)}"]
     return Section(f"Policy: the {strategy_of(design)} strategy", lines)
 
 
 def cautions(result: Result) -> list[str]:
     """Return the warnings on the design to act on. One that several shells share is said once."""
     notes = to_fly(result).warnings
-    if result.metrics and result.shells:
-        shared = {note for shell in result.shells for note in shell.warnings}
-        notes = [note for note in notes if not any(note.endswith(f": {each}") for each in shared)]
-        notes += said_once({f"shell {number}": shell.warnings for number, shell in enumerate(result.shells, 1)})
-    return (
-        with_advice_once(notes, "Check each shell's design with `simulate`")
-        if result.shells
-        else with_advice_once(notes)
-    )
+    if not result.shells:
+        return with_advice_once(notes)
+    if result.metrics:
+        by_shell = {f"shell {number}": shell.warnings for number, shell in enumerate(result.shells, 1)}
+        notes = [notice for notice in notes if not notice.place] + said_once(by_shell)
+    return with_advice_once(notes, "Check each shell's design with `simulate`")
 
 
 def evidence(result: Result) -> list[Section]:
     """Return the figures, and how far they can be trusted."""
     flown, check, sections = to_fly(result), result.verification, []
+    names = vocabulary_of(result.instance)
     if flown.simulated and flown.simulation:
         runs = flown.simulation | {"simulated": flown.simulated, "metrics": {}}
-        sections.append(simulation("The verified design", runs, with_model=False))
+        sections.append(simulation(names, "The verified design", runs, with_model=False))
     if result.simulation:
         return _filled([*sections, Section("What was covered", simulated.coverage_lines(result))])
     if check:
-        sections.append(simulation(f"The optimum under the {check['rule']} rule", check["optimum"]))
+        sections.append(simulation(names, f"The optimum under the {check['rule']} rule", check["optimum"]))
         if flown is not result:
-            both = wording.designs_table([check["optimum"], check], ["optimum", "verified"])
+            both = wording.designs_table(names, [check["optimum"], check], ["optimum", "verified"])
             sections.append(
                 Section(
                     "The optimum by the equations, and the verified design in simulation", table=wording.turned(both)
@@ -149,26 +142,36 @@ def evidence(result: Result) -> list[Section]:
     elif result.metrics:
         if shells := [shell.as_dict() for shell in result.shells]:
             labels = [f"shell {number}" for number in range(1, len(shells) + 1)]
-            sections.append(Section("Shells", table=wording.designs_table(shells, labels)))
+            sections.append(Section("Shells", table=wording.designs_table(names, shells, labels)))
         title = "Totals" if shells else "By the equations"
         sections.append(Section(title, table=wording.metrics_table(result.instance, result.metrics)))
     if result.runners_up and flown is result:
-        sections.append(Section("Runners-up", table=wording.designs_table(result.runners_up)))
+        sections.append(Section("Runners-up", table=wording.designs_table(names, result.runners_up)))
     proof = wording.proof_lines(result) if result.proof else []
     return _filled([*sections, Section("Search" if result.status == "unproven" else "Proof", proof)])
 
 
-def violations(evaluation: Record) -> Section:
+def evaluated(found: Evaluation) -> list[Section]:
+    """Return what `evaluate` shows."""
+    instance = found.instance
+    return [
+        violations(found.violations),
+        policy(instance, found.row["design"]),
+        Section("Against the optimum", wording.gap_lines(found)),
+        *other_rates(vocabulary_of(instance), found.estimated_rate),
+        Section("Warnings", with_advice_once(found.warnings, "Check the design with `simulate`")),
+        Section("By the equations", table=wording.metrics_table(instance, found.row["metrics"])),
+    ]
+
+
+def violations(details: Mapping[str, str]) -> Section:
     """Return the constraints that an evaluated design breaks."""
-    return Section(
-        "Violations, by the equations",
-        [f"{name}: {detail}" for name, detail in evaluation["violation_details"].items()],
-    )
+    return Section("Violations, by the equations", [f"{name}: {detail}" for name, detail in details.items()])
 
 
-def simulation(title: str, runs: Record, *, with_model: bool = True) -> Section:
+def simulation(names: Vocabulary, title: str, runs: Json, *, with_model: bool = True) -> Section:
     """Return a simulation's estimates."""
-    table = simulated.simulation_table(runs, with_model=with_model)
+    table = simulated.simulation_table(names, runs, with_model=with_model)
     return Section(f"{title}: {runs['runs']} runs of {runs['years']:,} years", table=table)
 
 

@@ -30,10 +30,9 @@ def summary(title: str, headline: str, sections: list[outline.Section], *, as_ht
 
 def result_summary(result: Result, *, as_html: bool) -> str:
     """Return the decision, and what to beware of."""
-    sections = [
-        *outline.decision(result),
-        *[outline.Section("Warnings", outline.cautions(result))] * bool(result.warnings),
-    ]
+    sections = outline.decision(result)
+    if result.warnings:
+        sections.append(outline.Section("Warnings", outline.cautions(result)))
     return summary(result.instance.title, outline.headline(result), sections, as_html=as_html)
 
 

@@ -9,13 +9,15 @@ from matplotlib.figure import Figure
 
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.files import CHART_SUFFIXES, check_output
-from orbitspares.planning.results import Record, Result
+from orbitspares.instances.horizons import vocabulary_with
+from orbitspares.planning.results import Json, Result
+from orbitspares.precompute.exclusive import imported
 from orbitspares.presentation import charts
 from orbitspares.presentation.drawing import drawn
 from orbitspares.presentation.outline import to_fly
 
 
-def plot(found: Result | pd.DataFrame | Record, path: str | os.PathLike[str] | None = None) -> Figure:
+def plot(found: Result | pd.DataFrame | Json, path: str | os.PathLike[str] | None = None) -> Figure:
     """Return a Matplotlib figure, which a notebook shows. With a path, also write it as .png or .svg.
 
     found: what `solve`, `recommend`, `sweep`, `compare`, `frontier`, `prices`, `forecast` or `fit` returned.
@@ -23,7 +25,9 @@ def plot(found: Result | pd.DataFrame | Record, path: str | os.PathLike[str] | N
     if isinstance(found, Result) and found.metrics:
         draw = partial(charts.cost_split, to_fly(found).metrics or {}, title=found.instance.title)
     elif isinstance(found, pd.DataFrame) and "study" in found.attrs:
-        draw = partial(getattr(charts, found.attrs["study"]), found)
+        study = found.attrs["study"]
+        home = charts if hasattr(charts, study) else imported(f"presentation.{vocabulary_with(found).name}.charts")
+        draw = partial(getattr(home, study), found)
     elif isinstance(found, dict) and "survival" in found:
         draw = partial(charts.fit, found)
     else:

@@ -1,14 +1,22 @@
 """A simulation, a verification and a recommendation, in words."""
 
-from collections.abc import Mapping
+from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.vocabulary import Vocabulary
+from orbitspares.planning.results import Json, Result
+from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.simulation.estimates import Estimate, Estimates
+from orbitspares.presentation.wording import (
+    OBJECTIVES,
+    Table,
+    counted,
+    demanded,
+    is_worth_showing,
+    labels,
+    number,
+    objective,
+)
 
-from orbitspares.instances.names import METRICS
-from orbitspares.instances.schema import Instance
-from orbitspares.planning.results import Record, Result
-from orbitspares.precompute.requirements import stated_requirements
-from orbitspares.presentation.wording import LABELS, Table, counted, demanded, is_worth_showing, number, objective
-
-_ALWAYS = ("tessac_musd", "fill_rate_plane", "plane_availability")
+_ALWAYS = (*OBJECTIVES, "fill_rate_plane", "plane_availability")
 OBSERVED = {
     "plane_outage_share": "Time a plane is below strength",
     "plane_outage_weeks": "Mean length of that (weeks)",
@@ -17,7 +25,7 @@ OBSERVED = {
 }
 
 
-def simulation_table(simulation: Record, *, with_model: bool = True) -> Table:
+def simulation_table(names: Vocabulary, simulation: Json, *, with_model: bool = True) -> Table:
     """Return the simulation, beside the model where that gave the metrics."""
     rows = [
         [
@@ -26,8 +34,8 @@ def simulation_table(simulation: Record, *, with_model: bool = True) -> Table:
             number(_rough(name), found["mean"]),
             interval(name, found),
         ]
-        for name, label in (LABELS | OBSERVED).items()
-        if (found := simulation["simulated"][name] if name in METRICS else simulation["outages"][name])
+        for name, label in (labels(names) | OBSERVED).items()
+        if (found := simulation["simulated"][name] if name in names.metrics else simulation["outages"][name])
         and is_worth_showing(name, found["mean"])
     ]
     year = simulation["yearly_cost_musd"]
@@ -37,46 +45,46 @@ def simulation_table(simulation: Record, *, with_model: bool = True) -> Table:
     return headings, rows
 
 
-def interval(metric: str, estimate: Mapping[str, float] | None) -> str:
+def interval(metric: str, estimate: Estimate | None) -> str:
     """Format a confidence interval, which a metric lacks if the runs never saw it."""
     if estimate is None:
         return "too rare to measure"
-    return " to ".join(number(_rough(metric), estimate[end]) for end in ("low", "high"))
+    return f"{number(_rough(metric), estimate['low'])} to {number(_rough(metric), estimate['high'])}"
 
 
 def _rough(metric: str) -> str:
     """Return the metric whose format suits a simulated value. A simulated cost has no more digits than any other."""
-    return "" if metric == "tessac_musd" else metric
+    return "" if metric in OBJECTIVES else metric
 
 
-def required_table(instance: Instance, simulated: Record) -> Table:
+def required_table(instance: Instance, simulated: Estimates) -> Table:
     """Return the cost, the plane's service and all that is required, each with its interval."""
     needs = stated_requirements(instance)
     rows = [
-        [label, number(_rough(name), found["mean"]), interval(name, found), demanded(needs, name)]
-        for name, label in METRICS.items()
+        [metric.label, number(_rough(name), found["mean"]), interval(name, found), demanded(needs, name)]
+        for name, metric in vocabulary_of(instance).metrics.items()
         if (found := simulated[name]) and (name in _ALWAYS or demanded(needs, name))
     ]
     return ["Metric", "Simulated", "95% interval", "Required"], rows
 
 
-def misses(instance: Instance, names: list[str], simulated: Record) -> str:
+def misses(instance: Instance, names: list[str], simulated: Estimates) -> str:
     """Say what a design was not shown to meet."""
-    return "; ".join(
-        [
-            f"{need.name} is {interval(need.column, simulated[need.column])}, against {number(need.column, need.bound)}"
-            for need in stated_requirements(instance)
-            if need.name in names
-        ]
-        + ["it is not stable in the long run"] * ("stability" in names)
-    )
+    found = [
+        f"{need.name} is {interval(need.column, simulated[need.column])}, against {number(need.column, need.bound)}"
+        for need in stated_requirements(instance)
+        if need.name in names
+    ]
+    if "stability" in names:
+        found.append("it is not stable in the long run")
+    return "; ".join(found)
 
 
 def verification_lines(result: Result) -> list[str]:
     """Say whether the optimum holds in simulation, and how the design that does compares."""
-    check = result.verification or {}
+    check, names = result.verification or {}, vocabulary_of(result.instance)
     optimum, rule = check["optimum"]["simulated"], f"under the {check['rule']} rule"
-    cost = f"{optimum['tessac_musd']['mean']:,.1f} M$ a year"
+    cost = f"{optimum[names.cost]['mean']:,.1f} {names.cost_unit}"
     if check["optimum_holds"]:
         return [f"Verified: it meets every requirement {rule}, with 95% confidence, and simulates at {cost}."]
     lines = [
@@ -88,7 +96,7 @@ def verification_lines(result: Result) -> list[str]:
     extra, way = abs(check["extra_cost_musd"]), "above" if check["extra_cost_musd"] > 0 else "below"
     return [
         *lines,
-        f"The verified design simulates {extra:,.1f} M$ a year {way} the optimum's promise.",
+        f"The verified design simulates {extra:,.1f} {names.cost_unit} {way} the optimum's promise.",
     ]
 
 
@@ -96,13 +104,14 @@ def saving_lines(result: Result) -> list[str]:
     """Say what a recommendation saves against the proven optimum of the equations."""
     if not (optimum := result.optimum) or "saving_musd" not in optimum:
         return []
-    saving, cost = optimum["saving_musd"], optimum["simulated"]["tessac_musd"]["mean"]
+    names = vocabulary_of(result.instance)
+    saving, cost = optimum["saving_musd"], optimum["simulated"][names.cost]["mean"]
     if optimum["design"] == result.design:
         return ["It is also the proven optimum of the equations."]
     lines = [
-        f"It {'saves' if saving >= 0 else 'costs'} {abs(saving):,.1f} M$ a year ({abs(saving) / (cost or 1):.1%}) "
-        f"{'against' if saving >= 0 else 'more than'} the proven optimum of the equations, which promises "
-        f"{optimum['metrics']['tessac_musd']:,.1f} and simulates at {cost:,.1f}."
+        f"It {'saves' if saving >= 0 else 'costs'} {abs(saving):,.1f} {names.cost_unit} "
+        f"({abs(saving) / (cost or 1):.1%}) {'against' if saving >= 0 else 'more than'} the proven optimum of the "
+        f"equations, which promises {optimum['metrics'][names.cost]:,.1f} and simulates at {cost:,.1f}."
     ]
     if optimum["misses"]:
         lines.append(f"That optimum is not confirmed: {misses(result.shell, optimum['misses'], optimum['simulated'])}.")

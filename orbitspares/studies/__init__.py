@@ -1,1 +1,1 @@
-"""Many results → a DataFrame: the trade studies, and the paper's own."""
+"""Many results → a DataFrame: the trade studies, a forecast and a fit."""

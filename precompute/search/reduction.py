@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from orbitspares.instances.names import AT_ZERO_PRICE, DESIGN
+from orbitspares.instances.vocabulary import Vocabulary
 from orbitspares.precompute.columns import Array, Columns
 
 # A column and the way it is bounded. With "<=" a lower value is better. A column may be in a set both ways.
@@ -36,31 +36,22 @@ def non_dominated(rows: Columns, criteria: Criteria) -> Array:
     return np.asarray(moocore.is_nondominated(points.astype(float), keep_weakly=True))
 
 
-def at_any_price(criteria: Iterable[tuple[str, str]]) -> Criteria:
+def at_any_price(names: Vocabulary, criteria: Iterable[tuple[str, str]]) -> Criteria:
     """Restate a valuation's criteria so that a row which wins on them wins at every auxiliary price."""
-    return frozenset(
-        (part, sense)
-        for column, sense in criteria
-        for part in ((AT_ZERO_PRICE[column], "auxiliary_launches_per_year") if column in AT_ZERO_PRICE else (column,))
-    )
+    parts = {column: (base, names.launches_sold) for column, base in names.at_zero_price.items()}
+    return frozenset((part, sense) for column, sense in criteria for part in parts.get(column, [column]))
 
 
-def ranking(rows: Columns, score: Array, max_rows: int = NO_CAP) -> Array:
+def ranking(names: Vocabulary, rows: Columns, score: Array, max_rows: int = NO_CAP) -> Array:
     """Return the positions of the best rows, in order.
 
-    Ties in the score go to the lower cost, then to the higher fill rates, then to the lower design variables.
+    Ties in the score go to the lower cost, then to the higher service, then to the lower design variables.
     """
     among = np.arange(len(score))
     if max_rows < len(score):
         among = np.flatnonzero(score <= np.partition(score, max_rows - 1)[max_rows - 1])
     order = among[np.argsort(score[among])]
     if (np.diff(score[order]) == 0).any():
-        keys = [
-            score,
-            rows["tessac_musd"],
-            -rows["fill_rate_plane"],
-            -rows["fill_rate_parking"],
-            *map(rows.get, DESIGN),
-        ]
+        keys = [score, rows[names.cost], *(-rows[name] for name in names.headline), *map(rows.get, names.variables)]
         order = among[np.lexsort([np.asarray(key)[among] for key in reversed(keys)])]
     return order[:max_rows]

@@ -6,12 +6,13 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.simulation import state as t
+from orbitspares.precompute.simulation.ageing import on_retirement, unload, use_oldest_spare
 from orbitspares.precompute.simulation.agenda import drop_first
 from orbitspares.precompute.simulation.compiled import entry, step
-from orbitspares.precompute.simulation.mishaps import flies, lead_time, on_retirement, unload, use_oldest_spare
+from orbitspares.precompute.simulation.launches import flies, lead_time
 from orbitspares.precompute.simulation.state import (
-    PLAIN_OPENING,
-    Opening,
+    PLAIN_START,
+    InitialState,
     Setup,
     State,
     first_order,
@@ -22,15 +23,15 @@ from orbitspares.precompute.simulation.state import (
 )
 
 
-def run(s: Setup, years: int, rng: np.random.Generator, opening: Opening = PLAIN_OPENING) -> Array:
+def run(s: Setup, years: int, rng: np.random.Generator, initial: InitialState = PLAIN_START) -> Array:
     """Return the tallies of one run, indexed [year, tally]. Row 0 is the warm-up."""
-    return run_with_levels(s, opening, years, 0, 1, rng, rng)[0]
+    return run_with_levels(s, initial, years, 0, 1, rng, rng)[0]
 
 
 @entry
 def run_with_levels(
     s: Setup,
-    opening: Opening,
+    initial: InitialState,
     years: int,
     top: int,
     depth: int,
@@ -38,7 +39,7 @@ def run_with_levels(
     launching: np.random.Generator,
 ) -> tuple[Array, Array]:
     """Return the tallies, and each year's `State.levels`: `depth` of them from `top` down."""
-    state = start(s, opening, np.zeros((2, depth)), top, failing, launching)
+    state = start(s, initial, np.zeros((2, depth)), top, failing, launching)
     tallies, levels = np.zeros((years + 1, t.TALLIES)), np.zeros((years + 1, 2, depth))
     for year in range(years + 1):
         shell = state.shell[0]

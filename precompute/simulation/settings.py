@@ -1,6 +1,7 @@
 """The simulation's settings, checked without loading the compiler."""
 
 from orbitspares.instances.errors import InputError, faults_in
+from orbitspares.instances.values import read_choice
 
 RULES = ("position", "one-at-a-time")
 RECOMMENDING_EFFORT = 300_000_000  # simulated failures
@@ -9,8 +10,6 @@ MAX_RUN_YEARS = 2_000_000  # runs times years: each year of each run is kept, fo
 
 def read_rule(rule: str) -> str:
     """Return an ordering rule in its usual spelling."""
-    from orbitspares.instances.values import read_choice  # which loads Pydantic, and --help does without
-
     try:
         return read_choice(rule, RULES)
     except ValueError as error:

@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from orbitspares.instances.schema import Launcher
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.simulation.agenda import EVENT, push
 from orbitspares.precompute.simulation.compiled import allocating, step
 
 
-class Rocket(NamedTuple):
+class SimulatedLauncher(NamedTuple):
     """A launcher."""
 
     processing: float
@@ -18,9 +19,15 @@ class Rocket(NamedTuple):
     stand_down: float
     capacity: int
 
+    @classmethod
+    def of(cls, launcher: Launcher) -> "SimulatedLauncher":
+        """Take a launcher's figures as the types that the engine is compiled for."""
+        times = float(launcher.processing), float(launcher.mean_wait)
+        return cls(*times, float(launcher.success_rate), float(launcher.stand_down_weeks), launcher.capacity)
+
 
 class Ageing(NamedTuple):
-    """The law of a satellite's life. With rates by age, which are in the opening, the shape is 0."""
+    """The law of a satellite's life. With rates by age, which are in the initial state, the shape is 0."""
 
     is_on: bool  # if not, each plane fails at its constant rate, and no satellite is followed
     shape: float
@@ -31,7 +38,7 @@ class Ageing(NamedTuple):
     step: float  # of the rates by age: a year
 
 
-class Opening(NamedTuple):
+class InitialState(NamedTuple):
     """How a run starts. Stocks that are left empty start at a random point of their cycles."""
 
     net: Array  # [plane]
@@ -40,7 +47,7 @@ class Opening(NamedTuple):
     rates: Array  # of failure in each year of age, a year
 
 
-PLAIN_OPENING = Opening(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0))
+PLAIN_START = InitialState(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0))
 
 
 class Setup(NamedTuple):
@@ -59,12 +66,16 @@ class Setup(NamedTuple):
     q2: int
     k_r: int
     k_q: int
-    primary: Rocket
-    auxiliary: Rocket
+    primary: SimulatedLauncher
+    auxiliary: SimulatedLauncher
     ageing: Ageing
     one_at_a_time: bool
     warm_up: float
     year: float
+
+    def timed(self, *, warm_up: float, year: float) -> "Setup":
+        """Return the setup with another warm-up, and another span for each row of tallies."""
+        return self._replace(warm_up=warm_up, year=year)
 
 
 # What is tallied in each year: counts, then integrals over time, then levels at its end.
@@ -127,44 +138,38 @@ class State(NamedTuple):
 
 @allocating
 def start(
-    s: Setup, opening: Opening, levels: Array, top: int, failing: np.random.Generator, launching: np.random.Generator
+    s: Setup,
+    initial: InitialState,
+    levels: Array,
+    top: int,
+    failing: np.random.Generator,
+    launching: np.random.Generator,
 ) -> State:
     """Return the state at time 0. With each stock at a random point of its cycle, a warm-up only fills pipelines."""
     planes: Array = np.zeros(s.planes, PLANE)
     orbits: Array = np.zeros(s.orbits, ORBIT)
-    agenda: Array = np.zeros(64 + opening.ends.size, EVENT)
+    agenda: Array = np.zeros(64 + initial.ends.size, EVENT)
     reorder_point, batch = (s.r1, s.q1) if s.orbits else (s.r2, s.q2)
     # A plane that held more spares than its ring would take the oldest of them for younger than they are.
     ring = 2 * (max(reorder_point, 0) + s.q1 + 4 * s.q2) if s.ageing.of_spares else 1
     in_plane, in_orbit = np.zeros((s.planes, ring)), np.zeros((s.orbits, s.k_r + s.k_q + 1))
-    state = State(
-        np.zeros(1, SHELL),
-        planes,
-        orbits,
-        np.zeros(64, ORDER),
-        agenda,
-        in_plane,
-        in_orbit,
-        opening.rates,
-        levels,
-        failing,
-        launching,
-    )
-    shell, slots = state.shell[0], opening.ends.shape[1]
+    shells, orders, rates = np.zeros(1, SHELL), np.zeros(64, ORDER), initial.rates
+    state = State(shells, planes, orbits, orders, agenda, in_plane, in_orbit, rates, levels, failing, launching)
+    shell, slots = state.shell[0], initial.ends.shape[1]
     shell.top, agenda[0].time = top, np.inf
     for at, plane in enumerate(planes):
-        plane.net = opening.net[at] if len(opening.net) else reorder_point + 1 + int(failing.random() * batch)
+        plane.net = initial.net[at] if len(initial.net) else reorder_point + 1 + int(failing.random() * batch)
         plane.net = max(plane.net, -slots) if s.ageing.is_on else plane.net
         plane.oldest, plane.received = NONE, max(plane.net, 0)
         shell.on_hand += max(plane.net, 0)
         shell.backorders += max(-plane.net, 0)
         shell.short += plane.net < 0
         for slot in range(slots + min(plane.net, 0)):
-            end = opening.ends[at, slot]
+            end = initial.ends[at, slot]
             schedule(state, abs(end), RETIREMENT if end < 0 else FAILURE, at, 0.0)
             shell.serving += 1
     for at, orbit in enumerate(orbits):
-        orbit.stock = opening.stock[at] if len(opening.stock) else s.k_r + 1 + int(launching.random() * s.k_q)
+        orbit.stock = initial.stock[at] if len(initial.stock) else s.k_r + 1 + int(launching.random() * s.k_q)
         orbit.position = orbit.received = orbit.stock
         shell.parked += orbit.stock
     shell.phase = launching.random()
@@ -202,16 +207,5 @@ def with_more_room(state: State) -> State:
         orders[at] = first_order(state, at)
     for at in range(len(state.agenda)):
         agenda[at] = state.agenda[at]
-    return State(
-        state.shell,
-        state.planes,
-        state.orbits,
-        orders,
-        agenda,
-        state.in_plane,
-        state.in_orbit,
-        state.rates,
-        state.levels,
-        state.failing,
-        state.launching,
-    )
+    shell, planes, orbits, _, _, in_plane, in_orbit, rates, levels, failing, launching = state
+    return State(shell, planes, orbits, orders, agenda, in_plane, in_orbit, rates, levels, failing, launching)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from orbitspares.instances.files import encodings_of, first_bytes
-from orbitspares.instances.sheets import column_name, find_header
+from orbitspares.instances.headers import column_name, find_header
 
 _HEAD_BYTES = 64 * 1024
 

@@ -14,24 +14,20 @@ import pyarrow.parquet
 
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.files import atomic, first_bytes
-from orbitspares.instances.names import DESIGN, METRICS, UNUSED, WHOLE, variables
-from orbitspares.instances.schema import Instance
+from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.values import fold
 from orbitspares.precompute.columns import Array, Columns, length
-from orbitspares.precompute.equations.evaluation import evaluate_designs
-from orbitspares.precompute.requirements import requirements
+from orbitspares.precompute.horizon import horizon_of, requirements, search_space
 from orbitspares.precompute.search.objectives import Objective
-from orbitspares.precompute.search.space import Grid, Space, search_space
+from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.tables.frames import frame
-from orbitspares.precompute.tables.records import table_columns
+from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.tables.spreadsheet import read_sheet
 
 TABLE_FORMAT = 1
 _LABELS = ("table_format", "table_instance", "table_rows")  # in Parquet's metadata, or as a CSV's last columns
 _AGAIN = "Save it again with `orbitspares table`."
 _BATCH = 150_000
-# Format 1 always has the metrics up to this one. Later ones are checked if they are there.
-_OPTIONAL = tuple(METRICS)[tuple(METRICS).index("auxiliary_per_primary") + 1 :]
 
 
 def fingerprint(instance: Instance) -> str:
@@ -65,10 +61,13 @@ def save_simulated(table: pd.DataFrame, path: Path) -> None:
 
 
 def _write_parquet(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
-    schema = pa.schema([(name, pa.int64() if name in WHOLE else pa.float64()) for name in table_columns(instance)])
+    names = vocabulary_of(instance)
+    schema = pa.schema(
+        [(name, pa.int64() if names.is_whole(name) else pa.float64()) for name in table_columns(instance)]
+    )
     schema = schema.append(pa.field("strategy", pa.string())) if instance.strategy == "any" else schema
     count = 0
-    options = {"use_dictionary": list(DESIGN), "store_schema": False}
+    options = {"use_dictionary": list(names.variables), "store_schema": False}
     # Arrow gets open files here, since it takes no path that is not UTF-8.
     with path.open("wb") as file, pa.parquet.ParquetWriter(file, schema, **options) as writer:
         for rows in parts:
@@ -98,14 +97,14 @@ def saved_rows(path: Path, written: Instance, instance: Instance, space: Space) 
     again and compared. Distinct, feasible designs of the space, as many as were saved, are the whole table.
     """
     try:
-        labels, batches = _opened(path)
+        labels, batches = _opened(path, vocabulary_of(instance).cost)
         _check_labels(labels, written)
         digests, start = [np.zeros(0, dtype=np.uint64)], 1
         for batch in batches:
             for strategy, part in _by_strategy(instance, batch.set_axis(range(start, start + len(batch)))):
-                if strategy not in space.grids:
+                if strategy not in space.rules:
                     raise ValueError(f"row {part.index[0]:,}: its strategy, {strategy}, is not one of those searched.")
-                rows, digest = _checked(instance, space.grids[strategy], part)
+                rows, digest = _checked(instance, space, strategy, part)
                 digests.append(digest)
                 yield rows
             start += len(batch)
@@ -122,12 +121,12 @@ def saved_rows(path: Path, written: Instance, instance: Instance, space: Space) 
         raise faults_in(str(path), [f"{error} {_AGAIN}"]) from None
 
 
-def _opened(path: Path) -> tuple[dict[str, str], Iterable[pd.DataFrame]]:
+def _opened(path: Path, known_column: str) -> tuple[dict[str, str], Iterable[pd.DataFrame]]:
     if first_bytes(path, 4) == b"PAR1":
         with path.open("rb") as file:
             stored = pa.parquet.read_metadata(file).metadata or {}
         return {key.decode(): value.decode() for key, value in stored.items()}, _parquet_batches(path)
-    sheet = read_sheet(path, "tessac_musd", text=("table_instance", "strategy"))
+    sheet = read_sheet(path, known_column, text=("table_instance", "strategy"))
     if sheet.empty:
         raise ValueError("has no rows.")
     found = {label: sheet[label].astype(str).str.strip().str.lower().unique() for label in _LABELS if label in sheet}
@@ -161,7 +160,7 @@ def _by_strategy(instance: Instance, batch: pd.DataFrame) -> Iterable[tuple[str,
     return list(batch.groupby(batch["strategy"].map(fold)))
 
 
-def _checked(instance: Instance, grid: Grid, batch: pd.DataFrame) -> tuple[Columns, Array]:
+def _checked(instance: Instance, space: Space, strategy: str, batch: pd.DataFrame) -> tuple[Columns, Array]:
     """Return a batch's rows as the model gives them, and a digest of each of its designs."""
 
     def require(holds: np.ndarray, name: str, fault: str) -> None:
@@ -169,31 +168,27 @@ def _checked(instance: Instance, grid: Grid, batch: pd.DataFrame) -> tuple[Colum
             at = int(np.argmin(holds))
             raise ValueError(f"row {batch.index[at]:,}: {name} is {batch[name].iloc[at]}, {fault}.")
 
-    saved = {}
+    names, horizon, saved = vocabulary_of(instance), horizon_of(instance), {}
     for name in table_columns(instance):
-        if name not in UNUSED[grid.strategy] and (name in batch or name not in _OPTIONAL):
-            if name not in batch:
-                raise ValueError(f"lacks the column {name}.")
-            saved[name] = pd.to_numeric(batch[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-            require(np.abs(saved[name]) < 1e15, name, "not a finite number of ordinary size")
+        if name in names.unused_by(strategy) or (name not in batch and name in names.added_later):
+            continue
+        if name not in batch:
+            raise ValueError(f"lacks the column {name}.")
+        saved[name] = pd.to_numeric(batch[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+        require(np.abs(saved[name]) < 1e15, name, "not a finite number of ordinary size")
 
-    designs = {}
-    for name in variables(grid.strategy):
-        values, axis = saved[name].round(9), grid.values(name)
-        inside = (axis[0] <= values) & (values <= axis[-1]) if grid.ranges[name].continuous else np.isin(values, axis)
-        require(inside, name, "which is outside the search range")
-        designs[name] = values.astype(int) if name in WHOLE else values
-    if grid.strategy == "dual":
-        require(designs["r2"] < designs["r1"], "r2", "which is not below r1")
+    designs = {name: saved[name].round(9) for name in names.variables_of(strategy)}
+    for holds, name, fault in space.checks(strategy, designs):
+        require(holds, name, fault)
+    designs |= {name: values.astype(int) for name, values in designs.items() if names.is_whole(name)}
 
     objective = Objective(instance, requirements(instance))
-    rows = evaluate_designs(objective.thresholds().instance, designs, grid.strategy) | {
-        "position": np.arange(len(batch))
-    }
-    unpriced = objective.unpriced(rows)  # an earlier release may have saved such rows
-    rows = objective.admit(rows)
+    rows = horizon.evaluate(objective.evaluated_at, designs, strategy) | {"position": np.arange(len(batch))}
+    rules = horizon.structure(instance, rows)
+    unpriced = objective.unpriced(rows, rules)  # an earlier release may have saved such rows
+    rows = objective.admit(rows, rules)
     kept = np.isin(np.arange(len(batch)), rows.pop("position"))
-    require(kept | unpriced, "tessac_musd", "but its design is not feasible")
+    require(kept | unpriced, names.cost, "but its design is not feasible")
     for name, values in saved.items():
         # A spreadsheet may keep as few as six digits.
         agrees = ~kept

@@ -13,7 +13,7 @@ from support import CASE2
 
 from orbitspares import InputError, write_table
 from orbitspares.cli.app import app
-from orbitspares.instances.names import DESIGN, METRICS
+from orbitspares.instances.steady import DESIGN, METRICS
 
 COMMAND = [sys.executable, "-m", "orbitspares"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")

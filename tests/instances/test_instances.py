@@ -12,7 +12,7 @@ from support import CASE2, OPTIMUM
 from orbitspares import InputError, evaluate, load, solve
 from orbitspares.instances.design import read_design
 from orbitspares.instances.reader import BUNDLED, parse_settings
-from orbitspares.precompute.search.space import search_space, search_spaces
+from orbitspares.precompute.horizon import search_space, search_spaces
 
 
 @pytest.fixture

@@ -19,8 +19,8 @@ from orbitspares import (
     write_report,
     write_table,
 )
-from orbitspares.instances.names import DESIGN
 from orbitspares.instances.reader import STARTER
+from orbitspares.instances.steady import DESIGN
 
 ANY = {"problem.model": "extended", "problem.strategy": "any"}
 LIMITED = ["spares_in_transit", "delta_v_m_s", "stock_plane", "p2", "stock_parking_batches", "transfer_weeks"]

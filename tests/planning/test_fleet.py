@@ -10,7 +10,7 @@ from support import CASE2, every_feasible, need, outcome, random_changes, seeds
 
 from orbitspares import InputError, Solver, build, load, solve, sweep
 from orbitspares.solvers.calling import survey
-from orbitspares.solvers.tolls import contenders, good_choice
+from orbitspares.solvers.lagrangian import contenders, good_choice
 
 LAUNCHES, SPARES = "primary_launches_per_year", "spares_in_orbit"
 NARROW = {

@@ -5,7 +5,7 @@ import pytest
 from support import OPTIMUM, best_price, every_feasible, outcome, random_changes, seeds
 
 from orbitspares import InputError, NotOptimal, Solver, build, load, solve, table
-from orbitspares.instances.names import variables
+from orbitspares.instances.steady import variables
 
 HOLDING = "costs.holding_musd_per_year"
 INDIRECT = {"problem.strategy": "indirect"}

@@ -5,8 +5,8 @@ import pytest
 from support import DATA
 
 from orbitspares import InputError, evaluate, fit, frontier, load, recommend, simulate, solve
-from orbitspares.precompute.simulation.experiment import Experiment
-from orbitspares.precompute.simulation.profile import profile
+from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
+from orbitspares.precompute.steady.simulation.profile import profile
 
 SHELL = load(DATA / "shells/small-planes.toml")
 NO_SPARE = {"n_parking": 1, "h_parking_km": 400, "r1": -1, "q1": 1, "k_r": 0, "k_q": 3}
@@ -14,7 +14,7 @@ NO_SPARE = {"n_parking": 1, "h_parking_km": 400, "r1": -1, "q1": 1, "k_r": 0, "k
 
 def test_a_profile_gives_the_availability_of_its_own_design():
     seen = simulate(SHELL, NO_SPARE, runs=50, years=2000)
-    found = profile(Experiment.of(SHELL, seen["design"], "position"), np.array([-1]), 100_000, (1,))
+    found = profile(SteadyExperiment.of(SHELL, seen["design"], "position"), np.array([-1]), 100_000, (1,))
     short = 1 - seen["simulated"]["plane_availability"]["mean"]
     assert 1 - found.mean["plane_availability"][0] == pytest.approx(short, rel=0.04)
 

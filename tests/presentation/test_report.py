@@ -11,9 +11,9 @@ from support import need, outcome
 
 from orbitspares import Result, compare, load, simulate, solve, table, verify, write_report
 from orbitspares.instances.design import spelt
-from orbitspares.instances.names import DESIGN
+from orbitspares.instances.steady import DESIGN
 from orbitspares.precompute.workers import Workers
-from orbitspares.studies.surroundings import landscape, sensitivity, simulated_sensitivity
+from orbitspares.studies.steady.landscape import landscape, sensitivity, simulated_sensitivity
 
 NAME = '=1+1 <script>document.title="hacked"</script> [bold]$x^$ {{7*7}} 星'
 ORBITS = {"search.n_parking": [5, 6, 7], "search.h_parking_km": [650, 750, 1100]}

@@ -12,9 +12,10 @@ from support import DATA, OPTIMUM, TINY, need, outcome
 
 from orbitspares import InputError, NotOptimal, Solver, build, load, solve
 from orbitspares.formulation.models import fleet_model, replenishment_model
+from orbitspares.instances.steady import STEADY
 from orbitspares.solvers import calling, proving
 from orbitspares.solvers.catalogue import CATALOGUE, Description
-from orbitspares.solvers.combining import best_choice
+from orbitspares.solvers.dynamic_programme import best_choice
 from orbitspares.solvers.scan import Scan
 from orbitspares.solvers.settings import Claim
 
@@ -132,7 +133,7 @@ def test_no_solver_gets_a_coefficient_that_would_fool_it(value):
     table = build("case2").table
     table.loc[3, "tessac_musd"] = value
     with pytest.raises(InputError, match="tessac_musd"):
-        replenishment_model([], table, frozenset(), cut=False)
+        replenishment_model(STEADY, [], table, frozenset(), cut=False)
 
 
 def test_a_misspelt_option_is_refused(name):
@@ -179,7 +180,7 @@ def test_a_feasible_fleet_is_never_called_infeasible(monkeypatch):
 
 
 def test_a_fleet_too_large_to_check_is_optimal_only_without_options(monkeypatch):
-    monkeypatch.setattr("orbitspares.solvers.combining._MAX_PAIRS", 0)
+    monkeypatch.setattr("orbitspares.solvers.dynamic_programme._MAX_PAIRS", 0)
     assert outcome(THREE_SHELLS).status == "optimal"
     assert "without options" in outcome(THREE_SHELLS, Solver(options={"threads": 1})).warnings[0]
 

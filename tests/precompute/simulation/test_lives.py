@@ -6,10 +6,10 @@ from scipy import integrate, stats
 from support import OPTIMUM, beyond_the_paper, every_feasible, seeds
 
 from orbitspares import InputError, build, compare, evaluate, load, prices, recommend, simulate, solve, sweep
-from orbitspares.precompute.launches import delayed
 from orbitspares.precompute.simulation import engine
 from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.steady.launches import delayed
+from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 
 BASE = load("case1", {"problem": {"model": "extended", "strategy": "any"}})
 AMPLE = {"n_parking": 4, "h_parking_km": 500, "r1": 14, "q1": 1, "k_r": 160, "k_q": 40}
@@ -58,8 +58,8 @@ def test_a_weibull_law_of_shape_one_is_the_constant_rate():
 
 @pytest.mark.parametrize("design", [OPTIMUM | {"r2": 2}, AMPLE | {"r1": 2, "k_r": 45}, {"r2": 0, "q2": 2}])
 def test_satellites_are_conserved(design):
-    experiment, rng = Experiment.of(load(BASE, EVERYTHING), design, "position"), np.random.default_rng(3)
-    s, tally = experiment.setup, engine.run(experiment.setup, 1500, rng, experiment.steady_opening(rng))
+    experiment, rng = SteadyExperiment.of(load(BASE, EVERYTHING), design, "position"), np.random.default_rng(3)
+    s, tally = experiment.setup, engine.run(experiment.setup, 1500, rng, experiment.steady_start(rng))
     total, change = tally[1:].sum(axis=0), tally[-1] - tally[0]
     assert change[t.SERVING_AT_END] == total[t.ENTERED] - total[t.FAILURES] - total[t.RETIREMENTS]
     assert change[t.NET_AT_END] == total[t.DELIVERED] - total[t.FAILURES]
@@ -101,7 +101,7 @@ def test_planned_replacement_by_hand():
 
 def test_the_mean_delay_of_a_launcher_that_is_often_grounded():
     instance = load(BASE, {"auxiliary": {"success_rate": 0.96, "stand_down_weeks": 3}})
-    total = Experiment.of(instance, {"r2": 9, "q2": 2}, "position").runs(10, 300, (0,)).sum(axis=(0, 1))
+    total = SteadyExperiment.of(instance, {"r2": 9, "q2": 2}, "position").runs(10, 300, (0,)).sum(axis=(0, 1))
     assert delayed(instance, instance.auxiliary).mean_lead == pytest.approx(
         total[t.DELIVERY_WEEKS] / total[t.DELIVERED], rel=0.02
     )

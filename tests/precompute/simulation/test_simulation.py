@@ -7,8 +7,8 @@ from support import NEAR_POLAR, OPTIMUM
 
 from orbitspares import InputError, Workers, load, simulate
 from orbitspares.precompute.simulation import engine, state
-from orbitspares.precompute.simulation.experiment import Experiment
-from orbitspares.precompute.simulation.profile import profile
+from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
+from orbitspares.precompute.steady.simulation.profile import profile
 
 ONEWEB = load("oneweb", {"search.h_parking_km": 450, "search.n_parking": {"min": 5, "max": 9}})
 
@@ -52,7 +52,7 @@ def test_satellites_are_conserved_and_littles_law_holds(rule, pattern, strategy,
     design = (
         OPTIMUM | design | {"dual": {}, "indirect": {"q2": None}, "direct": {"n_parking": None, "q1": None}}[strategy]
     )
-    setup = Experiment.of(instance, design, rule).setup
+    setup = SteadyExperiment.of(instance, design, rule).setup
     tally = engine.run(setup, 2000, np.random.default_rng(1))
     total, change = tally[1:].sum(axis=0), tally[-1] - tally[0]
     assert change[state.NET_AT_END] == total[state.DELIVERED] - total[state.FAILURES]
@@ -67,7 +67,9 @@ def test_with_all_orbits_empty_orders_queue_and_are_served():
     instance = load(
         "case1", {"problem.strategy": "indirect", "primary.mean_wait_weeks": 0, "primary.processing_weeks": 26}
     )
-    setup = Experiment.of(instance, OPTIMUM | {"n_parking": 1, "q2": None, "k_r": 30, "k_q": 45}, "position").setup
+    setup = SteadyExperiment.of(
+        instance, OPTIMUM | {"n_parking": 1, "q2": None, "k_r": 30, "k_q": 45}, "position"
+    ).setup
     total = engine.run(setup, 500, np.random.default_rng(2))[1:].sum(axis=0)
     assert total[state.NEAREST] < 0.9 * total[state.ORDERS]
     assert total[state.TRANSFERS] == pytest.approx(total[state.ORDERS], rel=2e-3)
@@ -136,7 +138,7 @@ def test_one_run_read_at_another_reorder_point_is_a_run_at_that_point(rule, desi
         if "r1" in design and design["r2"]
         else {k: v for k, v in shifted.items() if v is not None and k != "alpha_w"}
     )
-    read = profile(Experiment.of(instance, design, rule), np.array([own + 1]), 10_000, (1,))
+    read = profile(SteadyExperiment.of(instance, design, rule), np.array([own + 1]), 10_000, (1,))
     run = simulate(instance, shifted, rule=rule, years=100)["simulated"]
     for name in ("tessac_musd", "fill_rate_plane", "stock_plane", "plane_availability", "slot_availability"):
         error = np.hypot(read.error[name][0], (run[name]["high"] - run[name]["low"]) / 4)
@@ -159,5 +161,5 @@ def test_an_unstable_design_is_warned_of_and_its_backlog_does_grow(rule, changes
         assert (
             any("not stable" in note for note in simulate(instance, each, rule=rule, runs=2)["warnings"]) != is_stable
         )
-        tally = engine.run(Experiment.of(instance, each, rule).setup, 3000, np.random.default_rng(0))
+        tally = engine.run(SteadyExperiment.of(instance, each, rule).setup, 3000, np.random.default_rng(0))
         assert (tally[-1, state.NET_AT_END] > -2000) == is_stable

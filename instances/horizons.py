@@ -1,0 +1,33 @@
+"""The horizons, and the commands that take each. No other shared module names a horizon."""
+
+from collections.abc import Container
+
+from orbitspares.instances.steady import STEADY
+from orbitspares.instances.vocabulary import Vocabulary
+
+HORIZONS = (STEADY,)
+TAKEN_BY = {
+    "steady": {
+        *("solve", "export", "evaluate", "table", "a saved table", "simulate", "recommend", "--verify"),
+        *("forecast", "sweep", "compare", "frontier", "prices"),
+    },
+}
+
+# Two horizons that share a name agree on its range, and on how it is written.
+VARIABLES = {name: variable for horizon in HORIZONS for name, variable in horizon.variables.items()}
+METRICS = {name: metric for horizon in HORIZONS for name, metric in horizon.metrics.items()}
+
+
+def vocabulary_in(sections: Container[str]) -> Vocabulary:
+    """Return the names of the horizon that a file with these sections is on."""
+    return next((horizon for horizon in HORIZONS if horizon.section and horizon.section in sections), STEADY)
+
+
+def vocabulary_with(columns: Container[str]) -> Vocabulary:
+    """Return the names of the horizon whose cost is among these columns."""
+    return next(horizon for horizon in HORIZONS if horizon.cost in columns)
+
+
+def is_share(name: str) -> bool:
+    """Return whether a metric, or a further figure of a simulation, lies between 0 and 1."""
+    return METRICS[name].is_share if name in METRICS else name.endswith("_share")

@@ -1,0 +1,1 @@
+"""A fleet's records → each satellite's age, and how it ended."""

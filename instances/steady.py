@@ -1,0 +1,134 @@
+"""The names of the steady state: a shell that is renewed for ever."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from orbitspares.instances.values import fold, section_of
+from orbitspares.instances.vocabulary import STRATEGIES, Design, Metric, Variable, Vocabulary
+
+_PARKED, _FLOWN = ("n_parking",), ("q2",)
+_VARIABLES = {
+    "n_parking": Variable(1, 200, "n", "Parking orbits", _PARKED, "orbits"),
+    "h_parking_km": Variable(100, 50_000, "h", "Their altitude", _PARKED, "km", is_whole=False),
+    "r1": Variable(
+        -100, 500, "r1_", "A plane orders from parking at this many spares, counting those on the way", _PARKED
+    ),
+    "r2": Variable(
+        -100, 500, "r2_", "A plane orders an auxiliary launch at this many spares; below 0 it is short", _FLOWN
+    ),
+    "q1": Variable(1, 1000, "q1_", "Satellites in an order from parking: one batch", _PARKED),
+    "q2": Variable(1, 1000, "q2_", "Satellites on an auxiliary launch", _FLOWN),
+    "k_r": Variable(
+        -100, 4999, "kr", "A parking orbit orders a launch at this many batches, with those on order", _PARKED
+    ),
+    "k_q": Variable(1, 1000, "kq", "Batches on that launch", _PARKED),
+    "alpha_w": Variable(
+        0,
+        1000,
+        "a",
+        "For how long after an order from parking an auxiliary one may follow: the transfer, plus this many waits for "
+        "an orbit to line up",
+        _PARKED + _FLOWN,
+        "alpha",
+        is_whole=False,
+        is_continuous=True,
+    ),
+}
+METRICS = {
+    "tessac_musd": Metric(
+        "Total cost, TESSAC (M$/yr)", heading="M$/yr", is_cost=True, is_total=True, at_zero_price="base_tessac_musd"
+    ),
+    "manufacturing_musd": Metric("Manufacturing (M$/yr)", is_cost=True, is_total=True),
+    "launch_musd": Metric("Launches (M$/yr)", is_cost=True, is_total=True, at_zero_price="base_launch_musd"),
+    "maneuvering_musd": Metric("Maneuvering (M$/yr)", is_cost=True, is_total=True),
+    "holding_musd": Metric("Holding (M$/yr)", is_cost=True, is_total=True),
+    "fill_rate_plane": Metric("Plane fill rate", heading="plane", is_share=True),
+    # No order ever misses a parking orbit that is not there.
+    "fill_rate_parking": Metric("Parking fill rate", _PARKED, "parking", if_unused=1.0, is_share=True),
+    # A product over all planes and orbits is low for any large shell, and only alarms.
+    "fill_rate_system": Metric("System fill rate", is_share=True, is_shown=False),
+    "p2": Metric("Cycles with an auxiliary order, p2", _PARKED, is_share=True),
+    "stock_plane": Metric("Mean spares in a plane"),
+    "stock_parking_batches": Metric("Mean batches in a parking orbit", _PARKED),
+    "spares_in_orbit": Metric("Spares in orbit", heading="spares", is_total=True),
+    "primary_launches_per_year": Metric("Primary launches a year", heading="primary/yr", is_total=True),
+    "auxiliary_launches_per_year": Metric("Auxiliary launches a year", heading="aux/yr", is_total=True),
+    "auxiliary_per_primary": Metric("Auxiliary launches per primary", _PARKED),
+    "plane_availability": Metric("Time a plane is at full strength", heading="full", is_share=True),
+    "slot_availability": Metric("Slots that are filled", is_share=True),
+    "spares_in_transit": Metric("Spares on their way from parking", is_total=True),
+    "delta_v_m_s": Metric("Delta-v of a transfer (m/s)"),
+    "propellant_kg": Metric("Propellant of a transfer (kg)"),
+    "transfer_weeks": Metric("Time of a transfer (weeks)"),
+    "replacement_musd": Metric("Planned replacement (M$/yr)", is_cost=True, is_total=True),
+    "failures_per_year": Metric("Failures a year", is_total=True),
+    "retirements_per_year": Metric("Retirements a year", is_total=True),
+}
+_LP_NOTES = {
+    "P_OR": "P_OR: pick the design with the least total cost a year (TESSAC).",
+    "units": "Units: costs in M$ a year, prices in M$ a launch, fill rates from 0 to 1, altitudes in km.",
+    "binaries": "Each binary pick_* is one design: n parking orbits at altitude h, then R1, R2, Q1, Q2, k_R, k_Q and "
+    "alpha_w.",
+    "strategies": "A name has only its strategy's variables: a direct design has R2 and Q2 alone, and an indirect one "
+    "all but those and alpha_w. A direct design counts as having a parking fill rate of 1.",
+    "rows": "Every row already meets reorder_gap, primary_capacity, auxiliary_capacity and its strategy's side rules.",
+}
+
+
+def _conflicts(document: Mapping[str, Any], strategy: str) -> Iterator[str]:
+    of_planes = ("plane_fill_rate", "plane_availability", "slot_availability", "system_fill_rate")
+    if section_of(document, "service").keys().isdisjoint(of_planes):
+        yield (
+            "service.plane_fill_rate: missing. Add it, such as 0.98, or give service.plane_availability, "
+            "slot_availability or system_fill_rate."
+        )
+    if fold(section_of(document, "problem").get("kind")) == "valuation" and strategy != "dual":
+        yield 'problem.strategy: a valuation prices the second of two channels. Set it to "dual".'
+
+
+def _completed(allowed: tuple[str, ...], named: set[str]) -> tuple[str, tuple[str, ...]]:
+    """Return the strategy with the fewest variables that has all the named ones, and its variables."""
+    strategy = next((each for each in allowed if named <= set(variables(each))), allowed[-1])
+    return strategy, variables(strategy)
+
+
+def _design_faults(design: Design) -> Iterator[str]:
+    if {"r1", "r2"} <= design.keys() and design["r2"] >= design["r1"]:
+        yield "r2: the policy is defined only with r2 below r1 (reorder_gap). Lower r2."
+
+
+STEADY: Vocabulary = Vocabulary(
+    name="steady",
+    title="a steady state",
+    section=None,
+    variables=_VARIABLES,
+    metrics=METRICS,
+    cost="tessac_musd",
+    cost_parts=("manufacturing_musd", "launch_musd", "maneuvering_musd", "holding_musd", "replacement_musd"),
+    cost_unit="M$ a year",
+    service={
+        "plane_fill_rate": "fill_rate_plane",
+        "parking_fill_rate": "fill_rate_parking",
+        "system_fill_rate": "fill_rate_system",
+        "plane_availability": "plane_availability",
+        "slot_availability": "slot_availability",
+    },
+    headline=("fill_rate_plane", "fill_rate_parking"),
+    launches_sold="auxiliary_launches_per_year",
+    reference=("the indirect strategy", {"problem.strategy": "indirect"}),
+    objective="tessac",
+    added_later=(
+        *("plane_availability", "slot_availability", "spares_in_transit", "delta_v_m_s", "propellant_kg"),
+        *("transfer_weeks", "replacement_musd", "failures_per_year", "retirements_per_year"),
+    ),
+    lp_notes=_LP_NOTES,
+    conflicts=_conflicts,
+    completed=_completed,
+    design_faults=_design_faults,
+)
+DESIGN = tuple(_VARIABLES)
+SHARES = tuple(name for name, metric in METRICS.items() if metric.is_share)
+COSTS = tuple(name for name, metric in METRICS.items() if metric.is_cost)
+COST_PARTS = STEADY.cost_parts
+UNUSED = {strategy: STEADY.unused_by(strategy) for strategy in STRATEGIES}
+variables = STEADY.variables_of

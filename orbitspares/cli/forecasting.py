@@ -1,0 +1,93 @@
+"""The commands that look at years: fit and forecast."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import orbitspares
+from orbitspares.cli import options
+from orbitspares.cli.running import loaded
+from orbitspares.cli.studying import run_study
+from orbitspares.instances.files import CHART_SUFFIXES, check_output
+
+Where = Annotated[
+    list[str] | None, typer.Option(metavar="COLUMN=PATTERN", help="Keep the matching rows. PATTERN may end in *.")
+]
+AsOf = Annotated[
+    str | None, typer.Option(metavar="DATE", help="When the roster was true. Default: its own date, or today.")
+]
+Dates = Annotated[
+    str | None, typer.Option(metavar="day-first|month-first|year-first", help="How to read 03/04/21 in the roster.")
+]
+
+
+def fit(
+    roster: Annotated[
+        Path, typer.Argument(metavar="ROSTER", help="CSV, TSV or xlsx, with the columns launched and ended.")
+    ],
+    where: Where = None,
+    as_of: AsOf = None,
+    dates: Dates = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Turn a fleet's records into the [satellite] keys."""
+    from orbitspares.cli.screens import show
+    from orbitspares.cli.terminal import say, say_json, say_text
+    from orbitspares.presentation.fit import fit_headline, fit_sections, keys_to_paste
+
+    if plot:
+        check_output(plot, [roster], CHART_SUFFIXES)
+    found = orbitspares.fit(roster, where=where, as_of=as_of, dates=dates)
+    if as_json:
+        say_json(found)
+    else:
+        say_text(fit_headline(found), found["verdict"])
+        say("", *keys_to_paste(found))
+        show(fit_sections(found))
+    if plot:
+        orbitspares.plot(found, plot)
+        typer.echo(f"Wrote {plot}", err=True)
+
+
+def forecast(
+    instance: options.InstanceName,
+    settings: options.Settings = None,
+    design: options.Design = None,
+    years: Annotated[int, typer.Option(metavar="Y", help="Years from deployment.")] = 15,
+    runs: options.Runs = 200,
+    at_least: Annotated[
+        int | None, typer.Option(metavar="K", help="Give each year's chance that K satellites work throughout.")
+    ] = None,
+    roster: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Start from these satellites and their ages.")
+    ] = None,
+    where: Where = None,
+    as_of: AsOf = None,
+    dates: Dates = None,
+    seed: options.Seed = 0,
+    rule: options.Rule = "position",
+    output: options.Csv = None,
+    plot: options.Plot = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+) -> None:
+    """Give the budget from day one, year by year."""
+
+    for path in filter(None, (output, plot)):
+        check_output(path, filter(None, [roster]))
+    given = loaded(instance, settings, searched=design is None)
+    from orbitspares.cli import study_screens
+
+    arguments: dict[str, Any] = {
+        "design": design,
+        "years": years,
+        "runs": runs,
+        "at_least": at_least,
+        "seed": seed,
+        "rule": rule,
+    }
+    arguments |= {"roster": roster, "where": where, "as_of": as_of, "dates": dates}
+    run_study("forecast", study_screens.forecast, given, output, plot, jobs, scheduler, as_json, **arguments)

@@ -1,0 +1,57 @@
+"""A forecast, in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from orbitspares.presentation.outline import Section
+from orbitspares.presentation.wording import counted
+
+
+def day_one_line(day_one: Mapping[str, Any]) -> str:
+    """Say what it takes to deploy a shell with its spares."""
+    return (
+        f"Day one: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
+        f"spares, on {counted(day_one['launches'], 'launch')}, for {day_one['cost_musd']:,.0f} M$."
+    )
+
+
+def forecast_sections(facts: Mapping[Any, Any], *, with_day_one: bool = True) -> list[Section]:
+    """Return day one, the years and the total."""
+    total, at_least = facts["total"]["cost_musd"], facts["at_least"]
+
+    def spread(found: Mapping[str, float]) -> str:
+        digits = int(0 < found["mean"] < 10)
+        return "{mean:.{digits}f} ({low:.0f}-{high:.0f})".format(**found, digits=digits)
+
+    rows = [
+        [
+            f"{row['year']}{'!' if row['misses'] else ''}",
+            *(spread(row[name]) for name in ("failures", "retirements", "launches", "cost_musd")),
+            f"{100 * row['slot_availability']['mean']:.2f} ({100 * row['slot_availability']['low']:.2f})",
+            *([f"{row['at_least']:.0%}"] if at_least else []),
+        ]
+        for row in facts["years"]
+    ]
+    headings = ["Year", "Failures", "Retirements", "Launches", "M$", "Slots (%)"]
+    if at_least:
+        headings.append(f">= {at_least}")
+    if not any(row["retirements"]["high"] for row in facts["years"]):
+        at = headings.index("Retirements")
+        headings, *rows = ([*cells[:at], *cells[at + 1 :]] for cells in (headings, *rows))
+    budget = [day_one_line(facts["day_one"])] if with_day_one else []
+    budget.append(
+        f"Day one and {counted(len(rows), 'year')} together: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to "
+        f"{total['high']:,.0f} in nine runs of ten."
+    )
+    key = [f"Each is the mean of {facts['runs']} runs, with the 5th and 95th percentile; for slots filled, the 5th."]
+    if any(row["slot_availability"]["low"] > row["slot_availability"]["mean"] + 1e-4 for row in facts["years"]):
+        key.append("A rare outage can pull the mean below that.")
+    if at_least:
+        key.append(f"The last column is the chance that at least {at_least:,} satellites work all year.")
+    if any(row["misses"] for row in facts["years"]):
+        key.append("A ! marks a year in which a requirement is missed.")
+    return [
+        Section("Budget", budget),
+        Section("Warnings", facts["warnings"]),
+        Section("Year by year", key, (headings, rows)),
+    ]

@@ -1,0 +1,24 @@
+"""What a horizon gives to the code that puts results into words."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from orbitspares.instances.schema import Fleet, Instance
+from orbitspares.instances.vocabulary import Design, Metrics
+from orbitspares.precompute.horizon import own
+
+
+@dataclass(frozen=True)
+class Narrator:
+    """One horizon's words."""
+
+    policy: Callable[[Instance, Design], list[str]]  # the rules that an operator follows
+    outcome: Callable[[Metrics], list[str]]  # what a policy gives and takes, in words that need no legend
+    equations: Callable[[Instance | Fleet], str]  # which equations a proof is by
+    terms: Mapping[str, str]  # for the report's legend
+
+
+def narrator_of(instance: Instance | Fleet) -> Narrator:
+    """Return the narrator of an instance's horizon."""
+    narrator: Narrator = own(instance, "presentation", "narrator").NARRATOR
+    return narrator

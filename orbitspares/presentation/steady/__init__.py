@@ -1,0 +1,1 @@
+"""The steady state in words and charts."""

@@ -1,0 +1,139 @@
+"""`fit`: a fleet's records → the keys of [satellite]."""
+
+import math
+import os
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize, stats
+
+from orbitspares.instances.lives import rate_not_exceeded
+from orbitspares.instances.rosters.roster import Where, read_roster
+from orbitspares.planning.results import RESULT_FORMAT, Json
+from orbitspares.precompute.columns import Array
+
+_ENOUGH_FAILURES = 10  # to tell one law from another
+_SHORTEST_YEARS = 0.5 / 365.25  # an end on the day of the launch is taken half a day after it
+_MISSING_FAILURES = 3  # expected, where seeing none has a chance of 5%
+_CURVE_POINTS = 300
+_SHAPES = (0.1, 20)  # that an instance takes
+
+
+class _Weibull(NamedTuple):
+    shape: float
+    scale_years: float
+    log_likelihood: float
+
+
+def fit(
+    roster: str | os.PathLike[str], *, where: Where = None, as_of: str | date | None = None, dates: str | None = None
+) -> Json:
+    """Return a roster's failures and satellite-years, its rates by age, its Weibull law, and which it supports.
+
+    A satellite that still works, or was retired, counts for the years in which it did not fail.
+
+    where: keep the rows whose column matches, as {"Program": "OneWeb"} or "Name=Starlink*".
+    as_of: the day on which the roster was true. By default the one that the file states, or today.
+    dates: "day-first", "month-first" or "year-first", where the file leaves that open.
+    """
+    found = read_roster(roster, where, as_of, dates)
+    years, failed = np.maximum(found.years, _SHORTEST_YEARS), found.has_ended & ~found.is_retired
+    lives = stats.CensoredData(years[failed], right=years[~failed])
+    failures, exposure = int(failed.sum()), float(years.sum())
+    ages, weibull = _by_age(years, failed), _weibull(lives, years, failed)
+    law, verdict = _verdict(failures, exposure, ages, weibull)
+    notes = [*found.notes, *found.reason_notes]
+    if failures < _ENOUGH_FAILURES:
+        notes.append(verdict)
+    if law != "constant" and (found.years.max() < 3 or ages[-1]["failures"] < _ENOUGH_FAILURES):
+        notes.append(f"Few satellites have reached {ages[-1]['age'] + 1} years, so the rate from then on is a guess.")
+    return {
+        "format": RESULT_FORMAT,
+        "name": Path(roster).name,
+        "as_of": found.as_of.isoformat(),
+        "satellites": len(years),
+        "observed_failures": failures,
+        "observed_satellite_years": exposure,
+        "retirements": int(found.is_retired.sum()),
+        "retirement_age_years": float(np.median(years[found.is_retired])) if found.is_retired.any() else None,
+        "failures_by_age": [age["rate"] for age in ages],
+        "ages": ages,
+        "weibull_shape": weibull and weibull.shape,
+        "weibull_scale_years": weibull and weibull.scale_years,
+        "law": law,
+        "verdict": verdict,
+        "survival": _kaplan_meier(lives),
+        "warnings": notes,
+    }
+
+
+def _by_age(years: Array, failed: Array) -> list[Json]:
+    """Return each year of age with its rate and Jeffreys' 95% interval. The last has all the later ages.
+
+    The ages after the last failure are a row of their own only where so many years without one say something.
+    """
+    last = min(int(years[failed].max(initial=0)), 99)
+    rate = (years[failed] >= last).sum() / max(np.clip(years - last, 0, 1).sum(), _SHORTEST_YEARS)
+    last += int(rate * np.maximum(years - last - 1, 0).sum() >= _MISSING_FAILURES)
+    counts = np.bincount(np.minimum(years[failed], last).astype(int), minlength=last + 1)
+    found = []
+    for age, count in enumerate(counts.tolist()):
+        exposure = max(float(np.clip(years - age, 0, 1 if age < last else math.inf).sum()), _SHORTEST_YEARS)
+        low, high = (rate_not_exceeded(count, exposure, chance) for chance in (0.025, 0.975))
+        # A last rate of 0 would promise satellites that last for ever.
+        rate = (count or 0.5 * (age == last)) / exposure
+        interval = {"low": low if count else 0.0, "high": high}
+        found.append({"age": age, "failures": count, "satellite_years": exposure, "rate": rate} | interval)
+    return found
+
+
+def _weibull(lives: Any, years: Array, failed: Array) -> _Weibull | None:
+    """Return the most likely Weibull law, or None if the records cannot fix one."""
+    if len(np.unique(years[failed])) < 2:
+        return None
+
+    def on_logarithms(function: Any, start: Array, args: Any = (), disp: int = 0) -> Array:
+        """Where few have failed, the scale can be millions of years, and SciPy's own search stops short of it."""
+        best = optimize.fmin(
+            lambda logs: function(np.exp(logs), *args), np.log(start) + 0.1, xtol=1e-7, maxiter=2000, disp=disp
+        )
+        return np.asarray(np.exp(best))
+
+    with np.errstate(all="ignore"):
+        shape, _, scale = stats.weibull_min.fit(
+            lives, 1, floc=0, scale=years.sum() / failed.sum(), optimizer=on_logarithms
+        )
+    law = stats.weibull_min(shape, scale=scale)
+    likelihood = law.logpdf(years[failed]).sum() + law.logsf(years[~failed]).sum()
+    is_usable = _SHAPES[0] <= shape <= _SHAPES[1] and scale < 1e12
+    return _Weibull(float(shape), float(scale), float(likelihood)) if is_usable else None
+
+
+def _verdict(failures: int, exposure: float, ages: list[Json], weibull: _Weibull | None) -> tuple[str, str]:
+    """Return the law with the lowest Bayesian information criterion, and why."""
+    if failures < _ENOUGH_FAILURES:
+        return "constant", (
+            f"With {failures} of the {_ENOUGH_FAILURES} failures that it takes, there are too few to tell one law from "
+            "another. The observed keys allow for how little is known of the rate."
+        )
+    by_age = sum(age["failures"] * (math.log(age["rate"]) - 1) for age in ages if age["failures"])
+    laws = {"constant": (failures * (math.log(failures / exposure) - 1), 1), "by_age": (by_age, len(ages))}
+    laws |= {"weibull": (weibull.log_likelihood, 2)} if weibull else {}
+    scores = {law: size * math.log(failures) - 2 * likelihood for law, (likelihood, size) in laws.items()}
+    best = min(scores, key=lambda law: scores[law])
+    trend = "rises" if weibull and weibull.shape > 1 else "falls"
+    return best, {
+        "constant": "The data support a constant rate: no law of age fits enough better to earn its further numbers.",
+        "weibull": f"The data support the Weibull law: the rate {trend} with age.",
+        "by_age": "The data support rates by age: neither a constant rate nor a Weibull law follows them.",
+    }[best]
+
+
+def _kaplan_meier(lives: Any) -> Json:
+    curve = stats.ecdf(lives).sf
+    shown = np.unique(np.searchsorted(curve.quantiles, np.linspace(0, curve.quantiles[-1], _CURVE_POINTS)))
+    drops = np.flatnonzero(np.diff(curve.probabilities, prepend=1))
+    shown = np.union1d(shown, drops) if len(drops) <= _CURVE_POINTS else shown
+    return {"years": curve.quantiles[shown].tolist(), "share": curve.probabilities[shown].tolist()}

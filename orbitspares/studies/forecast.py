@@ -1,0 +1,164 @@
+"""`forecast`: a design year by year from deployment, for a budget."""
+
+import os
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.notices import Notice, notices
+from orbitspares.instances.errors import InputError, faults_in
+from orbitspares.instances.reader import Source, load_shell
+from orbitspares.instances.rosters.roster import Roster, Where, read_roster
+from orbitspares.instances.schema import Instance, life_of, vocabulary_of
+from orbitspares.planning.results import Json
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.simulation import state as t
+from orbitspares.precompute.simulation.estimates import Estimate
+from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.simulation.settings import check_effort, read_rule
+from orbitspares.precompute.simulation.simulator import simulator_of
+from orbitspares.precompute.workers import Workers
+from orbitspares.verification.simulate import design_or_optimum
+
+MAX_YEARS = 200
+_PURPOSE = 6  # in the seed
+_SUMMED = ("failures", "retirements", "launches", "cost_musd")
+
+
+def forecast(
+    source: Source,
+    design: str | Mapping[str, Any] | None = None,
+    *,
+    years: int = 15,
+    runs: int = 200,
+    at_least: int | None = None,
+    roster: str | os.PathLike[str] | None = None,
+    where: Where = None,
+    as_of: str | date | None = None,
+    dates: str | None = None,
+    seed: int = 0,
+    rule: str = "position",
+    workers: Workers | None = None,
+) -> pd.DataFrame:
+    """Return a row for each year, with each mean and its 5th and 95th percentile as <name>_low and <name>_high.
+
+    `attrs` holds the command's JSON, with `day_one` and `total`.
+
+    design: as in `simulate`; by default the optimum.
+    at_least: also give the chance that so many satellites work throughout each year.
+    roster: start from these satellites and their ages. `where`, `as_of` and `dates` are as in `fit`.
+    """
+    instance, rule, workers = load_shell(source, "forecast"), read_rule(rule), workers or Workers()
+    check_effort(runs, years, seed)
+    slots = instance.constellation.planes * instance.constellation.satellites_per_plane
+    if years > MAX_YEARS:
+        raise InputError(f"--years: {years} is out of range. Give at most {MAX_YEARS}; `simulate` has the long run.")
+    if at_least is not None and not 1 <= at_least <= slots:
+        raise InputError(f"--at-least: {at_least} is out of range. Give 1 to {slots:,}, the shell's slots.")
+    if roster is None and (where or as_of or dates):
+        raise InputError("--where, --as-of and --dates apply to a roster. Add --roster FILE.")
+    flying, read = (
+        ([], []) if roster is None else _flying(instance, read_roster(roster, where, as_of, dates), str(roster))
+    )
+    model, price = design_or_optimum(instance, design, workers)
+    deployment = simulator_of(instance).deployment(model.instance, model.row["design"], rule, flying)
+    experiment = deployment.experiment
+    with workers.session("Forecasting", runs) as session:
+        tallies = experiment.runs(runs, years, (seed, _PURPOSE), session)
+
+    series, rows = deployment.yearly(tallies), []
+    for year in range(years):
+        row: Json = {"year": year + 1} | {name: _spread(values[:, year]) for name, values in series.items()}
+        if at_least is not None:
+            row["at_least"] = float((slots - tallies[:, year, t.MOST_SHORT] >= at_least).mean())
+        rows.append(row | {"misses": _misses(experiment, tallies[:, year : year + 1])})
+    notes = [*_on_misses(rows), *notices("input", read)]
+    if reason := experiment.instability(tallies[:, :0]):
+        notes.append(Notice("unstable", f"This design is not stable in the long run: {reason}."))
+    if instance.satellite.design_life_years is None:
+        text = "No satellite is ever retired here. If yours are, set satellite.design_life_years."
+        notes.append(Notice("no_retirement", text))
+    on_day_one = {"launches": deployment.day_one["launches"], "cost_musd": deployment.day_one["cost_musd"]}
+
+    table = pd.DataFrame(map(_flat, rows))
+    table.attrs = {
+        "study": "forecast",
+        "name": instance.title,
+        "strategy": model.row["strategy"],
+        "design": model.row["design"],
+        **price,
+        "rule": rule,
+        "seed": seed,
+        "runs": runs,
+        "at_least": at_least,
+        "day_one": deployment.day_one,
+        "years": rows,
+        "total": {name: _spread(series[name].sum(axis=1) + on_day_one.get(name, 0)) for name in _SUMMED},
+        "warnings": [*notes, *adviser_of(instance).on_simulated(model.instance, model.row)],
+    }
+    return table
+
+
+def _flying(instance: Instance, roster: Roster, label: str) -> tuple[list[Array], list[str]]:
+    """Return the working satellites' ages by plane, and notes. Those of no named plane go where there is room."""
+    planes, works = instance.constellation.planes, ~roster.has_ended
+    by_plane: dict[str, list[float]] = {}
+    for plane, age in zip(np.array(roster.planes or [""] * len(works))[works], roster.years[works], strict=True):
+        by_plane.setdefault(plane, []).append(age)
+    unplaced = sorted(by_plane.pop("", []))
+    if len(by_plane) > planes:
+        fault = (
+            f"names {len(by_plane)} planes, and {instance.origin.label} has {planes}. Pick one shell's rows with "
+            "--where."
+        )
+        raise faults_in(label, [fault])
+    ages = [*by_plane.values(), *([] for _ in range(planes - len(by_plane)))]
+    for age in unplaced:
+        min(ages, key=len).append(age)
+    slots = instance.constellation.satellites_per_plane
+    notes = [
+        f"It starts from the {works.sum():,} satellites that work on {roster.as_of}. Day one tops them up.",
+        *roster.notes,
+    ]
+    if beyond := sum(max(len(own) - slots, 0) for own in ages):
+        notes.append(f"{beyond:,} of them are beyond their plane's {slots} slots, and count as fresh spares.")
+    if overdue := int((roster.years[works] >= life_of(instance).design_life).sum()):
+        notes.append(f"{overdue:,} of them are past the design life, so those in slots are retired in year 1.")
+    return list(map(np.array, ages)), notes
+
+
+def _spread(values: Array) -> Estimate:
+    low, high = np.percentile(values, [5, 95]).tolist()
+    return Estimate(mean=float(values.mean()), low=low, high=high)
+
+
+def _misses(experiment: Experiment, tallies: Array) -> list[str]:
+    """Return the requirements that one year's mean breaks, beyond the noise of the runs."""
+    seen, names = experiment.estimates(tallies, tail=0.01), vocabulary_of(experiment.instance)
+    return [
+        need.name
+        for need in stated_requirements(experiment.instance)
+        if names.uses(experiment.design, need.column) and not need.key.startswith("valuation")
+        if (found := seen[need.column]) and not need.met(found["high"] if need.sense == ">=" else found["low"])
+    ]
+
+
+def _on_misses(rows: list[Json]) -> Iterator[Notice]:
+    for name in dict.fromkeys(name for row in rows for name in row["misses"]):
+        years = [str(row["year"]) for row in rows if name in row["misses"]]
+        yield Notice("missed_year", f"{name} is missed in {'years' if len(years) > 1 else 'year'} {', '.join(years)}.")
+
+
+def _flat(row: Json) -> Json:
+    flat: Json = {}
+    for name, value in row.items():
+        if isinstance(value, dict):
+            flat |= {name: value["mean"], f"{name}_low": value["low"], f"{name}_high": value["high"]}
+        else:
+            flat[name] = " ".join(value) if name == "misses" else value
+    return flat

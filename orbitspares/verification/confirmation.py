@@ -1,0 +1,86 @@
+"""Confirm a design on random numbers that played no part in choosing it."""
+
+import math
+from dataclasses import dataclass
+
+from orbitspares.advice.adviser import adviser_of
+from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.vocabulary import Design, Row, strategy_of
+from orbitspares.planning.results import Result
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.simulation.estimates import Summary, means
+from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.simulation.simulator import Question, simulator_of
+from orbitspares.precompute.simulation.state import FAILURES
+from orbitspares.precompute.workers import Workers
+
+USUAL_FAILURES = 4_000_000
+_RUNS = 100
+_PURPOSE = 4  # in the seed
+_MAX_YEARS = 10_000
+_FEWEST_MISSES = 20  # that a requirement must allow in the runs, for an interval to say anything of it
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A design's runs, and the requirements that they do not show it to meet."""
+
+    experiment: Experiment
+    tallies: Array
+    misses: list[str]
+
+    @property
+    def failures(self) -> int:
+        """The failures simulated, with the warm-ups."""
+        return round(len(self.tallies) * self.experiment.failures(self.tallies.shape[1]))
+
+    def summary(self) -> Summary:
+        """Return the estimates, as `simulate` does."""
+        return self.experiment.summary(self.tallies)
+
+
+def verified(instance: Instance, trial: Trial, question: Question) -> Result:
+    """Return a design that held, with its simulated metrics. `recommend` and `verify` both give this shape."""
+    summary, design = trial.summary(), trial.experiment.design
+    row = Row(strategy=strategy_of(design), design=design, metrics=means(summary["simulated"]))
+    runs = {key: value for key, value in summary.items() if key != "simulated"}
+    return Result(
+        instance,
+        "verified",
+        warnings=adviser_of(instance).on_simulated(instance, row),
+        simulated=summary["simulated"],
+        simulation={"rule": question.rule, "seed": question.seed} | runs,
+        **row,
+    )
+
+
+def overhead(instance: Instance, design: Design, rule: str) -> float:
+    """Return the most failures that `confirm` simulates beyond those asked for: warm-ups, and a year's rounding."""
+    return _RUNS * simulator_of(instance).experiment(instance, design, rule).failures(1)
+
+
+def confirm(question: Question, design: Design, attempt: int, failures: float, workers: Workers, stage: str) -> Trial:
+    """Simulate about so many failures. `stage` names them in the progress bar.
+
+    Attempt k, from 1, may err with chance 0.05 / (k (k + 1)). These add up to 0.05 however many are made.
+    """
+    instance, names = question.instance, vocabulary_of(question.instance)
+    experiment = simulator_of(instance).experiment(instance, design, question.rule)
+    years = min(math.ceil(experiment.years_for(failures / _RUNS)), _MAX_YEARS)
+    with workers.session(stage, _RUNS) as session:
+        tallies = experiment.runs(_RUNS, years, (question.seed, _PURPOSE, attempt - 1), session)
+    seen, counted = experiment.estimates(tallies, tail=0.05 / (attempt * (attempt + 1))), tallies[..., FAILURES].sum()
+
+    def is_shown(need: Requirement) -> bool:
+        if not names.uses(design, need.column):
+            return bool(need.met(names.if_unused(need.column)))
+        slots = instance.constellation.satellites_per_plane if need.column == "slot_availability" else 1
+        is_rare = need.is_service and (1 - need.bound) * slots * counted < _FEWEST_MISSES
+        found = seen[need.column]
+        return bool(found and not is_rare and need.met(found["low"] if need.sense == ">=" else found["high"]))
+
+    misses = [need.name for need in question.required if not is_shown(need)]
+    if experiment.instability(tallies):
+        misses.append("stability")
+    return Trial(experiment, tallies, misses)

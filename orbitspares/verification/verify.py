@@ -1,0 +1,108 @@
+"""`verify`: simulate an optimum, and if it fails, search by simulation for a design of its strategy that holds."""
+
+from dataclasses import dataclass, replace
+
+from orbitspares.instances.derived import for_the_operator
+from orbitspares.instances.errors import InputError
+from orbitspares.instances.reader import load_shell
+from orbitspares.instances.schema import vocabulary_of
+from orbitspares.instances.vocabulary import PRICE, Design
+from orbitspares.planning.results import Json, Result, cost_of, optimal
+from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.prices import highest_price, with_auxiliary_price
+from orbitspares.precompute.simulation.settings import check_effort, read_rule
+from orbitspares.precompute.simulation.simulator import Question, simulator_of
+from orbitspares.precompute.workers import Workers
+from orbitspares.solvers.settings import Solver
+from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, verified
+from orbitspares.verification.selection import ATTEMPTS, choose
+
+MAX_FAILURES = 1_000_000_000
+_SEARCHING = 0.15  # of the effort: the optimum is a good start, and its user did not ask for a long search
+
+
+def verify(
+    result: Result, *, rule: str = "position", seed: int = 0, effort: int = MAX_FAILURES, workers: Workers | None = None
+) -> Result:
+    """Return an optimal result with its `verification` filled in: its status is "verified" or "not verified".
+
+    effort: the most failures to simulate, beyond the optimum's own 4 million.
+    """
+    instance, workers, rule = load_shell(optimal(result).instance, "--verify"), workers or Workers(), read_rule(rule)
+    check_effort(seed=seed, effort=effort)
+    # A valuation's price is set to use up the budget, so no simulation could show room under it.
+    required = tuple(need for need in stated_requirements(instance) if need.name != "budget" and need.bound > 0)
+    if result.c_auxiliary_musd is not None:
+        instance = with_auxiliary_price(instance, result.c_auxiliary_musd)
+    question, design = Question(instance, required, rule, seed), result.design or {}
+    trial = confirm(question, design, 1, USUAL_FAILURES, workers, "Simulating the optimum")
+    optimum = {**_entry(result), **trial.summary()}
+    notes = [notice.once_simulated() for notice in result.warnings]
+
+    other = _Fallback(reason="an edited model cannot be searched. Put the edits in [limits]")
+    if trial.misses and not result.edits:  # a search by simulation would not know of the edits
+        other = _search(question, design, _SEARCHING * effort, workers)
+    found: Json = {"status": "verified", "designs_tried": 1 + other.runs}
+    found["failures_simulated"] = trial.failures + other.failures
+    if not trial.misses:
+        found |= optimum | {"extra_cost_musd": 0.0}
+    elif held := other.result:
+        found |= _entry(held) | {"warnings": list(map(str, held.warnings)), "simulated": held.simulated}
+        found |= (held.simulation or {}) | {"extra_cost_musd": cost_of(held) - cost_of(result)}
+        still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher")]
+        other.result = replace(held, warnings=[*still_true, *held.warnings])
+    else:
+        found |= {"status": "not verified", "reason": other.reason}
+    found |= {"rule": rule, "seed": seed, "optimum_holds": not trial.misses, "optimum_misses": trial.misses}
+    return replace(result, warnings=notes, verification=found | {"optimum": optimum}, fallback=other.result)
+
+
+@dataclass
+class _Fallback:
+    """The search for a design that holds where the optimum does not."""
+
+    result: Result | None = None
+    reason: str = ""  # why there is none
+    runs: int = 0
+    failures: int = 0
+
+
+def _entry(result: Result) -> Json:
+    return {key: value for key, value in result.as_dict().items() if key in ("strategy", "design", "metrics", PRICE)}
+
+
+def _search(question: Question, start: Design, effort: float, workers: Workers) -> _Fallback:
+    """Return the cheapest design found that holds.
+
+    A valuation wants the cheapest at the price that this very design bears. So it is searched at the optimum's price,
+    and then at the price that came of that.
+    """
+    instance, found, price = question.instance, _Fallback(), 0.0
+    rounds = 2 if instance.is_valuation else 1
+    for turn in range(rounds):
+        asked = replace(question, instance=for_the_operator(instance))
+        try:
+            search = simulator_of(instance).search(asked)
+        except InputError as error:  # the paper's equations take some ranges that a simulated search does not
+            return replace(found, reason=f"the ranges cannot be searched ({str(error).rstrip('.')})")
+        choice = choose(asked, search, [start], effort / rounds, Solver(), workers, attempts_made=1 + turn * ATTEMPTS)
+        found.runs, found.failures = found.runs + search.runs, found.failures + choice.failures
+        found.reason = choice.reason or "the cheapest design that holds is over the budget"
+        if choice.trial and not instance.is_valuation:
+            found.result = verified(instance, choice.trial, question)
+        elif choice.trial and (borne := _price_borne(question, choice.trial)) > 0 and borne >= price:
+            price, priced = borne, with_auxiliary_price(instance, borne)
+            trial = replace(choice.trial, experiment=replace(choice.trial.experiment, instance=priced))
+            found.result = replace(verified(question.instance, trial, question), c_auxiliary_musd=price)
+        instance = with_auxiliary_price(instance, price)
+    return found
+
+
+def _price_borne(question: Question, trial: Trial) -> float:
+    """Return the highest auxiliary price at which a design's simulated costs stay within their limits."""
+    instance, names = question.instance, vocabulary_of(question.instance)
+    at_zero = replace(trial.experiment, instance=with_auxiliary_price(instance, 0))
+    free = at_zero.metrics(trial.tallies.mean(axis=(0, 1)))
+    limits = [need for need in stated_requirements(instance) if need.column in names.at_zero_price]
+    prices = (highest_price(free[need.column], free[names.launches_sold], need.bound) for need in limits)
+    return min([instance.valuation.max_price_musd, *map(float, prices)])

@@ -1,0 +1,36 @@
+"""The satellites in service when a run starts: their ages, and when they will end."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from orbitspares.instances.lives import Life
+from orbitspares.instances.schema import Instance, life_of
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.simulation.ageing import JUST_BEFORE
+from orbitspares.precompute.simulation.state import PLAIN_START, InitialState
+
+
+def steady_ages(life: Life, size: tuple[int, int], rng: np.random.Generator) -> Array:
+    """Draw ages from the steady state, in which their density is S(a) / ∫₀ᵀ S."""
+    return np.asarray(np.interp(rng.random(size), *_distribution(life)))
+
+
+@lru_cache(maxsize=8)
+def _distribution(life: Life) -> tuple[Array, Array]:
+    ages = np.unique(np.minimum([0, *life.age_at(np.geomspace(1e-9, 80, 5000))], life.design_life))
+    ages = np.union1d(ages, np.arange(min(len(life.rates), ages[-1])))
+    survival = np.exp(-life.hazard_at(ages))
+    below = np.append(0, (np.diff(ages) * (survival[1:] + survival[:-1])).cumsum())
+    return below / below[-1], ages
+
+
+def initial_state(instance: Instance, ages: Array, is_new: Array | bool, rng: np.random.Generator) -> InitialState:
+    """Return a start with satellites of these ages in years, indexed [plane, slot]. A new one may be dead."""
+    life, year = life_of(instance), instance.problem.weeks_per_year
+    fails_at = life.age_at(life.hazard_at(ages) + rng.standard_exponential(ages.shape))
+    retires = np.maximum(life.design_life - ages, 1e-9) * JUST_BEFORE if life.design_life < math.inf else np.inf
+    ends = np.where(fails_at < life.design_life, np.maximum(fails_at - ages, 0), -retires) * year
+    ends[is_new & (rng.random(ages.shape) < life.dead_on_arrival)] = 0
+    return InitialState(PLAIN_START.net, PLAIN_START.stock, ends, np.array(life.rates, dtype=float))

@@ -1,0 +1,86 @@
+"""What a horizon gives to the commands that simulate. It stands apart from `Horizon`, since it loads the compiler."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypedDict
+
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.vocabulary import Design
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.horizon import own
+from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.search.space import Space
+from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.workers import Workers
+
+
+class DayOne(TypedDict):
+    """What it takes to deploy a shell with its spares."""
+
+    satellites: int
+    spares: int
+    launches: int
+    cost_musd: float
+
+
+@dataclass(frozen=True)
+class Deployment:
+    """A design that is flown from its first day."""
+
+    experiment: Experiment
+    day_one: DayOne
+    yearly: Callable[[Array], Columns]  # tallies → failures, retirements, launches, cost_musd and slot_availability
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a simulated design must show, and on which runs."""
+
+    instance: Instance
+    required: tuple[Requirement, ...]
+    rule: str
+    seed: int
+
+
+class SimulatedSearch(Protocol):
+    """A table of designs by simulation."""
+
+    instance: Instance  # as it is searched
+    failures: int  # simulated so far
+    runs: int
+
+    @property
+    def space(self) -> Space:
+        """The designs that it may run."""
+
+    def run(self, known: Sequence[Design], effort: float, workers: Workers) -> None:
+        """Search within so many simulated failures, and start from some known designs too."""
+
+    def table(self, caution: float = 0.0) -> Columns:
+        """Return the rows, cheapest first, each with the limit of each requirement, widened by so many errors."""
+
+    def worth_picking(self, rows: Columns) -> Array:
+        """Return which rows that hold are simple enough for what they save."""
+
+    def coverage(self, cutoff: float) -> tuple[int, int]:
+        """Return how many designs a bound rules out at this cost, and how many of the rest the runs did."""
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """One horizon's ways to run the engine."""
+
+    experiment: Callable[[Instance, Design, str], Experiment]
+    deployment: Callable[[Instance, Design, str, Sequence[Array]], Deployment]  # given each plane's ages today
+    search: Callable[[Question], SimulatedSearch]
+
+
+def simulator_of(instance: Instance) -> Simulator:
+    """Return the simulator of an instance's horizon."""
+    simulator: Simulator = own(instance, "precompute", "simulator").SIMULATOR
+    return simulator
+
+
+def limit_column(need: Requirement) -> str:
+    """Return the name of the confidence limit on which a requirement is judged."""
+    return f"{need.column}_{'low' if need.sense == '>=' else 'high'}"

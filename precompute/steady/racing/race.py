@@ -1,0 +1,153 @@
+"""Explore the families with short runs, best first, and then race the leaders with ever longer ones."""
+
+import heapq
+import math
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+from scipy.special import stdtrit
+
+from orbitspares.instances.vocabulary import Design, strategy_names
+from orbitspares.precompute.columns import Array, Columns, stack, take
+from orbitspares.precompute.requirements import least_miss
+from orbitspares.precompute.simulation.simulator import Question, limit_column
+from orbitspares.precompute.steady.racing.bounds import k_r_values, open_designs, open_reorder_points
+from orbitspares.precompute.steady.racing.families import Family, RaceProblem, Start
+from orbitspares.precompute.steady.racing.family_search import SECOND_CHANNEL, FamilyResult, RunSettings, search_family
+from orbitspares.precompute.steady.racing.starts import start_at, starts
+from orbitspares.precompute.steady.simulation.profile import BATCHES
+from orbitspares.precompute.workers import Session, Workers
+
+_FIRST_RUN = 30_000  # failures, where 2% of them may be missed
+_GROWTH = 6  # of a run from one stage to the next
+_WAVE = 16  # families that share one cut-off. It is fixed, so that the result is the same on any workers.
+_EVERY_FAMILY = 1500  # a strategy with no more families than this has them all run
+_NEAR = 1.02  # the neighbours of a family that costs this much more than the best are not run
+_EXPLORING = 0.4  # of the effort
+_LENIENT, _STRICT, _SAFE = -1.5, 2.0, 5.0  # margins, in standard errors
+
+
+class Race:
+    """The latest result of every family that was run."""
+
+    _session: Session
+
+    def __init__(self, question: Question) -> None:
+        self.problem = RaceProblem.of(question)
+        self.instance, self.space = self.problem.instance, self.problem.space
+        self.results: dict[Family, FamilyResult] = {}
+        self.effort, self.failures, self.runs = 0.0, 0, 0
+
+    def run(self, known: Sequence[Design], effort: float, workers: Workers) -> None:
+        """Search the families, from the equations' favourites and some known designs."""
+        first = [*map(start_at, known), *starts(self.problem, workers)] if effort > 0 else []
+        rarity = min(max(0.02 / max(least_miss(self.problem.required), 1e-9), 1), 30)
+        self.effort, length = effort, min(_FIRST_RUN * rarity, effort / 1000)
+        with workers.session("Racing designs", effort) as self._session:
+            self._explore(first, length)
+            for stage in count(1):
+                length *= _GROWTH
+                if not self._race(stage, length):
+                    break
+            self._session.advance(effort)
+
+    def _explore(self, first: list[Start], length: float) -> None:
+        rest = [each for name in self.problem.space.grids for each in self.problem.families(name, _EVERY_FAMILY)]
+        order, best = count(), math.inf
+        queue = [(-math.inf, next(order), start) for start in first if self.problem.has(start.family)]
+        queue += [(math.inf, next(order), Start(family, family.k_q, 0)) for family in rest]
+        while queue and (left := _EXPLORING * self.effort - self.failures) > 0:
+            wave: dict[Family, Start] = {}
+            while queue and len(wave) < _WAVE:
+                parent, _, start = heapq.heappop(queue)
+                if start.family not in self.results and (parent <= _NEAR * best or parent == math.inf):
+                    wave.setdefault(start.family, start)
+            settings = RunSettings(0, length, (-0.5,), 2e-3, 1.03 * best, max(left, 0.1 * self.effort) / _WAVE)
+            for result in self._searched([(start, settings) for start in wave.values()]):
+                best = min(best, result.costs[0])
+                # Until some design holds, any neighbour is worth a look.
+                if result.costs[0] < math.inf or (best == math.inf and result.runs):
+                    for start in self.problem.neighbours(result.start):
+                        heapq.heappush(queue, (min(result.costs[0], 1e300), next(order), start))
+
+    def _race(self, stage: int, length: float) -> bool:
+        """Run the families that may still win again, for longer. Return whether another stage could tell more."""
+        ranked = sorted((h for h in self.results.values() if h.costs[0] < math.inf), key=lambda result: result.costs[0])
+        if not ranked:
+            return False
+        holder = min(
+            (result for result in ranked if result.settings.stage), key=lambda result: result.costs[1], default=None
+        )
+        to_beat = holder.costs[1] if holder else ranked[0].costs[0] * _NEAR
+        # The longer the runs, the larger the saving that is worth them.
+        rivals = [result for result in ranked if result.costs[0] < to_beat * (1 - _worthwhile(stage))]
+        left = self.effort - self.failures
+        entrants = min(len(rivals) + 1, max(int(left / (18 * length)), min(int(left / (5 * length)), 2)))
+        if not (rivals and entrants):
+            return False
+        runners = list({h.start.family: h for h in [*rivals[:1], *filter(None, [holder]), *rivals[1:]]}.values())[
+            :entrants
+        ]
+        settings = RunSettings(stage, length, (_LENIENT, _STRICT), 2e-4, to_beat * 1.01, left / len(runners))
+        leading = RunSettings(stage, length, (_LENIENT, _STRICT, _SAFE), 2e-4, math.inf, settings.allowance)
+        self._searched([(result.start, leading if at < 2 else settings) for at, result in enumerate(runners)])
+        return True
+
+    def _searched(self, entries: list[tuple[Start, RunSettings]]) -> list[FamilyResult]:
+        found = []
+        for result in self._session.map(search_family, ((self.problem, *entry) for entry in entries)):
+            self.failures, self.runs = self.failures + result.failures, self.runs + result.runs
+            self._session.advance(result.failures)
+            if result.runs or result.start.family not in self.results:
+                self.results[result.start.family] = result
+            found.append(result)
+        return found
+
+    def table(self, caution: float = 0.0) -> Columns:
+        """Return the simulated designs, with a confidence limit for each requirement, cheapest first.
+
+        Of the many designs of an early stage, some look good by luck, so their limits widen with their number.
+        `caution` adds so many standard errors.
+        """
+        stages = np.bincount(
+            [result.settings.stage for result in self.results.values()],
+            [result.runs for result in self.results.values()],
+        )
+        parts = []
+        for result in (result for result in self.results.values() if result.runs):
+            is_final = result.settings.stage >= min(len(stages) - 1, 2)
+            margin = caution + (
+                _STRICT if is_final else stdtrit(BATCHES - 1, 1 - 0.025 / stages[result.settings.stage])
+            )
+            limits = {
+                limit_column(need): need.worst(result.rows[need.column], margin * result.rows[f"{need.column}_error"])
+                for need in self.problem.required
+            }
+            parts.append({name: column for name, column in result.rows.items() if not name.endswith("_error")} | limits)
+        rows = stack(parts)
+        return take(rows, np.argsort(rows["tessac_musd"], kind="stable")) if rows else rows
+
+    def worth_picking(self, rows: Columns) -> Array:
+        """Return which rows have one channel, or save enough with the second."""
+        is_dual, cost = strategy_names(rows) == "dual", rows["tessac_musd"]
+        return np.asarray(~is_dual | (cost * SECOND_CHANNEL < cost[~is_dual].min(initial=np.inf)))
+
+    def coverage(self, cutoff: float) -> tuple[int, int]:
+        """Return how many designs a bound rules out at this cost, and how many of the rest the runs did."""
+        problem = self.problem
+        by_runs = sum(
+            (
+                len(k_r_values(problem, family, cutoff))
+                if result.is_complete
+                else min(result.runs, len(k_r_values(problem, family, cutoff)))
+            )
+            * len(open_reorder_points(problem, family))
+            for family, result in self.results.items()
+            if result.runs
+        )
+        return problem.space.size - open_designs(problem, cutoff), by_runs
+
+
+def _worthwhile(stage: int) -> float:
+    return (0, 0, 2e-4, 5e-4, 1e-3, 2e-3)[min(stage, 5)]

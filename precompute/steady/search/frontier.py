@@ -1,0 +1,26 @@
+"""Look for the least cost at every plane fill rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbitspares.precompute.columns import Columns, take
+from orbitspares.precompute.search.objectives import Objective
+from orbitspares.precompute.search.reduction import Reduction
+
+PERFECT = 1 - 1e-9  # fill rates above this differ by rounding alone
+_COST_AND_FILL_RATE = Reduction(frozenset({("tessac_musd", "<="), ("fill_rate_plane", ">=")}))
+
+
+@dataclass(frozen=True)
+class Frontier(Objective):
+    """Keep the designs that no other beats on both cost and plane fill rate."""
+
+    reduction: Reduction = _COST_AND_FILL_RATE
+
+
+def steps(rows: Columns) -> Columns:
+    """Return the rows that raise the fill rate, by rising cost, up to the first that is as good as perfect."""
+    rows = take(rows, np.lexsort([-rows["fill_rate_plane"], rows["tessac_musd"]]))
+    reached = np.maximum.accumulate(np.minimum(rows["fill_rate_plane"], PERFECT))
+    return take(rows, np.diff(reached, prepend=-1) > 0)

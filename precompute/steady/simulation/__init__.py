@@ -1,0 +1,1 @@
+"""Long runs of the event engine, and runs from day one. None of it uses the inventory formulas."""

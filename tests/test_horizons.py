@@ -1,0 +1,100 @@
+"""The contract that every horizon keeps. A new one joins by an entry in SMALL."""
+
+import numpy as np
+import pytest
+from support import TINY
+
+import orbitspares
+from orbitspares import InputError, Workers, load
+from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.notices import Notice
+from orbitspares.instances import horizons
+from orbitspares.instances.design import read_design, spelt
+from orbitspares.instances.schema import vocabulary_of
+from orbitspares.precompute.columns import length, stack
+from orbitspares.precompute.horizon import evaluate_design, horizon_of, model_objective, requirements, search_space
+from orbitspares.precompute.requirements import meets
+from orbitspares.precompute.search.reduction import Reduction
+from orbitspares.precompute.simulation.simulator import simulator_of
+from orbitspares.precompute.tables.rows import row_at, table_columns
+from orbitspares.presentation.narrator import narrator_of
+
+# For each horizon, an instance with a few feasible designs.
+SMALL = {"steady": load("case2", TINY | {"problem.strategy": "any", "search.r2": [-2, 1, 3]})}
+
+
+@pytest.fixture(params=horizons.HORIZONS, ids=lambda names: names.name)
+def instance(request):
+    assert vocabulary_of(SMALL[request.param.name]) is request.param
+    return SMALL[request.param.name]
+
+
+@pytest.fixture
+def rows(instance):
+    parts = horizon_of(instance).feasible_rows(
+        model_objective(instance, Reduction()), search_space(instance), Workers(1)
+    )
+    return stack([part.rows for part in parts])
+
+
+def test_its_names_refer_to_each_other(instance):
+    names = vocabulary_of(instance)
+    assert {names.cost, *names.cost_parts, *names.headline, *names.service.values()} <= set(names.metrics)
+    assert {switch for column in names.columns.values() for switch in column.needs} <= set(names.variables)
+    assert names.cost in names.at_zero_price
+    assert {"solve", "evaluate", "simulate"} <= horizons.TAKEN_BY[names.name]
+    for name, variable in names.variables.items():
+        shared = horizons.VARIABLES[name]
+        assert (variable.low, variable.high, variable.is_whole) == (shared.low, shared.high, shared.is_whole)
+
+
+def test_its_feasible_rows_have_every_column_and_meet_every_constraint(instance, rows):
+    assert 1 < length(rows) <= search_space(instance).size
+    assert {vocabulary_of(instance).launches_sold, *(need.column for need in requirements(instance))} <= set(rows)
+    assert set(table_columns(instance)) <= set(rows)
+    assert meets(rows, requirements(instance), horizon_of(instance).structure(instance, rows)).all()
+
+
+def test_one_design_evaluates_as_its_row_and_reads_back_as_it_is_spelt(instance, rows):
+    for at in np.linspace(0, length(rows) - 1, 5).astype(int):
+        row = row_at(instance, rows, at)
+        again = row_at(instance, evaluate_design(instance, read_design(instance, spelt(row["design"]))))
+        assert (again["design"], again["metrics"]) == (row["design"], pytest.approx(row["metrics"]))
+
+
+def test_its_costs_add_up_and_follow_the_prices(instance, rows):
+    names, dearer = vocabulary_of(instance), load(instance, {"costs.satellite_musd": 7})
+    assert sum(rows[part] for part in names.cost_parts) == pytest.approx(rows[names.cost])
+    expected = evaluate_design(dearer, row_at(instance, rows)["design"])[names.cost][0]
+    assert horizon_of(instance).repriced(dearer, rows)[names.cost][0] == pytest.approx(expected)
+
+
+def test_the_road_ends_at_its_cheapest_row(instance, rows, tmp_path):
+    cost, result = vocabulary_of(instance).cost, orbitspares.solve(instance)
+    assert result.metrics[cost] == pytest.approx(rows[cost].min())
+    assert orbitspares.write_table(instance, tmp_path / "t.csv") == length(rows)
+    assert orbitspares.solve(instance, table=tmp_path / "t.csv").design == result.design
+    orbitspares.build(instance).export(tmp_path / "m.lp")
+    assert all(f"\n{need.name}:" in (tmp_path / "m.lp").read_text() for need in requirements(instance))
+
+
+def test_its_simulation_agrees_with_its_equations(instance, rows):
+    row, cost = row_at(instance, rows), vocabulary_of(instance).cost
+    found = orbitspares.simulate(instance, row["design"])["simulated"]
+    assert set(found) == set(row["metrics"])
+    assert found[cost]["mean"] == pytest.approx(row["metrics"][cost], rel=0.03)
+    assert simulator_of(instance).deployment(instance, row["design"], "position", []).day_one["spares"] > 0
+
+
+def test_it_has_words_for_a_design(instance, rows):
+    row = row_at(instance, rows)
+    assert narrator_of(instance).policy(instance, row["design"]) and narrator_of(instance).outcome(row["metrics"])
+    odd = load(instance, {"satellite": {"transfer": "low-thrust", "thrust_mn": 1e7}})
+    for found in (adviser_of(odd).on_equations(odd, None), adviser_of(odd).on_simulated(odd, row)):
+        assert all(isinstance(notice, Notice) for notice in found)
+
+
+def test_a_command_refuses_a_horizon_that_it_does_not_take(instance, monkeypatch):
+    monkeypatch.setitem(horizons.TAKEN_BY, vocabulary_of(instance).name, {"solve"})
+    with pytest.raises(InputError, match="compare does not work on one"):
+        orbitspares.compare(instance)
