@@ -54,3 +54,71 @@ def random_shell(seed):
             },
         }
     )
+
+
+def reliable_shell(seed):
+    """Return a shell as they are flown: few failures, a design life, spares that age, and launches that are lost.
+
+    One in six is high and chemical, and one in three is a near-polar star.
+    """
+    draw = random.Random(f"reliable {seed}")
+
+    def between(low, high):
+        return round(math.exp(draw.uniform(math.log(low), math.log(high))), 4)
+
+    kind = draw.choice(["high", "star", "star", "delta", "delta", "delta"])
+    is_high, is_star = kind == "high", kind == "star"
+    capacity, small = draw.randint(2, 4) if is_high else draw.randint(8, 40), draw.choice([1, 1, 2, 2, 4])
+    price, mass = between(40, 120), between(500, 2000) if is_high else between(50, 800)
+    satellite_musd = between(20, 80) if is_high else between(0.5, 25)
+    is_chemical = is_high or draw.random() < 0.25
+    thruster = {"isp_s": between(1200, 2500), "thrust_mn": mass * between(0.05, 0.25)}
+
+    def lost():
+        success = draw.choice([1, 0.99, 0.98, 0.95])
+        return {"success_rate": success, "stand_down_weeks": between(4, 26)} if success < 1 else {}
+
+    service = draw.choice(["plane_availability", "plane_availability", "slot_availability", "plane_fill_rate"])
+    levels = {"plane_availability": [0.98, 0.99], "slot_availability": [0.995, 0.999], "plane_fill_rate": [0.95, 0.98]}
+    return load(
+        {
+            "name": f"Reliable shell {seed}",
+            "problem": {"model": "extended", "strategy": "any"},
+            "constellation": {
+                "planes": draw.randint(3, 6) if is_high else round(between(4, 40)),
+                "satellites_per_plane": draw.randint(4, 10) if is_high else round(between(5, 50)),
+                "altitude_km": draw.randrange(8000, 24000, 100) if is_high else draw.randrange(550, 1400, 10),
+                "inclination_deg": draw.uniform(84, 98) if is_star else draw.uniform(30, 72),
+                "pattern": "star" if is_star else "delta",
+            },
+            "satellite": {
+                "failures_per_year": between(0.002, 0.03),
+                "design_life_years": draw.randint(10, 15) if is_high else draw.randint(5, 15),
+                "dead_on_arrival": draw.choice([0, 0.005, 0.01, 0.03]),
+                "spare_ageing": draw.choice([0.1, 0.3, 0.5, 0.7, 1]),
+                "dry_mass_kg": mass,
+                **({"isp_s": between(215, 310), "transfer": "hohmann"} if is_chemical else thruster),
+            },
+            "costs": {
+                "satellite_musd": satellite_musd,
+                "holding_musd_per_year": satellite_musd * between(0.02, 0.2),
+                "fuel_musd_per_kg": 0.005,
+                "hold_in_transit": True,
+            },
+            "primary": {
+                "launch_musd": price,
+                "capacity": capacity,
+                "processing_weeks": between(8, 60),
+                "mean_wait_weeks": between(2, 20),
+                **lost(),
+            },
+            "auxiliary": {
+                "launch_musd": price / capacity * small * between(1.2, 5),
+                "capacity": small,
+                "processing_weeks": between(4, 50),
+                "mean_wait_weeks": between(2, 16),
+                **lost(),
+            },
+            "service": {service: draw.choice(levels[service])},
+        }
+    )

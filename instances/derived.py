@@ -1,6 +1,6 @@
 """What follows from an instance's keys, and copies of it with a few of them changed."""
 
-from orbitspares.instances.schema import Instance, life_of
+from orbitspares.instances.schema import Instance, Launcher, life_of
 from orbitspares.instances.synonyms import LAWS
 from orbitspares.instances.vocabulary import STRATEGIES
 
@@ -56,3 +56,13 @@ def with_problem(instance: Instance, **keys: str) -> Instance:
 def for_the_operator(instance: Instance) -> Instance:
     """Return the instance as P_OR. A valuation is taken at its listed auxiliary price."""
     return with_problem(instance, kind="replenishment", strategy=instance.strategy)
+
+
+def deploys_on_primary(instance: Instance) -> bool:
+    """Return whether the shell is deployed, and its retired satellites replaced, on the primary launcher."""
+    return "primary" in instance.model_fields_set
+
+
+def main_launcher(instance: Instance) -> Launcher:
+    """Return the launcher that deploys the shell and replaces its retired satellites, whatever the strategy."""
+    return instance.primary if deploys_on_primary(instance) else instance.auxiliary

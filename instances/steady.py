@@ -63,6 +63,7 @@ METRICS = {
     "replacement_musd": Metric("Planned replacement (M$/yr)", is_cost=True, is_total=True),
     "failures_per_year": Metric("Failures a year", is_total=True),
     "retirements_per_year": Metric("Retirements a year", is_total=True),
+    "expired_spares_per_year": Metric("Spares that expire a year", is_total=True),
 }
 _LP_NOTES = {
     "P_OR": "P_OR: pick the design with the least total cost a year (TESSAC).",
@@ -120,6 +121,7 @@ STEADY: Vocabulary = Vocabulary(
     added_later=(
         *("plane_availability", "slot_availability", "spares_in_transit", "delta_v_m_s", "propellant_kg"),
         *("transfer_weeks", "replacement_musd", "failures_per_year", "retirements_per_year"),
+        "expired_spares_per_year",
     ),
     lp_notes=_LP_NOTES,
     conflicts=_conflicts,

@@ -9,9 +9,11 @@ from pathlib import Path
 
 
 def _tune_process() -> None:
-    """Settings that a library must leave alone, but that take a fifth off a short run."""
+    """Settings that a library must leave alone. They take a fifth off a short run."""
     # The matrices here are small, and a BLAS pool of its own would only fight the workers for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Charts go to files alone, and a backend that a notebook passed on may not be installed here.
+    os.environ.pop("MPLBACKEND", None)
     # Imports and Pyomo make many objects that live to the end, which the collector would scan again and again.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -46,6 +46,8 @@ class Horizon(Generic[OwnSpace]):
     refined: Callable[[Objective, OwnSpace, Columns], Columns]
     # What tabulates a series of instances that differ in prices alone.
     price_book: Callable[[Workers], Tabulator]
+    # The ranges of an earlier release, if a correction has since changed this instance's table.
+    former_ranges: Callable[[Instance], Mapping[str, Range] | None] = lambda _: None
 
 
 def own(instance: Instance | Fleet, folder: str, module: str) -> Any:
@@ -105,7 +107,8 @@ def tabulate(
     """Search the space for the rows of a model."""
     horizon, objective = horizon_of(instance), model_objective(instance, reduction)
     # A large space needs a cut-off early, and the best rows give one sooner than the best non-dominated ones.
-    early = objective.reduction if reduction.max_rows == NO_CAP else Reduction(max_rows=reduction.max_rows)
+    capped = Reduction(max_rows=reduction.max_rows, reach=reduction.reach)
+    early = objective.reduction if reduction.max_rows == NO_CAP else capped
     pruning = replace(objective, reduction=early, prune=True)
     found = horizon.search(pruning if space.is_large else objective, space, workers, time_limit)
     added = horizon.refined(objective, space, found.incumbents.best_rows)

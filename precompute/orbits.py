@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from orbitspares.instances.errors import faults_in
 from orbitspares.instances.schema import Instance
 
 MU_KM3_S2 = 398600.4418
@@ -72,14 +71,13 @@ def route(instance: Instance, h_parking_km: float) -> Route:
     return Route(2 * math.pi / abs(drift) / WEEK_S, seconds / WEEK_S, fuel_kg(delta_v), 1000 * delta_v)
 
 
-def check_trip(instance: Instance, n_parking: float, altitudes: Sequence[float]) -> None:
-    """Refuse a design life that is over before a spare could reach its plane from any of these altitudes."""
-    if (life := instance.satellite.design_life_years) is None:
-        return
-    trip = min(route(instance, altitude).trip_weeks(n_parking) for altitude in altitudes)
-    if life * instance.problem.weeks_per_year <= trip:
-        fault = (
-            f"satellite.design_life_years: {life:g} years is shorter than the trip from parking to a plane, which "
-            f'takes {trip:,.1f} weeks. Check the units and the thrust, or set problem.strategy = "direct".'
-        )
-        raise faults_in(instance.origin.label, [fault])
+def trip_faults(instance: Instance, n_parking: float, altitudes: Sequence[float]) -> list[str]:
+    """Return the fault, if the design life is over before a spare could reach its plane from any of these altitudes."""
+    life = instance.satellite.design_life_years
+    trip = min(route(instance, altitude).trip_weeks(n_parking) for altitude in altitudes) if life else 0
+    if not life or life * instance.problem.weeks_per_year > trip:
+        return []
+    return [
+        f"satellite.design_life_years: {life:g} years is shorter than the trip from parking to a plane, which "
+        f'takes {trip:,.1f} weeks. Check the units and the thrust, or set problem.strategy = "direct".'
+    ]

@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import pandas as pd
 import pytest
 import surface
 from support import DATA, RELEASES
@@ -13,6 +14,13 @@ FIRST, SECOND = DATA / "released/02f0546", DATA / "released/c8914a5"
 # Sentences may be reworded, and the work that a search or a verification takes may change.
 PROSE = {"warnings", "message", "violation_details"}
 WORK = {"evaluated", "ruled_out", "failures_simulated"}
+# Commands whose figures were wrong, and have been corrected. They keep their keys, and the words among their values.
+CORRECTED = {
+    "solve case2 --verify": "a plane is reviewed once all arrivals of an instant are in",
+    "solve oneweb": "the search for a design that holds allows for misses that it has not seen",
+    "retiring.toml": "spares that are lost count as demand",
+    "observed_satellite_years=400 --effort": "the cost of caution is that of the recommended design",
+}
 
 
 def section(kind):
@@ -31,13 +39,20 @@ def beside_stored_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def changes(old, new, place=""):
+def changes(old, new, place="", *, is_corrected=False):
     """Return the places at which `new` lacks or changes something of `old`."""
     if place.rpartition(".")[2] in PROSE | WORK:
         return [] if type(old) is type(new) else [place]
+    if is_corrected and (isinstance(old, list) or type(old) in (int, float)):
+        return [] if isinstance(new, list if isinstance(old, list) else int | float) else [place]
     if isinstance(old, dict) and isinstance(new, dict):
         lost = [f"{place}.{key}" for key in old if key not in new]
-        return lost + [at for key in old if key in new for at in changes(old[key], new[key], f"{place}.{key}")]
+        return lost + [
+            at
+            for key in old
+            if key in new
+            for at in changes(old[key], new[key], f"{place}.{key}", is_corrected=is_corrected)
+        ]
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         return [at for i, pair in enumerate(zip(old, new, strict=True)) for at in changes(*pair, f"{place}[{i}]")]
     return [] if new == (pytest.approx(old, rel=1e-8, abs=1e-10) if isinstance(old, float) else old) else [place]
@@ -80,7 +95,8 @@ def test_a_commands_flags(command):
 def test_a_commands_json(command, beside_stored_files):
     new = surface.document(command)
     for old in released(f"json {command}"):
-        assert changes(old, new) == []
+        assert changes(old, new, is_corrected=any(words in command for words in CORRECTED)) == []
+        assert new["exit"] == old["exit"]
 
 
 @pytest.mark.parametrize("command", ["list", "solvers"])
@@ -108,6 +124,8 @@ def test_a_stored_table_with_retirements_opens_whole():
     instance = SECOND / "retiring.toml"
     result = solve(instance, table=SECOND / "retiring.parquet")
     assert (result.design, result.proof["feasible"]) == (solve(instance).design, len(table(instance)))
+    saved = len(pd.read_parquet(SECOND / "retiring.parquet"))
+    assert f"Its {saved} rows were evaluated afresh, and {len(table(instance))} of them" in result.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["roster.csv", "roster.xlsx"])

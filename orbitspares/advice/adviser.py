@@ -22,6 +22,8 @@ class Adviser:
     # On a design at an end of a range; and on a comparison of strategies.
     on_edges: Callable[[Instance, Space, Row], Iterable[Notice]]
     on_comparison: Callable[[Instance], list[Notice]]
+    # Why a simulated design misses its service, and what to do, as the end of a sentence.
+    why_short: Callable[[Instance, Space, Row], str]
     # The warnings of `solve`, with what its user did not ask it to search but would want to know.
     with_alternatives: Callable[[Instance, Row | None, list[Notice], Workers], list[Notice]]
     # What makes an instance infeasible, other than its requirements.

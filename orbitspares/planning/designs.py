@@ -24,7 +24,7 @@ from orbitspares.planning.results import RESULT_FORMAT, Json, Result, cost_of
 from orbitspares.planning.shell import answer, with_reference
 from orbitspares.precompute.columns import Columns, stack
 from orbitspares.precompute.horizon import evaluate_design, horizon_of, model_objective, search_space, tabulate
-from orbitspares.precompute.orbits import check_trip
+from orbitspares.precompute.orbits import trip_faults
 from orbitspares.precompute.search.objectives import BEST_ROWS
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.tables.frames import frame
@@ -81,8 +81,8 @@ def evaluate(source: Source, design: str | Mapping[str, Any], *, gap: bool = Fal
 def evaluation(instance: Instance, design: str | Mapping[str, Any], *, gap: bool = False) -> Evaluation:
     """Read a design and evaluate it. The optimum of a valuation is taken at its listed price."""
     read = read_design(instance, design, partial(horizon_of(instance).default_ranges, instance))
-    if "n_parking" in read:
-        check_trip(instance, read["n_parking"], [read["h_parking_km"]])
+    if "n_parking" in read and (faults := trip_faults(instance, read["n_parking"], [read["h_parking_km"]])):
+        raise faults_in(instance.origin.label, faults)
     rows = evaluate_design(instance, read)
     row = row_at(instance, rows)
     notes, rates = adviser_of(instance).on_equations(instance, row), by_the_equations(instance, read)

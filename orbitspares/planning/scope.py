@@ -22,6 +22,7 @@ class Scope:
     criteria: Criteria = frozenset()  # the columns that the user will bound, beside the model's own
     max_rows: int = NO_CAP
     is_editable: bool = False
+    has_own_size: bool = False  # whether the user gave `max_rows`
 
 
 def to_edit(instance: Instance | Fleet, columns: Mapping[str, str], max_rows: int | None, *, reduce: bool) -> Scope:
@@ -29,7 +30,8 @@ def to_edit(instance: Instance | Fleet, columns: Mapping[str, str], max_rows: in
     if max_rows is not None and max_rows < 1:
         raise InputError(f"max_rows: {max_rows} is out of range. Give 1 or more.")
     criteria = _criteria(instance, columns) if reduce else frozenset()
-    return Scope(reduce, criteria, max_rows or (_default_rows(instance) if reduce else NO_CAP), is_editable=True)
+    rows = max_rows or (_default_rows(instance) if reduce else NO_CAP)
+    return Scope(reduce, criteria, rows, is_editable=True, has_own_size=bool(max_rows))
 
 
 def to_answer(instance: Instance | Fleet, licence_limit: int | None, *, reduce: bool) -> Scope:

@@ -197,7 +197,8 @@ def answer(instance: Instance, tabulator: Tabulator) -> Result:
     solver = Solver()
     try:
         instance, reference = with_reference(instance, tabulator)
-        found = tabulator(instance, search_space(instance), Reduction(model_criteria(instance), _ROWS_FOR_A_STUDY))
+        space = search_space(instance)
+        found = tabulator(instance, space, Reduction(model_criteria(instance), _ROWS_FOR_A_STUDY, space.reach))
         return shell_mip(instance, found, reference, solver).answer(solver)
     except NotOptimal as failure:
         return failure.result

@@ -1,5 +1,6 @@
 """`build` and `solve`: an instance or a fleet → a model → a result."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from orbitspares.advice.adviser import adviser_of
 from orbitspares.advice.diagnosis import diagnose
-from orbitspares.instances.errors import faults_in
+from orbitspares.instances.errors import faults_in, plain
 from orbitspares.instances.reader import Source, load_for, load_shell
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.estimated_rate import at_the_mean, metrics_at_the_mean
@@ -25,7 +26,7 @@ from orbitspares.precompute.search.objectives import Incumbents
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space
 from orbitspares.precompute.search.tabulation import Tabulation, gathered
-from orbitspares.precompute.tables.storage import saved_rows
+from orbitspares.precompute.tables.storage import SavedTable
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.settings import Solver, as_solver
@@ -119,20 +120,32 @@ def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, worke
     written = instance if isinstance(instance, Instance) and table is None else load_shell(instance, "a saved table")
     shell, reference = with_reference(written, tabulator)
     space = search_space(shell)
-    reduction = Reduction(model_criteria(shell) | scope.criteria if scope.reduce else frozenset(), scope.max_rows)
+    criteria = model_criteria(shell) | scope.criteria if scope.reduce else frozenset()
+    reduction = Reduction(
+        criteria, scope.max_rows, space.reach if scope.reduce and not scope.has_own_size else math.inf
+    )
     if table is None:
         found = tabulate(shell, space, reduction, workers, solver.time_limit)
     else:
-        found = _saved(Path(table), written, shell, space, reduction)
+        found = _saved(Path(table), written, shell, space, reduction, workers)
         shell = shell.model_copy(update={"origin": replace(shell.origin, files=(*shell.origin.files, Path(table)))})
     return shell_mip(shell, found, reference, solver)
 
 
-def _saved(path: Path, written: Instance, shell: Instance, space: Space, reduction: Reduction) -> Tabulation:
-    objective, incumbents = model_objective(shell, reduction), Incumbents()
-    for rows in saved_rows(path, written, shell, space):
+def _saved(
+    path: Path, written: Instance, shell: Instance, space: Space, reduction: Reduction, workers: Workers
+) -> Tabulation:
+    table, objective, incumbents = SavedTable(path, written), model_objective(shell, reduction), Incumbents()
+    for rows in table.rows(shell, space):
         incumbents = objective.merged([incumbents, objective.incumbents_of(rows, length(rows))])
-    return gathered(objective, space, reduction.criteria, [incumbents])
+    if not table.is_outdated:
+        return gathered(objective, space, reduction.criteria, [incumbents])
+    note = (
+        f"{plain(path.name)} was saved before a correction of the equations or of the default ranges. Its "
+        f"{table.count:,} rows were evaluated afresh, and {incumbents.feasible:,} of them are still feasible. The "
+        "ranges were searched for any design that it lacks. Save it again with `orbitspares table`."
+    )
+    return tabulate(shell, replace(space, notes=(note, *space.notes)), reduction, workers)
 
 
 @contextmanager

@@ -4,14 +4,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from orbitspares.presentation.outline import Section
-from orbitspares.presentation.wording import counted
+from orbitspares.presentation.wording import counted, number
 
 
 def day_one_line(day_one: Mapping[str, Any]) -> str:
     """Say what it takes to deploy a shell with its spares."""
+    launches = counted(round(day_one["launches"] - day_one["lost_launches"]), "launch")
+    if day_one["lost_launches"]:
+        launches += f" and {number('', day_one['lost_launches'])} more that are lost on average"
     return (
         f"Day one: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
-        f"spares, on {counted(day_one['launches'], 'launch')}, for {day_one['cost_musd']:,.0f} M$."
+        f"spares, on {launches}, for {day_one['cost_musd']:,.0f} M$."
     )
 
 

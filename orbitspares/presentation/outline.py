@@ -65,6 +65,11 @@ def decision(result: Result) -> list[Section]:
         sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
     elif flown.design and flown.metrics:
         sections.append(Section("What it gives, by the equations", narrator_of(flown.instance).outcome(flown.metrics)))
+    if near := result.closest:
+        sections.append(
+            Section("The closest design, which is not verified", policy(result.shell, near["design"]).lines)
+        )
+        sections.append(Section("", table=simulated.closest_table(result.shell, near["metrics"])))
     if result.metrics and result.shells:
         for number, shell in enumerate(result.shells, 1):
             own = policy(shell.shell, shell.design or {})
@@ -82,7 +87,9 @@ def decision(result: Result) -> list[Section]:
             f"If the mean is the true rate, this plan costs {result.caution_musd:,.1f} {names.cost_unit} more than one "
             "made for it"
         )
-        sections.append(Section("What the caution costs", [line + (", by the equations." if flown.simulated else ".")]))
+        sections.append(
+            Section("What the caution costs", [line + (", by the equations." if result.verification else ".")])
+        )
     return _filled(sections)
 
 
@@ -130,7 +137,7 @@ def evidence(result: Result) -> list[Section]:
         sections.append(simulation(names, "The verified design", runs, with_model=False))
     if result.simulation:
         return _filled([*sections, Section("What was covered", simulated.coverage_lines(result))])
-    if check:
+    if check and check["optimum"]["simulated"]:
         sections.append(simulation(names, f"The optimum under the {check['rule']} rule", check["optimum"]))
         if flown is not result:
             both = wording.designs_table(names, [check["optimum"], check], ["optimum", "verified"])

@@ -40,7 +40,7 @@ def _legend(instance: Instance | Fleet) -> wording.Table:
 def _inputs(instance: Instance) -> wording.Table:
     """Return every value in use. The proof lists the search ranges."""
     unused = {name for name in ("primary", "auxiliary") if name not in instance.model_fields_set}
-    unused |= {"direct": {"primary"}, "indirect": {"auxiliary"}}.get(instance.strategy, set())
+    unused |= {"auxiliary"} if instance.strategy == "indirect" else set()
     unused |= {"format", "name", "search", *(() if instance.is_valuation else ("valuation",))}
     rows = [
         [f"{section}.{key}", f"{value:.10g}" if isinstance(value, float) else str(value)]

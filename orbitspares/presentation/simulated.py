@@ -1,7 +1,7 @@
 """A simulation, a verification and a recommendation, in words."""
 
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Vocabulary
+from orbitspares.instances.vocabulary import Metrics, Vocabulary
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.simulation.estimates import Estimate, Estimates
@@ -68,6 +68,17 @@ def required_table(instance: Instance, simulated: Estimates) -> Table:
     return ["Metric", "Simulated", "95% interval", "Required"], rows
 
 
+def closest_table(instance: Instance, metrics: Metrics) -> Table:
+    """Return what the closest design reaches, beside what is required."""
+    needs, names = stated_requirements(instance), vocabulary_of(instance)
+    rows = [
+        [metric.label, number(_rough(name), metrics[name]), demanded(needs, name)]
+        for name, metric in names.metrics.items()
+        if name == names.cost or demanded(needs, name)
+    ]
+    return ["Metric", "Simulated", "Required"], rows
+
+
 def misses(instance: Instance, names: list[str], simulated: Estimates) -> str:
     """Say what a design was not shown to meet."""
     found = [
@@ -84,6 +95,8 @@ def verification_lines(result: Result) -> list[str]:
     """Say whether the optimum holds in simulation, and how the design that does compares."""
     check, names = result.verification or {}, vocabulary_of(result.instance)
     optimum, rule = check["optimum"]["simulated"], f"under the {check['rule']} rule"
+    if optimum is None:
+        return [f"Nothing was simulated: {check['reason']}. Raise --effort."]
     cost = f"{optimum[names.cost]['mean']:,.1f} {names.cost_unit}"
     if check["optimum_holds"]:
         return [f"Verified: it meets every requirement {rule}, with 95% confidence, and simulates at {cost}."]

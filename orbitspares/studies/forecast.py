@@ -83,6 +83,10 @@ def forecast(
     if instance.satellite.design_life_years is None:
         text = "No satellite is ever retired here. If yours are, set satellite.design_life_years."
         notes.append(Notice("no_retirement", text))
+    if years_seen := instance.satellite.observed_satellite_years:
+        mean = ((instance.satellite.observed_failures or 0) + 0.5) / years_seen
+        text = f"The failure rate is only estimated, so each run draws its own. Their mean is {mean:.3g} a year."
+        notes.append(Notice("input", text))
     on_day_one = {"launches": deployment.day_one["launches"], "cost_musd": deployment.day_one["cost_musd"]}
 
     table = pd.DataFrame(map(_flat, rows))

@@ -12,14 +12,13 @@ from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.simulation.estimates import Summary, means
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.simulator import Question, simulator_of
-from orbitspares.precompute.simulation.state import FAILURES
 from orbitspares.precompute.workers import Workers
 
 USUAL_FAILURES = 4_000_000
 _RUNS = 100
 _PURPOSE = 4  # in the seed
 _MAX_YEARS = 10_000
-_FEWEST_MISSES = 20  # that a requirement must allow in the runs, for an interval to say anything of it
+_BAD_SPELLS = 40  # that a requirement should allow in the runs, so that one more makes little difference
 
 
 @dataclass(frozen=True)
@@ -60,6 +59,16 @@ def overhead(instance: Instance, design: Design, rule: str) -> float:
     return _RUNS * simulator_of(instance).experiment(instance, design, rule).failures(1)
 
 
+def enough_failures(question: Question, design: Design) -> float:
+    """Return the failures that it takes to confirm a design which holds with some room."""
+    experiment = simulator_of(question.instance).experiment(question.instance, design, question.rule)
+    spells = experiment.bad_spell(1)
+    years = [
+        _BAD_SPELLS * spells[need.column] / max(1 - need.bound, 1e-12) for need in question.required if need.is_service
+    ]
+    return max(USUAL_FAILURES, max(years, default=0) / experiment.years_for(1))
+
+
 def confirm(question: Question, design: Design, attempt: int, failures: float, workers: Workers, stage: str) -> Trial:
     """Simulate about so many failures. `stage` names them in the progress bar.
 
@@ -70,15 +79,16 @@ def confirm(question: Question, design: Design, attempt: int, failures: float, w
     years = min(math.ceil(experiment.years_for(failures / _RUNS)), _MAX_YEARS)
     with workers.session(stage, _RUNS) as session:
         tallies = experiment.runs(_RUNS, years, (question.seed, _PURPOSE, attempt - 1), session)
-    seen, counted = experiment.estimates(tallies, tail=0.05 / (attempt * (attempt + 1))), tallies[..., FAILURES].sum()
+    tail = 0.05 / (attempt * (attempt + 1))
+    seen, least = experiment.estimates(tallies, tail), experiment.least_service(tallies, tail)
 
     def is_shown(need: Requirement) -> bool:
         if not names.uses(design, need.column):
             return bool(need.met(names.if_unused(need.column)))
-        slots = instance.constellation.satellites_per_plane if need.column == "slot_availability" else 1
-        is_rare = need.is_service and (1 - need.bound) * slots * counted < _FEWEST_MISSES
+        if need.is_service:
+            return bool(need.met(least[need.column]))
         found = seen[need.column]
-        return bool(found and not is_rare and need.met(found["low"] if need.sense == ">=" else found["high"]))
+        return bool(found and need.met(found["low"] if need.sense == ">=" else found["high"]))
 
     misses = [need.name for need in question.required if not is_shown(need)]
     if experiment.instability(tallies):

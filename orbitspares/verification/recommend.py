@@ -16,23 +16,26 @@ from orbitspares.instances.files import TABLE_SUFFIXES, check_output
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Metrics
-from orbitspares.planning.estimated_rate import estimated_rate, plausible
+from orbitspares.planning.estimated_rate import estimated_rate, metrics_at_the_mean, plausible
 from orbitspares.planning.results import Proof, Result, Status, cost_of, row_of
 from orbitspares.planning.shell import answer
-from orbitspares.planning.solving import with_caution
+from orbitspares.precompute.columns import length
 from orbitspares.precompute.horizon import stated_requirements, tabulate
+from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.simulation.estimates import means
 from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort, read_rule
-from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, simulator_of
+from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column, simulator_of
 from orbitspares.precompute.tables.frames import simulated_frame
 from orbitspares.precompute.tables.storage import save_simulated
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.settings import Solver, as_solver
+from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, overhead, verified
 from orbitspares.verification.selection import Choice, choose
 
+_AT_THE_MEAN = 0.15  # of the effort
 _ABOUT = (
     "Its rows are designs simulated under the {rule} rule with seed {seed}, and with no side rules. The objective is "
     "the mean cost, and each constraint is on a confidence limit. A row that you pick has not been confirmed."
@@ -52,7 +55,8 @@ def recommend(
 ) -> Result:
     """Search by simulation, with no side rules, and return a result whose `metrics` are simulated means.
 
-    Its status is "verified"; or, with no design, "not verified", or "infeasible" if bounds rule out every design.
+    Its status is "verified"; or "not verified", or "infeasible" if bounds rule out every design. It then has no design,
+    and `closest` is the one that came nearest.
 
     rule: as in `simulate`.
     effort: the most failures to simulate.
@@ -95,7 +99,7 @@ def recommend(
         result = replace(result, optimum=optimum)
     if result.design:
         result = _at_other_rates(result, question, effort, workers)
-        result = replace(result, caution_musd=with_caution(proven, workers).caution_musd)
+        result = _with_caution(result, question, effort, workers)
     return result
 
 
@@ -116,6 +120,21 @@ def _at_other_rates(result: Result, question: Question, effort: float, workers: 
     rates = estimated_rate(result.shell, simulated_at)
     proof = result.proof | {"failures_simulated": spent + sum(trial.failures for trial in trials)}
     return replace(result, estimated_rate=rates, proof=proof)
+
+
+def _with_caution(result: Result, question: Question, effort: float, workers: Workers) -> Result:
+    """Add what the design costs at the mean failure rate, beyond the cheapest that a short search finds for it."""
+    if not (result.estimated_rate and result.design):
+        return result
+    spent, cost = result.proof["failures_simulated"], vocabulary_of(result.instance).cost
+    search = simulator_of(result.shell).search(replace(question, instance=plausible(question.instance)["mean"]))
+    search.run([result.design], min(effort - spent, _AT_THE_MEAN * effort), workers)
+    rows, proof = search.table(), result.proof | {"failures_simulated": spent + search.failures}
+    limits = [replace(need, column=limit_column(need)) for need in question.required]
+    if not (length(rows) and (holds := meets(rows, limits)).any()):
+        return replace(result, proof=proof)
+    caution = metrics_at_the_mean(result.estimated_rate)[cost] - float(rows[cost][holds].min())
+    return replace(result, proof=proof, caution_musd=max(caution, 0.0))
 
 
 def _trial_of_optimum(question: Question, design: Design, effort: float, workers: Workers) -> Trial | None:
@@ -147,10 +166,13 @@ def _result(
     status: Status = "infeasible" if by_bounds == space.size else "not verified"
     if status == "infeasible":
         text = (
-            "No design can hold: each is unstable, breaks a limit, or misses the service even with full parking "
-            "orbits. Widen [search], or relax a requirement."
+            "No design can hold: each is unstable, breaks a limit, or misses the service even with full parking orbits."
         )
     else:
-        text = f"Nothing was confirmed: {choice.reason}. Widen [search], or relax a requirement, or raise --effort."
+        text = f"Nothing was confirmed: {choice.reason}."
     simulation = {"rule": question.rule, "seed": question.seed}
-    return Result(instance, status, proof=proof, warnings=[Notice("not_verified", text)], simulation=simulation)
+    nearest, causes = closest(question, search, choice.rows)
+    notes = [
+        Notice("not_verified", text if causes else f"{text} Raise --effort, widen [search], or relax a requirement.")
+    ]
+    return Result(instance, status, proof=proof, warnings=notes + causes, simulation=simulation, closest=nearest)

@@ -17,7 +17,7 @@ from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.proving import prove
 from orbitspares.solvers.settings import Solver
-from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, overhead
+from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead
 
 _RACING = 0.8  # of the effort. The rest confirms.
 _MODEL_ROWS = 500
@@ -57,7 +57,7 @@ def choose(
         model, row = picked
         design, left = row_at(instance, row)["design"], effort - spent
         # Twice the runs that chose it, so that a design which held there most likely holds here. Later tries need some.
-        wanted = max(2 * int(row["simulated_failures"][0]), USUAL_FAILURES)
+        wanted = max(2 * int(row["simulated_failures"][0]), enough_failures(question, design))
         warm_ups = overhead(instance, design, question.rule)
         if (failures := min(wanted, (left if attempt == ATTEMPTS else 0.45 * left) - warm_ups)) <= 0:
             return replace(choice, reason=f"the bound of {effort:,.0f} simulated failures was reached")

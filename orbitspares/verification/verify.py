@@ -1,12 +1,13 @@
 """`verify`: simulate an optimum, and if it fails, search by simulation for a design of its strategy that holds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.reader import load_shell
 from orbitspares.instances.schema import vocabulary_of
-from orbitspares.instances.vocabulary import PRICE, Design
+from orbitspares.instances.vocabulary import PRICE, Design, Row
 from orbitspares.planning.results import Json, Result, cost_of, optimal
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.prices import highest_price, with_auxiliary_price
@@ -14,7 +15,8 @@ from orbitspares.precompute.simulation.settings import check_effort, read_rule
 from orbitspares.precompute.simulation.simulator import Question, simulator_of
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.settings import Solver
-from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, verified
+from orbitspares.verification.closest import closest
+from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead, verified
 from orbitspares.verification.selection import ATTEMPTS, choose
 
 MAX_FAILURES = 1_000_000_000
@@ -26,7 +28,7 @@ def verify(
 ) -> Result:
     """Return an optimal result with its `verification` filled in: its status is "verified" or "not verified".
 
-    effort: the most failures to simulate, beyond the optimum's own 4 million.
+    effort: the most failures to simulate, those of the optimum too.
     """
     instance, workers, rule = load_shell(optimal(result).instance, "--verify"), workers or Workers(), read_rule(rule)
     check_effort(seed=seed, effort=effort)
@@ -35,9 +37,15 @@ def verify(
     if result.c_auxiliary_musd is not None:
         instance = with_auxiliary_price(instance, result.c_auxiliary_musd)
     question, design = Question(instance, required, rule, seed), result.design or {}
-    trial = confirm(question, design, 1, USUAL_FAILURES, workers, "Simulating the optimum")
-    optimum = {**_entry(result), **trial.summary()}
     notes = [notice.once_simulated() for notice in result.warnings]
+    failures = min(enough_failures(question, design), effort / 2 - overhead(instance, design, rule))
+    if failures <= 0:
+        check = {"status": "not verified", "designs_tried": 0, "failures_simulated": 0, "rule": rule, "seed": seed}
+        check |= {"reason": f"an effort of {effort:,} failures is too little to simulate the optimum"}
+        check |= {"optimum_holds": False, "optimum_misses": [], "optimum": _entry(result) | {"simulated": None}}
+        return replace(result, verification=check)
+    trial = confirm(question, design, 1, failures, workers, "Simulating the optimum")
+    optimum = {**_entry(result), **trial.summary()}
 
     other = _Fallback(reason="an edited model cannot be searched. Put the edits in [limits]")
     if trial.misses and not result.edits:  # a search by simulation would not know of the edits
@@ -54,7 +62,10 @@ def verify(
     else:
         found |= {"status": "not verified", "reason": other.reason}
     found |= {"rule": rule, "seed": seed, "optimum_holds": not trial.misses, "optimum_misses": trial.misses}
-    return replace(result, warnings=notes, verification=found | {"optimum": optimum}, fallback=other.result)
+    result = replace(result, verification=found | {"optimum": optimum}, fallback=other.result)
+    if other.result:
+        return replace(result, warnings=notes)
+    return replace(result, warnings=[*other.causes, *notes], closest=other.closest)
 
 
 @dataclass
@@ -63,6 +74,8 @@ class _Fallback:
 
     result: Result | None = None
     reason: str = ""  # why there is none
+    closest: Row | None = None
+    causes: list[Notice] = field(default_factory=list)
     runs: int = 0
     failures: int = 0
 
@@ -88,9 +101,11 @@ def _search(question: Question, start: Design, effort: float, workers: Workers) 
         choice = choose(asked, search, [start], effort / rounds, Solver(), workers, attempts_made=1 + turn * ATTEMPTS)
         found.runs, found.failures = found.runs + search.runs, found.failures + choice.failures
         found.reason = choice.reason or "the cheapest design that holds is over the budget"
-        if choice.trial and not instance.is_valuation:
+        if not choice.trial:
+            found.closest, found.causes = closest(asked, search, choice.rows)
+        elif not instance.is_valuation:
             found.result = verified(instance, choice.trial, question)
-        elif choice.trial and (borne := _price_borne(question, choice.trial)) > 0 and borne >= price:
+        elif (borne := _price_borne(question, choice.trial)) > 0 and borne >= price:
             price, priced = borne, with_auxiliary_price(instance, borne)
             trial = replace(choice.trial, experiment=replace(choice.trial.experiment, instance=priced))
             found.result = replace(verified(question.instance, trial, question), c_auxiliary_musd=price)

@@ -110,6 +110,9 @@ class Objective:
         """Return the incumbents of several parts of a search."""
         rows, best_rows = stack([part.rows for part in parts]), stack([part.best_rows for part in parts])
         cutoff = min(part.cutoff for part in parts)
+        if length(rows) and self.reduction.reach < math.inf and not self.instance.is_valuation:
+            least = float(self.score(rows).min())
+            cutoff = min(cutoff, least + (self.reduction.reach - 1) * abs(least))
         if length(rows) and cutoff < math.inf:
             rows = take(rows, self.score(rows) <= cutoff)
         if length(rows) and self.reduction.criteria:

@@ -1,5 +1,6 @@
 """The rows that a model can do without: those that another dominates, and those past a cut-off."""
 
+import math
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ class Reduction:
 
     criteria: Criteria = frozenset()  # drop the rows that are dominated on these
     max_rows: int = NO_CAP  # keep this many of the best rows at most
+    reach: float = math.inf  # and none that costs over so many times the least
 
 
 def non_dominated(rows: Columns, criteria: Criteria) -> Array:

@@ -1,5 +1,6 @@
 """What shared code knows of a search space."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -50,6 +51,11 @@ class Space(ABC):
     def is_large(self) -> bool:
         """Whether it needs a cut-off on cost. In a smaller space, every feasible design is evaluated and counted."""
         return self.size * (10 if self.is_dense else 1) > EXHAUSTIVE_DESIGNS
+
+    @property
+    def reach(self) -> float:
+        """Unless a user asks for a number of rows, the cut-off lies at most at so many times the least cost."""
+        return math.inf
 
     def covered(self) -> dict[str, Range]:
         """Return the ranges without the values that a side rule excludes from every design."""

@@ -1,4 +1,4 @@
-"""The simulator's steps for satellites that age."""
+"""The simulator's steps for the life of one satellite."""
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.simulation import state as t
@@ -9,26 +9,15 @@ JUST_BEFORE = 1 - 1e-12  # a retirement on the last instant of a year belongs to
 
 
 @step
-def enter_service(s: Setup, state: State, plane: int, launched: float) -> None:
-    """Put a satellite in a slot, and schedule its end. One that is dead, or has used up its life, fails at once."""
-    shell, law = state.shell[0], s.ageing
-    shell.tally[t.ENTERED] += 1
-    shell.serving += 1
-    age, life = (
-        law.of_spares * (shell.now - launched),
-        _drawn_life(law, state.rates, state.failing.standard_exponential()),
-    )
-    if min(life, law.design_life) <= age or (law.dead_on_arrival and state.failing.random() < law.dead_on_arrival):
-        shell.tally[t.DEAD] += 1
-        schedule(state, shell.now, t.FAILURE, plane, shell.now)
-    elif life < law.design_life:
-        schedule(state, shell.now + (life - age), t.FAILURE, plane, shell.now)
-    else:
-        schedule(state, shell.now + (law.design_life - age) * JUST_BEFORE, t.RETIREMENT, plane, shell.now)
+def new_life(s: Setup, state: State) -> float:
+    """Return the age at which a satellite that reaches orbit will fail: 0 if it is dead already."""
+    if s.ageing.dead_on_arrival and state.failing.random() < s.ageing.dead_on_arrival:
+        return 0.0
+    return age_at(s.ageing, state.rates, state.failing.standard_exponential())
 
 
 @step
-def _drawn_life(law: Ageing, rates: Array, hazard: float) -> float:
+def age_at(law: Ageing, rates: Array, hazard: float) -> float:
     """Return the age at which the cumulative hazard reaches a value."""
     if law.shape:
         return float(law.scale * hazard ** (1 / law.shape))
@@ -40,24 +29,25 @@ def _drawn_life(law: Ageing, rates: Array, hazard: float) -> float:
 
 
 @step
-def use_oldest_spare(s: Setup, state: State, plane: int) -> None:
-    """Take a failed satellite out of service, and put the plane's oldest spare in its place if there is one."""
-    own = state.planes[plane]
-    state.shell[0].serving -= 1
-    if own.net > 0:
-        enter_service(s, state, plane, state.in_plane[plane, (own.received - own.net) % state.in_plane.shape[1]])
+def hazard_at(law: Ageing, rates: Array, age: float) -> float:
+    """Return the cumulative hazard at an age."""
+    if law.shape:
+        return float((age / law.scale) ** law.shape)
+    hazard, last = 0.0, int(min(age / law.step, len(rates) - 1))
+    for year in range(last):
+        hazard += rates[year]
+    return float(hazard + rates[last] * (age / law.step - last))
 
 
 @step
-def unload(s: Setup, state: State, plane: int, satellites: int, launched: float) -> None:
-    """Fill a plane's empty slots from a delivery, and note when the rest were launched."""
-    own = state.planes[plane]
-    for at in range(satellites):
-        if own.net + at < 0:
-            enter_service(s, state, plane, launched)
-        else:
-            state.in_plane[plane, own.received % state.in_plane.shape[1]] = launched
-            own.received += 1
+def enter_service(s: Setup, state: State, plane: int, age: float, life: float) -> None:
+    """Put a satellite in a slot, and schedule its end."""
+    shell, design_life = state.shell[0], s.ageing.design_life
+    shell.tally[t.ENTERED] += 1
+    shell.serving += 1
+    fails = life < design_life
+    left = max(life - age if fails else (design_life - age) * JUST_BEFORE, 0.0)
+    schedule(state, shell.now + left, t.FAILURE if fails else t.RETIREMENT, plane, shell.now)
 
 
 @step
@@ -66,7 +56,7 @@ def on_retirement(s: Setup, state: State, plane: int) -> None:
     shell = state.shell[0]
     shell.tally[t.RETIREMENTS] += 1
     shell.serving -= 1
-    enter_service(s, state, plane, shell.now)
-    shell.seats = (shell.seats + 1) % (s.primary if s.orbits else s.auxiliary).capacity
+    enter_service(s, state, plane, 0.0, new_life(s, state))
+    shell.seats = (shell.seats + 1) % (s.primary if s.plans_on_primary else s.auxiliary).capacity
     if not shell.seats:
         schedule(state, shell.now, t.PLANNED, 0, shell.now)

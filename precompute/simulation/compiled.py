@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,10 +17,30 @@ def entry(function: Function) -> Function:
     # Numba's cache watches the function's own file alone, so its name must stand for the files that it calls into.
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     function.__qualname__ += f"_{zlib.crc32(sources):08x}"
+    uncached = njit(nogil=True)(function)
     try:
-        return cast("Function", njit(cache=True, nogil=True)(function))
+        cached = njit(cache=True, nogil=True)(function)
     except RuntimeError:  # no folder can be written, so every process compiles anew
-        return cast("Function", njit(nogil=True)(function))
+        return cast("Function", uncached)
+
+    def call(*arguments: Any) -> Any:
+        if not (cached.signatures or uncached.signatures):
+            try:
+                return cached(*arguments)
+            except Exception:  # a damaged cache can raise anything
+                if cached.signatures:
+                    raise
+                _clear(Path(cached.stats.cache_path), function.__qualname__)
+        return (cached if cached.signatures else uncached)(*arguments)
+
+    return cast("Function", call)
+
+
+def _clear(folder: Path, name: str) -> None:
+    """Remove a function's cache, so that the next process writes a new one."""
+    with suppress(OSError):
+        for path in folder.glob(f"*{name.rpartition('_')[2]}*.nb[ic]"):
+            path.unlink()
 
 
 def allocating(function: Function) -> Function:

@@ -6,21 +6,27 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.ageing import on_retirement, unload, use_oldest_spare
+from orbitspares.precompute.simulation.ageing import new_life, on_retirement
 from orbitspares.precompute.simulation.agenda import drop_first
 from orbitspares.precompute.simulation.compiled import entry, step
-from orbitspares.precompute.simulation.launches import flies, lead_time
+from orbitspares.precompute.simulation.launches import flies
+from orbitspares.precompute.simulation.ordering import review, serve_waiting
+from orbitspares.precompute.simulation.spares import join, leave, look_ahead, new_spare, put_to_work, write_off
+from orbitspares.precompute.simulation.start import start
 from orbitspares.precompute.simulation.state import (
+    NONE,
     PLAIN_START,
     InitialState,
     Setup,
     State,
     first_order,
     has_room,
-    schedule,
-    start,
     with_more_room,
 )
+from orbitspares.precompute.simulation.stocks import change_parked_stock, change_plane_stock, level, restock
+
+# Batches that wait for one alignment arrive together, but rounding spreads their times by about 1e-15 of the clock.
+_AN_INSTANT = 1 + 1e-13
 
 
 def run(s: Setup, years: int, rng: np.random.Generator, initial: InitialState = PLAIN_START) -> Array:
@@ -45,53 +51,62 @@ def run_with_levels(
         shell = state.shell[0]
         shell.tally[t.MOST_SHORT] = shell.backorders
         while not _run_until(s, state, s.warm_up + year * s.year):
-            state = with_more_room(state)
-        shell.tally[t.NET_AT_END], shell.tally[t.PARKED_AT_END] = shell.on_hand - shell.backorders, shell.parked
-        shell.tally[t.SERVING_AT_END] = shell.serving
+            state = with_more_room(s, state)
+        shell.tally[t.NET_AT_END], shell.tally[t.SERVING_AT_END] = shell.on_hand - shell.backorders, shell.serving
+        shell.tally[t.PARKED_AT_END] = shell.batches
+        shell.tally[t.PARKED] /= max(s.q1, 1)  # from satellites to batches
         for column in range(t.TALLIES):
             tallies[year, column], shell.tally[column] = shell.tally[column], 0
-        for kind, level in np.ndindex(2, depth):
-            levels[year, kind, level], state.levels[kind, level] = state.levels[kind, level], 0
+        for kind, at in np.ndindex(2, depth):
+            levels[year, kind, at], state.levels[kind, at] = state.levels[kind, at], 0
     return tallies, levels
 
 
 @step
 def _run_until(s: Setup, state: State, end: float) -> bool:
-    """Take the events in turn. Return False if the state needs more room first."""
+    """Take the events in turn, and review the planes after each instant. Return False if the state needs more room."""
     shell = state.shell[0]
     while has_room(s, state):
+        if shell.due != NONE and min(shell.next_failure, state.agenda[0].time) > shell.now * _AN_INSTANT:
+            plane = state.planes[shell.due]
+            if review(s, state, shell.due):
+                plane.is_due, shell.due = False, plane.next_due
+            if shell.due != NONE:
+                continue
         _pass_time(shell, min(shell.next_failure, state.agenda[0].time, end))
         if shell.now == end:
             return True
         shell.tally[t.EVENTS] += 1
-        plane = (
-            _on_failure(s, state, _next_to_fail(s, state)) if shell.now == shell.next_failure else _on_agenda(s, state)
-        )
-        if plane != t.NONE:
-            _review(s, state, plane)
+        if shell.now == shell.next_failure:
+            _on_failure(s, state, _next_to_fail(s, state))
+        else:
+            _on_agenda(s, state)
     return False
 
 
 @step
-def _on_agenda(s: Setup, state: State) -> int:
-    """Take the first event off the agenda. Return the plane whose stock it changed, if any."""
+def _on_agenda(s: Setup, state: State) -> None:
+    """Take the first event off the agenda."""
     shell, event = state.shell[0], state.agenda[0]
     kind, who, since = event.kind, event.who, event.since
     drop_first(state.agenda, shell.events)
     shell.events -= 1
     if kind == t.FIRST:
-        return _on_transfer(s, state, who)
-    if kind == t.FAILURE:
-        use_oldest_spare(s, state, who)
-        return _on_failure(s, state, who)
-    if kind == t.RETIREMENT:
+        _on_transfer(s, state, who)
+    elif kind == t.FAILURE:
+        _use_oldest_spare(s, state, who)
+        _on_failure(s, state, who)
+    elif kind == t.RETIREMENT:
         on_retirement(s, state, who)
+    elif kind == t.SPARE_END:
+        _on_spare_end(s, state, who)
+    elif kind == t.LOOK_AHEAD:
+        look_ahead(s, state)
     elif flies(s, state, kind, who, since):
         if kind == t.SECOND:
-            return _deliver(s, state, who, s.q2, since, shell.now)
-        if kind == t.LAUNCH:
+            _deliver(s, state, who, s.q2, since, NONE)
+        elif kind == t.LAUNCH:
             _on_primary_launch(s, state, who)
-    return t.NONE
 
 
 @step
@@ -114,153 +129,101 @@ def _next_to_fail(s: Setup, state: State) -> int:
 
 
 @step
-def _on_failure(s: Setup, state: State, plane: int) -> int:
-    """A satellite fails. Return its plane."""
+def _on_failure(s: Setup, state: State, plane: int) -> None:
+    """A satellite in a slot fails."""
     shell = state.shell[0]
     shell.tally[t.FAILURES] += 1
     shell.tally[t.FILLED] += state.planes[plane].net > 0
-    state.levels[0, _level(state, plane)] += 1
-    _change_stock(s, state, plane, -1)
-    return plane
+    state.levels[0, level(state, plane)] += 1
+    change_plane_stock(s, state, plane, -1)
 
 
 @step
-def _on_transfer(s: Setup, state: State, number: int) -> int:
-    """A batch from parking reaches its plane. Return the plane."""
+def _use_oldest_spare(s: Setup, state: State, plane: int) -> None:
+    state.shell[0].serving -= 1
+    oldest = state.queues[plane].oldest
+    if oldest != NONE:
+        leave(state, oldest)
+        put_to_work(s, state, oldest, plane)
+
+
+@step
+def _on_spare_end(s: Setup, state: State, number: int) -> None:
+    """A spare fails or reaches its design life, unless it was used first. One in a transfer is found out on arrival."""
+    place = state.spares[number].place
+    if state.spares[number].ends != state.shell[0].now or place == NONE:
+        return
+    leave(state, number)
+    write_off(s, state, number)
+    if place < s.planes:
+        change_plane_stock(s, state, place, -1)
+    else:
+        change_parked_stock(s, state, place - s.planes, -1)
+        _replace_parked(s, state, place - s.planes)
+
+
+@step
+def _replace_parked(s: Setup, state: State, orbit: int) -> None:
+    state.shell[0].tally[t.PARKED_LOSSES] += 1
+    state.orbits[orbit].position -= 1
+    restock(s, state, orbit)
+
+
+@step
+def _on_transfer(s: Setup, state: State, number: int) -> None:
+    """A batch from parking reaches its plane."""
     shell, order = state.shell[0], first_order(state, number)
     plane = state.planes[order.plane]
     order.is_open = False
     shell.in_transit -= 1
-    while plane.oldest != t.NONE and not first_order(state, plane.oldest).is_open:
+    while plane.oldest != NONE and not first_order(state, plane.oldest).is_open:
         plane.oldest, plane.triggered = first_order(state, plane.oldest).next, False
     while shell.closed < shell.placed and not first_order(state, shell.closed).is_open:
         shell.closed += 1
-    return _deliver(s, state, order.plane, s.q1, order.placed, order.launched)
+    _deliver(s, state, order.plane, s.q1, order.placed, order.cargo)
 
 
 @step
 def _on_primary_launch(s: Setup, state: State, orbit: int) -> None:
     """A launch reaches its parking orbit, and serves the orders that wait."""
-    shell = state.shell[0]
-    own = state.orbits[orbit]
-    for batch in range(own.received, own.received + s.k_q if s.ageing.of_spares else 0):
-        state.in_orbit[orbit, batch % state.in_orbit.shape[1]] = shell.now
-    own.stock += s.k_q
-    own.received += s.k_q
-    shell.parked += s.k_q
-    shell.tally[t.LANDED] += s.k_q
-    while shell.parked and shell.served < shell.placed:
-        orbit, wait = _nearest(s, shell, first_order(state, shell.served).plane)
-        _serve_next(s, state, orbit, wait)
+    alive = s.q1 * s.k_q
+    for _ in range(alive if s.ageing.is_on else 0):
+        number = new_spare(s, state, 0.0, new_life(s, state))
+        if state.spares[number].ends > state.shell[0].now:
+            join(state, number, s.planes + orbit)
+        else:
+            alive -= 1
+            write_off(s, state, number)
+            _replace_parked(s, state, orbit)
+    change_parked_stock(s, state, orbit, alive)
+    state.shell[0].tally[t.LANDED] += s.k_q
+    serve_waiting(s, state)
 
 
 @step
-def _deliver(s: Setup, state: State, plane: int, satellites: int, placed: float, launched: float) -> int:
+def _deliver(s: Setup, state: State, plane: int, satellites: int, placed: float, cargo: int) -> None:
+    """Satellites reach a plane: a cargo from parking, or new ones."""
     shell = state.shell[0]
-    if s.ageing.is_on:
-        unload(s, state, plane, satellites, launched)
     state.planes[plane].on_order -= satellites
     shell.on_order -= satellites
     shell.tally[t.DELIVERED] += satellites
     shell.tally[t.DELIVERY_WEEKS] += satellites * (shell.now - placed)
-    _change_stock(s, state, plane, satellites)
-    return plane
+    change_plane_stock(s, state, plane, _unload(s, state, plane, satellites, cargo) if s.ageing.is_on else satellites)
 
 
 @step
-def _level(state: State, plane: int) -> int:
-    return int(min(max(state.shell[0].top - state.planes[plane].net, 0), state.levels.shape[1] - 1))
-
-
-@step
-def _change_stock(s: Setup, state: State, number: int, change: int) -> None:
-    shell, plane = state.shell[0], state.planes[number]
-    if s.ageing.is_on:
-        state.levels[1, _level(state, number)] += shell.now - plane.changed
-        plane.changed = shell.now
-    before, after = plane.net, plane.net + change
-    plane.net = after
-    shell.on_hand += max(after, 0) - max(before, 0)
-    shell.backorders += max(-after, 0) - max(-before, 0)
-    if after < 0:
-        shell.tally[t.MOST_SHORT] = max(shell.tally[t.MOST_SHORT], shell.backorders)
-    if after < 0 <= before:
-        shell.tally[t.OUTAGES] += 1
-        shell.tally[t.ANY_OUTAGES] += shell.short == 0
-    shell.short += int(after < 0) - int(before < 0)
-
-
-@step
-def _review(s: Setup, state: State, plane: int) -> None:
-    """Place the orders that a plane's stock calls for. One event never calls for two of a kind."""
-    own = state.planes[plane]
-    if s.orbits and own.net + own.on_order <= s.r1 and not (s.one_at_a_time and own.on_order):
-        _order_first(s, state, plane)
-    if own.net > s.r2:
-        return
-    if not s.orbits:
-        if own.net + own.on_order <= s.r2:
-            _order_second(s, state, plane)
-    elif not own.triggered and own.oldest != t.NONE:
-        own.triggered = state.shell[0].now - first_order(state, own.oldest).placed <= s.window
-        if own.triggered:
-            _order_second(s, state, plane)
-
-
-@step
-def _order_first(s: Setup, state: State, plane: int) -> None:
-    shell, own = state.shell[0], state.planes[plane]
-    order = first_order(state, shell.placed)
-    order.placed, order.plane, order.next, order.is_open = shell.now, plane, t.NONE, True
-    if own.oldest == t.NONE:
-        own.oldest = shell.placed
-    else:
-        first_order(state, own.newest).next = shell.placed
-    own.newest = shell.placed
-    own.on_order += s.q1
-    shell.placed += 1
-    shell.on_order += s.q1
-    orbit, wait = _nearest(s, shell, plane)
-    shell.tally[t.ORDERS] += 1
-    shell.tally[t.NEAREST] += state.orbits[orbit].stock > 0
-    if shell.parked:
-        _serve_next(s, state, orbit, wait)
-
-
-@step
-def _order_second(s: Setup, state: State, plane: int) -> None:
-    state.planes[plane].on_order += s.q2
-    state.shell[0].on_order += s.q2
-    state.shell[0].tally[t.AUXILIARY] += 1
-    schedule(state, state.shell[0].now + lead_time(state, s.auxiliary), t.SECOND, plane, state.shell[0].now)
-
-
-@step
-def _nearest(s: Setup, shell: Any, plane: int) -> tuple[int, float]:
-    """Return the orbit that lines up with a plane next, and the wait in spacings between orbits."""
-    turns = plane * s.spread / s.planes - shell.phase - shell.now / s.revolution
-    lag = (turns - np.floor(turns)) * s.orbits
-    return int(lag) if lag < s.orbits else 0, lag - int(lag)
-
-
-@step
-def _serve_next(s: Setup, state: State, orbit: int, wait: float) -> None:
-    """Serve the oldest waiting order from the nearest orbit, or from the next to line up that has stock."""
-    shell = state.shell[0]
-    while state.orbits[orbit].stock == 0:
-        orbit, wait = (orbit or s.orbits) - 1, wait + 1
-    source = state.orbits[orbit]
-    if s.ageing.of_spares:
-        oldest = (source.received - source.stock) % state.in_orbit.shape[1]
-        first_order(state, shell.served).launched = state.in_orbit[orbit, oldest]
-    schedule(state, shell.now + wait * s.revolution / s.orbits + s.transfer, t.FIRST, shell.served, shell.now)
-    shell.served += 1
-    shell.parked -= 1
-    shell.in_transit += 1
-    shell.tally[t.TRANSFERS] += 1
-    source.stock -= 1
-    source.position -= 1
-    if source.position <= s.k_r:
-        source.position += s.k_q
-        shell.tally[t.PRIMARY] += 1
-        schedule(state, shell.now + lead_time(state, s.primary), t.LAUNCH, orbit, shell.now)
+def _unload(s: Setup, state: State, plane: int, satellites: int, cargo: int) -> int:
+    """Fill a plane's empty slots from a delivery, and keep the rest as spares. Return how many arrived alive."""
+    alive, is_new = 0, cargo == NONE
+    for _ in range(satellites):
+        number = new_spare(s, state, 0.0, new_life(s, state)) if is_new else cargo
+        cargo = state.spares[number].younger
+        if state.spares[number].ends <= state.shell[0].now:
+            write_off(s, state, number)
+            continue
+        if state.planes[plane].net + alive < 0:
+            put_to_work(s, state, number, plane)
+        else:
+            join(state, number, plane)
+        alive += 1
+    return alive

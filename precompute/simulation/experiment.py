@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import gammaincinv, stdtrit
 
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.horizons import is_share
@@ -50,6 +50,10 @@ class Experiment(ABC):
     def summary(self, tallies: Array) -> Summary:
         """Return the estimates of the metrics that the equations give, and of those that they cannot."""
 
+    @abstractmethod
+    def bad_spell(self, years: float) -> dict[str, float]:
+        """Return by how much one spell of shortage lowers each service, in runs of so many years in all."""
+
     def instability(self, tallies: Array) -> str | None:
         """Say why the design cannot keep up with the failures, if it cannot."""
         return None
@@ -78,9 +82,7 @@ class Experiment(ABC):
         Ratios are taken of sums over all runs, which spares them the bias of short runs. Their standard errors come
         from the jackknife over runs.
         """
-        by_run, count = tallies.mean(axis=1), len(tallies)
-        whole = self.metrics(by_run.mean(axis=0))
-        without_one = self.metrics((by_run.sum(axis=0) - by_run) / (count - 1))
+        (whole, without_one), count = self._jackknife(tallies), len(tallies)
         found: dict[str, Estimate | None] = dict.fromkeys(whole)
         for name, mean in whole.items():
             if np.isfinite(mean) and np.isfinite(without_one[name]).all():
@@ -92,6 +94,26 @@ class Experiment(ABC):
                     "high": float(min(mean + half, top)),
                 }
         return found
+
+    def least_service(self, tallies: Array, tail: float) -> dict[str, float]:
+        """Return a lower confidence limit on each service, which holds when misses are rare and come in clumps too.
+
+        The misses are a sum of clumps, whose number is Poisson. So this takes Fay and Feuer's gamma limit: it adds one
+        more clump, as large as the worst run's excess or as a bad spell. With many misses it tends to the normal limit.
+        """
+        (whole, without_one), count, found = self._jackknife(tallies), len(tallies), {}
+        for name, spell in self.bad_spell(count * tallies.shape[1]).items():
+            gains = without_one[name] - whole[name]
+            clump = max(spell, gains.max())
+            misses, variance = 1 - whole[name] + clump, (count - 1) * gains.var() + clump**2
+            with np.errstate(invalid="ignore"):  # it is NaN for a service that the design does not have
+                found[name] = float(1 - gammaincinv(misses**2 / variance, 1 - tail) * variance / misses)
+        return found
+
+    def _jackknife(self, tallies: Array) -> tuple[Columns, Columns]:
+        """Return the metrics of all runs together, and those with each run left out."""
+        by_run = tallies.mean(axis=1)
+        return self.metrics(by_run.mean(axis=0)), self.metrics((by_run.sum(axis=0) - by_run) / (len(tallies) - 1))
 
 
 def stream(seed: tuple[int, ...]) -> np.random.Generator:

@@ -1,6 +1,7 @@
 """The satellites in service when a run starts: their ages, and when they will end."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -26,11 +27,21 @@ def _distribution(life: Life) -> tuple[Array, Array]:
     return below / below[-1], ages
 
 
-def initial_state(instance: Instance, ages: Array, is_new: Array | bool, rng: np.random.Generator) -> InitialState:
-    """Return a start with satellites of these ages in years, indexed [plane, slot]. A new one may be dead."""
-    life, year = life_of(instance), instance.problem.weeks_per_year
+def drawn_life(instance: Instance, rng: np.random.Generator) -> Life:
+    """Return the law of one run. A rate that is only estimated is drawn from its Gamma(n + ½, X)."""
+    life, satellite = life_of(instance), instance.satellite
+    if satellite.observed_satellite_years is None:
+        return life
+    rate = rng.gamma((satellite.observed_failures or 0) + 0.5) / satellite.observed_satellite_years
+    return replace(life, rates=(max(rate, 1e-12),))
+
+
+def initial_state(instance: Instance, life: Life, ages: Array, rng: np.random.Generator) -> InitialState:
+    """Return a start with satellites of these ages in years, by [plane, slot]. A new one is NaN, and may be dead."""
+    is_new, ages, year = np.isnan(ages), np.nan_to_num(ages), instance.problem.weeks_per_year
     fails_at = life.age_at(life.hazard_at(ages) + rng.standard_exponential(ages.shape))
-    retires = np.maximum(life.design_life - ages, 1e-9) * JUST_BEFORE if life.design_life < math.inf else np.inf
+    # One that is overdue goes at once, so that its replacement's life ends within a whole number of years.
+    retires = np.maximum(life.design_life - ages, 1e-300) * JUST_BEFORE if life.design_life < math.inf else np.inf
     ends = np.where(fails_at < life.design_life, np.maximum(fails_at - ages, 0), -retires) * year
     ends[is_new & (rng.random(ages.shape) < life.dead_on_arrival)] = 0
-    return InitialState(PLAIN_START.net, PLAIN_START.stock, ends, np.array(life.rates, dtype=float))
+    return PLAIN_START.changed(ends=ends, rates=np.array(life.rates, dtype=float))

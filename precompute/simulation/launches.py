@@ -8,7 +8,7 @@ from orbitspares.precompute.simulation.state import Setup, SimulatedLauncher, St
 @step
 def flies(s: Setup, state: State, kind: int, who: int, since: float) -> bool:
     """Return whether a launch that is due reaches orbit. If not, it is on the agenda again."""
-    is_small = kind == t.SECOND or not s.orbits
+    is_small = kind == t.SECOND or (kind == t.PLANNED and not s.plans_on_primary)
     shell, launcher = state.shell[0], s.auxiliary if is_small else s.primary
     if launcher.success == 1:
         return True

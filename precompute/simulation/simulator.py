@@ -2,25 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypedDict
+from typing import Protocol
 
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.deployment import DayOne
 from orbitspares.precompute.horizon import own
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.workers import Workers
-
-
-class DayOne(TypedDict):
-    """What it takes to deploy a shell with its spares."""
-
-    satellites: int
-    spares: int
-    launches: int
-    cost_musd: float
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbitspares.instances.schema import Launcher
+from orbitspares.instances.derived import has_lives
+from orbitspares.instances.schema import Instance, Launcher, life_of
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.simulation.agenda import EVENT, push
 from orbitspares.precompute.simulation.compiled import allocating, step
@@ -36,18 +37,34 @@ class Ageing(NamedTuple):
     dead_on_arrival: float
     of_spares: float
     step: float  # of the rates by age: a year
+    look_ahead: float  # a spare's end goes on the agenda once it is this near, since most are used long before
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Ageing":
+        """Take an instance's law."""
+        life, year, of_spares = life_of(instance), instance.problem.weeks_per_year, instance.satellite.spare_ageing
+        law = 0.0 if life.rates else float(life.shape), life.scale * year, life.design_life * year
+        look_ahead = life.mean_stay * year / of_spares / 8 if of_spares else np.inf
+        return cls(has_lives(instance), *law, float(life.dead_on_arrival), float(of_spares), float(year), look_ahead)
 
 
 class InitialState(NamedTuple):
     """How a run starts. Stocks that are left empty start at a random point of their cycles."""
 
     net: Array  # [plane]
-    stock: Array  # [orbit]
+    stock: Array  # [orbit], in satellites
     ends: Array  # [plane, slot]: when each satellite in service will fail, or minus the time at which it is retired
     rates: Array  # of failure in each year of age, a year
+    spare_ages: Array  # [plane and then orbit, spare]: NaN, or past the end, for one that is launched at time 0
+
+    def changed(self, **parts: Array) -> "InitialState":
+        """Return a copy with other parts."""
+        return self._replace(**parts)
 
 
-PLAIN_START = InitialState(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0))
+PLAIN_START = InitialState(
+    np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0), np.zeros((0, 0))
+)
 
 
 class Setup(NamedTuple):
@@ -68,6 +85,7 @@ class Setup(NamedTuple):
     k_q: int
     primary: SimulatedLauncher
     auxiliary: SimulatedLauncher
+    plans_on_primary: bool  # whether the replacements of retired satellites fly on the primary launcher
     ageing: Ageing
     one_at_a_time: bool
     warm_up: float
@@ -83,12 +101,16 @@ FAILURES, FILLED, ORDERS, NEAREST, TRANSFERS, AUXILIARY, PRIMARY, OUTAGES, ANY_O
 DELIVERED, LANDED, DELIVERY_WEEKS, EVENTS = range(9, 13)
 ON_HAND, BACKORDERS, ON_ORDER, PARKED, SHORT, ANY_SHORT, IN_TRANSIT = range(13, 20)
 NET_AT_END, PARKED_AT_END, SERVING_AT_END, MOST_SHORT = range(20, 24)
-# Counts that need lives or lost launches. The satellites that are DEAD on entering service are among the FAILURES.
-RETIREMENTS, ENTERED, DEAD, LOST_PRIMARY, LOST_AUXILIARY, LOST_PLANNED = range(24, 30)
-TALLIES = 30
+# Counts that need lives or lost launches. FAILURES are those in a slot, and FAILED_SPARES include those that are dead
+# on reaching orbit. PARKED_LOSSES are the failed and the expired spares of the parking orbits.
+RETIREMENTS, ENTERED, FAILED_SPARES, EXPIRED_SPARES, PARKED_LOSSES = range(24, 29)
+LOST_PRIMARY, LOST_AUXILIARY, LOST_PLANNED = range(29, 32)
+TALLIES = 32
+COUNTS = np.array([tally < ON_HAND or tally >= RETIREMENTS for tally in range(TALLIES)])
 # The kinds of event. A planned launch carries replacements for retirements, which never wait for it.
-FIRST, SECOND, LAUNCH, PLANNED, FAILURE, RETIREMENT = range(6)
+FIRST, SECOND, LAUNCH, PLANNED, FAILURE, RETIREMENT, SPARE_END, LOOK_AHEAD = range(8)
 
+NONE = -1
 PLANE = np.dtype(
     [
         ("net", np.int64),  # spares less shortages
@@ -96,23 +118,34 @@ PLANE = np.dtype(
         ("oldest", np.int64),  # the number of its oldest open first order, or NONE
         ("newest", np.int64),
         ("triggered", np.int64),  # whether the oldest has set off a second order
-        ("received", np.int64),  # satellites so far
+        ("is_due", np.int64),  # for a review of its stock
+        ("next_due", np.int64),
         ("changed", float),  # when its net stock last did, with lives
     ]
 )
-ORBIT = np.dtype([("stock", np.int64), ("position", np.int64), ("received", np.int64)])  # in batches
-ORDER = np.dtype(
-    [("placed", float), ("launched", float), ("plane", np.int64), ("next", np.int64), ("is_open", np.int64)]
+ORBIT = np.dtype([("stock", np.int64), ("position", np.int64)])  # in satellites
+# With lives, an order's `cargo` is the first of the spares that it takes from parking.
+ORDER = np.dtype([("placed", float), *((name, np.int64) for name in ("cargo", "plane", "next", "is_open"))])
+# A spare's age is `base` plus its share of the time. Its `place` is a plane, the planes plus an orbit, or NONE.
+SPARE = np.dtype(
+    [
+        *((name, float) for name in ("base", "life", "ends")),
+        *((name, np.int64) for name in ("place", "older", "younger")),
+    ]
 )
-NONE = -1
+QUEUE = np.dtype([("oldest", np.int64), ("youngest", np.int64)])
 SHELL = np.dtype(
     [
-        *((name, float) for name in ("now", "next_failure", "phase")),
-        # Sums over the planes, or over the orbits.
-        *((name, np.int64) for name in ("on_hand", "backorders", "short", "on_order", "parked", "in_transit")),
+        *((name, float) for name in ("now", "next_failure", "phase", "looked_until")),
+        # Sums over the planes, or over the orbits. `batches` are the whole ones among the parked satellites.
+        *(
+            (name, np.int64)
+            for name in ("on_hand", "backorders", "short", "on_order", "parked", "batches", "in_transit")
+        ),
         # First orders are numbered. Those below `closed` have all arrived, and those from `served` on wait for stock.
         *((name, np.int64) for name in ("closed", "served", "placed")),
         *((name, np.int64) for name in ("top", "serving", "seats")),  # seats: those taken on the next planned launch
+        *((name, np.int64) for name in ("due", "free", "spares")),  # the first plane to review, and the first free row
         ("grounded", float, 2),  # until when, for the primary and the auxiliary launcher
         ("events", np.int64),  # on the agenda
         ("tally", float, TALLIES),
@@ -126,55 +159,14 @@ class State(NamedTuple):
     shell: Array  # of one SHELL
     planes: Array
     orbits: Array
+    queues: Array  # of the spares in each place, with lives
     orders: Array  # a ring of the first orders from `shell.closed` on; its length is a power of two
     agenda: Array
-    in_plane: Array  # [plane, ring]: when each spare was launched, by the count received
-    in_orbit: Array  # [orbit, ring]: the same for batches
+    spares: Array  # with lives; the free rows are chained by `younger`
     rates: Array
     levels: Array  # by a plane's net stock, from `shell.top` down: the failures that found it, and with lives its weeks
     failing: np.random.Generator
     launching: np.random.Generator  # a stream of its own gives two designs the same failures
-
-
-@allocating
-def start(
-    s: Setup,
-    initial: InitialState,
-    levels: Array,
-    top: int,
-    failing: np.random.Generator,
-    launching: np.random.Generator,
-) -> State:
-    """Return the state at time 0. With each stock at a random point of its cycle, a warm-up only fills pipelines."""
-    planes: Array = np.zeros(s.planes, PLANE)
-    orbits: Array = np.zeros(s.orbits, ORBIT)
-    agenda: Array = np.zeros(64 + initial.ends.size, EVENT)
-    reorder_point, batch = (s.r1, s.q1) if s.orbits else (s.r2, s.q2)
-    # A plane that held more spares than its ring would take the oldest of them for younger than they are.
-    ring = 2 * (max(reorder_point, 0) + s.q1 + 4 * s.q2) if s.ageing.of_spares else 1
-    in_plane, in_orbit = np.zeros((s.planes, ring)), np.zeros((s.orbits, s.k_r + s.k_q + 1))
-    shells, orders, rates = np.zeros(1, SHELL), np.zeros(64, ORDER), initial.rates
-    state = State(shells, planes, orbits, orders, agenda, in_plane, in_orbit, rates, levels, failing, launching)
-    shell, slots = state.shell[0], initial.ends.shape[1]
-    shell.top, agenda[0].time = top, np.inf
-    for at, plane in enumerate(planes):
-        plane.net = initial.net[at] if len(initial.net) else reorder_point + 1 + int(failing.random() * batch)
-        plane.net = max(plane.net, -slots) if s.ageing.is_on else plane.net
-        plane.oldest, plane.received = NONE, max(plane.net, 0)
-        shell.on_hand += max(plane.net, 0)
-        shell.backorders += max(-plane.net, 0)
-        shell.short += plane.net < 0
-        for slot in range(slots + min(plane.net, 0)):
-            end = initial.ends[at, slot]
-            schedule(state, abs(end), RETIREMENT if end < 0 else FAILURE, at, 0.0)
-            shell.serving += 1
-    for at, orbit in enumerate(orbits):
-        orbit.stock = initial.stock[at] if len(initial.stock) else s.k_r + 1 + int(launching.random() * s.k_q)
-        orbit.position = orbit.received = orbit.stock
-        shell.parked += orbit.stock
-    shell.phase = launching.random()
-    shell.next_failure = np.inf if s.ageing.is_on else 1 / (s.planes * s.plane_rate) * failing.standard_exponential()
-    return state
 
 
 @step
@@ -191,21 +183,43 @@ def first_order(state: State, number: int) -> Any:
 
 
 @step
+def _rows_needed(s: Setup, state: State) -> tuple[int, int, int]:
+    """Return how long the orders, the agenda and the spares must be, for one more review and one more event."""
+    shell, load = state.shell[0], s.q1 * s.k_q + s.q2
+    spares = shell.spares + load + 1 if s.ageing.is_on else 0
+    return shell.placed - shell.closed + 1, shell.events + shell.spares + 4 * load + 8, spares
+
+
+@step
 def has_room(s: Setup, state: State) -> bool:
-    """Return whether the orders and the arrivals that one more event can set off would fit."""
-    shell = state.shell[0]
-    return bool(
-        shell.placed - shell.closed < len(state.orders) and shell.events + s.k_q + s.q1 + s.q2 + 4 < len(state.agenda)
-    )
+    """Return whether all that one more review and one more event can set off would fit."""
+    orders, events, spares = _rows_needed(s, state)
+    return bool((orders <= len(state.orders)) & (events <= len(state.agenda)) & (spares <= len(state.spares)))
 
 
 @allocating
-def with_more_room(state: State) -> State:
-    """Return the state with a ring and an agenda twice as long."""
-    orders, agenda = np.zeros(2 * len(state.orders), ORDER), np.zeros(2 * len(state.agenda), EVENT)
-    for at in range(len(orders)):
-        orders[at] = first_order(state, at)
-    for at in range(len(state.agenda)):
-        agenda[at] = state.agenda[at]
-    shell, planes, orbits, _, _, in_plane, in_orbit, rates, levels, failing, launching = state
-    return State(shell, planes, orbits, orders, agenda, in_plane, in_orbit, rates, levels, failing, launching)
+def with_more_room(s: Setup, state: State) -> State:
+    """Return the state with each array that is too short twice as long."""
+    shell, planes, orbits, queues, orders, agenda, spares, rates, levels, failing, launching = state
+    for_orders, for_events, for_spares = _rows_needed(s, state)
+    if for_orders > len(orders):
+        orders = np.zeros(2 * len(orders), ORDER)
+        for at in range(len(orders)):
+            orders[at] = first_order(state, at)
+    if for_events > len(agenda):
+        agenda = np.zeros(2 * len(agenda), EVENT)
+        for at in range(len(state.agenda)):
+            agenda[at] = state.agenda[at]
+    if for_spares > len(spares):
+        spares = np.zeros(2 * len(spares), SPARE)
+        for at in range(len(state.spares)):
+            spares[at] = state.spares[at]
+        free_rows(shell[0], spares, len(state.spares))
+    return State(shell, planes, orbits, queues, orders, agenda, spares, rates, levels, failing, launching)
+
+
+@step
+def free_rows(shell: Any, spares: Array, first: int) -> None:
+    """Add the rows of spares from one on to the free ones."""
+    for at in range(first, len(spares)):
+        spares[at].ends, spares[at].younger, shell.free = np.inf, shell.free, at

@@ -1,6 +1,7 @@
 """The steady state, as shared code sees it."""
 
 from orbitspares.precompute.horizon import Horizon
+from orbitspares.precompute.steady.corrections import former_ranges
 from orbitspares.precompute.steady.equations.costs import totals
 from orbitspares.precompute.steady.equations.evaluation import evaluate_designs
 from orbitspares.precompute.steady.requirements import requirements, stated_requirements, structure
@@ -22,4 +23,5 @@ HORIZON = Horizon(
     feasible_rows=feasible_rows,
     refined=refined,
     price_book=PriceBook,
+    former_ranges=former_ranges,
 )

@@ -8,7 +8,7 @@ u = ν (1 − p) D of the time, and a flight waits u D / (2 (1 − u)), by Polla
 import math
 from functools import lru_cache
 
-from orbitspares.instances.derived import retirements_per_year
+from orbitspares.instances.derived import main_launcher, retirements_per_year
 from orbitspares.instances.schema import Instance, Launcher
 
 MOST_GROUNDED = 0.5  # the equations allow a design to ground a launcher for this share of the time
@@ -22,11 +22,13 @@ def grounded_share(instance: Instance, launcher: Launcher, flights_per_year: flo
 def delayed(instance: Instance, launcher: Launcher) -> Launcher:
     """Return a launcher whose mean wait includes the delay of lost launches.
 
-    So that it is the same for every design, u is that of the shell's whole demand on full launches.
+    So that it is the same for every design, u is that of the shell's failures, and of any planned replacements that
+    it flies, on full launches.
     """
     if launcher.success_rate == 1:
         return launcher
-    flights = (instance.failures_per_year + retirements_per_year(instance)) / launcher.capacity / launcher.success_rate
+    planned = retirements_per_year(instance) if launcher is main_launcher(instance) else 0.0
+    flights = (instance.failures_per_year + planned) / launcher.capacity / launcher.success_rate
     return _delayed(launcher, min(grounded_share(instance, launcher, flights), MOST_GROUNDED))
 
 

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,11 @@ import pyarrow.parquet
 
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.files import atomic, first_bytes
+from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.values import fold
-from orbitspares.precompute.columns import Array, Columns, length
+from orbitspares.instances.vocabulary import STRATEGIES
+from orbitspares.precompute.columns import Array, Columns, length, take
 from orbitspares.precompute.horizon import horizon_of, requirements, search_space
 from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.space import Space
@@ -32,9 +35,14 @@ _BATCH = 150_000
 
 def fingerprint(instance: Instance) -> str:
     """Return a digest of all that decides an instance's table. It starts with a letter, for spreadsheets' sake."""
+    marks = [] if horizon_of(instance).former_ranges(instance) is None else ["corrected"]
+    return _digest(instance, search_space(instance).ranges, *marks)
+
+
+def _digest(instance: Instance, ranges: Mapping[str, Range], *marks: str) -> str:
     values = instance.model_dump(mode="json", exclude={"name", "search"}, exclude_defaults=True)
-    ranges = {name: axis.written() for name, axis in search_space(instance).ranges.items()}
-    return "i" + hashlib.sha256(json.dumps([values, ranges], sort_keys=True).encode()).hexdigest()[:15]
+    parts = [values, {name: axis.written() for name, axis in ranges.items()}, *marks]
+    return "i" + hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:15]
 
 
 def save_table(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
@@ -90,35 +98,53 @@ def _write_csv(staged: Path, labels: dict[str, object], path: Path) -> None:
             pa.csv.write_csv(batch, file, pa.csv.WriteOptions(include_header=False, quoting_style="none"))
 
 
-def saved_rows(path: Path, written: Instance, instance: Instance, space: Space) -> Iterator[Columns]:
-    """Yield a saved table's rows, or refuse it. `instance` is `written` with a valuation's reference filled in.
+class SavedTable:
+    """A table that is read back. Raises InputError on one that is damaged, or is of another instance.
 
     A proof cannot rest on numbers that an editor or a spreadsheet may have changed, so each design is evaluated
     again and compared. Distinct, feasible designs of the space, as many as were saved, are the whole table.
+
+    is_outdated: it was saved before a correction, so its figures are not compared, and it may lack designs.
+    count: the rows read so far.
     """
-    try:
-        labels, batches = _opened(path, vocabulary_of(instance).cost)
-        _check_labels(labels, written)
-        digests, start = [np.zeros(0, dtype=np.uint64)], 1
-        for batch in batches:
-            for strategy, part in _by_strategy(instance, batch.set_axis(range(start, start + len(batch)))):
-                if strategy not in space.rules:
-                    raise ValueError(f"row {part.index[0]:,}: its strategy, {strategy}, is not one of those searched.")
-                rows, digest = _checked(instance, space, strategy, part)
-                digests.append(digest)
-                yield rows
-            start += len(batch)
-        count = len(np.unique(np.concatenate(digests)))
-        if labels and not count == start - 1 == float(labels["table_rows"]):
-            raise ValueError(
-                f"has {start - 1:,} rows and {count:,} designs, but was saved with {labels['table_rows']}."
-            )
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, UnicodeError, pd.errors.ParserError) as error:
-        raise faults_in(str(path), [f"cannot be read as a table: {str(error)[:200]} {_AGAIN}"]) from None
-    except ValueError as error:
-        raise faults_in(str(path), [f"{error} {_AGAIN}"]) from None
+
+    def __init__(self, path: Path, written: Instance) -> None:
+        self._path, self.count = path, 0
+        with self._refusing():
+            self._labels, self._batches = _opened(path, vocabulary_of(written).cost)
+            _check_labels(self._labels)
+            former = horizon_of(written).former_ranges(written)
+            self.is_outdated = former is not None and self._labels["table_instance"] == _digest(written, former)
+            if not self.is_outdated and self._labels["table_instance"] != fingerprint(written):
+                raise ValueError(
+                    f"does not belong to {written.origin.label}: it was saved with other values or ranges."
+                )
+
+    def rows(self, instance: Instance, space: Space) -> Iterator[Columns]:
+        """Yield its feasible rows as the equations give them. `instance` has a valuation's reference filled in."""
+        with self._refusing():
+            digests = [np.zeros(0, dtype=np.uint64)]
+            for batch in self._batches:
+                numbered = batch.set_axis(range(self.count + 1, self.count + 1 + len(batch)))
+                for strategy, part in _by_strategy(instance, numbered):
+                    rows, digest = _checked(instance, space, strategy, part, is_outdated=self.is_outdated)
+                    digests.append(digest)
+                    yield rows
+                self.count += len(batch)
+            designs, saved = len(np.unique(np.concatenate(digests))), self._labels["table_rows"]
+            if not designs == self.count == float(saved):
+                raise ValueError(f"has {self.count:,} rows and {designs:,} designs, but was saved with {saved}.")
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except (pa.ArrowException, OSError, UnicodeError, pd.errors.ParserError) as error:
+            raise faults_in(str(self._path), [f"cannot be read as a table: {str(error)[:200]} {_AGAIN}"]) from None
+        except ValueError as error:
+            raise faults_in(str(self._path), [f"{error} {_AGAIN}"]) from None
 
 
 def _opened(path: Path, known_column: str) -> tuple[dict[str, str], Iterable[pd.DataFrame]]:
@@ -141,15 +167,13 @@ def _parquet_batches(path: Path) -> Iterator[pd.DataFrame]:
         yield from (batch.to_pandas() for batch in pa.parquet.ParquetFile(file).iter_batches(_BATCH))
 
 
-def _check_labels(labels: dict[str, str], instance: Instance) -> None:
+def _check_labels(labels: dict[str, str]) -> None:
     if missing := [label for label in _LABELS if label not in labels]:
         raise ValueError(f"lacks {missing[0]}, so it is not a whole table of this tool.")
     if labels["table_format"] != str(TABLE_FORMAT):
         raise ValueError(
             f"has table_format {labels['table_format']}, and this release reads {TABLE_FORMAT}. Upgrade, or:"
         )
-    if labels["table_instance"] != fingerprint(instance):
-        raise ValueError(f"does not belong to {instance.origin.label}: it was saved with other values or ranges.")
 
 
 def _by_strategy(instance: Instance, batch: pd.DataFrame) -> Iterable[tuple[str, pd.DataFrame]]:
@@ -160,7 +184,9 @@ def _by_strategy(instance: Instance, batch: pd.DataFrame) -> Iterable[tuple[str,
     return list(batch.groupby(batch["strategy"].map(fold)))
 
 
-def _checked(instance: Instance, space: Space, strategy: str, batch: pd.DataFrame) -> tuple[Columns, Array]:
+def _checked(
+    instance: Instance, space: Space, strategy: str, batch: pd.DataFrame, *, is_outdated: bool
+) -> tuple[Columns, Array]:
     """Return a batch's rows as the model gives them, and a digest of each of its designs."""
 
     def require(holds: np.ndarray, name: str, fault: str) -> None:
@@ -168,6 +194,8 @@ def _checked(instance: Instance, space: Space, strategy: str, batch: pd.DataFram
             at = int(np.argmin(holds))
             raise ValueError(f"row {batch.index[at]:,}: {name} is {batch[name].iloc[at]}, {fault}.")
 
+    if strategy not in (STRATEGIES if is_outdated else space.rules):
+        raise ValueError(f"row {batch.index[0]:,}: its strategy, {strategy}, is not one of those searched.")
     names, horizon, saved = vocabulary_of(instance), horizon_of(instance), {}
     for name in table_columns(instance):
         if name in names.unused_by(strategy) or (name not in batch and name in names.added_later):
@@ -178,15 +206,22 @@ def _checked(instance: Instance, space: Space, strategy: str, batch: pd.DataFram
         require(np.abs(saved[name]) < 1e15, name, "not a finite number of ordinary size")
 
     designs = {name: saved[name].round(9) for name in names.variables_of(strategy)}
-    for holds, name, fault in space.checks(strategy, designs):
-        require(holds, name, fault)
+    digest = pd.util.hash_pandas_object(pd.DataFrame(designs), index=False).to_numpy()
+    inside = np.full(len(batch), strategy in space.rules)
+    for holds, name, fault in space.checks(strategy, designs) if inside.any() else ():
+        require(holds | is_outdated, name, fault)
+        inside &= holds
+    if not inside.any():
+        return {}, digest
     designs |= {name: values.astype(int) for name, values in designs.items() if names.is_whole(name)}
 
     objective = Objective(instance, requirements(instance))
-    rows = horizon.evaluate(objective.evaluated_at, designs, strategy) | {"position": np.arange(len(batch))}
+    rows = horizon.evaluate(objective.evaluated_at, take(designs, inside), strategy)
     rules = horizon.structure(instance, rows)
+    if is_outdated:
+        return objective.admit(rows, rules), digest
     unpriced = objective.unpriced(rows, rules)  # an earlier release may have saved such rows
-    rows = objective.admit(rows, rules)
+    rows = objective.admit(rows | {"position": np.arange(len(batch))}, rules)
     kept = np.isin(np.arange(len(batch)), rows.pop("position"))
     require(kept | unpriced, names.cost, "but its design is not feasible")
     for name, values in saved.items():
@@ -194,4 +229,4 @@ def _checked(instance: Instance, space: Space, strategy: str, batch: pd.DataFram
         agrees = ~kept
         agrees[kept] = np.isclose(values[kept], rows[name], rtol=1e-5, atol=1e-6)
         require(agrees, name, "which is not what the model gives")
-    return rows, pd.util.hash_pandas_object(pd.DataFrame(designs), index=False).to_numpy()
+    return rows, digest

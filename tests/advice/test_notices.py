@@ -11,7 +11,7 @@ from orbitspares.advice.notices import VERIFY, WEIGHTS, Notice, said_once, with_
 
 
 def test_the_advice_to_simulate_is_given_once():
-    first, second = Notice("lives", "A.", to_verify="."), Notice("drag", "B.", to_verify=".")
+    first, second = Notice("few_planes", "A.", to_verify="."), Notice("drag", "B.", to_verify=".")
     assert with_advice_once([first, first]) == [f"A. {VERIFY}."]
     assert with_advice_once([first, second], "Run it") == ["A.", "B.", "Run it."]
     assert with_advice_once([first, Notice("drag", "C.", to_verify=", twice.")], "Run it") == [

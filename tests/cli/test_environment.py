@@ -110,3 +110,25 @@ def test_a_signal_to_the_whole_group_ends_a_forked_search(seconds):
             assert b"Traceback" not in own.communicate(timeout=60)[1]
         finally:
             own.kill()
+
+
+def test_a_damaged_cache_is_compiled_again(tmp_path):
+    (tmp_path / "twice.py").write_text(
+        "from orbitspares.precompute.simulation.compiled import entry\nprint(entry(lambda x: 2 * x)(21))"
+    )
+
+    def run():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, tmp_path / "twice.py"], env=environment, text=True)
+
+    for pattern in ("*.nbi", "*.nbc"):
+        assert run() == "42\n"
+        (cached,) = (tmp_path / "cache").rglob(pattern)
+        cached.write_bytes(b"")
+        assert (run(), cached.exists()) == ("42\n", False)
+
+
+def test_a_notebooks_backend_does_not_reach_the_charts(tmp_path):
+    environment = os.environ | {"MPLBACKEND": "not_installed_here"}
+    subprocess.run([*COMMAND, "compare", "case2", "--plot", tmp_path / "c.svg"], env=environment, check=True)
+    assert (tmp_path / "c.svg").exists()

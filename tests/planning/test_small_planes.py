@@ -29,10 +29,10 @@ def test_an_availability_alone_may_need_no_spare_in_a_plane():
 def test_spares_that_wear_out_are_the_first_warning():
     shell = load(SHELL, {"service.plane_fill_rate": 0.9, "search.n_parking": 1})
     found = solve(shell)
-    assert "far too high" in found.warnings[0]
-    assert simulate(shell, found.design)["simulated"]["fill_rate_plane"]["high"] < 0.8
-    assert any("far too high" in note for note in frontier(shell).attrs["warnings"])
-    assert not any("far too high" in note for note in solve(load(shell, {"satellite.spare_ageing": 0})).warnings)
+    assert "design life unused" in found.warnings[0]
+    assert simulate(shell, found.design, years=1000)["simulated"]["fill_rate_plane"]["low"] > 0.875
+    assert any("design life unused" in note for note in frontier(shell).attrs["warnings"])
+    assert not any("design life unused" in note for note in solve(load(shell, {"satellite.spare_ageing": 0})).warnings)
 
 
 def test_a_fill_rate_that_only_the_equations_need_is_named_as_such():

@@ -154,7 +154,7 @@ def test_running_out_of_effort_is_exit_4(cli):
 def test_a_fill_rate_too_rare_to_measure_is_not_verified(cli):
     settings = ("satellite.failures_per_year=1e-6", "constellation.planes=1", "constellation.satellites_per_plane=1")
     changes = [f"--set={setting}" for setting in (*settings, "search.q1=40", "search.k_q=1", "search.r1=1")]
-    assert "too rare to measure" in cli("solve", "case2", *changes, "--verify", "--effort", 0, status=4)
+    assert "too rare to measure" in cli("solve", "case2", *changes, "--verify", "--effort", 1e5, status=4)
 
 
 def test_ranges_that_only_the_papers_equations_take_end_verify_with_a_reason():

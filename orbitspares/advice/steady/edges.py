@@ -1,4 +1,4 @@
-"""Advice on a design that lies at an end of a search range."""
+"""Advice on a design that lies at an end of a search range, or that falls short within it."""
 
 from collections.abc import Iterator
 
@@ -44,6 +44,21 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
                     f"beyond it. Widen search.{name} to find out.",
                     f"{name} {word}",
                 )
+
+
+def why_short(instance: Instance, space: Space, row: Row) -> str:
+    """Say why the best simulated design misses its service."""
+    assert isinstance(space, SteadySpace)
+    design, metrics, ranges = row["design"], row["metrics"], space.grids[row["strategy"]].ranges
+    stocks = ("r2",) if row["strategy"] == "direct" else ("r1", "k_r")
+    if at_the_top := [f"search.{name}" for name in stocks if design[name] == ranges[name].values[-1]]:
+        return f"it keeps as many spares as the ranges allow. Widen {' and '.join(at_the_top)}"
+    if metrics["expired_spares_per_year"] > metrics["failures_per_year"] / 4:
+        return (
+            "its spares reach their design life while they wait, and many go at once. Check satellite.spare_ageing and "
+            "the lead times, or allow smaller launches"
+        )
+    return "the search ended before it reached designs with enough spares. Raise --effort, or narrow [search]"
 
 
 def _without_auxiliary(instance: Instance, row: Row) -> float | None:

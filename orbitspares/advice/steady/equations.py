@@ -12,7 +12,6 @@ from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.steady import STEADY
 from orbitspares.instances.vocabulary import Design, Metrics, Row
 from orbitspares.precompute.requirements import least_miss
-from orbitspares.precompute.steady.equations.costs import worn_out
 from orbitspares.precompute.steady.equations.parking import mixed, orbit_weights
 from orbitspares.precompute.steady.equations.plane import plane_tables
 from orbitspares.precompute.steady.launches import delayed, grounded_share
@@ -28,7 +27,7 @@ from orbitspares.precompute.steady.search.thresholds import Thresholds
 
 _FEW_PLANES = 20
 _LIKELY_OVERLAP = 0.15
-_MANY_STALE = 0.03
+_MANY_EXPIRE = 0.1
 
 
 def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
@@ -40,13 +39,11 @@ def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
     if not row:
         return found
     design, metrics = row["design"], row["metrics"]
-    if stale := _stale_spares(instance, metrics):
-        advice = "The equations ignore that, so their service may be far too high. Use `recommend`."
-        found.insert(0, Notice("stale_spares", f"{stale} {advice}"))
+    found[:0] = _on_expiry(row, is_simulated=False)
     if is_parked(instance, design):
         found += _on_overlap(instance, design, metrics)
     if has_lives(instance):
-        found += [*_on_lives(instance, metrics), *_on_lost_launches(instance, metrics)]
+        found += [*_on_lives(instance), *_on_lost_launches(instance, metrics)]
     is_open = instance.service.plane_fill_rate is None and not instance.is_extended
     if is_open and metrics["fill_rate_plane"] < RARE_SHORTAGES:
         text = (
@@ -59,8 +56,7 @@ def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
 
 def on_simulated(instance: Instance, row: Row) -> list[Notice]:
     """Return the warnings on a design that hold whatever gave its figures."""
-    found, stale = list(on_hardware(instance, row["design"])), _stale_spares(instance, row["metrics"])
-    return [Notice("stale_spares", stale), *found] if stale else found
+    return [*_on_expiry(row, is_simulated=True), *on_hardware(instance, row["design"])]
 
 
 def on_comparison(instance: Instance) -> list[Notice]:
@@ -73,20 +69,18 @@ def on_comparison(instance: Instance) -> list[Notice]:
     return [Notice("stock_formula", text)] if is_biased else []
 
 
-def _stale_spares(instance: Instance, metrics: Metrics) -> str:
-    """Say how many spares die while they wait, if many do. The wait is taken as exponential, about Little's mean."""
-    if not instance.satellite.spare_ageing or not metrics["failures_per_year"]:
-        return ""
-    life = life_of(instance)
-    wait = (metrics["spares_in_orbit"] + metrics["spares_in_transit"]) / metrics["failures_per_year"]
-    ages = -np.log(np.linspace(0.005, 0.995, 100)) * max(wait, 0) * instance.satellite.spare_ageing
-    dead = 1 - float(np.mean(np.exp(-life.hazard_at(ages)) * (ages < life.design_life)))
-    if dead <= _MANY_STALE:
-        return ""
-    return (
-        f"A spare waits about {wait:,.1f} years for its turn, and some {dead:.0%} die or wear out meanwhile. Each is "
-        "found out only when it is needed."
-    )
+def _on_expiry(row: Row, *, is_simulated: bool) -> Iterator[Notice]:
+    """Say how many spares reach their design life unused, if many do."""
+    design, metrics = row["design"], row["metrics"]
+    expired = metrics["expired_spares_per_year"]
+    if not expired or (share := expired / (expired + metrics["failures_per_year"])) <= _MANY_EXPIRE:
+        return
+    text = f"{share:.0%} of the spares reach their design life unused, and are replaced."
+    if is_simulated or max(design["q2"] or 0, (design["q1"] or 0) * (design["k_q"] or 0)) == 1:
+        yield Notice("spares_expire", f"{text} Using old spares for planned replacements would cost less.")
+    else:
+        advice = "The equations take those losses as random, but the spares of one launch go together. Use `recommend`."
+        yield Notice("stale_spares", f"{text} {advice}")
 
 
 def _on_shell(instance: Instance) -> Iterator[Notice]:
@@ -159,19 +153,14 @@ def _on_overlap(instance: Instance, design: Design, metrics: Metrics) -> Iterato
         )
 
 
-def _on_lives(instance: Instance, metrics: Metrics) -> Iterator[Notice]:
-    life, approximations = life_of(instance), []
+def _on_lives(instance: Instance) -> Iterator[Notice]:
+    life = life_of(instance)
+    if life.shape < 1 or (life.rates and life.rates[0] > life.failures):
+        text = "The equations spread failures evenly, but the young fail most, so one failure often follows another."
+        yield Notice("early_failures", text, to_verify=".")
     if len(life.rates) != 1 or life.design_life < math.inf:
-        approximations.append("take a steady mix of ages, which a new shell reaches only after its first waves of wear")
-    if life.dead_on_arrival or life.shape < 1 or (life.rates and life.rates[0] > life.failures):
-        approximations.append("spread failures evenly, though a dead or young replacement fails soon after the last")
-    if worn := worn_out(instance) * (metrics["spares_in_orbit"] + metrics["spares_in_transit"]):
-        share = worn / (metrics["failures_per_year"] + metrics["retirements_per_year"])
-        approximations.append(
-            f"charge for the life that spares use up, but hold no stock for the {share:.1%} that it adds to demand"
-        )
-    if approximations:
-        yield Notice("lives", f"The equations {'. They '.join(approximations)}.", to_verify=".")
+        text = "These figures are for a steady mix of ages. A new shell wears out in waves, which `forecast` shows."
+        yield Notice("steady_ages", text)
 
 
 def _on_lost_launches(instance: Instance, metrics: Metrics) -> Iterator[Notice]:
@@ -183,9 +172,7 @@ def _on_lost_launches(instance: Instance, metrics: Metrics) -> Iterator[Notice]:
             note = f"The equations take the delay of lost {name} launches by its mean, {extra:.1f} weeks."
             # The tail matters when it is not much rarer than the misses that are allowed.
             if held_up > allowed / 2:
-                note += (
-                    f" But {held_up:.1%} of them are lost or grounded, and that tail is likely to lower the fill rates."
-                )
+                note += f" But {held_up:.1%} of them are lost or grounded, and that tail may lower the service."
             yield Notice("lost_launches", note, name, to_verify="." if held_up > allowed / 2 else "")
 
 

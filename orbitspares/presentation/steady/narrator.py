@@ -49,6 +49,8 @@ def _outcome(metrics: Metrics) -> list[str]:
     flights = {name: metrics[f"{name}_launches_per_year"] for name in ("primary", "auxiliary")}
     launches = " and ".join(f"{number('', count)} {name}" for name, count in flights.items() if count)
     ends = f"{number('', metrics['failures_per_year'])} failures"
+    if metrics["expired_spares_per_year"] >= 0.005:
+        ends += f", {number('', metrics['expired_spares_per_year'])} expired spares"
     if metrics["retirements_per_year"]:
         ends += f" and {number('', metrics['retirements_per_year'])} retirements"
     filled, full = (number(name, metrics[name]) for name in ("fill_rate_plane", "plane_availability"))

@@ -5,15 +5,17 @@ Every entry has the form (a + b · p2) / (Q1 + Q2 · p2), and so is monotone in 
 
 import numpy as np
 
-from orbitspares.instances.derived import has_lives, retirements_per_year
+from orbitspares.instances.derived import deploys_on_primary, has_lives, main_launcher, retirements_per_year
 from orbitspares.instances.schema import Instance, Launcher, life_of
 from orbitspares.instances.steady import COST_PARTS, COSTS
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.prices import delivered_price, launch_price
+from orbitspares.precompute.steady.equations.losses import Losses, losses
 from orbitspares.precompute.steady.equations.parking import parking_stock
 
 SUMS = (*COSTS, "spares_in_orbit", "primary_launches_per_year", "auxiliary_launches_per_year")  # of both ledgers
 ENTRIES = (*SUMS, "stock_plane", "stock_parking_batches")
+_WEAR = "wear_musd"  # in the total of the two ledgers, it is a floor on what ageing spares add
 
 
 def plane_ledger(
@@ -34,17 +36,11 @@ def plane_ledger(
     }
     counts = {"spares_in_orbit": spares, "auxiliary_launches_per_year": launches, "stock_plane": stock}
     if has_lives(instance):
-        is_parked, retirements = policy["q1"] > 0, retirements_per_year(instance)
-        # Planned replacements, and those that make up for ageing spares, go on the strategy's main launcher.
-        price = np.where(is_parked, *(delivered_price(instance, each) for each in (instance.primary, auxiliary)))
         lost = _lost(instance.primary) * policy["q1"] * orders + _lost(auxiliary) * policy["q2"] * orders * p2
         costs["manufacturing_musd"] = costs["manufacturing_musd"] + instance.costs.satellite_musd * lost
-        costs["holding_musd"] = costs["holding_musd"] + price * worn_out(instance) * instance.constellation.planes * (
-            stock + transit
-        )
-        costs["replacement_musd"] = retirements * (price + instance.costs.fuel_musd_per_kg * propellant_kg)
-        counts["primary_launches_per_year"] = is_parked * _flights(instance.primary, retirements) + 0 * launches
-        counts["auxiliary_launches_per_year"] = launches + ~is_parked * _flights(auxiliary, retirements)
+        costs["replacement_musd"], flights = _planned(instance, retirements_per_year(instance), propellant_kg)
+        costs[_WEAR] = _least_wear(instance) * instance.constellation.planes * (stock + transit)
+        counts |= {name: counts.get(name, 0 * launches) + planned for name, planned in flights.items()}
     return _summed(costs) | counts
 
 
@@ -53,21 +49,46 @@ def parking_ledger(instance: Instance, n_parking: int | Array, policy: Columns, 
     primary, orders = instance.primary, instance.failures_per_year / (policy["q1"] + policy["q2"] * p2)
     launches, stock = orders / (policy["k_q"] * primary.success_rate), parking_stock(instance, n_parking, policy, p2)
     spares = n_parking * policy["q1"] * stock
-    holding = instance.costs.holding_musd_per_year + worn_out(instance) * delivered_price(instance, primary)
     costs = {
         "launch_musd": launch_price(primary, policy["q1"] * policy["k_q"]) * launches,
-        "holding_musd": holding * spares,
+        "holding_musd": instance.costs.holding_musd_per_year * spares,
     }
-    return _summed(costs) | {
-        "spares_in_orbit": spares,
-        "primary_launches_per_year": launches,
-        "stock_parking_batches": stock,
-    }
+    if instance.satellite.spare_ageing:
+        costs[_WEAR] = _least_wear(instance) * spares
+    counts = {"spares_in_orbit": spares, "primary_launches_per_year": launches, "stock_parking_batches": stock}
+    return _summed(costs) | counts
 
 
-def worn_out(instance: Instance) -> float:
-    """Return the share of a satellite's life that one spare uses up in a year, to first order."""
-    return instance.satellite.spare_ageing and instance.satellite.spare_ageing / life_of(instance).mean_stay
+def _planned(instance: Instance, retirements: float | Array, propellant_kg: Array) -> tuple[Array, Columns]:
+    """Return what the replacement of so many retired satellites costs, and its flights."""
+    launcher, name = main_launcher(instance), "primary" if deploys_on_primary(instance) else "auxiliary"
+    cost = retirements * (delivered_price(instance, launcher) + instance.costs.fuel_musd_per_kg * propellant_kg)
+    return cost, {f"{name}_launches_per_year": np.asarray(retirements / launcher.capacity / launcher.success_rate)}
+
+
+def _least_wear(instance: Instance) -> float:
+    """Return the least that a spare's ageing costs a year: the life that it uses up, replaced on full launches."""
+    if not instance.satellite.spare_ageing:
+        return 0.0
+    return instance.satellite.spare_ageing / life_of(instance).mean_stay * delivered_price(instance, instance.primary)
+
+
+def _ageing_ledger(instance: Instance, rows: Columns, lost: Losses) -> Columns:
+    """Return what ageing spares add. Those that are lost come again through the parking orbits, if there are any."""
+    is_parked, found = rows["q1"] > 0, {}
+    found["replacement_musd"], flights = _planned(instance, lost.retirements, rows["propellant_kg"])
+    found["maneuvering_musd"] = instance.costs.fuel_musd_per_kg * rows["propellant_kg"] * lost.demand
+    found["manufacturing_musd"] = found["launch_musd"] = np.zeros(len(is_parked))
+    for name, launcher, load in (
+        ("primary_launches_per_year", instance.primary, np.where(is_parked, rows["q1"] * rows["k_q"], np.inf)),
+        ("auxiliary_launches_per_year", instance.auxiliary, np.where(is_parked, np.inf, rows["q2"])),
+    ):
+        launches = lost.demand / load / launcher.success_rate
+        load = np.where(load < np.inf, load, 0)
+        found["manufacturing_musd"] = found["manufacturing_musd"] + instance.costs.satellite_musd * load * launches
+        found["launch_musd"] = found["launch_musd"] + launch_price(launcher, load) * launches
+        found[name] = launches + flights.get(name, 0.0)
+    return _summed(found)
 
 
 def _lost(launcher: Launcher) -> float:
@@ -75,12 +96,8 @@ def _lost(launcher: Launcher) -> float:
     return 1 / launcher.success_rate - 1
 
 
-def _flights(launcher: Launcher, satellites: float) -> float:
-    return satellites / launcher.capacity / launcher.success_rate
-
-
 def _summed(costs: Columns) -> Columns:
-    return costs | {"tessac_musd": np.asarray(sum(costs[part] for part in COST_PARTS if part in costs))}
+    return costs | {"tessac_musd": np.asarray(sum(costs[part] for part in (*COST_PARTS, _WEAR) if part in costs))}
 
 
 def totals(instance: Instance, rows: Columns) -> Columns:
@@ -90,6 +107,15 @@ def totals(instance: Instance, rows: Columns) -> Columns:
         p2, rows = np.where(is_parked, p2, 1), rows | {name: np.maximum(rows[name], 1) for name in ("n_parking", "k_q")}
     planes = plane_ledger(instance, rows, p2, rows["stock_plane"], transit, rows["propellant_kg"])
     parking = parking_ledger(instance, rows["n_parking"], rows, p2)
-    rates = {"failures_per_year": instance.failures_per_year, "retirements_per_year": retirements_per_year(instance)}
+    lost = losses(
+        instance, planes["spares_in_orbit"] + is_parked * parking["spares_in_orbit"] + rows["spares_in_transit"]
+    )
     sums = {name: planes.get(name, 0.0) + is_parked * parking.get(name, 0.0) for name in SUMS}
-    return sums | {name: np.full(len(p2), rate) for name, rate in rates.items()}
+    if instance.satellite.spare_ageing:
+        added = _ageing_ledger(instance, rows, lost)
+        sums = _summed({name: sums[name] + added.get(name, 0.0) for name in SUMS})
+    return sums | {
+        "failures_per_year": instance.failures_per_year + lost.failures,
+        "retirements_per_year": retirements_per_year(instance) + lost.retirements,
+        "expired_spares_per_year": lost.expired,
+    }

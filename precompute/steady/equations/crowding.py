@@ -19,7 +19,7 @@ from orbitspares.precompute.columns import Array
 from orbitspares.precompute.steady.equations.poisson import fill_rate, launch_ladder
 from orbitspares.precompute.steady.launches import delayed
 
-_MAX_DEMAND = 5000
+MAX_DEMAND = 5000
 _TERMS = 14
 _NODES = chebyshev.chebpts1(_TERMS)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _TERMS - 1))
@@ -44,10 +44,10 @@ def crowded_fill_rate(instance: Instance, n_parking: int, k_r: Array, k_q: Array
     """Return ρ_parking."""
     if (
         demand := instance.constellation.planes * instance.plane_rate * delayed(instance, instance.primary).mean_lead
-    ) > _MAX_DEMAND:
+    ) > MAX_DEMAND:
         fault = (
             f"problem.model: {demand:,.0f} satellites fail in one lead time of the primary launcher, and the extended "
-            f'equations take {_MAX_DEMAND:,}. Check the units, or set it to "paper".'
+            f'equations take {MAX_DEMAND:,}. Check the units, or set it to "paper".'
         )
         raise faults_in(instance.origin.label, [fault])
     shell, top = instance.constellation, 128 << (int((k_r + k_q).max(initial=0)) // 128).bit_length()
@@ -62,7 +62,7 @@ def crowded_fill_rate(instance: Instance, n_parking: int, k_r: Array, k_q: Array
     return fill_rate(chebyshev.chebval(place, between, tensor=False) + k_q - (second - first), k_q)
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=128)
 def _series(launcher: Launcher, plane_rate: float, planes: int, pattern: str, n_parking: int, top: int) -> Array:
     """Return the series of S, indexed [term, level · panels + panel]."""
     weights, whole = crowds(planes, pattern, n_parking), _whole_shell(launcher, planes * plane_rate, top)
@@ -76,7 +76,7 @@ def _series(launcher: Launcher, plane_rate: float, planes: int, pattern: str, n_
     return np.ascontiguousarray(_TO_SERIES @ values.reshape(-1, _TERMS).T)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=32)
 def _whole_shell(launcher: Launcher, rate: float, top: int) -> Array:
     """Return the series of E L(s, w) at the demand rate · u², indexed [level, panel, term]."""
     roots = _roots(rate * launcher.mean_lead)

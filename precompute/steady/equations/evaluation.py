@@ -1,25 +1,32 @@
 """Designs → metrics. One path serves one design and a billion."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from orbitspares.instances.schema import Instance
-from orbitspares.instances.steady import STEADY
 from orbitspares.precompute.columns import Array, Columns, stack, take
 from orbitspares.precompute.steady.equations.costs import totals
-from orbitspares.precompute.steady.equations.parking import coupled, mixed, orbit_weights, parking_stock
+from orbitspares.precompute.steady.equations.crowding import MAX_DEMAND, crowds
+from orbitspares.precompute.steady.equations.direct import evaluate_direct
+from orbitspares.precompute.steady.equations.losses import at_demand, losses_in
+from orbitspares.precompute.steady.equations.parking import (
+    coupled,
+    mixed,
+    orbit_weights,
+    parking_fill_rate,
+    parking_stock,
+)
 from orbitspares.precompute.steady.equations.plane import (
     PLANE_SERVICE,
     PlaneTables,
+    left_out,
     look_up,
-    plane_tables,
     service,
+    tables_by_demand,
     unbiased_stock,
 )
-from orbitspares.precompute.steady.equations.poisson import launch_ladder, summed
 from orbitspares.precompute.steady.launches import delayed
-from orbitspares.precompute.steady.requirements import counts_spares_on_hand
 
 SLICE = 25_000  # designs evaluated at once: enough to hide Python's overhead, few enough for the cache
 _PLANE_POLICY = ("site", "r1", "r2", "q1", "q2")
@@ -53,7 +60,7 @@ def evaluate_parked(instance: Instance, tables: PlaneTables, policy: Columns) ->
         "fill_rate_parking": parking_fill,
         "fill_rate_system": rows["fill_rate_plane"] ** planes * parking_fill**n_parking,
         "p2": p2,
-        "stock_plane": stock + _left_out(instance, rows),
+        "stock_plane": stock + left_out(instance, rows),
         "stock_parking_batches": parking_stock(instance, n_parking, policy, p2),
         "spares_in_transit": planes * lead * policy["q1"] / q_plane,
         "auxiliary_per_primary": policy["k_q"] * p2,
@@ -61,29 +68,48 @@ def evaluate_parked(instance: Instance, tables: PlaneTables, policy: Columns) ->
     return rows | totals(instance, rows)
 
 
-def evaluate_direct(instance: Instance, r2: Array, q2: Array) -> Columns:
-    """Evaluate the plain (s, Q) policy on the auxiliary launcher."""
-    rate, launcher, lowest = instance.plane_rate, delayed(instance, instance.auxiliary), min(int(r2.min()), 0)
-    ladder = launch_ladder(np.arange(lowest, max((r2 + q2).max(), 0) + 2), np.array([rate]), launcher).ravel()
-    above = summed(ladder, lowest, np.array(rate**2 * (launcher.mean_lead**2 + launcher.mean_wait**2) / 2))
+def with_losses(
+    instance: Instance, tables_at: Callable[[Instance], PlaneTables], policy: Columns, rows: Columns
+) -> Columns:
+    """Return evaluated rows with the service that is left once the spares that are lost count as demand.
 
-    rows = {name: np.full(len(r2), 0 if STEADY.is_whole(name) else STEADY.if_unused(name)) for name in STEADY.columns}
-    for metric, table in zip(PLANE_SERVICE, (ladder, ladder[1:], above), strict=True):
-        shortage = table[r2 - lowest] - (table[r2 + q2 - lowest] if instance.is_extended else 0)
-        rows[metric] = service(instance, metric, shortage, q2)
-    rows |= {
-        "r2": r2,
-        "q2": q2,
-        "fill_rate_system": rows["fill_rate_plane"] ** instance.constellation.planes,
-        "stock_plane": r2 + (q2 + 1) / 2 - rate * launcher.mean_lead + _left_out(instance, rows),
-    }
-    return rows | totals(instance, rows)
+    p2 and the stocks stay those of the slots' own failures, on which the bounds rest. No service may rise.
+    """
+    if not instance.satellite.spare_ageing:
+        return rows
+    n_parking, q_plane = tables_at(instance).n_parking, policy["q1"] + policy["q2"] * rows["p2"]
+    demand = rows["failures_per_year"] + rows["expired_spares_per_year"]
+    # The fewer that the planes take, the more expire in parking, and the fewer are left for the planes to lose.
+    parked, of_planes = n_parking * policy["q1"] * rows["stock_parking_batches"], demand
+    for _ in range(3):
+        of_planes = np.maximum(
+            demand - losses_in(instance, n_parking, parked, of_planes).demand, instance.failures_per_year
+        )
+
+    def in_parking(faster: Instance, which: Array) -> Columns:
+        return {"fill_rate_parking": parking_fill_rate(faster, n_parking, take(policy, which), rows["p2"][which])}
+
+    def in_planes(faster: Instance, which: Array) -> Columns:
+        tables, some = tables_at(faster), take(policy, which)
+        weights = orbit_weights(found["fill_rate_parking"][which], len(tables.p2))
+        shortages = {metric: mixed(weights, tables.shortage(some, metric)) for metric in PLANE_SERVICE}
+        return {metric: service(instance, metric, each, q_plane[which]) for metric, each in shortages.items()}
+
+    # An orbit that is running out has about half its stock to lose. Planes crowd on it, but those losses do not.
+    shell = instance.constellation
+    crowd = sum(m * weight for m, weight in crowds(shell.planes, shell.pattern, n_parking).items())
+    of_orbits = of_planes + (demand - of_planes) / 2 * shell.planes / n_parking / crowd
+    found = at_demand(instance, _factor(instance, of_orbits), in_parking)
+    found |= at_demand(instance, _factor(instance, of_planes), in_planes)
+    rows = rows | {name: np.minimum(rows[name], share) for name, share in found.items()}
+    system = rows["fill_rate_plane"] ** instance.constellation.planes * rows["fill_rate_parking"] ** n_parking
+    return rows | {"fill_rate_system": system}
 
 
-def _left_out(instance: Instance, rows: Columns) -> Array | float:
-    """Return what turns a plane's net stock into the stock that counts: its mean shortage, or nothing."""
-    slots = instance.constellation.satellites_per_plane
-    return slots * (1 - rows["slot_availability"]) if counts_spares_on_hand(instance) else 0.0
+def _factor(instance: Instance, demand: Array) -> Array:
+    """Return a yearly demand over that of the slots, up to the most that the equations take."""
+    in_a_lead_time = instance.constellation.planes * instance.plane_rate * delayed(instance, instance.primary).mean_lead
+    return np.clip(demand / instance.failures_per_year, 1, max(MAX_DEMAND / 4 / max(in_a_lead_time, 1e-3), 1))
 
 
 def evaluate_designs(instance: Instance, designs: Columns, strategy: str | None = None) -> Columns:
@@ -98,9 +124,10 @@ def evaluate_designs(instance: Instance, designs: Columns, strategy: str | None 
     for members in _sites(designs):
         group = take(designs, members) | {"site": np.zeros(len(members), dtype=int)}
         n_parking, altitude, alpha = (group[name][0].item() for name in ("n_parking", "h_parking_km", "alpha_w"))
-        tables = plane_tables(instance, n_parking, [altitude], [alpha], group, n_parking)
+        tables_at = tables_by_demand(n_parking, [altitude], [alpha], group, n_parking)
         for start in range(0, len(members), SLICE):
-            parts.append(evaluate_parked(instance, tables, take(group, slice(start, start + SLICE))))
+            some = take(group, slice(start, start + SLICE))
+            parts.append(with_losses(instance, tables_at, some, evaluate_parked(instance, tables_at(instance), some)))
         positions.append(members)
     return take(stack(parts), np.argsort(np.concatenate(positions)))
 

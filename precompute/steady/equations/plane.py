@@ -10,7 +10,7 @@ and it ends where g does, however long the lead time is.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.orbits import TRANSFER, route
 from orbitspares.precompute.steady.equations import poisson
 from orbitspares.precompute.steady.launches import delayed
+from orbitspares.precompute.steady.requirements import counts_spares_on_hand
 
 # Ten Gauss-Legendre nodes integrate a panel four failures wide to rounding error.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
@@ -142,6 +143,20 @@ def plane_tables(
     )
 
 
+def tables_by_demand(
+    n_parking: int, altitudes: Sequence[float], alphas: Sequence[float], policies: Columns, orbits: int
+) -> Callable[[Instance], PlaneTables]:
+    """Return `plane_tables` for instances that differ in their demand alone. Each is worked out once."""
+    known: dict[float, PlaneTables] = {}
+
+    def tables_at(instance: Instance) -> PlaneTables:
+        if instance.plane_rate not in known:
+            known[instance.plane_rate] = plane_tables(instance, n_parking, altitudes, alphas, policies, orbits)
+        return known[instance.plane_rate]
+
+    return tables_at
+
+
 def _two_orders(
     instance: Instance, edges: Array, windows: Array, gaps: Array, levels: Array, in_full: int
 ) -> tuple[Array, ...]:
@@ -238,3 +253,9 @@ def unbiased_stock(instance: Instance, policy: Columns, p2: Array, lead: Array) 
     second = q2 * (r2 + q1 + (q2 + 1) / 2 - instance.plane_rate * delayed(instance, instance.auxiliary).mean_lead)
     stock: Array = (first + p2 * second) / (q1 + q2 * p2)
     return stock
+
+
+def left_out(instance: Instance, rows: Columns) -> Array | float:
+    """Return what turns a plane's net stock into the stock that counts: its mean shortage, or nothing."""
+    slots = instance.constellation.satellites_per_plane
+    return slots * (1 - rows["slot_availability"]) if counts_spares_on_hand(instance) else 0.0

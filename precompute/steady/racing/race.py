@@ -50,6 +50,9 @@ class Race:
                 length *= _GROWTH
                 if not self._race(stage, length):
                     break
+            if not self.runs:
+                shown = RunSettings(0, length / _GROWTH, (0.0,), 2e-3, math.inf, effort / _WAVE, heeds_bounds=False)
+                self._searched([(start, shown) for start in first if self.problem.has(start.family)][:_WAVE])
             self._session.advance(effort)
 
     def _explore(self, first: list[Start], length: float) -> None:

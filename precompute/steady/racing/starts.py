@@ -38,10 +38,13 @@ def starts(problem: RaceProblem, workers: Workers) -> list[Start]:
     # The paper's side rules keep a plane to about one order at a time.
     guide = with_problem(instance, model="paper") if problem.rule == "one-at-a-time" else instance
     ceiling = math.inf
+    if instance.satellite.spare_ageing and "direct" in grids:  # parking may then be of no use at all
+        direct = _cheapest(with_problem(guide, strategy="direct"), lenient, workers)
+        ceiling = _FAR_BEHIND * float(direct["tessac_musd"][0]) if direct else math.inf
     for strategy in ("indirect", "dual"):
         for level in (levels if strategy == "indirect" else levels[:1]) if strategy in grids else ():
             required = [*lenient, Requirement("parking", "fill_rate_parking", ">=", level)]
-            if strategy == "dual" and ceiling < math.inf:
+            if ceiling < math.inf and (strategy == "dual" or instance.satellite.spare_ageing):
                 required.append(Requirement("near", "tessac_musd", "<=", ceiling))
             rows = _cheapest(with_problem(guide, strategy=strategy), required, workers)
             designs = [{name: rows[name][at].item() for name in DESIGN} for at in range(length(rows))]
@@ -49,7 +52,7 @@ def starts(problem: RaceProblem, workers: Workers) -> list[Start]:
             for family in list(dict.fromkeys(map(Family.of, designs)))[:_FAMILIES]:
                 found.append(start_at(by_family[family]))
             if designs and level == levels[0]:
-                ceiling = _FAR_BEHIND * float(rows["tessac_musd"][0])
+                ceiling = min(ceiling, _FAR_BEHIND * float(rows["tessac_musd"][0]))
     return found + _spread_out(problem)
 
 
@@ -60,11 +63,12 @@ def start_at(design: Design) -> Start:
 
 
 def _cheapest(instance: Instance, required: list[Requirement], workers: Workers) -> Columns:
-    objective = Objective(instance, tuple(required), Reduction(max_rows=_ROWS), prune=True)
     try:
-        return objective.best(search(objective, search_space(instance), workers).incumbents.rows)
+        space = search_space(instance)
     except EmptySpace:  # a side rule leaves nothing
         return {}
+    objective = Objective(instance, tuple(required), Reduction(max_rows=_ROWS, reach=space.reach), prune=True)
+    return objective.best(search(objective, space, workers).incumbents.rows)
 
 
 def _spread_out(problem: RaceProblem) -> list[Start]:

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cache, partial
 from itertools import chain
 
 import numpy as np
@@ -12,9 +11,10 @@ import numpy as np
 from orbitspares.precompute.columns import length, pieces, runs, take
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.search.objectives import Coverage, Incumbents, Objective
-from orbitspares.precompute.steady.equations.evaluation import evaluate_direct, evaluate_parked
+from orbitspares.precompute.steady.equations.direct import evaluate_direct
+from orbitspares.precompute.steady.equations.evaluation import evaluate_parked, with_losses
 from orbitspares.precompute.steady.equations.parking import orbits_that_matter
-from orbitspares.precompute.steady.equations.plane import plane_tables
+from orbitspares.precompute.steady.equations.plane import plane_tables, tables_by_demand
 from orbitspares.precompute.steady.requirements import structure
 from orbitspares.precompute.steady.search.blocks import Block, bundled, split
 from orbitspares.precompute.steady.search.bounds import (
@@ -113,9 +113,12 @@ def search_block(
         return Incumbents()
     reach = take(grid.reorder_pairs, slice(counts.max())) | {name: pairs[name] for name in ("q1", "q2")}
     orbits = orbits_that_matter(block.n_parking, first_thresholds(objective).least_fill("parking", block.n_parking))
-    tables_to = cache(partial(plane_tables, model, block.n_parking, block.altitudes, block.alphas, reach, orbits))
+    tables_at = tables_by_demand(block.n_parking, block.altitudes, block.alphas, reach, orbits)
     # The sieves need the shortage from the nearest orbit alone, and under a cut-off few blocks get past them.
-    tables = tables_to(1 if objective.prune and block.strategy == "dual" else orbits)
+    if objective.prune and block.strategy == "dual" and orbits > 1:
+        tables = plane_tables(model, block.n_parking, block.altitudes, block.alphas, reach, orbits, in_full=1)
+    else:
+        tables = tables_at(model)
 
     parts = [Incumbents(cutoff=cutoff)]
     order = np.argsort(pairs.get("tessac_musd", pairs["q1"]), kind="stable")
@@ -126,7 +129,7 @@ def search_block(
         for planes in in_slices(supplies, sieve_planes(thresholds, tables, supplies, policies)):
             designs = sieve_designs(thresholds, block.n_parking, joined(thresholds, supplies, planes))
             if length(designs):
-                rows = evaluate_parked(model, tables_to(orbits), designs)
+                rows = with_losses(model, tables_at, designs, evaluate_parked(model, tables_at(model), designs))
                 parts.append(objective.collect(rows, structure(model, rows)))
             if objective.prune and len(parts) > 1:
                 parts = [objective.merged(parts)]

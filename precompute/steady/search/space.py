@@ -13,17 +13,18 @@ from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import DESIGN, variables
 from orbitspares.precompute.columns import Array, Columns, runs
-from orbitspares.precompute.orbits import check_trip
+from orbitspares.precompute.orbits import trip_faults
 from orbitspares.precompute.search.reduction import Criteria
 from orbitspares.precompute.search.space import EmptySpace, Space
 from orbitspares.precompute.steady.requirements import side_rules
-from orbitspares.precompute.steady.search.defaults import default_ranges
+from orbitspares.precompute.steady.search.defaults import burns_too_much, default_ranges
 from orbitspares.precompute.steady.search.thresholds import bounds_can_dominate
 
 MAX_DESIGNS = 10**12
 MAX_SITES = 2_000_000
 MAX_REORDER_PAIRS = 20_000
 MAX_TABLE_CELLS = 20_000_000
+_REACH = 1.05  # the bounds do not see the spares that are lost, so with ageing they need a near cut-off
 _UNUSED = Range((0,))
 _BOTH_LAUNCHERS = {("primary_launches_per_year", "<="), ("auxiliary_launches_per_year", "<=")}
 
@@ -126,6 +127,7 @@ class SteadySpace(Space):
     """A grid for each strategy."""
 
     grids: dict[str, Grid]
+    has_ageing_spares: bool
     if_no_design = (
         "plane_cycle",
         "search.r1",
@@ -144,6 +146,10 @@ class SteadySpace(Space):
     def rules(self) -> dict[str, tuple[str, ...]]:
         return {strategy: grid.rules for strategy, grid in self.grids.items()}
 
+    @property
+    def reach(self) -> float:
+        return _REACH if self.has_ageing_spares and self.is_large else math.inf
+
     def checks(self, strategy: str, designs: Columns) -> Iterator[tuple[Array, str, str]]:
         for name, axis in self.grids[strategy].ranges.items():
             values = designs[name]
@@ -158,7 +164,12 @@ class SteadySpace(Space):
 
     def has_small_front(self, criteria: Criteria) -> bool:
         # Every mix of the two launchers is undominated.
-        return self.is_dense and bounds_can_dominate(criteria) and not criteria >= _BOTH_LAUNCHERS
+        return (
+            self.is_dense
+            and not self.has_ageing_spares
+            and bounds_can_dominate(criteria)
+            and not criteria >= _BOTH_LAUNCHERS
+        )
 
     def values(self, name: str) -> Array:
         """Return a variable's values. One that no strategy uses is 0."""
@@ -191,21 +202,30 @@ def _merged(parts: list[dict[str, Range]]) -> dict[str, Range]:
 def search_space(instance: Instance, *, with_side_rules: bool = True) -> SteadySpace:
     """Return the instance's space, or refuse one that is empty or past the limits."""
     grids, notes, faults = {}, [], []
+    left_out: dict[str, list[str]] = {}
     for strategy in strategies(instance):
         grid, dropped, empty = _grid(instance, strategy, side_rules(instance, strategy) if with_side_rules else ())
         if empty:
-            notes.append(f"The {strategy} strategy is left out: {' '.join(empty)}")
+            left_out.setdefault(" ".join(empty), []).append(strategy)
             faults += empty
         else:
             grids[strategy] = grid
             notes += dropped
+    for why, which in left_out.items():
+        notes.append(
+            f"The {' and '.join(which)} {'strategy is' if len(which) == 1 else 'strategies are'} left out: {why}"
+        )
     if not grids:
         raise EmptySpace(str(faults_in(instance.origin.label, faults)))
     if faults := [fault for grid in grids.values() for fault in _size_faults(instance, grid)]:
         raise faults_in(instance.origin.label, faults)
     # Without the side rules, ten times as many of the designs are feasible.
     return SteadySpace(
-        grids, model=instance.problem.model, is_dense=instance.is_extended, notes=tuple(dict.fromkeys(notes))
+        grids,
+        bool(instance.satellite.spare_ageing),
+        model=instance.problem.model,
+        is_dense=instance.is_extended,
+        notes=tuple(dict.fromkeys(notes)),
     )
 
 
@@ -229,8 +249,17 @@ def _grid(instance: Instance, strategy: str, rules: tuple[str, ...]) -> tuple[Gr
             )
             faults += [] if kept else [f"search.{name}: every value is {wording}. Give a {one} one."]
             ranges[name] = Range(kept)
+    if (
+        strategy != "direct"
+        and not instance.search.h_parking_km
+        and burns_too_much(instance, ranges["h_parking_km"].values[0])
+    ):
+        faults.append(
+            "search.h_parking_km: the climb from any default altitude burns over half the dry mass. Check "
+            "satellite.isp_s, or give altitudes."
+        )
     if strategy != "direct" and not faults:
-        check_trip(instance, ranges["n_parking"].values[-1], ranges["h_parking_km"].values)
+        faults += trip_faults(instance, ranges["n_parking"].values[-1], ranges["h_parking_km"].values)
     grid = Grid(strategy, ranges, instance.primary.capacity, rules)
     if not faults and not grid.size:
         faults.append(f"search: is empty, since no design has {_impossible(grid)}.")

@@ -1,6 +1,5 @@
 """A shell from its first day: what must be launched then, and runs that start there."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,12 +8,13 @@ import numpy as np
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.prices import launch_price
+from orbitspares.precompute.deployment import DayOne, day_one
 from orbitspares.precompute.simulation import engine
+from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.simulation.experiment import stream
-from orbitspares.precompute.simulation.initial_ages import initial_state
-from orbitspares.precompute.simulation.simulator import DayOne, Deployment
-from orbitspares.precompute.simulation.state import PLAIN_START, InitialState
+from orbitspares.precompute.simulation.initial_ages import drawn_life, initial_state
+from orbitspares.precompute.simulation.simulator import Deployment
+from orbitspares.precompute.simulation.state import PLAIN_START
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 
 
@@ -27,19 +27,20 @@ class _FromDayOne(SteadyExperiment):
 
     def some_runs(self, years: int, seed: tuple[int, ...], which: range) -> Array:
         s, runs = self.setup.timed(warm_up=0.0, year=self.setup.year), []
+        stock = np.full(s.orbits, s.q1 * (s.k_r + s.k_q), dtype=np.int64)
         for run in which:
             rng, start = stream((*seed, run)), PLAIN_START
             if s.ageing.is_on:
-                start = initial_state(self.instance, np.nan_to_num(self.ages), np.isnan(self.ages), rng)
-            full = InitialState(self.net, np.full(s.orbits, s.k_r + s.k_q, dtype=np.int64), start.ends, start.rates)
-            runs.append(engine.run(s, years, rng, full)[1:])
-        return np.stack(runs)
+                start = initial_state(self.instance, drawn_life(self.instance, rng), self.ages, rng)
+            warm_up, *tallies = engine.run(s, years, rng, start.changed(net=self.net, stock=stock))
+            runs.append([tallies[0] + np.where(t.COUNTS, warm_up, 0), *tallies[1:]])  # with those dead on day one
+        return np.array(runs)
 
     def yearly(self, tallies: Array) -> Columns:
         """Return the figures of a forecast."""
         found = self.metrics(tallies)
         return {
-            "failures": found["failures_per_year"],
+            "failures": found["failures_per_year"] + found["expired_spares_per_year"],
             "retirements": found["retirements_per_year"],
             "launches": found["primary_launches_per_year"] + found["auxiliary_launches_per_year"],
             "cost_musd": found["tessac_musd"],
@@ -47,21 +48,11 @@ class _FromDayOne(SteadyExperiment):
         }
 
     def day_one(self, to_planes: int) -> DayOne:
-        """Return the satellites to build, and what they and their launches cost. Lost launches count by their mean."""
+        """Return the satellites to build, and what they and their launches cost."""
         instance, s = self.instance, self.setup
-        launcher = instance.primary if s.orbits else instance.auxiliary
         satellites = to_planes + s.orbits * s.q1 * (s.k_r + s.k_q)
-        full, rest = divmod(satellites, launcher.capacity)
-        flights = full * launch_price(launcher, np.array(launcher.capacity))
-        if rest:
-            flights = flights + launch_price(launcher, np.array(rest))
         fuel = to_planes * self.way.propellant_kg * instance.costs.fuel_musd_per_kg
-        return {
-            "satellites": satellites,
-            "spares": satellites - int(np.isnan(self.ages).sum()),
-            "launches": math.ceil(satellites / launcher.capacity),
-            "cost_musd": float((satellites * instance.costs.satellite_musd + flights) / launcher.success_rate + fuel),
-        }
+        return day_one(instance, satellites, satellites - int(np.isnan(self.ages).sum()), fuel)
 
 
 def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[Array]) -> Deployment:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitspares.instances.derived import has_lives, retirements_per_year
+from orbitspares.instances.derived import deploys_on_primary, main_launcher, retirements_per_year
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.steady import COST_PARTS, METRICS, UNUSED
@@ -43,11 +43,11 @@ class SteadyExperiment(Experiment):
         leads = 2 * (way.revolution_weeks + way.transfer_weeks) + 8 * sum(
             delayed(instance, each).mean_lead for each in (primary, auxiliary)
         )
-        life, year, spare_ageing = life_of(instance), instance.problem.weeks_per_year, instance.satellite.spare_ageing
-        # The first satellites start as if they had entered service new, which those of a shell with ageing spares do
-        # not.
-        leads += 2 * min(life.mean_stay, 15) * year if spare_ageing else 0
+        life, year, ageing = life_of(instance), instance.problem.weeks_per_year, instance.satellite.spare_ageing
         cycles = (5 * (q1 + q2) + 3 * orbits * k_q * q1 / shell.planes) / rate
+        if ageing:
+            # No spare outlasts its life. The first satellites start as if they had entered service new, as few have.
+            cycles = min(cycles, 6 * life.mean_stay * year / ageing) + 2 * min(life.mean_stay, 15) * year
         setup = Setup(
             planes=shell.planes,
             spread=1.0 if shell.pattern == "delta" else 0.5,
@@ -64,15 +64,8 @@ class SteadyExperiment(Experiment):
             k_q=k_q,
             primary=SimulatedLauncher.of(primary),
             auxiliary=SimulatedLauncher.of(auxiliary),
-            ageing=Ageing(
-                has_lives(instance),
-                0.0 if life.rates else life.shape,
-                life.scale * year,
-                life.design_life * year,
-                life.dead_on_arrival,
-                spare_ageing,
-                year,
-            ),
+            plans_on_primary=deploys_on_primary(instance),
+            ageing=Ageing.of(instance),
             one_at_a_time=rule == "one-at-a-time",
             warm_up=leads + cycles,
             year=year,
@@ -80,12 +73,20 @@ class SteadyExperiment(Experiment):
         return cls(instance, design, rule, setup, way)
 
     def failures(self, years: float) -> float:
-        return (self.instance.failures_per_year + retirements_per_year(self.instance)) * (
-            years + self.setup.warm_up / self.setup.year
-        )
+        return self._ends_per_year * (years + self.setup.warm_up / self.setup.year)
 
     def years_for(self, failures: float) -> float:
-        return failures / (self.instance.failures_per_year + retirements_per_year(self.instance))
+        return failures / self._ends_per_year
+
+    @property
+    def _ends_per_year(self) -> float:
+        """Those of the slots, and of about as many spares as the design keeps."""
+        instance, s = self.instance, self.setup
+        spares = s.planes * max(s.r1 + s.q1 / 2 if s.orbits else s.r2 + s.q2 / 2, 0) + s.orbits * s.q1 * (
+            s.k_r + s.k_q / 2
+        )
+        of_spares = s.ageing.of_spares and s.ageing.of_spares * spares / life_of(instance).mean_stay
+        return instance.failures_per_year + retirements_per_year(instance) + of_spares
 
     def some_runs(self, years: int, seed: tuple[int, ...], which: range) -> Array:
         streams = (stream((*seed, run)) for run in which)
@@ -95,8 +96,15 @@ class SteadyExperiment(Experiment):
         """Return a start in the steady state."""
         if not self.setup.ageing.is_on:
             return PLAIN_START
-        slots = self.setup.planes, self.instance.constellation.satellites_per_plane
-        return initial_state(self.instance, steady_ages(life_of(self.instance), slots, rng), False, rng)
+        s, life = self.setup, life_of(self.instance)
+        ages = steady_ages(life, (s.planes, self.instance.constellation.satellites_per_plane), rng)
+        start = initial_state(self.instance, life, ages, rng)
+        if not s.ageing.of_spares:
+            return start
+        # Spares of one age would expire together, and stay in step for many lives.
+        most = max(s.r1 + s.q1 if s.orbits else s.r2 + s.q2, s.q1 * (s.k_r + s.k_q), 0)
+        oldest = min(life.mean_stay * s.ageing.step, s.ageing.of_spares * max(s.r1, s.r2, 1) / s.plane_rate)
+        return start.changed(spare_ages=oldest * rng.random((s.planes + s.orbits, most)))
 
     def metrics(self, yearly: Array) -> Columns:
         instance, s, t = self.instance, self.setup, np.moveaxis(yearly, -1, 0)
@@ -106,12 +114,12 @@ class SteadyExperiment(Experiment):
         auxiliary = launch_price(instance.auxiliary, np.array(s.q2))
         flown = t[e.PRIMARY] + t[e.LOST_PRIMARY], t[e.AUXILIARY] + t[e.LOST_AUXILIARY]
         lost = s.q1 * s.k_q * t[e.LOST_PRIMARY] + s.q2 * t[e.LOST_AUXILIARY]
-        main = instance.primary if s.orbits else instance.auxiliary
+        main, failures = main_launcher(instance), t[e.FAILURES] + t[e.FAILED_SPARES]
         planned = t[e.RETIREMENTS] / main.capacity + t[e.LOST_PLANNED]
         full_load = delivered_price(instance, main) * main.success_rate * main.capacity
         with np.errstate(divide="ignore", invalid="ignore"):
             found = {
-                "manufacturing_musd": instance.costs.satellite_musd * (t[e.FAILURES] + lost),
+                "manufacturing_musd": instance.costs.satellite_musd * (failures + t[e.EXPIRED_SPARES] + lost),
                 "launch_musd": primary * flown[0] + auxiliary * flown[1],
                 "maneuvering_musd": instance.costs.fuel_musd_per_kg * self.way.propellant_kg * s.q1 * t[e.TRANSFERS],
                 "holding_musd": instance.costs.holding_musd_per_year
@@ -122,8 +130,8 @@ class SteadyExperiment(Experiment):
                 "stock_plane": t[e.ON_HAND] / s.year / s.planes,
                 "stock_parking_batches": t[e.PARKED] / s.year / s.orbits,
                 "spares_in_orbit": spares,
-                "primary_launches_per_year": flown[0] + planned * bool(s.orbits),
-                "auxiliary_launches_per_year": flown[1] + planned * (not s.orbits),
+                "primary_launches_per_year": flown[0] + (planned if s.plans_on_primary else 0),
+                "auxiliary_launches_per_year": flown[1] + (0 if s.plans_on_primary else planned),
                 "auxiliary_per_primary": t[e.AUXILIARY] / t[e.PRIMARY],
                 "plane_availability": 1 - t[e.SHORT] / plane_weeks,
                 "slot_availability": 1 - t[e.BACKORDERS] / plane_weeks / instance.constellation.satellites_per_plane,
@@ -131,8 +139,9 @@ class SteadyExperiment(Experiment):
                 **{name: np.full(np.shape(spares), getattr(self.way, name)) for name in TRANSFER},
                 "replacement_musd": planned * full_load
                 + instance.costs.fuel_musd_per_kg * self.way.propellant_kg * t[e.RETIREMENTS],
-                "failures_per_year": t[e.FAILURES],
+                "failures_per_year": failures,
                 "retirements_per_year": t[e.RETIREMENTS],
+                "expired_spares_per_year": t[e.EXPIRED_SPARES],
                 "plane_outage_share": t[e.SHORT] / s.year / s.planes,
                 "plane_outage_weeks": t[e.SHORT] / t[e.OUTAGES],
                 "any_outage_share": t[e.ANY_SHORT] / s.year,
@@ -150,6 +159,25 @@ class SteadyExperiment(Experiment):
             "simulated": {name: None if name in unused else found[name] for name in METRICS},
             "outages": {name: estimate for name, estimate in found.items() if name not in METRICS},
             "yearly_cost_musd": {"p5": low, "p95": high},
+        }
+
+    def bad_spell(self, years: float) -> dict[str, float]:
+        instance, s = self.instance, self.setup
+        # A late launch or a stand-down leaves all short who depend on it, for about as long again as its mean wait.
+        launcher = instance.primary if s.orbits else instance.auxiliary
+        weeks = launcher.mean_wait + launcher.stand_down_weeks
+        sharing = s.planes if s.orbits or launcher.stand_down_weeks else 1
+        trip = self.way.trip_weeks(s.orbits) if s.orbits else launcher.mean_lead
+        misses = 2 * (1 + s.plane_rate * sharing * weeks + (s.plane_rate * trip) ** 0.5)
+        plane = misses / (instance.failures_per_year * years)
+        parking = plane * (s.q1 + s.q2) / s.q1 if s.orbits else 0.0
+        short = misses * (weeks + trip) / 2 / (s.planes * s.year * years)
+        return {
+            "fill_rate_plane": plane,
+            "fill_rate_parking": parking,
+            "fill_rate_system": s.planes * plane + s.orbits * parking,
+            "plane_availability": short,
+            "slot_availability": short / instance.constellation.satellites_per_plane,
         }
 
     def instability(self, tallies: Array) -> str | None:

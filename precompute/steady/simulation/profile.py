@@ -2,14 +2,13 @@
 
 Raising R1 and R2 together shifts each plane's stock and changes nothing else. So the run counts the failures by the
 stock that they found, and since failures see time averages, that gives the service and the stock at any shift. With
-lives they do not, so the run also counts the time at each stock. The shift is then close, but not exact.
+lives they do not, so the run also counts the time at each stock. The shift is then only a guide.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from orbitspares.instances.derived import retirements_per_year
 from orbitspares.instances.schema import life_of
 from orbitspares.instances.steady import METRICS, STEADY, UNUSED
 from orbitspares.precompute.columns import Array, Columns
@@ -29,6 +28,16 @@ class Profile:
     mean: Columns
     error: Columns
     failures: int  # simulated, with the warm-up
+
+
+def from_the_nearest(runs: dict[int, Profile]) -> Profile:
+    """Return one profile from runs at several reorder points, given by position. Each point takes the nearest run."""
+    own, profiles = np.array(list(runs)), list(runs.values())
+    points = np.arange(len(profiles[0].mean["tessac_musd"]))
+    nearest = np.abs(points[:, None] - own).argmin(axis=1)
+    mean = {name: np.array([each.mean[name] for each in profiles])[nearest, points] for name in METRICS}
+    error = {name: np.array([each.error[name] for each in profiles])[nearest, points] for name in METRICS}
+    return Profile(mean, error, max(each.failures for each in profiles))
 
 
 def run_years(experiment: SteadyExperiment, failures: float) -> float:
@@ -60,25 +69,28 @@ def profile(experiment: SteadyExperiment, reorder_points: Array, years: float, s
     values = np.array([np.full(yearly.shape[:2], STEADY.if_unused(n)) if n in unused else found[n] for n in METRICS])
     values = np.nan_to_num(values, posinf=0)  # a batch too short to see an order
     mean, error = values.mean(axis=1), values.std(axis=1, ddof=1) / np.sqrt(BATCHES)
-    return Profile(
-        dict(zip(METRICS, mean, strict=True)), dict(zip(METRICS, error, strict=True)), round(experiment.failures(years))
-    )
+    errors = dict(zip(METRICS, error, strict=True))
+    for name, spell in experiment.bad_spell(years).items():  # a run that saw no miss does not show that there are none
+        errors[name] = np.maximum(errors[name], spell / 10)
+    return Profile(dict(zip(METRICS, mean, strict=True)), errors, round(experiment.failures(years)))
 
 
 def _scale_to_mean_demand(experiment: SteadyExperiment, yearly: Array) -> None:
     """Scale the flows, on the first axis, to the mean demand, all of which is launched. That takes out most noise."""
     s, instance = experiment.setup, experiment.instance
-    failures, retirements = np.asarray(instance.failures_per_year), np.asarray(retirements_per_year(instance))
-    if s.ageing.of_spares:
-        spares = (yearly[t.ON_HAND] + s.q1 * (yearly[t.PARKED] + yearly[t.IN_TRANSIT])) / s.year
-        ends = failures + retirements + s.ageing.of_spares * spares / life_of(instance).mean_stay
-        failures = ends * yearly[t.FAILURES] / np.maximum(yearly[t.FAILURES] + yearly[t.RETIREMENTS], 1e-100)
-        retirements = ends - failures
+    life, slots = life_of(instance), s.planes * instance.constellation.satellites_per_plane
+    failures, retirements = np.asarray(instance.failures_per_year), np.asarray(0.0)
+    if s.ageing.is_on:  # ends come as fast as life is used up: in the slots that are filled, and by the spares
+        spares = yearly[t.ON_HAND] + s.q1 * (yearly[t.PARKED] + yearly[t.IN_TRANSIT])
+        exposure = slots + (s.ageing.of_spares * spares - yearly[t.BACKORDERS]) / s.year
+        failures, retirements = exposure * life.failures, exposure * life.retirements - yearly[t.EXPIRED_SPARES]
+    of_planes = np.maximum(failures + yearly[t.EXPIRED_SPARES] - yearly[t.PARKED_LOSSES], 0)
     ordered = s.q1 * yearly[t.ORDERS] + s.q2 * yearly[t.AUXILIARY]
-    yearly[[t.ORDERS, t.NEAREST, t.AUXILIARY]] *= failures / np.where(ordered > 0, ordered, np.inf)
-    yearly[t.FAILURES], yearly[t.RETIREMENTS] = failures, retirements
-    yearly[t.TRANSFERS], yearly[t.PRIMARY] = yearly[t.ORDERS], yearly[t.ORDERS] / max(s.k_q, 1)
-    main = s.primary if s.orbits else s.auxiliary
+    yearly[[t.ORDERS, t.NEAREST, t.AUXILIARY]] *= of_planes / np.where(ordered > 0, ordered, np.inf)
+    yearly[t.FAILURES], yearly[t.FAILED_SPARES], yearly[t.RETIREMENTS] = failures, 0, retirements
+    yearly[t.TRANSFERS] = yearly[t.ORDERS]
+    yearly[t.PRIMARY] = (yearly[t.ORDERS] + yearly[t.PARKED_LOSSES] / max(s.q1, 1)) / max(s.k_q, 1)
+    main = s.primary if s.plans_on_primary else s.auxiliary
     yearly[t.LOST_PRIMARY] = yearly[t.PRIMARY] * (1 / s.primary.success - 1)
     yearly[t.LOST_AUXILIARY] = yearly[t.AUXILIARY] * (1 / s.auxiliary.success - 1)
     yearly[t.LOST_PLANNED] = retirements / main.capacity * (1 / main.success - 1)

@@ -62,16 +62,19 @@ def test_satellites_are_conserved(design):
     s, tally = experiment.setup, engine.run(experiment.setup, 1500, rng, experiment.steady_start(rng))
     total, change = tally[1:].sum(axis=0), tally[-1] - tally[0]
     assert change[t.SERVING_AT_END] == total[t.ENTERED] - total[t.FAILURES] - total[t.RETIREMENTS]
-    assert change[t.NET_AT_END] == total[t.DELIVERED] - total[t.FAILURES]
-    assert change[t.PARKED_AT_END] == total[t.LANDED] - total[t.TRANSFERS]
-    assert total[t.DEAD] > 0.05 * total[t.ENTERED]
+    of_spares = total[t.FAILED_SPARES] + total[t.EXPIRED_SPARES]
+    assert change[t.NET_AT_END] == total[t.DELIVERED] - total[t.FAILURES] - (of_spares - total[t.PARKED_LOSSES])
+    # The level at the end counts whole batches, and each orbit may hold a broken one.
+    parked = s.q1 * (total[t.LANDED] - total[t.TRANSFERS]) - total[t.PARKED_LOSSES]
+    assert abs(s.q1 * change[t.PARKED_AT_END] - parked) <= s.orbits * max(s.q1 - 1, 0)
+    assert total[t.FAILED_SPARES] > 0.05 * total[t.DELIVERED] * 0.9
     assert 1600 - tally[1:, t.SERVING_AT_END].mean() == pytest.approx(total[t.BACKORDERS] / 1500 / 52, rel=0.15)
-    # Every satellite that is paid for failed, was retired, or was lost with its launch.
+    # Every satellite that is paid for failed, expired, or was lost with its launch.
     lost = s.q1 * s.k_q * total[t.LOST_PRIMARY] + s.q2 * total[t.LOST_AUXILIARY]
     launched = s.q1 * s.k_q * (total[t.PRIMARY] + total[t.LOST_PRIMARY]) + s.q2 * (
         total[t.AUXILIARY] + total[t.LOST_AUXILIARY]
     )
-    assert launched == pytest.approx(total[t.FAILURES] + lost, rel=2e-3)
+    assert launched == pytest.approx(total[t.FAILURES] + of_spares + lost, rel=2e-3)
     assert experiment.metrics(total)["manufacturing_musd"] == pytest.approx(0.5 * launched, rel=2e-3)
 
 
@@ -105,7 +108,7 @@ def test_the_mean_delay_of_a_launcher_that_is_often_grounded():
     assert delayed(instance, instance.auxiliary).mean_lead == pytest.approx(
         total[t.DELIVERY_WEEKS] / total[t.DELIVERED], rel=0.02
     )
-    assert any("tail is likely" in note for note in evaluate(instance, {"r2": 9, "q2": 2})["warnings"])
+    assert any("tail may lower" in note for note in evaluate(instance, {"r2": 9, "q2": 2})["warnings"])
     swamped = load(instance, {"auxiliary.stand_down_weeks": 9})
     assert "auxiliary_stand_down" in evaluate(swamped, {"r2": 9, "q2": 2})["violations"]
     assert "not stable" in simulate(swamped, {"r2": 9, "q2": 2}, runs=2)["warnings"][0]
