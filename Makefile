@@ -22,6 +22,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/genetic.py
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/recommend.py
+	$(BIN)/python benchmarks/reliable.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,6 @@
 """How long a satellite lasts, and the failures and retirements of one slot that follow in the steady state.
 
-A satellite is dead on entering service with chance d. Otherwise it survives to age a with chance S(a), and is retired
+A satellite is dead on reaching orbit with chance d. Otherwise it survives to age a with chance S(a), and is retired
 at the design life T. One slot then has
 
     mean stay m = (1 − d) ∫₀ᵀ S(a) da      retirements = (1 − d) S(T) / m      failures = 1 / m − retirements
@@ -41,7 +41,7 @@ class Life:
 
     @property
     def failures(self) -> float:
-        """Those of one slot in a year, with the satellites that are dead on entering service."""
+        """Those of one slot in a year, with the satellites that are dead on reaching orbit."""
         if len(self.rates) == 1 and not self.dead_on_arrival:
             return self.rates[0]
         return (self.dead_on_arrival - (1 - self.dead_on_arrival) * math.expm1(-self._survival[1])) / self.mean_stay

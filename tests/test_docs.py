@@ -52,6 +52,18 @@ def test_command_examples(page, cli, tmp_path):
         assert shortened(excerpt) in shortened(written)
 
 
+HEADLINES = re.findall(r"^\| .+ \| ([\d.]+) \| `(.+)` \|$", text("README"), flags=re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("cost", "command"),
+    [pytest.param(*row, marks=[pytest.mark.thorough] if "recommend" in row[1] else []) for row in HEADLINES],
+)
+def test_each_headline_figure_comes_from_its_command(cost, command, cli):
+    found = cli(*shlex.split(command), "--set", "problem.stock_formula=unbiased", "--json")
+    assert (len(HEADLINES), f"{found['metrics']['tessac_musd']:.1f}") == (5, cost)
+
+
 def shortened(lp):
     return re.sub(r"(\.\d{8})\d+", r"\1", " ".join(lp.split()))
 

@@ -33,7 +33,7 @@ def solve(
     ] = False,
     rule: options.Rule = "position",
     seed: options.Seed = 0,
-    effort: Annotated[float, typer.Option(metavar="N", help="Bounds the failures that --verify simulates.")] = 1e9,
+    effort: Annotated[float, typer.Option(metavar="N", help="The most failures that --verify simulates.")] = 1e9,
     report: Report = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
