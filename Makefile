@@ -23,6 +23,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/recommend.py
 	$(BIN)/python benchmarks/reliable.py
+	$(BIN)/python benchmarks/lifecycle.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -105,13 +105,13 @@ def borderline():
         miss = 1 - stats.poisson(8 / 52 * 4).cdf(r2) ** 72
         yield f"A constant lead time, r2 = {r2}", constant, {"r2": r2, "q2": 1}, "system_fill_rate", miss
     grounded = load("case1", direct | {"auxiliary": {"success_rate": 0.9999, "stand_down_weeks": 12}})
-    parked = {"n_parking": 4, "h_parking_km": 500, "r1": 14, "q1": 1, "k_r": 130, "k_q": 40}
+    parked = {"n_parking": 1, "h_parking_km": 500, "r1": 24, "r2": None, "q1": 1, "q2": None, "k_r": 240, "k_q": 40}
     for title, instance, design in (
         ("Rare stand-downs that hit every plane", grounded, {"r2": 8, "q2": 2}),
         (
             "Parking orbits that seldom run dry",
             load("case1", {"problem.strategy": "indirect"}),
-            parked | {"n_parking": 1, "r1": 24, "k_r": 240},
+            parked,
         ),
     ):
         seen = simulate(instance, design, runs=200, years=5000, seed=777)["simulated"]

@@ -122,3 +122,35 @@ def reliable_shell(seed):
             "service": {service: draw.choice(levels[service])},
         }
     )
+
+
+def random_life_cycle(seed):
+    """Return one generation of a reliable shell, with any law of failure, any ground and any requirement."""
+    shell, draw = reliable_shell(seed), random.Random(f"life cycle {seed}")
+    years, rate = int(shell.satellite.design_life_years), shell.satellite.failures_per_year
+    law = draw.choice(["constant", "constant", "weibull", "weibull", "by age"])
+    satellite = {}
+    if law == "weibull":  # with as many failures in the life as the constant rate gives
+        shape = draw.choice([0.5, 0.8, 1.5, 2, 3])
+        satellite = {"weibull_shape": shape, "weibull_scale_years": years / (rate * years) ** (1 / shape)}
+    elif law == "by age":
+        satellite = {"failures_by_age": [2 * rate, rate / 2, rate / 2, rate, 1.5 * rate]}
+    price = shell.costs.satellite_musd
+    rebuilding = draw.choice(
+        [
+            {},
+            {"can_rebuild": False},
+            *[{"rebuild_musd": price * draw.uniform(1, 3), "rebuild_weeks": draw.uniform(26, 130)}] * 2,
+        ]
+    )
+    changes = {
+        "lifecycle": {"years": years, "discount_rate": draw.choice([0, 0.04, 0.08, 0.12])},
+        "satellite": satellite,
+        "ground": {"holding_musd_per_year": price * draw.uniform(0, 0.03), **rebuilding},
+        "costs.holding_musd_per_year": price * draw.uniform(0.005, 0.06),
+    }
+    if draw.random() < 0.25:
+        least = shell.slots - draw.choice([0, 0, 1, math.ceil(shell.slots / 100)])
+        dropped = dict.fromkeys(("plane_fill_rate", "plane_availability", "slot_availability"))
+        changes["service"] = dropped | {"min_working": least, "constellation_availability": draw.choice([0.9, 0.95])}
+    return load(shell, changes)

@@ -12,7 +12,7 @@ from orbitspares.formulation.selection import Selection, bound, require
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Vocabulary
-from orbitspares.precompute.horizon import requirements
+from orbitspares.precompute.horizon import model_requirements, requirements
 from orbitspares.precompute.requirements import Requirement, limits
 from orbitspares.precompute.search.reduction import Criteria
 
@@ -87,7 +87,7 @@ def valuation_model(instance: Instance, table: pd.DataFrame, criteria: Criteria,
     model, names = pyo.ConcreteModel("P_VA"), vocabulary_of(instance)
     selection = Selection(model, names, table, criteria)
     split_price(model, table)
-    require(selection, requirements(instance))
+    require(selection, model_requirements(instance))
     model.max_price = pyo.Constraint(expr=model.c_auxiliary <= instance.valuation.max_price_musd)
     model.willingness_to_pay = pyo.Objective(expr=model.c_auxiliary, sense=pyo.maximize)
     if cut:

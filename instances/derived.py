@@ -2,6 +2,7 @@
 
 from orbitspares.instances.schema import Instance, Launcher, life_of
 from orbitspares.instances.synonyms import LAWS
+from orbitspares.instances.unchecked import is_polar
 from orbitspares.instances.vocabulary import STRATEGIES
 
 
@@ -9,7 +10,7 @@ def retirements_per_year(instance: Instance) -> float:
     """Return the retirements of the whole shell, in the steady state."""
     if instance.satellite.design_life_years is None:
         return 0.0
-    return instance.constellation.planes * instance.constellation.satellites_per_plane * life_of(instance).retirements
+    return instance.slots * life_of(instance).retirements
 
 
 def has_lives(instance: Instance) -> bool:
@@ -41,11 +42,6 @@ def strategies(instance: Instance) -> tuple[str, ...]:
     can_fly = "auxiliary" in instance.model_fields_set
     is_possible = {"direct": can_fly, "indirect": can_park, "dual": can_fly and can_park}
     return tuple(strategy for strategy in STRATEGIES if is_possible[strategy])
-
-
-def is_polar(inclination_deg: float) -> bool:
-    """Return whether no orbit of this inclination drifts."""
-    return abs(inclination_deg - 90) < 1e-6
 
 
 def with_problem(instance: Instance, **keys: str) -> Instance:

@@ -45,16 +45,18 @@ def read_design(
                 faults.append(f"{name}: {error}")
         elif (fixed := getattr(instance.search, name) or defaults(strategy).get(name)) and len(fixed.values) == 1:
             design[name] = fixed.values[0]
+        elif name in (omitted := names.if_omitted(instance, named)):
+            design[name] = omitted[name]
         else:
             faults.append(f"{name}: missing. Add {name}=VALUE.")
 
     altitude = instance.constellation.altitude_km
     if design.get("h_parking_km", 0) > altitude - 1e-6:
         faults.append(f"h_parking_km: parking orbits lie below the constellation. Give less than {altitude:g}.")
-    faults += names.design_faults(design)
+    faults += names.design_faults(instance, design)
     if faults:
         raise faults_in("--design", faults)
-    return design
+    return names.simplified(design)
 
 
 def _items(written: Any, names: Vocabulary) -> list[tuple[str, Any]]:

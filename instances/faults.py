@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from orbitspares.instances.derived import is_polar
 from orbitspares.instances.errors import brief, faults_in, suggest
-from orbitspares.instances.horizons import vocabulary_in
+from orbitspares.instances.horizons import HORIZONS, vocabulary_in
 from orbitspares.instances.schema import Constellation, Document, Instance, Origin, life_of
 from orbitspares.instances.synonyms import LAWS
-from orbitspares.instances.values import fold, read_number, section_of
+from orbitspares.instances.unchecked import is_valuation
+from orbitspares.instances.values import fold, section_of
 
 Model = TypeVar("Model", bound=Document)
 
@@ -71,23 +71,15 @@ def _nearest(key: str, known: list[str]) -> str:
 
 def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
     """Yield the faults between keys. This reads the unchecked document, so that one message can list every fault."""
-    problem, satellite, service = (section_of(document, name) for name in ("problem", "satellite", "service"))
-    strategy = fold(problem.get("strategy", "dual"))
-    valuation = fold(problem.get("kind")) == "valuation"
-    if strategy == "any":  # it needs what the widest strategy that it can take needs
-        is_flown = "auxiliary" in document
-        is_parked = "primary" in document and not (is_flown and _is_polar(document))
-        strategy = "dual" if valuation or is_flown == is_parked else "direct" if is_flown else "indirect"
-
+    satellite, service = section_of(document, "satellite"), section_of(document, "service")
+    valuation = is_valuation(document)
     yield from _on_laws(satellite, service)
     yield from _one_of("satellite", satellite, "exhaust_velocity_km_s", "isp_s")
     hohmann = fold(satellite.get("transfer")) == "hohmann"
     yield from _one_of("satellite", satellite, "mass_flow_mg_s", "thrust_mn", needed=not hohmann)
 
-    for name, spared_by in (("primary", "direct"), ("auxiliary", "indirect")):
+    for name in ("primary", "auxiliary"):
         launcher = section_of(document, name)
-        if name not in document and strategy != spared_by:
-            yield f'{name}: missing. Add the section [{name}], or set problem.strategy = "{spared_by}".'
         if launcher and "launch_musd" not in launcher and not (valuation and name == "auxiliary"):
             yield f"{name}.launch_musd: missing. Add the price of one launch."
         if launcher.get("stand_down_weeks") and "success_rate" not in launcher:
@@ -98,14 +90,21 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
         yield from _one_of(name, launcher, "processing_weeks", "processing_days")
         yield from _one_of(name, launcher, "mean_wait_weeks", "mean_wait_days")
 
-    yield from vocabulary_in(document).conflicts(document, strategy)
+    yield from _on_horizons(document)
+    yield from vocabulary_in(document).conflicts(document)
     if valuation and "per_satellite_musd" in section_of(document, "auxiliary"):
         yield "auxiliary.per_satellite_musd: the auxiliary price is the unknown of a valuation. Remove this key."
-    if strategy != "direct" and _is_polar(document):
-        yield (
-            "constellation.inclination_deg: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. "
-            'Set problem.strategy = "direct".'
-        )
+
+
+def _on_horizons(document: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the keys that belong to another horizon than the file's."""
+    own = vocabulary_in(document)
+    given = [*document, *(f"{section}.{key}" for section in document for key in section_of(document, section))]
+    for key in given:
+        other = next((horizon for horizon in HORIZONS if key in horizon.keys), own)
+        if key not in own.keys and other is not own:
+            way = f"add the section [{other.section}]" if other.section else f"remove the section [{own.section}]"
+            yield f"{key}: belongs to {other.title}, and this file is {own.title}. Remove it, or {way}."
 
 
 def _on_laws(satellite: Mapping[str, Any], service: Mapping[str, Any]) -> Iterator[str]:
@@ -140,10 +139,3 @@ def _one_of(name: str, section: Mapping[str, Any], first: str, second: str, *, n
         yield f"{name}.{first} and {name}.{second} say the same thing. Keep one."
     elif section and needed and first not in section and second not in section:
         yield f"{name}.{first}: missing. Add it, or {second}."
-
-
-def _is_polar(document: Mapping[str, Any]) -> bool:
-    try:
-        return is_polar(read_number(section_of(document, "constellation").get("inclination_deg")))
-    except ValueError:
-        return False  # the schema reports it

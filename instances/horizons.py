@@ -2,20 +2,20 @@
 
 from collections.abc import Container
 
+from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.steady import STEADY
-from orbitspares.instances.vocabulary import Vocabulary
+from orbitspares.instances.vocabulary import Vocabulary, without_year
 
-HORIZONS = (STEADY,)
+HORIZONS = (STEADY, LIFECYCLE)
+_ON_ANY = {"solve", "export", "evaluate", "table", "a saved table", "simulate", "forecast", "sweep"}
 TAKEN_BY = {
-    "steady": {
-        *("solve", "export", "evaluate", "table", "a saved table", "simulate", "recommend", "--verify"),
-        *("forecast", "sweep", "compare", "frontier", "prices"),
-    },
+    "steady": _ON_ANY | {"recommend", "--verify", "compare", "frontier", "prices", "a fleet", "--roster", "--rule"},
+    "lifecycle": _ON_ANY,
 }
 
 # Two horizons that share a name agree on its range, and on how it is written.
-VARIABLES = {name: variable for horizon in HORIZONS for name, variable in horizon.variables.items()}
-METRICS = {name: metric for horizon in HORIZONS for name, metric in horizon.metrics.items()}
+VARIABLES = {name: each for horizon in HORIZONS for name, each in horizon.variables.items()}
+METRICS = {name: each for horizon in HORIZONS for name, each in horizon.metrics.items()}
 
 
 def vocabulary_in(sections: Container[str]) -> Vocabulary:
@@ -30,4 +30,5 @@ def vocabulary_with(columns: Container[str]) -> Vocabulary:
 
 def is_share(name: str) -> bool:
     """Return whether a metric, or a further figure of a simulation, lies between 0 and 1."""
+    name = without_year(name)
     return METRICS[name].is_share if name in METRICS else name.endswith("_share")

@@ -68,6 +68,8 @@ class Life:
     def _survival(self) -> tuple[float, float]:
         """Return ∫₀ᵀ S, and the cumulative hazard −ln S(T)."""
         if not self.rates:
+            if self.design_life == math.inf:
+                return self.scale * math.gamma(1 + 1 / self.shape), math.inf
             from scipy.special import gammainc
 
             hazard = (self.design_life / self.scale) ** self.shape

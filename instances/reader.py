@@ -8,9 +8,18 @@ from typing import Any, TypeVar, cast
 from orbitspares.instances.code import read_code
 from orbitspares.instances.errors import InputError, brief, faults_in, plain, suggest
 from orbitspares.instances.faults import check_life, conflicts, validated
-from orbitspares.instances.horizons import TAKEN_BY
+from orbitspares.instances.horizons import TAKEN_BY, vocabulary_in
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
-from orbitspares.instances.schema import FORMAT, Document, Fleet, FleetFile, Instance, Origin, vocabulary_of
+from orbitspares.instances.schema import (
+    FORMAT,
+    Document,
+    Fleet,
+    FleetFile,
+    Instance,
+    Origin,
+    ProblemKeys,
+    vocabulary_of,
+)
 from orbitspares.instances.synonyms import displaced
 from orbitspares.instances.values import section_of
 
@@ -65,7 +74,7 @@ def load_for(source: Source, command: str) -> Instance | Fleet:
     """Load an instance or a fleet, and refuse it if the command does not take its horizon."""
     loaded = load(source)
     if command not in TAKEN_BY[(names := vocabulary_of(loaded)).name]:
-        fix = f"Use solve or recommend, or remove the section [{names.section}]."
+        fix = f"Do without it, or remove the section [{names.section}]."
         raise faults_in(loaded.origin.label, [f"is {names.title}, and {command} does not work on one. {fix}"])
     return loaded
 
@@ -77,6 +86,13 @@ def load_shell(source: Source, command: str) -> Instance:
         fix = "Give it one shell's instance. A fleet works with solve, export and sweep."
         raise faults_in(loaded.origin.label, [f"is a fleet, and {command} does not work on a fleet. {fix}"])
     return loaded
+
+
+def starting_text(like: str | None) -> str:
+    """Return the starter file, or a bundled instance's."""
+    if like is not None and like.lower() not in BUNDLED:
+        raise InputError(f"--like: {brief(like)} is not a bundled instance. {suggest(like, BUNDLED)}")
+    return (STARTER if like is None else BUNDLED[like.lower()]).read_text(encoding="utf-8")
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -146,6 +162,9 @@ def _instance(document: dict[str, Any], origin: Origin) -> Instance:
         twice = [key for key in coded if key in constellation]
         faults += [f"constellation.code and constellation.{key} say the same thing. Keep one." for key in twice]
         document = document | {"constellation": constellation | coded}
+    if (strategy := vocabulary_in(document).default_strategy) != ProblemKeys().strategy:
+        problem = document.get("problem", {})
+        document = document | {"problem": {"strategy": strategy} | problem if isinstance(problem, dict) else problem}
     return check_life(validated(Instance, document, origin, [*faults, *conflicts(document)]))
 
 
@@ -195,6 +214,8 @@ def _check_count(count: int, key: str, origin: Origin) -> None:
 
 
 def _fleet(head: Document, shells: list[Instance]) -> Fleet:
+    for shell in shells:
+        load_for(shell, "a fleet")
     totals = [name for name, metric in vocabulary_of(shells[0]).metrics.items() if metric.is_total]
     faults = [
         f"limits.{metric}: has no total over shells. Limit it in a shell's file, or limit one of: {', '.join(totals)}."

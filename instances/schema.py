@@ -30,7 +30,7 @@ from orbitspares.instances.values import (
     read_switch,
     read_within,
 )
-from orbitspares.instances.vocabulary import Vocabulary
+from orbitspares.instances.vocabulary import MAX_YEARS, Vocabulary
 
 FORMAT = 1
 MAX_PRICE_MUSD = 100_000.0
@@ -178,7 +178,25 @@ class Service(Keys):
     system_fill_rate: Share | None = None
     plane_availability: Share | None = None
     slot_availability: Share | None = None
+    min_working: Annotated[int, within(1, 1e6, whole=True)] | None = None
+    constellation_availability: Share | None = None
     confidence: Annotated[float, share_within(0.001, 0.999999)] = 0.9
+
+
+class LifeCycle(Keys):
+    """[lifecycle]: one generation."""
+
+    years: Annotated[int, within(1, MAX_YEARS, whole=True)]
+    discount_rate: Annotated[float, share_within(0, 0.5)] = 0.0
+
+
+class Ground(Keys):
+    """[ground]: a life cycle's stock on the ground, and what is built after day one."""
+
+    holding_musd_per_year: Money = 0.0
+    rebuild_musd: Money | None = None
+    rebuild_weeks: Weeks = 0.0
+    can_rebuild: Switch = True
 
 
 class Valuation(Keys):
@@ -237,6 +255,8 @@ class Instance(Document):
     service: Service = Service()
     search: Search = Search()
     valuation: Valuation = Valuation()
+    lifecycle: LifeCycle = LifeCycle(years=1)  # it counts only if the file has it: see `years`
+    ground: Ground = Ground()
 
     @property
     def shells(self) -> tuple["Instance", ...]:
@@ -245,8 +265,23 @@ class Instance(Document):
 
     @property
     def strategy(self) -> str:
-        """One of dual, indirect, direct and any. A valuation prices the second of two channels, so it is dual."""
-        return "dual" if self.is_valuation else self.problem.strategy
+        """One of dual, indirect, direct and any. The steady state's valuation prices the second of two channels."""
+        return "dual" if self.is_valuation and not self.years else self.problem.strategy
+
+    @property
+    def years(self) -> int:
+        """Those of a life cycle, or 0 for a shell that is renewed for ever."""
+        return self.lifecycle.years if "lifecycle" in self.model_fields_set else 0
+
+    @property
+    def slots(self) -> int:
+        """The satellites that work in a full shell."""
+        return self.constellation.planes * self.constellation.satellites_per_plane
+
+    @property
+    def rebuild_musd(self) -> float:
+        """The price of a satellite that is built after day one."""
+        return self.costs.satellite_musd if self.ground.rebuild_musd is None else self.ground.rebuild_musd
 
     @property
     def is_extended(self) -> bool:
@@ -261,7 +296,7 @@ class Instance(Document):
     @property
     def failures_per_year(self) -> float:
         """The failures of the whole shell, in the steady state."""
-        return self.constellation.planes * self.constellation.satellites_per_plane * self._slot_rate
+        return self.slots * self._slot_rate
 
     @property
     def plane_rate(self) -> float:

@@ -3,25 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from orbitspares.instances.unchecked import has_polar_planes, is_valuation, on_strategy
 from orbitspares.instances.values import fold, section_of
-from orbitspares.instances.vocabulary import STRATEGIES, Design, Metric, Variable, Vocabulary
+from orbitspares.instances.vocabulary import CHANNELS, STRATEGIES, Design, Metric, Variable, Vocabulary
 
 _PARKED, _FLOWN = ("n_parking",), ("q2",)
-_VARIABLES = {
-    "n_parking": Variable(1, 200, "n", "Parking orbits", _PARKED, "orbits"),
-    "h_parking_km": Variable(100, 50_000, "h", "Their altitude", _PARKED, "km", is_whole=False),
-    "r1": Variable(
-        -100, 500, "r1_", "A plane orders from parking at this many spares, counting those on the way", _PARKED
-    ),
-    "r2": Variable(
-        -100, 500, "r2_", "A plane orders an auxiliary launch at this many spares; below 0 it is short", _FLOWN
-    ),
-    "q1": Variable(1, 1000, "q1_", "Satellites in an order from parking: one batch", _PARKED),
-    "q2": Variable(1, 1000, "q2_", "Satellites on an auxiliary launch", _FLOWN),
-    "k_r": Variable(
-        -100, 4999, "kr", "A parking orbit orders a launch at this many batches, with those on order", _PARKED
-    ),
-    "k_q": Variable(1, 1000, "kq", "Batches on that launch", _PARKED),
+_VARIABLES = CHANNELS | {
     "alpha_w": Variable(
         0,
         1000,
@@ -76,14 +63,20 @@ _LP_NOTES = {
 }
 
 
-def _conflicts(document: Mapping[str, Any], strategy: str) -> Iterator[str]:
+def _conflicts(document: Mapping[str, Any]) -> Iterator[str]:
+    strategy = fold(section_of(document, "problem").get("strategy", "dual"))
+    if strategy == "any":  # it needs what the widest strategy that it can take needs
+        is_flown = "auxiliary" in document
+        is_parked = "primary" in document and not (is_flown and has_polar_planes(document))
+        strategy = "dual" if is_valuation(document) or is_flown == is_parked else "direct" if is_flown else "indirect"
+    yield from on_strategy(document, strategy)
     of_planes = ("plane_fill_rate", "plane_availability", "slot_availability", "system_fill_rate")
     if section_of(document, "service").keys().isdisjoint(of_planes):
         yield (
             "service.plane_fill_rate: missing. Add it, such as 0.98, or give service.plane_availability, "
             "slot_availability or system_fill_rate."
         )
-    if fold(section_of(document, "problem").get("kind")) == "valuation" and strategy != "dual":
+    if is_valuation(document) and strategy != "dual":
         yield 'problem.strategy: a valuation prices the second of two channels. Set it to "dual".'
 
 
@@ -93,7 +86,7 @@ def _completed(allowed: tuple[str, ...], named: set[str]) -> tuple[str, tuple[st
     return strategy, variables(strategy)
 
 
-def _design_faults(design: Design) -> Iterator[str]:
+def _design_faults(instance: object, design: Design) -> Iterator[str]:
     if {"r1", "r2"} <= design.keys() and design["r2"] >= design["r1"]:
         yield "r2: the policy is defined only with r2 below r1 (reorder_gap). Lower r2."
 
@@ -127,6 +120,7 @@ STEADY: Vocabulary = Vocabulary(
     conflicts=_conflicts,
     completed=_completed,
     design_faults=_design_faults,
+    own_keys=("valuation.same_parking", "valuation.min_auxiliary_per_primary"),
 )
 DESIGN = tuple(_VARIABLES)
 SHARES = tuple(name for name, metric in METRICS.items() if metric.is_share)

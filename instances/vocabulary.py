@@ -6,14 +6,18 @@ it does not use is None in a design, NaN in a DataFrame, and 0 in the arrays of 
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NotRequired, TypedDict
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
+if TYPE_CHECKING:
+    from orbitspares.instances.schema import Instance
+
 Design = dict[str, Any]
 Metrics = dict[str, Any]  # None for one that the design does not have
 
+MAX_YEARS = 50  # of a horizon that ends
 PRICE = "c_auxiliary_musd"
 STRATEGIES = ("direct", "indirect", "dual")
 _SWITCHED_OFF = {"direct": "n_parking", "indirect": "q2"}
@@ -26,6 +30,7 @@ class Row(TypedDict):
     design: Design
     metrics: Metrics
     c_auxiliary_musd: NotRequired[float]
+    years: NotRequired[list[dict[str, Any]]]  # each year's service, on a horizon that ends
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,26 @@ class Variable:
     is_continuous: bool = False  # a range with no step is refined near the best designs
 
 
+_PARKED, _FLOWN = ("n_parking",), ("q2",)
+# The variables of the two channels, which the horizons share.
+CHANNELS = {
+    "n_parking": Variable(1, 200, "n", "Parking orbits", _PARKED, "orbits"),
+    "h_parking_km": Variable(100, 50_000, "h", "Their altitude", _PARKED, "km", is_whole=False),
+    "r1": Variable(
+        -100, 500, "r1_", "A plane orders from parking at this many spares, counting those on the way", _PARKED
+    ),
+    "r2": Variable(
+        -100, 500, "r2_", "A plane orders an auxiliary launch at this many spares; below 0 it is short", _FLOWN
+    ),
+    "q1": Variable(1, 1000, "q1_", "Satellites in an order from parking: one batch", _PARKED),
+    "q2": Variable(1, 1000, "q2_", "Satellites on an auxiliary launch", _FLOWN),
+    "k_r": Variable(
+        -100, 4999, "kr", "A parking orbit orders a launch at this many batches, with those on order", _PARKED
+    ),
+    "k_q": Variable(1, 1000, "kq", "Batches on that launch", _PARKED),
+}
+
+
 @dataclass(frozen=True)
 class Metric:
     """A metric, which is also a key of [limits]."""
@@ -55,6 +80,10 @@ class Metric:
     is_total: bool = False  # it adds up over the shells of a fleet
     is_shown: bool = True  # on the terminal and in the report, even if nothing is required of it
     at_zero_price: str = ""  # for a cost that rises with a valuation's price: the column that holds it at zero
+
+
+def _nothing(instance: "Instance", named: set[str]) -> Design:
+    return {}
 
 
 @dataclass(frozen=True)
@@ -76,11 +105,17 @@ class Vocabulary:
     objective: str  # its name in the model
     added_later: tuple[str, ...]  # the metrics that a table saved by an earlier release may lack
     lp_notes: Mapping[str, str]  # an LP file's header, by model and by topic
-    # The faults between the keys of an unchecked file, given its strategy.
-    conflicts: Callable[[Mapping[str, Any], str], Iterable[str]]
+    # The faults between the keys of an unchecked file.
+    conflicts: Callable[[Mapping[str, Any]], Iterable[str]]
     # The strategy and the variables of a design, given the strategies allowed and the variables that were named.
     completed: Callable[[tuple[str, ...], set[str]], tuple[str, tuple[str, ...]]]
-    design_faults: Callable[[Design], Iterable[str]]
+    design_faults: Callable[["Instance", Design], Iterable[str]]
+    # What a design that names these variables takes for one that it leaves out; and a design without what never acts.
+    if_omitted: Callable[["Instance", set[str]], Design] = _nothing
+    simplified: Callable[[Design], Design] = dict
+    own_keys: tuple[str, ...] = ()  # sections and keys that other horizons refuse, beside those of the names above
+    optional: tuple[str, ...] = ()  # the columns that a row may lack, whatever its strategy
+    default_strategy: str = "dual"
 
     @property
     def columns(self) -> dict[str, Variable | Metric]:
@@ -96,6 +131,12 @@ class Vocabulary:
     def discrete(self) -> tuple[str, ...]:
         """The variables in which two designs must differ to count as two plans."""
         return tuple(name for name, variable in self.variables.items() if not variable.is_continuous)
+
+    @property
+    def keys(self) -> set[str]:
+        """The keys and sections of a file that depend on the horizon, and that this one takes."""
+        parts = {"search": self.variables, "limits": self.metrics, "service": self.service}
+        return {*self.own_keys, *(f"{section}.{name}" for section, names in parts.items() for name in names)}
 
     def is_whole(self, name: str) -> bool:
         """Return whether a column holds whole numbers."""
@@ -119,6 +160,20 @@ class Vocabulary:
         for switch in column.needs if column else ():
             used = used & _is_on(rows, switch)
         return used
+
+
+def in_year(name: str, year: int) -> str:
+    """Return the name of a service's column, or of its constraint, in one year from 1."""
+    return f"{name}_year_{year}"
+
+
+def without_year(name: str) -> str:
+    """Undo `in_year`.
+
+    >>> without_year("plane_availability_year_12"), without_year("last_order_year")
+    ('plane_availability', 'last_order_year')
+    """
+    return name.partition("_year_")[0]
 
 
 def _is_on(rows: Any, switch: str) -> NDArray[np.bool_]:

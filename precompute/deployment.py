@@ -1,6 +1,6 @@
 """What it takes to put a shell and its first spares in orbit."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class DayOne(TypedDict):
     launches: float
     lost_launches: float
     cost_musd: float
+    ground_spares: NotRequired[int]  # built too, and stored
 
 
 def deployment_cost(instance: Instance, satellites: Array) -> Array:

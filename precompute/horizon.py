@@ -14,7 +14,7 @@ from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, strategy_of
 from orbitspares.precompute.columns import Columns, length
 from orbitspares.precompute.exclusive import imported
-from orbitspares.precompute.requirements import Requirement, Rule
+from orbitspares.precompute.requirements import Requirement, Rule, for_each_year
 from orbitspares.precompute.search.objectives import Coverage, Incumbents, Objective
 from orbitspares.precompute.search.reduction import NO_CAP, Criteria, Reduction, at_any_price
 from orbitspares.precompute.search.space import Space
@@ -46,6 +46,8 @@ class Horizon(Generic[OwnSpace]):
     refined: Callable[[Objective, OwnSpace, Columns], Columns]
     # What tabulates a series of instances that differ in prices alone.
     price_book: Callable[[Workers], Tabulator]
+    # Why the equations do not cover a design that the simulator can fly.
+    not_covered: Callable[[Design], str | None] = lambda _: None
     # The ranges of an earlier release, if a correction has since changed this instance's table.
     former_ranges: Callable[[Instance], Mapping[str, Range] | None] = lambda _: None
 
@@ -71,6 +73,11 @@ def requirements(instance: Instance) -> tuple[Requirement, ...]:
     return horizon_of(instance).requirements(instance)
 
 
+def model_requirements(instance: Instance) -> list[Requirement]:
+    """Return those as a model states them, with a constraint for each year."""
+    return for_each_year(requirements(instance), instance.years)
+
+
 def search_space(instance: Instance) -> Space:
     """Return the instance's space, or refuse one that is empty or past the limits."""
     space: Space = horizon_of(instance).space(instance)
@@ -90,7 +97,7 @@ def evaluate_design(instance: Instance, design: Design) -> Columns:
 
 def model_criteria(instance: Instance) -> Criteria:
     """Return the columns that the instance's own model uses."""
-    bounded = ((need.column, need.sense) for need in requirements(instance))
+    bounded = ((need.column, need.sense) for need in (*requirements(instance), *model_requirements(instance)))
     return frozenset({(vocabulary_of(instance).cost, "<="), *bounded})
 
 

@@ -1,5 +1,7 @@
 """Prices that the equations and the simulation share: of a launch, and the highest that a design can bear."""
 
+import math
+
 import numpy as np
 
 from orbitspares.instances.schema import Fleet, Instance, Launcher, vocabulary_of
@@ -10,6 +12,7 @@ RESOLUTION = 1e-8  # two costs must differ by this share, for a price that follo
 COST_KEYS = ("satellite_musd", "holding_musd_per_year", "fuel_musd_per_kg")
 PRICE_KEYS = (
     *(f"costs.{key}" for key in COST_KEYS),
+    *("ground.holding_musd_per_year", "ground.rebuild_musd"),
     *(f"{launcher}.{key}" for launcher in ("primary", "auxiliary") for key in ("launch_musd", "per_satellite_musd")),
 )
 
@@ -67,3 +70,10 @@ def is_lost_in_rounding(base: Array, launches: Array, ceiling: float, cap: float
     room = ceiling - base
     lost: Array = (np.abs(room) < RESOLUTION * ceiling) & (room - 1e-13 * ceiling < cap * launches)
     return lost
+
+
+def whole_price_load(launcher: Launcher) -> float:
+    """Return the load from which a launch costs its whole price."""
+    if launcher.per_satellite_musd is None or launcher.launch_musd == 0:
+        return 1.0
+    return launcher.launch_musd / launcher.per_satellite_musd if launcher.per_satellite_musd else math.inf

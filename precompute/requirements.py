@@ -1,12 +1,13 @@
 """The constraints of P_OR and P_VA, under the names that the docs, the model and the LP file share."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.vocabulary import in_year
 from orbitspares.precompute.columns import Array, Columns, length
 
 
@@ -65,6 +66,15 @@ def written_requirements(instance: Instance, own: Iterable[Requirement] = ()) ->
     if instance.is_valuation and instance.valuation.budget_musd is not None:
         found.append(Requirement("budget", names.cost, "<=", instance.valuation.budget_musd, "valuation.budget_musd"))
     return found + limits(instance.ceilings)
+
+
+def for_each_year(required: Iterable[Requirement], years: int) -> list[Requirement]:
+    """Return the requirements with one for each year in place of each on service. With no years, they stay."""
+    found = []
+    for need in required:
+        each = [replace(need, name=in_year(need.name, y), column=in_year(need.column, y)) for y in range(1, years + 1)]
+        found += each if years and need.is_service else [need]
+    return found
 
 
 def meets(rows: Columns, required: Iterable[Requirement] = (), rules: Mapping[str, Rule] | None = None) -> Array:

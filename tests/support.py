@@ -149,3 +149,11 @@ def best_price(instance):
     if price.empty:
         return None
     return price.max(), (rows.tessac_musd + sold * price)[price.index[price == price.max()]].min()
+
+
+LIFE_CYCLES = DATA / "lifecycle"
+LIFE_REFERENCE = json.loads((LIFE_CYCLES / "reference.json").read_text())
+
+
+def life_cycle(name, changes=None):
+    return orbitspares.load(LIFE_CYCLES / f"{name.removesuffix('.toml')}.toml", changes)

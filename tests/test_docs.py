@@ -11,6 +11,7 @@ from support import ROOT
 
 import orbitspares
 from orbitspares.instances.faults import known_keys
+from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import DESIGN, METRICS
 from orbitspares.solvers.catalogue import CATALOGUE
@@ -96,10 +97,11 @@ def test_the_instance_page_lists_every_key_with_its_default():
     ("page", "names"),
     [
         ("commands", [*DESIGN, *METRICS]),
+        ("lifecycle", list(LIFECYCLE.columns)),
         ("python", orbitspares.__all__),
         ("solvers", [word for name, row in CATALOGUE.items() for word in (name, *row.zero_gap, row.time_option)]),
     ],
-    ids=["commands", "python", "solvers"],
+    ids=["commands", "lifecycle", "python", "solvers"],
 )
 def test_a_page_names_all_that_the_code_has(page, names):
     assert [name for name in names if not re.search(rf"[`=]{name}\b", text(page))] == []

@@ -12,7 +12,14 @@ from orbitspares.instances import horizons
 from orbitspares.instances.design import read_design, spelt
 from orbitspares.instances.schema import vocabulary_of
 from orbitspares.precompute.columns import length, stack
-from orbitspares.precompute.horizon import evaluate_design, horizon_of, model_objective, requirements, search_space
+from orbitspares.precompute.horizon import (
+    evaluate_design,
+    horizon_of,
+    model_objective,
+    model_requirements,
+    requirements,
+    search_space,
+)
 from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.simulation.simulator import simulator_of
@@ -20,7 +27,10 @@ from orbitspares.precompute.tables.rows import row_at, table_columns
 from orbitspares.presentation.narrator import narrator_of
 
 # For each horizon, an instance with a few feasible designs.
-SMALL = {"steady": load("case2", TINY | {"problem.strategy": "any", "search.r2": [-2, 1, 3]})}
+SMALL = {
+    "steady": load("case2", TINY | {"problem.strategy": "any", "search.r2": [-2, 1, 3]}),
+    "lifecycle": load("oneweb-lifecycle", {"search": {"plane_spares": [2, 6], "ground_spares": [0, 19], "r2": [0, 1]}}),
+}
 
 
 @pytest.fixture(params=horizons.HORIZONS, ids=lambda names: names.name)
@@ -75,7 +85,7 @@ def test_the_road_ends_at_its_cheapest_row(instance, rows, tmp_path):
     assert orbitspares.write_table(instance, tmp_path / "t.csv") == length(rows)
     assert orbitspares.solve(instance, table=tmp_path / "t.csv").design == result.design
     orbitspares.build(instance).export(tmp_path / "m.lp")
-    assert all(f"\n{need.name}:" in (tmp_path / "m.lp").read_text() for need in requirements(instance))
+    assert all(f"\n{need.name}:" in (tmp_path / "m.lp").read_text() for need in model_requirements(instance))
 
 
 def test_its_simulation_agrees_with_its_equations(instance, rows):

@@ -11,7 +11,7 @@ TOP_LEVEL = ["instances", "precompute", "formulation", "solvers"]
 LAYERS = [
     "instances",
     "precompute",
-    *(f"precompute.{name}" for name in ("search", "horizon", "tables", "simulation", "steady")),
+    *(f"precompute.{name}" for name in ("search", "horizon", "tables", "simulation", "steady", "lifecycle")),
     "formulation",
     "solvers",
     *("advice", "planning", "verification", "studies", "presentation", "cli"),

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from orbitspares.advice.notices import Notice, notices
-from orbitspares.instances.derived import is_polar, strategies
+from orbitspares.instances.derived import strategies
 from orbitspares.instances.schema import Instance
+from orbitspares.instances.unchecked import is_polar
 from orbitspares.instances.vocabulary import Design, strategy_of
 from orbitspares.precompute.orbits import route
 

@@ -21,8 +21,7 @@ def simulate(
     from orbitspares.cli.screens import show
     from orbitspares.cli.terminal import say, say_json
     from orbitspares.instances.design import spelt
-    from orbitspares.instances.schema import vocabulary_of
-    from orbitspares.presentation.outline import Section, simulation, violations
+    from orbitspares.presentation.outline import after_simulating
 
     given = loaded(instance, settings, searched=design is None)
     with working(jobs, scheduler) as workers:
@@ -30,5 +29,4 @@ def simulate(
     if as_json:
         return say_json(found)
     say(found["name"], f"Design: {spelt(found['design'])}")
-    runs_shown = simulation(vocabulary_of(given), f"Under the {found['rule']} rule", found)
-    return show([Section("Warnings", found["warnings"]), violations(found["violation_details"]), runs_shown])
+    return show(after_simulating(given.shells[0], found))

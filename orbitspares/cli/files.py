@@ -58,12 +58,13 @@ def export(
 def new(
     file: Annotated[Path | None, typer.Argument(metavar="[FILE.toml]", help="Left out, it is printed.")] = None,
     output: Annotated[Path | None, typer.Option("-o", "--output", hidden=True)] = None,
+    like: Annotated[str | None, typer.Option(metavar="NAME", help="Start from this instance of `list`.")] = None,
 ) -> None:
     """Write a commented instance file to start from."""
     from orbitspares.cli.terminal import say
-    from orbitspares.instances.reader import STARTER
+    from orbitspares.instances.reader import starting_text
 
-    text, file = STARTER.read_text(encoding="utf-8"), file or output
+    text, file = starting_text(like), file or output
     if file is None:
         return say(text.rstrip())
     check_output(file)

@@ -55,7 +55,7 @@ def forecast(
     instance: options.InstanceName,
     settings: options.Settings = None,
     design: options.Design = None,
-    years: Annotated[int, typer.Option(metavar="Y", help="Years from deployment.")] = 15,
+    years: options.YearsAhead = 15,
     runs: options.Runs = 200,
     at_least: Annotated[
         int | None, typer.Option(metavar="K", help="Give each year's chance that K satellites work throughout.")

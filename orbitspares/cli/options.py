@@ -5,6 +5,14 @@ from typing import Annotated
 
 import typer
 
+from orbitspares.precompute.simulation.settings import Default
+
+
+def _marked_if_default(context: typer.Context, parameter: typer.CallbackParam, value: int) -> int:
+    source = context.get_parameter_source(parameter.name or "")
+    return Default(value) if source and source.name == "DEFAULT" else value
+
+
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A TOML or JSON file, or a name from `list`.")]
 Settings = Annotated[
     list[str] | None,
@@ -17,8 +25,18 @@ NoReduce = Annotated[bool, typer.Option("--no-reduce", help="Give the model ever
 Rule = Annotated[
     str, typer.Option(metavar="position|one-at-a-time", help="Whether a simulated plane's orders may overlap.")
 ]
-Runs = Annotated[int, typer.Option(metavar="N", help="Independent runs.")]
-Years = Annotated[int, typer.Option(metavar="Y", help="Years in each run, after its warm-up.")]
+Runs = Annotated[
+    int,
+    typer.Option(
+        metavar="N", callback=_marked_if_default, help="Independent runs. A life cycle takes more by default."
+    ),
+]
+Years = Annotated[
+    int, typer.Option(metavar="Y", callback=_marked_if_default, help="Years in each run, after its warm-up.")
+]
+YearsAhead = Annotated[
+    int, typer.Option(metavar="Y", callback=_marked_if_default, help="Years from deployment. A life cycle has its own.")
+]
 Design = Annotated[str | None, typer.Option(metavar="NAME=VALUE,...", help="As in `evaluate`. Default: the optimum.")]
 Seed = Annotated[int, typer.Option(metavar="S", help="Seed of the simulation.")]
 Csv = Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.csv", help="Also write the table.")]

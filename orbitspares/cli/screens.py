@@ -6,8 +6,9 @@ from orbitspares.cli.terminal import say_json, say_list, say_table, say_text
 from orbitspares.planning.results import Result
 from orbitspares.presentation import outline
 from orbitspares.presentation.outline import Section
+from orbitspares.presentation.years import BAR_HEADING
 
-_WORDS = ("", "Metric", "Required", "Strategy")  # the headings of columns that are not numbers
+_WORDS = ("", "Metric", "Required", "Strategy", BAR_HEADING)  # the headings of columns that are not numbers
 
 
 def show_result(result: Result, *, as_json: bool) -> None:
@@ -15,7 +16,7 @@ def show_result(result: Result, *, as_json: bool) -> None:
     if as_json:
         say_json(result.as_dict())
         return
-    say_text(result.instance.title, outline.headline(result))
+    say_text(result.instance.title, *outline.lead(result))
     show([*outline.decision(result), Section("Warnings", outline.cautions(result)), *outline.evidence(result)])
 
 

@@ -17,7 +17,7 @@ from rich.text import Text
 from orbitspares.instances.errors import InputError
 
 _NARROWEST_TEXT = 18
-_PLAIN_SIGNS = str.maketrans({"·": "*", "─": "-", "−": "-"})
+_PLAIN_SIGNS = str.maketrans({"█": "#", "·": "*", "─": "-", "−": "-"})
 
 
 def say(*lines: str) -> None:

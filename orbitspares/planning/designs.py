@@ -18,7 +18,7 @@ from orbitspares.instances.errors import faults_in
 from orbitspares.instances.files import TABLE_SUFFIXES, check_output
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Row
+from orbitspares.instances.vocabulary import Design, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate, by_the_equations
 from orbitspares.planning.results import RESULT_FORMAT, Json, Result, cost_of
 from orbitspares.planning.shell import answer, with_reference
@@ -80,9 +80,9 @@ def evaluate(source: Source, design: str | Mapping[str, Any], *, gap: bool = Fal
 
 def evaluation(instance: Instance, design: str | Mapping[str, Any], *, gap: bool = False) -> Evaluation:
     """Read a design and evaluate it. The optimum of a valuation is taken at its listed price."""
-    read = read_design(instance, design, partial(horizon_of(instance).default_ranges, instance))
-    if "n_parking" in read and (faults := trip_faults(instance, read["n_parking"], [read["h_parking_km"]])):
-        raise faults_in(instance.origin.label, faults)
+    read = _read(instance, design)
+    if reason := horizon_of(instance).not_covered(read):
+        raise faults_in("--design", [f"{reason}. Use `simulate`, which flies any plan."])
     rows = evaluate_design(instance, read)
     row = row_at(instance, rows)
     notes, rates = adviser_of(instance).on_equations(instance, row), by_the_equations(instance, read)
@@ -90,11 +90,32 @@ def evaluation(instance: Instance, design: str | Mapping[str, Any], *, gap: bool
     return Evaluation(instance, row, dict(_violations(instance, rows)), notes, rates, optimum)
 
 
-def _violations(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
-    horizon = horizon_of(instance)
-    for name, rule in horizon.structure(instance, rows).items():
+def to_simulate(instance: Instance, design: str | Mapping[str, Any]) -> Evaluation:
+    """Return a design's evaluation. One that the equations do not cover has no metrics."""
+    read, names = _read(instance, design), vocabulary_of(instance)
+    if not horizon_of(instance).not_covered(read):
+        return evaluation(instance, read)
+    row = Row(strategy=strategy_of(read), design=dict.fromkeys(names.variables) | read, metrics={})
+    broken = dict(_broken_rules(instance, {name: np.array([read.get(name, 0)]) for name in names.variables}))
+    return Evaluation(instance, row, broken, adviser_of(instance).on_simulated(instance, row), None, None)
+
+
+def _read(instance: Instance, design: str | Mapping[str, Any]) -> Design:
+    read = read_design(instance, design, partial(horizon_of(instance).default_ranges, instance))
+    if "n_parking" in read and (faults := trip_faults(instance, read["n_parking"], [read["h_parking_km"]])):
+        raise faults_in(instance.origin.label, faults)
+    return read
+
+
+def _broken_rules(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
+    for name, rule in horizon_of(instance).structure(instance, rows).items():
         if (rule.left > rule.right).any():
             yield name, rule.if_broken.format(rule.left.item(), np.asarray(rule.right).item())
+
+
+def _violations(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
+    horizon = horizon_of(instance)
+    yield from _broken_rules(instance, rows)
     for need in horizon.requirements(instance):
         value = rows[need.column][0]
         if vocabulary_of(instance).uses(rows, need.column) and not need.met(value):

@@ -79,6 +79,7 @@ class Result:
     simulation: Json | None = None  # its rule, seed, runs, years, outages and yearly cost
     optimum: Json | None = None  # the proven optimum of the equations, as it simulates
 
+    years: list[Json] = field(default_factory=list)  # each year's service, on a horizon that ends
     closest: Row | None = None  # if nothing is verified: the design that came nearest, with its simulated metrics
     # Of a verification whose optimum did not hold: the design that did, in the shape of a recommendation.
     fallback: "Result | None" = field(default=None, repr=False, compare=False)
@@ -106,7 +107,7 @@ class Result:
         return {"format": RESULT_FORMAT, "name": self.instance.title, "status": None, "strategy": None} | kept
 
     def plot(self, path: str | None = None) -> Any:
-        """Return a Matplotlib figure of the costs. With a path, also write it as .png or .svg."""
+        """Return a Matplotlib figure of the costs, or of the service by year. A path gets it as .png or .svg."""
         return imported("presentation.plotting").plot(self, path)
 
     def __repr__(self) -> str:
@@ -140,7 +141,10 @@ def row_of(result: Result) -> Row | None:
     """Return one shell's design with its metrics, if it has one."""
     if not (result.design and result.metrics):
         return None
-    return Row(strategy=strategy_of(result.design), design=result.design, metrics=result.metrics)
+    row = Row(strategy=strategy_of(result.design), design=result.design, metrics=result.metrics)
+    if result.years:
+        row["years"] = result.years
+    return row
 
 
 def cost_of(result: Result) -> float:

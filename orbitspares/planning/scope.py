@@ -11,6 +11,8 @@ from orbitspares.precompute.tables.rows import table_columns
 MODEL_ROWS = 20_000
 _VALUATION_ROWS = 5_000  # each has a second variable, and a constraint of its own
 _ANSWER_ROWS = 1_000  # where many designs are nearly as good, and nobody will edit the model
+_YEARLY_ROWS = 2_000  # each has a coefficient in every year's constraint
+_YEARLY_ANSWER_ROWS = 200
 _SENSES = {"<=": ("<=",), ">=": (">=",), "==": ("<=", ">=")}
 
 
@@ -38,6 +40,8 @@ def to_answer(instance: Instance | Fleet, licence_limit: int | None, *, reduce: 
     """Return the scope of a model that is solved as it is built."""
     is_plain = all(shell.strategy != "any" and not shell.is_extended for shell in instance.shells)
     wanted = _default_rows(instance) if is_plain else _ANSWER_ROWS
+    if instance.shells[0].years:
+        wanted = _YEARLY_ANSWER_ROWS
     return Scope(reduce, max_rows=min(wanted, rows_within(licence_limit or NO_CAP, instance)) if reduce else NO_CAP)
 
 
@@ -49,6 +53,8 @@ def rows_within(variables: int, instance: Instance | Fleet) -> int:
 
 
 def _default_rows(instance: Instance | Fleet) -> int:
+    if instance.shells[0].years:
+        return _YEARLY_ROWS
     return _VALUATION_ROWS if isinstance(instance, Instance) and instance.is_valuation else MODEL_ROWS
 
 

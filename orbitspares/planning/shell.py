@@ -16,7 +16,7 @@ from orbitspares.planning.estimated_rate import by_the_equations
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import NotOptimal, Proof, Result, cost_of
 from orbitspares.precompute.columns import Columns, distinct, length, take
-from orbitspares.precompute.horizon import model_criteria, requirements, search_space
+from orbitspares.precompute.horizon import model_criteria, model_requirements, search_space
 from orbitspares.precompute.prices import at_price, with_auxiliary_price
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
@@ -38,7 +38,7 @@ class ShellMip(Mip):
             model = valuation_model(instance, table, found.criteria, cut=found.cut)
         else:
             names = vocabulary_of(instance)
-            model = replenishment_model(names, requirements(instance), table, found.criteria, cut=found.cut)
+            model = replenishment_model(names, model_requirements(instance), table, found.criteria, cut=found.cut)
         super().__init__(instance, model)
         self._shell, self._found, self._reference = instance, found, reference
 
@@ -70,7 +70,14 @@ def _on_price(instance: Instance, row: Columns) -> Iterator[Notice]:
             f"The price is at its cap of {instance.valuation.max_price_musd:g} M$, and this is the cheapest design "
             "at that price. Raise valuation.max_price_musd to see how high it could go.",
         )
-    if (launches := row[vocabulary_of(instance).launches_sold][0]) < 0.01:
+    launches = row[vocabulary_of(instance).launches_sold][0]
+    if instance.years and launches < 0.5:
+        yield Notice(
+            "seldom_launches",
+            f"This plan buys {launches:.2g} auxiliary launches in a life on average, at present value. So its price is "
+            "that of an insurance, and says little about a market. Lower search.plane_spares to see a plan with more.",
+        )
+    elif launches < 0.01:
         yield Notice(
             "seldom_launches",
             f"This design buys an auxiliary launch less than once a century ({launches:.2g} a year), so its price "
@@ -92,7 +99,7 @@ def with_design(instance: Instance, found: Tabulation, solution: Solution, row: 
     rates = by_the_equations(priced, chosen["design"])
     adviser = adviser_of(instance)
     notes = [
-        *_on_search(found, solution),
+        *_on_search(instance, found, solution),
         *adviser.on_equations(instance, chosen),
         *adviser.on_edges(instance, found.space, chosen),
     ]
@@ -105,11 +112,11 @@ def without_design(instance: Instance, found: Tabulation, solution: Solution, re
     """Return the result that picks no row."""
     if found.unpriced and not length(found.rows):
         solution = replace(solution, status="unproven", reason="no design that can be priced is feasible")
-    notes = [*_on_search(found, solution), *adviser_of(instance).on_equations(instance, None)]
+    notes = [*_on_search(instance, found, solution), *adviser_of(instance).on_equations(instance, None)]
     return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, reference=reference)
 
 
-def _on_search(found: Tabulation, solution: Solution) -> Iterator[Notice]:
+def _on_search(instance: Instance, found: Tabulation, solution: Solution) -> Iterator[Notice]:
     yield from unproven_note(solution)
     yield from notices("left_out", found.space.notes)
     if found.unpriced:
@@ -117,7 +124,7 @@ def _on_search(found: Tabulation, solution: Solution) -> Iterator[Notice]:
             "unpriced",
             f"Left out: {found.unpriced:,} of the designs, which launch too seldom to price. All that they could pay "
             "is under a hundred-millionth of the budget, and is lost in its rounding. They might bear a higher price. "
-            "Raise search.r2 or valuation.min_auxiliary_per_primary to do without them.",
+            f"Raise search.r2{'' if instance.years else ' or valuation.min_auxiliary_per_primary'} to do without them.",
         )
 
 
@@ -173,7 +180,7 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
     if reference.status != "optimal" or not reference.design or not reference.metrics:
         note = (
             f"The valuation's reference, {title}, is {reference.status}. Mend that, or give "
-            "valuation.budget_musd and leave out valuation.same_parking."
+            f"valuation.budget_musd{'' if instance.years else ' and leave out valuation.same_parking'}."
         )
         raise NotOptimal(
             Result(
@@ -184,7 +191,7 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
                 reference=reference,
             )
         )
-    changes: dict[str, Any] = {"valuation.same_parking": False}
+    changes: dict[str, Any] = {"valuation.same_parking": None if instance.years else False}
     if terms.budget_musd is None:
         changes["valuation.budget_musd"] = cost_of(reference)
     if terms.same_parking:

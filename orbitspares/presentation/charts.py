@@ -11,8 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from orbitspares.instances.horizons import vocabulary_with
 from orbitspares.instances.lives import Life
 from orbitspares.instances.vocabulary import PRICE, Metrics, Vocabulary
-from orbitspares.planning.results import Json
+from orbitspares.planning.results import Json, Result
 from orbitspares.presentation.drawing import GREEN, GREY, ORANGE, VERMILION, name_chart
+from orbitspares.presentation.years import required_services, service_label
 
 _MARKERS = "osD^v<>"
 _UNITS = {"musd_per_year": "M$/yr", "musd_per_kg": "M$/kg", "musd": "M$"}
@@ -82,6 +83,22 @@ def cost_split(metrics: Metrics, figure: Figure, title: str = "") -> None:
     axes.margins(x=0.18)
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
+
+
+def service_by_year(result: Result, figure: Figure, title: str = "") -> None:
+    """Each required service in each year, over its requirement."""
+    needs, years = required_services(result.shell), [each["year"] for each in result.years]
+    figure.set_figheight(1.0 + 2.2 * len(needs))
+    if title:
+        figure.suptitle(textwrap.shorten(title, 75))
+    for axes, need in zip(figure.subplots(len(needs), sharex=True, squeeze=False)[:, 0], needs, strict=True):
+        axes.plot(years, [100 * each[need.column] for each in result.years], marker="o", markersize=4)
+        axes.axhline(100 * need.bound, color=VERMILION, linestyle="--", linewidth=1)
+        place = {"xycoords": axes.get_yaxis_transform(), "xytext": (0, 3), "textcoords": "offset points"}
+        axes.annotate("required", (0.01, 100 * need.bound), color=VERMILION, fontsize="small", **place)
+        axes.set_ylabel(textwrap.fill(f"{service_label(result.shell, need)} (%)", 24))
+    axes.set_xlabel("Year")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
 def forecast(table: pd.DataFrame, figure: Figure) -> None:

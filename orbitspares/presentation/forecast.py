@@ -12,9 +12,10 @@ def day_one_line(day_one: Mapping[str, Any]) -> str:
     launches = counted(round(day_one["launches"] - day_one["lost_launches"]), "launch")
     if day_one["lost_launches"]:
         launches += f" and {number('', day_one['lost_launches'])} more that are lost on average"
+    stored = f" and store {day_one['ground_spares']:,} more," if day_one.get("ground_spares") else ""
     return (
         f"Day one: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
-        f"spares, on {launches}, for {day_one['cost_musd']:,.0f} M$."
+        f"spares, on {launches},{stored} for {day_one['cost_musd']:,.0f} M$."
     )
 
 
@@ -46,7 +47,9 @@ def forecast_sections(facts: Mapping[Any, Any], *, with_day_one: bool = True) ->
         f"Day one and {counted(len(rows), 'year')} together: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to "
         f"{total['high']:,.0f} in nine runs of ten."
     )
-    key = [f"Each is the mean of {facts['runs']} runs, with the 5th and 95th percentile; for slots filled, the 5th."]
+    if present := facts["total"].get("present_value_musd"):
+        budget.append("At present value: {mean:,.0f} M$, and from {low:,.0f} to {high:,.0f}.".format(**present))
+    key = [f"Each is the mean of {facts['runs']:,} runs, with the 5th and 95th percentile; for slots filled, the 5th."]
     if any(row["slot_availability"]["low"] > row["slot_availability"]["mean"] + 1e-4 for row in facts["years"]):
         key.append("A rare outage can pull the mean below that.")
     if at_least:

@@ -14,8 +14,9 @@ class Narrator:
 
     policy: Callable[[Instance, Design], list[str]]  # the rules that an operator follows
     outcome: Callable[[Metrics], list[str]]  # what a policy gives and takes, in words that need no legend
-    equations: Callable[[Instance | Fleet], str]  # which equations a proof is by
+    claim: Callable[[Instance | Fleet], str]  # what a proof shows
     terms: Mapping[str, str]  # for the report's legend
+    leads_with_policy: bool = False  # whether an answer opens with the policy, as one paragraph
 
 
 def narrator_of(instance: Instance | Fleet) -> Narrator:

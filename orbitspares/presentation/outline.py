@@ -15,6 +15,7 @@ from orbitspares.planning.estimated_rate import EstimatedRate
 from orbitspares.planning.results import Json, Result, cost_of
 from orbitspares.presentation import simulated, wording
 from orbitspares.presentation.narrator import narrator_of
+from orbitspares.presentation.years import service_table
 
 _RULES = {
     "position": "a plane may have several batches on the way",
@@ -35,6 +36,14 @@ def to_fly(result: Result) -> Result:
     return result.fallback or result
 
 
+def lead(result: Result) -> list[str]:
+    """Return what an answer opens with: the policy if its horizon leads with that, and the headline."""
+    flown, narrator = to_fly(result), narrator_of(result.instance)
+    if narrator.leads_with_policy and flown.design:
+        return [" ".join(narrator.policy(flown.shell, flown.design)), headline(result)]
+    return [headline(result)]
+
+
 def headline(result: Result) -> str:
     """Return the status and the objective in one sentence."""
     flown, names = to_fly(result), vocabulary_of(result.instance)
@@ -50,8 +59,7 @@ def headline(result: Result) -> str:
     if result.verification and result.verification["status"] != "verified":
         return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
     if result.status == "optimal":
-        equations = narrator_of(result.instance).equations(result.instance)
-        return f"Optimal: {wording.objective(result)}. By {equations}, no design in the ranges is better."
+        return f"Optimal: {wording.objective(result)}. {narrator_of(result.instance).claim(result.instance)}"
     return f"Unproven, the best found: {wording.objective(result)}. The bound is {result.proof['bound']:,.3f}."
 
 
@@ -59,12 +67,15 @@ def decision(result: Result) -> list[Section]:
     """Return what to do, and what that gives."""
     flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
     names = vocabulary_of(result.instance)
-    if flown.design:
+    if flown.design and not narrator_of(result.instance).leads_with_policy:
         sections.append(policy(flown.shell, flown.design))
     if flown.simulated:
         sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
     elif flown.design and flown.metrics:
         sections.append(Section("What it gives, by the equations", narrator_of(flown.instance).outcome(flown.metrics)))
+    if flown.years and flown.design:
+        sections.append(Section("Service by year", table=service_table(flown.shell, flown.years)))
+        sections.append(Section("", [f"{AS_DESIGN}{spelt(flown.design)}"]))
     if near := result.closest:
         sections.append(
             Section("The closest design, which is not verified", policy(result.shell, near["design"]).lines)
@@ -168,6 +179,21 @@ def evaluated(found: Evaluation) -> list[Section]:
         *other_rates(vocabulary_of(instance), found.estimated_rate),
         Section("Warnings", with_advice_once(found.warnings, "Check the design with `simulate`")),
         Section("By the equations", table=wording.metrics_table(instance, found.row["metrics"])),
+        Section("Service by year", table=service_table(instance, found.row.get("years", []))),
+    ]
+
+
+def after_simulating(instance: Instance, found: Json) -> list[Section]:
+    """Return what `simulate` shows."""
+    years = found["years"] if instance.years else []
+    is_modelled = not years or years[0]["equations"] is not None
+    title = "In simulation" if years else f"Under the {found['rule']} rule"
+    runs = found | {"years": instance.years or found["years"]}
+    return [
+        Section("Warnings", found["warnings"]),
+        violations(found["violation_details"]),
+        simulation(vocabulary_of(instance), title, runs, with_model=is_modelled),
+        Section("Service by year, in simulation", table=service_table(instance, years)),
     ]
 
 
@@ -179,7 +205,7 @@ def violations(details: Mapping[str, str]) -> Section:
 def simulation(names: Vocabulary, title: str, runs: Json, *, with_model: bool = True) -> Section:
     """Return a simulation's estimates."""
     table = simulated.simulation_table(names, runs, with_model=with_model)
-    return Section(f"{title}: {runs['runs']} runs of {runs['years']:,} years", table=table)
+    return Section(f"{title}: {runs['runs']:,} runs of {runs['years']:,} years", table=table)
 
 
 def _filled(sections: list[Section]) -> list[Section]:

@@ -33,7 +33,7 @@ def result_summary(result: Result, *, as_html: bool) -> str:
     sections = outline.decision(result)
     if result.warnings:
         sections.append(outline.Section("Warnings", outline.cautions(result)))
-    return summary(result.instance.title, outline.headline(result), sections, as_html=as_html)
+    return summary(result.instance.title, " ".join(outline.lead(result)), sections, as_html=as_html)
 
 
 def problem_summary(title: str, formulation: Formulation, *, as_html: bool) -> str:

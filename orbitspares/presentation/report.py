@@ -41,11 +41,13 @@ def _inputs(instance: Instance) -> wording.Table:
     """Return every value in use. The proof lists the search ranges."""
     unused = {name for name in ("primary", "auxiliary") if name not in instance.model_fields_set}
     unused |= {"auxiliary"} if instance.strategy == "indirect" else set()
+    unused |= set() if instance.years else {"lifecycle", "ground"}
     unused |= {"format", "name", "search", *(() if instance.is_valuation else ("valuation",))}
     rows = [
         [f"{section}.{key}", f"{value:.10g}" if isinstance(value, float) else str(value)]
         for section, values in instance.model_dump(exclude=unused, exclude_none=True).items()
         for key, value in values.items()
         if key != "same_parking"  # by now it has been carried out
+        if not (instance.years and key in ("model", "stock_formula", "min_auxiliary_per_primary"))
     ]
     return ["Key", "Value"], rows

@@ -38,8 +38,9 @@ def simulation_table(names: Vocabulary, simulation: Json, *, with_model: bool = 
         if (found := simulation["simulated"][name] if name in names.metrics else simulation["outages"][name])
         and is_worth_showing(name, found["mean"])
     ]
-    year = simulation["yearly_cost_musd"]
-    rows.append(["A year's cost, 5th to 95th percentile", "-", "-", f"{year['p5']:,.1f} to {year['p95']:,.1f}"])
+    has_end = "present_value_musd" in simulation
+    label, key = ("Present value", "present_value_musd") if has_end else ("A year's cost", "yearly_cost_musd")
+    rows.append([f"{label}, 5th to 95th percentile", "-", "-", "{p5:,.1f} to {p95:,.1f}".format(**simulation[key])])
     table = [["Metric", "Model", "Simulated", "95% interval"], *rows]
     headings, *rows = table if with_model else [[row[0], *row[2:]] for row in table]
     return headings, rows

@@ -40,6 +40,8 @@ def number(metric: str, value: float | None) -> str:
         if value > 0.999999:
             return "100%" if value >= 1 else ">99.9999%"
         return f"{value:.{2 if value < 0.999 else 3 if value < 0.9999 else 4}%}"
+    if metric == "satellites_built":
+        return f"{value:,.0f}"
     if metric in OBJECTIVES:  # a proof tells designs apart by less than the inputs are known
         return f"{value:,.3f}"
     if abs(value) >= 10:

@@ -20,12 +20,13 @@ from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.simulation.estimates import Estimate
 from orbitspares.precompute.simulation.experiment import Experiment
-from orbitspares.precompute.simulation.settings import check_effort, read_rule
+from orbitspares.precompute.simulation.settings import FORECAST_RUNS, FORECAST_YEARS, Default, check_effort, check_lives
 from orbitspares.precompute.simulation.simulator import simulator_of
 from orbitspares.precompute.workers import Workers
-from orbitspares.verification.simulate import design_or_optimum
+from orbitspares.verification.simulate import design_or_optimum, rule_for
 
 MAX_YEARS = 200
+_LIVES = 4000
 _PURPOSE = 6  # in the seed
 _SUMMED = ("failures", "retirements", "launches", "cost_musd")
 
@@ -34,8 +35,8 @@ def forecast(
     source: Source,
     design: str | Mapping[str, Any] | None = None,
     *,
-    years: int = 15,
-    runs: int = 200,
+    years: int = FORECAST_YEARS,
+    runs: int = FORECAST_RUNS,
     at_least: int | None = None,
     roster: str | os.PathLike[str] | None = None,
     where: Where = None,
@@ -50,12 +51,17 @@ def forecast(
     `attrs` holds the command's JSON, with `day_one` and `total`.
 
     design: as in `simulate`; by default the optimum.
+    years, runs: a life cycle runs for its own years, and 4,000 times by default.
     at_least: also give the chance that so many satellites work throughout each year.
     roster: start from these satellites and their ages. `where`, `as_of` and `dates` are as in `fit`.
     """
-    instance, rule, workers = load_shell(source, "forecast"), read_rule(rule), workers or Workers()
+    instance, workers = load_shell(source, "forecast" if roster is None else "--roster"), workers or Workers()
+    rule = rule_for(instance, rule)
+    if instance.years:
+        check_lives(runs, years, instance.years)
+        runs, years = _LIVES if isinstance(runs, Default) else runs, instance.years
     check_effort(runs, years, seed)
-    slots = instance.constellation.planes * instance.constellation.satellites_per_plane
+    slots = instance.slots
     if years > MAX_YEARS:
         raise InputError(f"--years: {years} is out of range. Give at most {MAX_YEARS}; `simulate` has the long run.")
     if at_least is not None and not 1 <= at_least <= slots:
@@ -76,11 +82,11 @@ def forecast(
         row: Json = {"year": year + 1} | {name: _spread(values[:, year]) for name, values in series.items()}
         if at_least is not None:
             row["at_least"] = float((slots - tallies[:, year, t.MOST_SHORT] >= at_least).mean())
-        rows.append(row | {"misses": _misses(experiment, tallies[:, year : year + 1])})
+        rows.append(row | {"misses": _misses(experiment, tallies, year + 1)})
     notes = [*_on_misses(rows), *notices("input", read)]
     if reason := experiment.instability(tallies[:, :0]):
         notes.append(Notice("unstable", f"This design is not stable in the long run: {reason}."))
-    if instance.satellite.design_life_years is None:
+    if instance.satellite.design_life_years is None and not instance.years:
         text = "No satellite is ever retired here. If yours are, set satellite.design_life_years."
         notes.append(Notice("no_retirement", text))
     if years_seen := instance.satellite.observed_satellite_years:
@@ -98,13 +104,15 @@ def forecast(
         **price,
         "rule": rule,
         "seed": seed,
-        "runs": runs,
+        "runs": int(runs),
         "at_least": at_least,
         "day_one": deployment.day_one,
         "years": rows,
         "total": {name: _spread(series[name].sum(axis=1) + on_day_one.get(name, 0)) for name in _SUMMED},
         "warnings": [*notes, *adviser_of(instance).on_simulated(model.instance, model.row)],
     }
+    if instance.years:
+        table.attrs["total"]["present_value_musd"] = _spread(experiment.metrics(tallies)[vocabulary_of(instance).cost])
     return table
 
 
@@ -141,9 +149,9 @@ def _spread(values: Array) -> Estimate:
     return Estimate(mean=float(values.mean()), low=low, high=high)
 
 
-def _misses(experiment: Experiment, tallies: Array) -> list[str]:
+def _misses(experiment: Experiment, tallies: Array, year: int) -> list[str]:
     """Return the requirements that one year's mean breaks, beyond the noise of the runs."""
-    seen, names = experiment.estimates(tallies, tail=0.01), vocabulary_of(experiment.instance)
+    seen, names = experiment.in_year(tallies, year, tail=0.01), vocabulary_of(experiment.instance)
     return [
         need.name
         for need in stated_requirements(experiment.instance)

@@ -154,7 +154,7 @@ def _kinks(shell: Instance, key: str) -> list[float]:
     """Return the values of a price at which some load turns from paying by the satellite to paying in full."""
     section, _, name = key.partition(".")
     launcher = getattr(shell, section)
-    if section == "costs" or launcher.per_satellite_musd is None:
+    if section not in ("primary", "auxiliary") or launcher.per_satellite_musd is None:
         return []
     loads = range(1, launcher.capacity + 1)
     return [launcher.per_satellite_musd * n if name == "launch_musd" else launcher.launch_musd / n for n in loads]

@@ -1,6 +1,5 @@
 """Confirm a design on random numbers that played no part in choosing it."""
 
-import math
 from dataclasses import dataclass
 
 from orbitspares.advice.adviser import adviser_of
@@ -10,14 +9,12 @@ from orbitspares.planning.results import Result
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.simulation.estimates import Summary, means
-from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.simulation.experiment import USUAL_RUNS, Experiment
 from orbitspares.precompute.simulation.simulator import Question, simulator_of
 from orbitspares.precompute.workers import Workers
 
 USUAL_FAILURES = 4_000_000
-_RUNS = 100
 _PURPOSE = 4  # in the seed
-_MAX_YEARS = 10_000
 _BAD_SPELLS = 40  # that a requirement should allow in the runs, so that one more makes little difference
 
 
@@ -32,7 +29,7 @@ class Trial:
     @property
     def failures(self) -> int:
         """The failures simulated, with the warm-ups."""
-        return round(len(self.tallies) * self.experiment.failures(self.tallies.shape[1]))
+        return round(self.experiment.runs_in(self.tallies) * self.experiment.failures(self.tallies.shape[1]))
 
     def summary(self) -> Summary:
         """Return the estimates, as `simulate` does."""
@@ -43,7 +40,9 @@ def verified(instance: Instance, trial: Trial, question: Question) -> Result:
     """Return a design that held, with its simulated metrics. `recommend` and `verify` both give this shape."""
     summary, design = trial.summary(), trial.experiment.design
     row = Row(strategy=strategy_of(design), design=design, metrics=means(summary["simulated"]))
-    runs = {key: value for key, value in summary.items() if key != "simulated"}
+    runs = {key: value for key, value in summary.items() if key not in ("simulated", "by_year")}
+    if "by_year" in summary:
+        row["years"] = summary["by_year"]
     return Result(
         instance,
         "verified",
@@ -56,7 +55,7 @@ def verified(instance: Instance, trial: Trial, question: Question) -> Result:
 
 def overhead(instance: Instance, design: Design, rule: str) -> float:
     """Return the most failures that `confirm` simulates beyond those asked for: warm-ups, and a year's rounding."""
-    return _RUNS * simulator_of(instance).experiment(instance, design, rule).failures(1)
+    return USUAL_RUNS * simulator_of(instance).experiment(instance, design, rule).least_failures()
 
 
 def enough_failures(question: Question, design: Design) -> float:
@@ -69,16 +68,24 @@ def enough_failures(question: Question, design: Design) -> float:
     return max(USUAL_FAILURES, max(years, default=0) / experiment.years_for(1))
 
 
-def confirm(question: Question, design: Design, attempt: int, failures: float, workers: Workers, stage: str) -> Trial:
+def confirm(
+    question: Question,
+    design: Design,
+    attempt: int,
+    failures: float,
+    workers: Workers,
+    stage: str,
+    least_runs: int = USUAL_RUNS,
+) -> Trial:
     """Simulate about so many failures. `stage` names them in the progress bar.
 
     Attempt k, from 1, may err with chance 0.05 / (k (k + 1)). These add up to 0.05 however many are made.
     """
     instance, names = question.instance, vocabulary_of(question.instance)
     experiment = simulator_of(instance).experiment(instance, design, question.rule)
-    years = min(math.ceil(experiment.years_for(failures / _RUNS)), _MAX_YEARS)
-    with workers.session(stage, _RUNS) as session:
-        tallies = experiment.runs(_RUNS, years, (question.seed, _PURPOSE, attempt - 1), session)
+    runs, years = experiment.size_for(failures, least_runs)
+    with workers.session(stage, runs) as session:
+        tallies = experiment.runs(runs, years, (question.seed, _PURPOSE, attempt - 1), session)
     tail = 0.05 / (attempt * (attempt + 1))
     seen, least = experiment.estimates(tallies, tail), experiment.least_service(tallies, tail)
 

@@ -17,7 +17,7 @@ from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Metrics
 from orbitspares.planning.estimated_rate import estimated_rate, metrics_at_the_mean, plausible
-from orbitspares.planning.results import Proof, Result, Status, cost_of, row_of
+from orbitspares.planning.results import Json, Proof, Result, Status, cost_of, row_of
 from orbitspares.planning.shell import answer
 from orbitspares.precompute.columns import length
 from orbitspares.precompute.horizon import stated_requirements, tabulate
@@ -93,7 +93,7 @@ def recommend(
         write_model(choice.model, Path(save_model), about, Edits())
     if trial:
         summary = trial.summary()
-        optimum = {**(row_of(proven) or {}), **summary, "misses": trial.misses}
+        optimum: Json = {**dict(row_of(proven) or ()), **summary, "misses": trial.misses}
         if result.metrics:
             optimum["saving_musd"] = means(summary["simulated"])[names.cost] - cost_of(result)
         result = replace(result, optimum=optimum)

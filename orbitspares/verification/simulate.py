@@ -7,41 +7,72 @@ from orbitspares.advice.notices import Notice
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import PRICE
-from orbitspares.planning.designs import Evaluation, evaluation
+from orbitspares.planning.designs import Evaluation, evaluation, to_simulate
 from orbitspares.planning.results import Json
 from orbitspares.planning.solving import solve
 from orbitspares.precompute.prices import with_auxiliary_price
-from orbitspares.precompute.simulation.settings import check_effort, read_rule
+from orbitspares.precompute.simulation.estimates import means
+from orbitspares.precompute.simulation.settings import (
+    SIMULATED_RUNS,
+    SIMULATED_YEARS,
+    Default,
+    check_effort,
+    check_lives,
+    read_rule,
+)
 from orbitspares.precompute.simulation.simulator import simulator_of
 from orbitspares.precompute.workers import Workers
+
+_USUAL_FAILURES = 5_000_000
 
 
 def simulate(
     source: Source,
     design: str | Mapping[str, Any] | None = None,
     *,
-    runs: int = 100,
-    years: int = 30,
+    runs: int = SIMULATED_RUNS,
+    years: int = SIMULATED_YEARS,
     seed: int = 0,
     rule: str = "position",
     workers: Workers | None = None,
 ) -> Json:
     """Simulate a design, or the optimum. Return what `evaluate` does, with `simulated`, `outages`, `yearly_cost_musd`.
 
+    runs, years: a life cycle runs for its own years, and by default for as many lives as take a second or two.
     rule: "position" orders whenever spares, with those on the way, fall to R1. "one-at-a-time" does so only when
     none are on the way.
     """
-    instance, rule, workers = load_shell(source, "simulate"), read_rule(rule), workers or Workers()
-    check_effort(runs, years, seed)
+    instance, workers = load_shell(source, "simulate"), workers or Workers()
+    rule = rule_for(instance, rule)
+    if instance.years:
+        check_lives(runs, years, instance.years)
+        check_effort(seed=seed)
+    else:
+        check_effort(runs, years, seed)
     model, price = design_or_optimum(instance, design, workers)
     experiment = simulator_of(instance).experiment(model.instance, model.row["design"], rule)
+    if instance.years:
+        runs = experiment.size_for(_USUAL_FAILURES)[0] if isinstance(runs, Default) else runs
+        years = instance.years
     with workers.session("Simulating", runs) as session:
         tallies = experiment.runs(runs, years, (seed,), session)
     notes = [notice.once_simulated() for notice in model.warnings]
     if reason := experiment.instability(tallies):
         notes.insert(0, Notice("unstable", f"This design is not stable, so its figures worsen with --years: {reason}."))
     settings = {"rule": rule, "seed": seed, "warnings": list(map(str, notes))}
-    return {**model.as_dict(), **price, **settings, **experiment.summary(tallies)}
+    summary = experiment.summary(tallies)
+    found = {**model.as_dict(), **price, **settings, **summary}
+    if by_year := found.pop("by_year", None):
+        promised = model.row.get("years", [None] * len(by_year))
+        found["years"] = [seen | {"equations": own} for seen, own in zip(by_year, promised, strict=True)]
+    return found | {"metrics": model.row["metrics"] or means(summary["simulated"])}
+
+
+def rule_for(instance: Instance, rule: str) -> str:
+    """Return an ordering rule in its usual spelling, or refuse one that the instance's horizon does not have."""
+    if (read := read_rule(rule)) != "position":
+        load_shell(instance, "--rule")
+    return read
 
 
 def design_or_optimum(
@@ -49,7 +80,7 @@ def design_or_optimum(
 ) -> tuple[Evaluation, dict[str, float]]:
     """Evaluate the design or else the optimum. Return a valuation's price too, at which its instance then is."""
     if design is not None:
-        return evaluation(instance, design), {}
+        return to_simulate(instance, design), {}
     optimum = solve(instance, workers=workers)
     if (price := optimum.c_auxiliary_musd) is None:
         return evaluation(instance, optimum.design or {}), {}

@@ -11,6 +11,7 @@ from orbitspares.instances.vocabulary import PRICE, Design, Row
 from orbitspares.planning.results import Json, Result, cost_of, optimal
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.prices import highest_price, with_auxiliary_price
+from orbitspares.precompute.simulation.experiment import USUAL_RUNS
 from orbitspares.precompute.simulation.settings import check_effort, read_rule
 from orbitspares.precompute.simulation.simulator import Question, simulator_of
 from orbitspares.precompute.workers import Workers
@@ -20,6 +21,7 @@ from orbitspares.verification.confirmation import Trial, confirm, enough_failure
 from orbitspares.verification.selection import ATTEMPTS, choose
 
 MAX_FAILURES = 1_000_000_000
+_FEWEST_RUNS = 10
 _SEARCHING = 0.15  # of the effort: the optimum is a good start, and its user did not ask for a long search
 
 
@@ -38,13 +40,15 @@ def verify(
         instance = with_auxiliary_price(instance, result.c_auxiliary_musd)
     question, design = Question(instance, required, rule, seed), result.design or {}
     notes = [notice.once_simulated() for notice in result.warnings]
-    failures = min(enough_failures(question, design), effort / 2 - overhead(instance, design, rule))
-    if failures <= 0:
+    warm_up = overhead(instance, design, rule) / USUAL_RUNS
+    runs = int(min(effort / 4 / warm_up, USUAL_RUNS))
+    failures = min(enough_failures(question, design), effort / 2 - runs * warm_up)
+    if runs < _FEWEST_RUNS:
         check = {"status": "not verified", "designs_tried": 0, "failures_simulated": 0, "rule": rule, "seed": seed}
         check |= {"reason": f"an effort of {effort:,} failures is too little to simulate the optimum"}
         check |= {"optimum_holds": False, "optimum_misses": [], "optimum": _entry(result) | {"simulated": None}}
         return replace(result, verification=check)
-    trial = confirm(question, design, 1, failures, workers, "Simulating the optimum")
+    trial = confirm(question, design, 1, failures, workers, "Simulating the optimum", runs)
     optimum = {**_entry(result), **trial.summary()}
 
     other = _Fallback(reason="an edited model cannot be searched. Put the edits in [limits]")
@@ -117,7 +121,7 @@ def _price_borne(question: Question, trial: Trial) -> float:
     """Return the highest auxiliary price at which a design's simulated costs stay within their limits."""
     instance, names = question.instance, vocabulary_of(question.instance)
     at_zero = replace(trial.experiment, instance=with_auxiliary_price(instance, 0))
-    free = at_zero.metrics(trial.tallies.mean(axis=(0, 1)))
+    free = at_zero.metrics(at_zero.by_run(trial.tallies).mean(axis=0))
     limits = [need for need in stated_requirements(instance) if need.column in names.at_zero_price]
     prices = (highest_price(free[need.column], free[names.launches_sold], need.bound) for need in limits)
     return min([instance.valuation.max_price_musd, *map(float, prices)])

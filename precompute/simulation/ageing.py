@@ -47,7 +47,8 @@ def enter_service(s: Setup, state: State, plane: int, age: float, life: float) -
     shell.serving += 1
     fails = life < design_life
     left = max(life - age if fails else (design_life - age) * JUST_BEFORE, 0.0)
-    schedule(state, shell.now + left, t.FAILURE if fails else t.RETIREMENT, plane, shell.now)
+    if shell.now + left < s.generation.end:
+        schedule(state, shell.now + left, t.FAILURE if fails else t.RETIREMENT, plane, shell.now)
 
 
 @step

@@ -8,18 +8,19 @@ from orbitspares.precompute.columns import Array
 from orbitspares.precompute.simulation.compiled import step
 
 # `who` is the order, the plane or the orbit that the event concerns. `since` is when it was set in motion.
-EVENT = np.dtype([("time", float), ("since", float), ("kind", np.int64), ("who", np.int64)])
+# `load` is the satellites on a launch.
+EVENT = np.dtype([("time", float), ("since", float), ("kind", np.int32), ("load", np.int32), ("who", np.int64)])
 
 
 @step
-def push(heap: Array, size: int, time: float, since: float, kind: int, who: int) -> None:
+def push(heap: Array, size: int, time: float, since: float, kind: int, who: int, load: int) -> None:
     """Add an event to a heap of `size` events."""
     at = size
     while at and _is_before(time, who, heap[(at - 1) >> 1]):
         heap[at] = heap[(at - 1) >> 1]
         at = (at - 1) >> 1
     event = heap[at]
-    event.time, event.since, event.kind, event.who = time, since, kind, who
+    event.time, event.since, event.kind, event.who, event.load = time, since, kind, who, load
 
 
 @step

@@ -10,7 +10,7 @@ from orbitspares.precompute.simulation.ageing import new_life, on_retirement
 from orbitspares.precompute.simulation.agenda import drop_first
 from orbitspares.precompute.simulation.compiled import entry, step
 from orbitspares.precompute.simulation.launches import flies
-from orbitspares.precompute.simulation.ordering import review, serve_waiting
+from orbitspares.precompute.simulation.ordering import falls_back, review, serve_waiting
 from orbitspares.precompute.simulation.spares import join, leave, look_ahead, new_spare, put_to_work, write_off
 from orbitspares.precompute.simulation.start import start
 from orbitspares.precompute.simulation.state import (
@@ -21,6 +21,7 @@ from orbitspares.precompute.simulation.state import (
     State,
     first_order,
     has_room,
+    mark_for_review,
     with_more_room,
 )
 from orbitspares.precompute.simulation.stocks import change_parked_stock, change_plane_stock, level, restock
@@ -50,7 +51,7 @@ def run_with_levels(
     for year in range(years + 1):
         shell = state.shell[0]
         shell.tally[t.MOST_SHORT] = shell.backorders
-        while not _run_until(s, state, s.warm_up + year * s.year):
+        while not run_until(s, state, s.warm_up + year * s.year):
             state = with_more_room(s, state)
         shell.tally[t.NET_AT_END], shell.tally[t.SERVING_AT_END] = shell.on_hand - shell.backorders, shell.serving
         shell.tally[t.PARKED_AT_END] = shell.batches
@@ -63,7 +64,7 @@ def run_with_levels(
 
 
 @step
-def _run_until(s: Setup, state: State, end: float) -> bool:
+def run_until(s: Setup, state: State, end: float) -> bool:
     """Take the events in turn, and review the planes after each instant. Return False if the state needs more room."""
     shell = state.shell[0]
     while has_room(s, state):
@@ -73,7 +74,10 @@ def _run_until(s: Setup, state: State, end: float) -> bool:
                 plane.is_due, shell.due = False, plane.next_due
             if shell.due != NONE:
                 continue
-        _pass_time(shell, min(shell.next_failure, state.agenda[0].time, end))
+        until = min(shell.next_failure, state.agenda[0].time, end)
+        if s.generation.is_on:
+            _discount_until(s, shell, until)
+        _pass_time(shell, until)
         if shell.now == end:
             return True
         shell.tally[t.EVENTS] += 1
@@ -88,7 +92,7 @@ def _run_until(s: Setup, state: State, end: float) -> bool:
 def _on_agenda(s: Setup, state: State) -> None:
     """Take the first event off the agenda."""
     shell, event = state.shell[0], state.agenda[0]
-    kind, who, since = event.kind, event.who, event.since
+    kind, who, since, load = int(event.kind), event.who, event.since, int(event.load)
     drop_first(state.agenda, shell.events)
     shell.events -= 1
     if kind == t.FIRST:
@@ -102,11 +106,11 @@ def _on_agenda(s: Setup, state: State) -> None:
         _on_spare_end(s, state, who)
     elif kind == t.LOOK_AHEAD:
         look_ahead(s, state)
-    elif flies(s, state, kind, who, since):
+    elif flies(s, state, kind, who, since, load):
         if kind == t.SECOND:
-            _deliver(s, state, who, s.q2, since, NONE)
+            _deliver(s, state, who, load, since, NONE)
         elif kind == t.LAUNCH:
-            _on_primary_launch(s, state, who)
+            _on_primary_launch(s, state, who, load)
 
 
 @step
@@ -119,6 +123,21 @@ def _pass_time(shell: Any, until: float) -> None:
     shell.tally[t.IN_TRANSIT] += elapsed * shell.in_transit
     shell.tally[t.SHORT] += elapsed * shell.short
     shell.tally[t.ANY_SHORT] += elapsed * (shell.short > 0)
+
+
+@step
+def _discount_until(s: Setup, shell: Any, until: float) -> None:
+    """Count what a generation holds until then, before `_pass_time` moves the clock."""
+    elapsed, force = until - shell.now, s.generation.force_of_interest
+    discount = np.exp(-force * until)
+    weeks = (shell.discount - discount) / force if force else elapsed
+    shell.discount = discount
+    shell.tally[t.PRESENT_ON_HAND] += weeks * shell.on_hand
+    shell.tally[t.PRESENT_PARKED] += weeks * shell.parked
+    shell.tally[t.PRESENT_IN_TRANSIT] += weeks * shell.in_transit
+    shell.tally[t.PRESENT_STORED] += weeks * shell.stored
+    shell.tally[t.STORED] += elapsed * shell.stored
+    shell.tally[t.TOO_FEW] += elapsed * (shell.backorders > s.generation.most_empty)
 
 
 @step
@@ -184,10 +203,10 @@ def _on_transfer(s: Setup, state: State, number: int) -> None:
 
 
 @step
-def _on_primary_launch(s: Setup, state: State, orbit: int) -> None:
+def _on_primary_launch(s: Setup, state: State, orbit: int, load: int) -> None:
     """A launch reaches its parking orbit, and serves the orders that wait."""
-    alive = s.q1 * s.k_q
-    for _ in range(alive if s.ageing.is_on else 0):
+    alive = load
+    for _ in range(load if s.ageing.is_on else 0):
         number = new_spare(s, state, 0.0, new_life(s, state))
         if state.spares[number].ends > state.shell[0].now:
             join(state, number, s.planes + orbit)
@@ -198,6 +217,8 @@ def _on_primary_launch(s: Setup, state: State, orbit: int) -> None:
     change_parked_stock(s, state, orbit, alive)
     state.shell[0].tally[t.LANDED] += s.k_q
     serve_waiting(s, state)
+    for plane in range(s.planes if falls_back(s) else 0):
+        mark_for_review(state, plane)
 
 
 @step

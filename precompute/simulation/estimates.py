@@ -1,7 +1,7 @@
 """What a simulation reports. This loads no compiler."""
 
 from collections.abc import Mapping
-from typing import TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from orbitspares.instances.vocabulary import Metrics
 
@@ -25,6 +25,10 @@ class Summary(TypedDict):
     simulated: Estimates
     outages: Estimates
     yearly_cost_musd: dict[str, float]  # its 5th and 95th percentile
+    # On a horizon that ends:
+    by_year: NotRequired[list[dict[str, Any]]]  # each service's mean, and under `simulated` its interval
+    present_value_musd: NotRequired[dict[str, float]]  # its 5th and 95th percentile
+    ground_runs_out: NotRequired[float | None]  # the chance that the last satellite on the ground is taken
 
 
 def means(simulated: Mapping[str, Estimate | None]) -> Metrics:

@@ -1,12 +1,12 @@
 """A design → runs of the engine → estimates with confidence intervals."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
 
-from orbitspares.instances.errors import InputError
 from orbitspares.instances.horizons import is_share
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
@@ -16,8 +16,8 @@ from orbitspares.precompute.simulation.estimates import Estimate, Summary
 from orbitspares.precompute.simulation.state import Setup
 from orbitspares.precompute.workers import Session
 
-MAX_FAILURES_A_RUN = 1e9
-_FAILURES_A_TASK = 300_000
+USUAL_RUNS = 100
+_MAX_YEARS = 10_000
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,12 @@ class Experiment(ABC):
         """Return the years in which a run takes so many failures, after its warm-up."""
 
     @abstractmethod
-    def some_runs(self, years: int, seed: tuple[int, ...], which: range) -> Array:
-        """Return the tallies of the runs with these numbers. This is the unit of work that an executor gets."""
+    def runs(self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
+        """Return tallies indexed [row, year, tally], which do not depend on the workers. A row is a run, or several."""
 
     @abstractmethod
     def metrics(self, yearly: Array) -> Columns:
-        """Turn one year's tallies, on the last axis, into metrics. A ratio of nothing to nothing is NaN."""
+        """Turn what `by_run` gives, or its mean over the rows, into metrics. A ratio of nothing to nothing is NaN."""
 
     @abstractmethod
     def summary(self, tallies: Array) -> Summary:
@@ -54,27 +54,29 @@ class Experiment(ABC):
     def bad_spell(self, years: float) -> dict[str, float]:
         """Return by how much one spell of shortage lowers each service, in runs of so many years in all."""
 
+    def least_failures(self) -> float:
+        """Return the failures of the shortest run."""
+        return self.failures(1)
+
+    def size_for(self, failures: float, least_runs: int = USUAL_RUNS) -> tuple[int, int]:
+        """Return the runs, and the years of each, that take about so many failures."""
+        return least_runs, min(math.ceil(self.years_for(failures / least_runs)), _MAX_YEARS)
+
+    def runs_in(self, tallies: Array) -> int:
+        """Return the runs that some tallies hold."""
+        return len(tallies)
+
+    def by_run(self, tallies: Array) -> Array:
+        """Return what `metrics` takes, for each row of tallies."""
+        return np.asarray(tallies.mean(axis=1))
+
+    def in_year(self, tallies: Array, year: int, tail: float) -> dict[str, Estimate | None]:
+        """Return the estimates of one year alone, from 1."""
+        return self.estimates(tallies[:, year - 1 : year], tail)
+
     def instability(self, tallies: Array) -> str | None:
         """Say why the design cannot keep up with the failures, if it cannot."""
         return None
-
-    def runs(self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
-        """Return tallies indexed [run, year, tally]. Each run has its own stream, so threads do not matter."""
-        if self.failures(years) > MAX_FAILURES_A_RUN:
-            raise InputError(
-                f"--years: one run, with its warm-up of {self.setup.warm_up / self.setup.year:,.0f} years, would take "
-                f"more than {MAX_FAILURES_A_RUN:,.0f} failures. Simulate fewer years, or a design with a faster drift."
-            )
-        if session is None:
-            return self.some_runs(years, seed, range(count))
-        size = max(1, min(int(_FAILURES_A_TASK / self.failures(years)), count // 4))
-        parts = []
-        for part in session.map(
-            self.some_runs, ((years, seed, range(count)[at : at + size]) for at in range(0, count, size))
-        ):
-            parts.append(part)
-            session.advance(len(part))
-        return np.concatenate(parts)
 
     def estimates(self, tallies: Array, tail: float = 0.025) -> dict[str, Estimate | None]:
         """Return each metric's mean, low and high, or None if the runs never saw it. `tail` is the risk on each side.
@@ -102,7 +104,7 @@ class Experiment(ABC):
         more clump, as large as the worst run's excess or as a bad spell. With many misses it tends to the normal limit.
         """
         (whole, without_one), count, found = self._jackknife(tallies), len(tallies), {}
-        for name, spell in self.bad_spell(count * tallies.shape[1]).items():
+        for name, spell in self.bad_spell(self.runs_in(tallies) * tallies.shape[1]).items():
             gains = without_one[name] - whole[name]
             clump = max(spell, gains.max())
             misses, variance = 1 - whole[name] + clump, (count - 1) * gains.var() + clump**2
@@ -112,7 +114,7 @@ class Experiment(ABC):
 
     def _jackknife(self, tallies: Array) -> tuple[Columns, Columns]:
         """Return the metrics of all runs together, and those with each run left out."""
-        by_run = tallies.mean(axis=1)
+        by_run = self.by_run(tallies)
         return self.metrics(by_run.mean(axis=0)), self.metrics((by_run.sum(axis=0) - by_run) / (len(tallies) - 1))
 
 

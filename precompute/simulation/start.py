@@ -46,6 +46,7 @@ def start(
 def _fill(s: Setup, state: State, initial: InitialState, stocks: Array, top: int) -> None:
     shell = state.shell[0]
     shell.top, shell.due, shell.free, state.agenda[0].time = top, NONE, NONE, np.inf
+    shell.stored, shell.discount = s.generation.ground_spares, 1.0
     free_rows(shell, state.spares, 0)
     if s.ageing.of_spares:
         schedule(state, 0.0, t.LOOK_AHEAD, NONE, 0.0)

@@ -7,6 +7,7 @@ import numpy as np
 from orbitspares.instances.derived import has_lives
 from orbitspares.instances.schema import Instance, Launcher, life_of
 from orbitspares.precompute.columns import Array
+from orbitspares.precompute.prices import whole_price_load
 from orbitspares.precompute.simulation.agenda import EVENT, push
 from orbitspares.precompute.simulation.compiled import allocating, step
 
@@ -19,12 +20,19 @@ class SimulatedLauncher(NamedTuple):
     success: float
     stand_down: float
     capacity: int
+    whole_price_load: float
 
     @classmethod
     def of(cls, launcher: Launcher) -> "SimulatedLauncher":
         """Take a launcher's figures as the types that the engine is compiled for."""
         times = float(launcher.processing), float(launcher.mean_wait)
-        return cls(*times, float(launcher.success_rate), float(launcher.stand_down_weeks), launcher.capacity)
+        return cls(
+            *times,
+            float(launcher.success_rate),
+            float(launcher.stand_down_weeks),
+            launcher.capacity,
+            whole_price_load(launcher),
+        )
 
 
 class Ageing(NamedTuple):
@@ -45,7 +53,29 @@ class Ageing(NamedTuple):
         life, year, of_spares = life_of(instance), instance.problem.weeks_per_year, instance.satellite.spare_ageing
         law = 0.0 if life.rates else float(life.shape), life.scale * year, life.design_life * year
         look_ahead = life.mean_stay * year / of_spares / 8 if of_spares else np.inf
-        return cls(has_lives(instance), *law, float(life.dead_on_arrival), float(of_spares), float(year), look_ahead)
+        if instance.years:  # no satellite reaches its design life, and one look sees to the end
+            law, look_ahead = (law[0], law[1], np.inf), instance.years * year
+        return cls(
+            has_lives(instance) or instance.years > 0,
+            *law,
+            float(life.dead_on_arrival),
+            float(of_spares),
+            float(year),
+            look_ahead,
+        )
+
+
+class Generation(NamedTuple):
+    """What a run that ends adds to the rules: a last order, a stock on the ground, and a discount."""
+
+    is_on: bool = False
+    end: float = np.inf
+    last_order: float = np.inf
+    ground_spares: int = 0
+    can_rebuild: bool = True
+    rebuild: float = 0.0  # the further wait of a launch that needs a satellite built
+    force_of_interest: float = 0.0
+    most_empty: int = 0  # the slots that may be empty while the constellation counts as available
 
 
 class InitialState(NamedTuple):
@@ -90,6 +120,7 @@ class Setup(NamedTuple):
     one_at_a_time: bool
     warm_up: float
     year: float
+    generation: Generation = Generation()
 
     def timed(self, *, warm_up: float, year: float) -> "Setup":
         """Return the setup with another warm-up, and another span for each row of tallies."""
@@ -106,6 +137,12 @@ NET_AT_END, PARKED_AT_END, SERVING_AT_END, MOST_SHORT = range(20, 24)
 RETIREMENTS, ENTERED, FAILED_SPARES, EXPIRED_SPARES, PARKED_LOSSES = range(24, 29)
 LOST_PRIMARY, LOST_AUXILIARY, LOST_PLANNED = range(29, 32)
 TALLIES = 32
+# A generation has these too. A launch is paid by its share of the whole price. RAN_OUT says that no satellite is left
+# on the ground at a year's end. Those from PRESENT on are discounted.
+LIVES, PAID_PRIMARY, PAID_AUXILIARY, REBUILT, RAN_OUT, STORED, TOO_FEW = range(32, 39)
+PRESENT_PRIMARY, PRESENT_AUXILIARY, PRESENT_REBUILT, PRESENT_TRANSFERS = range(39, 43)
+PRESENT_ON_HAND, PRESENT_PARKED, PRESENT_IN_TRANSIT, PRESENT_STORED = range(43, 47)
+GENERATION_TALLIES = 47
 COUNTS = np.array([tally < ON_HAND or tally >= RETIREMENTS for tally in range(TALLIES)])
 # The kinds of event. A planned launch carries replacements for retirements, which never wait for it.
 FIRST, SECOND, LAUNCH, PLANNED, FAILURE, RETIREMENT, SPARE_END, LOOK_AHEAD = range(8)
@@ -136,7 +173,7 @@ SPARE = np.dtype(
 QUEUE = np.dtype([("oldest", np.int64), ("youngest", np.int64)])
 SHELL = np.dtype(
     [
-        *((name, float) for name in ("now", "next_failure", "phase", "looked_until")),
+        *((name, float) for name in ("now", "next_failure", "phase", "looked_until", "discount")),
         # Sums over the planes, or over the orbits. `batches` are the whole ones among the parked satellites.
         *(
             (name, np.int64)
@@ -148,7 +185,8 @@ SHELL = np.dtype(
         *((name, np.int64) for name in ("due", "free", "spares")),  # the first plane to review, and the first free row
         ("grounded", float, 2),  # until when, for the primary and the auxiliary launcher
         ("events", np.int64),  # on the agenda
-        ("tally", float, TALLIES),
+        ("stored", np.int64),  # on the ground
+        ("tally", float, GENERATION_TALLIES),
     ]
 )
 
@@ -172,8 +210,22 @@ class State(NamedTuple):
 @step
 def schedule(state: State, time: float, kind: int, who: int, since: float) -> None:
     """Put an event on the agenda."""
-    push(state.agenda, state.shell[0].events, time, since, kind, who)
+    schedule_launch(state, time, kind, who, since, 0)
+
+
+@step
+def schedule_launch(state: State, time: float, kind: int, who: int, since: float, load: int) -> None:
+    """Put an event that brings so many satellites on the agenda."""
+    push(state.agenda, state.shell[0].events, time, since, kind, who, load)
     state.shell[0].events += 1
+
+
+@step
+def mark_for_review(state: State, number: int) -> None:
+    """Have a plane's stock reviewed once this instant is over."""
+    shell, plane = state.shell[0], state.planes[number]
+    if not plane.is_due:
+        plane.is_due, plane.next_due, shell.due = True, shell.due, number
 
 
 @step

@@ -2,8 +2,8 @@
 
 from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.simulation.compiled import step
-from orbitspares.precompute.simulation.launches import lead_time
-from orbitspares.precompute.simulation.state import Setup, State, schedule
+from orbitspares.precompute.simulation.launches import may_launch, order_launch
+from orbitspares.precompute.simulation.state import Setup, State, mark_for_review
 
 
 @step
@@ -29,8 +29,7 @@ def change_plane_stock(s: Setup, state: State, number: int, change: int) -> None
         shell.tally[t.OUTAGES] += 1
         shell.tally[t.ANY_OUTAGES] += shell.short == 0
     shell.short += int(after < 0) - int(before < 0)
-    if not plane.is_due:
-        plane.is_due, plane.next_due, shell.due = True, shell.due, number
+    mark_for_review(state, number)
 
 
 @step
@@ -46,9 +45,8 @@ def change_parked_stock(s: Setup, state: State, number: int, change: int) -> Non
 def restock(s: Setup, state: State, number: int) -> bool:
     """Order a launch if a parking orbit's position is at most k_R whole batches. Return whether one was ordered."""
     shell, orbit = state.shell[0], state.orbits[number]
-    if orbit.position >= (s.k_r + 1) * s.q1:
+    if orbit.position >= (s.k_r + 1) * s.q1 or not may_launch(s, state):
         return False
-    orbit.position += s.k_q * s.q1
+    orbit.position += order_launch(s, state, t.LAUNCH, number, shell.now, s.k_q * s.q1)
     shell.tally[t.PRIMARY] += 1
-    schedule(state, shell.now + lead_time(state, s.primary), t.LAUNCH, number, shell.now)
     return True

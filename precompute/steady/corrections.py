@@ -3,7 +3,7 @@
 from orbitspares.instances.derived import deploys_on_primary, strategies
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.steady.search.defaults import altitudes, burns_too_much
+from orbitspares.precompute.altitudes import altitudes, burns_too_much
 from orbitspares.precompute.steady.search.space import search_space
 
 

@@ -18,7 +18,7 @@ from orbitspares.instances.files import atomic, first_bytes
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.values import fold
-from orbitspares.instances.vocabulary import STRATEGIES
+from orbitspares.instances.vocabulary import STRATEGIES, without_year
 from orbitspares.precompute.columns import Array, Columns, length, take
 from orbitspares.precompute.horizon import horizon_of, requirements, search_space
 from orbitspares.precompute.search.objectives import Objective
@@ -203,7 +203,10 @@ def _checked(
         if name not in batch:
             raise ValueError(f"lacks the column {name}.")
         saved[name] = pd.to_numeric(batch[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-        require(np.abs(saved[name]) < 1e15, name, "not a finite number of ordinary size")
+        is_absent = batch[name].isna().to_numpy() & (without_year(name) in names.optional)
+        require((np.abs(saved[name]) < 1e15) | is_absent, name, "not a finite number of ordinary size")
+        if name in names.variables:
+            saved[name] = np.nan_to_num(saved[name])
 
     designs = {name: saved[name].round(9) for name in names.variables_of(strategy)}
     digest = pd.util.hash_pandas_object(pd.DataFrame(designs), index=False).to_numpy()
@@ -227,6 +230,6 @@ def _checked(
     for name, values in saved.items():
         # A spreadsheet may keep as few as six digits.
         agrees = ~kept
-        agrees[kept] = np.isclose(values[kept], rows[name], rtol=1e-5, atol=1e-6)
+        agrees[kept] = np.isclose(values[kept], rows[name], rtol=1e-5, atol=1e-6, equal_nan=True)
         require(agrees, name, "which is not what the model gives")
     return rows, digest

@@ -61,8 +61,9 @@ def _outcome(metrics: Metrics) -> list[str]:
     ]
 
 
-def _equations(instance: Instance | Fleet) -> str:
-    return "the extended equations" if any(shell.is_extended for shell in instance.shells) else "the paper's equations"
+def _claim(instance: Instance | Fleet) -> str:
+    whose = "extended" if any(shell.is_extended for shell in instance.shells) else "paper's"
+    return f"By the {whose} equations, no design in the ranges is better."
 
 
-NARRATOR = Narrator(policy=_policy, outcome=_outcome, equations=_equations, terms=_TERMS)
+NARRATOR = Narrator(policy=_policy, outcome=_outcome, claim=_claim, terms=_TERMS)

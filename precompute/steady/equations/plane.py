@@ -20,6 +20,7 @@ import numpy as np
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.orbits import TRANSFER, route
+from orbitspares.precompute.poisson import mass
 from orbitspares.precompute.steady.equations import poisson
 from orbitspares.precompute.steady.launches import delayed
 from orbitspares.precompute.steady.requirements import counts_spares_on_hand
@@ -164,7 +165,7 @@ def _two_orders(
     rate, orbits = instance.plane_rate, len(edges) - 1
     processing, wait = rate * instance.auxiliary.processing, rate * delayed(instance, instance.auxiliary).mean_wait
     times, weights = _quadrature(windows, edges, processing, wait, int(gaps[-1]))
-    density = poisson.mass(gaps - 1, times) * weights
+    density = mass(gaps - 1, times) * weights
     first_window = np.searchsorted(windows, times)  # a node counts in this window and in all longer ones
 
     # The four integrands lie side by side, so that a window takes one matrix product.

@@ -4,27 +4,15 @@ Every level is needed at once, so these are recurrences over s. They are many ti
 scipy.special for each level, and spare a solve the second that importing scipy beside Pyomo takes.
 """
 
-import math
 from functools import lru_cache
 
 import numpy as np
 
 from orbitspares.instances.schema import Launcher
 from orbitspares.precompute.columns import Array
+from orbitspares.precompute.poisson import mass
 
 HIGHEST_FILL = 1 - 1e-12
-
-
-def mass(counts: Array, mean: Array) -> Array:
-    """Return P(N = k), indexed [k, mean].
-
-    >>> mass(np.array([0, 2]), np.array([1.5])).round(4).tolist()
-    [[0.2231], [0.251]]
-    """
-    log_factorial = np.array([math.lgamma(count + 1) for count in counts.tolist()])
-    exponent = np.multiply.outer(counts, np.log(np.maximum(mean, 1e-300))) - mean - log_factorial[:, None]
-    result: Array = np.exp(np.maximum(exponent, -100.0))  # the floor keeps slow subnormal numbers out
-    return result
 
 
 def ladder(levels: Array, mean: Array) -> tuple[Array, Array, Array]:

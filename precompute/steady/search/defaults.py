@@ -2,10 +2,10 @@
 
 import math
 
-from orbitspares.instances.derived import is_polar
-from orbitspares.instances.ranges import Range, round_step, steps
+from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance, Launcher
 from orbitspares.instances.steady import STEADY
+from orbitspares.precompute.altitudes import within_reach
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.requirements import least_miss
 from orbitspares.precompute.steady.launches import delayed
@@ -35,7 +35,7 @@ def default_ranges(instance: Instance, strategy: str) -> dict[str, Range]:
 
     return {
         "n_parking": whole("n_parking", 1, 20),
-        "h_parking_km": _within_reach(instance),
+        "h_parking_km": within_reach(instance),
         "r1": whole("r1", lowest_r1, r1),
         "r2": whole("r2", lowest_r2, r2),
         "q1": whole("q1", 1, primary.capacity),
@@ -50,7 +50,7 @@ def _for_the_slowest_supply(instance: Instance) -> tuple[int, int]:
     """Return the R1 and the k_R that the fewest orbits and the smallest batch need, at the lowest altitude."""
     search, shell = instance.search, instance.constellation
     orbits, batch = (given.values[0] if given else 1 for given in (search.n_parking, search.q1))
-    lowest = (search.h_parking_km or _within_reach(instance)).values[0]
+    lowest = (search.h_parking_km or within_reach(instance)).values[0]
     way = route(instance, min(lowest, shell.altitude_km - 1))
     sector = min(shell.planes, math.ceil(shell.planes / orbits * (2 if shell.pattern == "star" else 1)))
     return (
@@ -67,25 +67,3 @@ def _late(instance: Instance, launcher: Launcher) -> float:
 
 def _enough(mean_demand: float) -> int:
     return math.ceil(mean_demand + 4 * math.sqrt(mean_demand))
-
-
-def _within_reach(instance: Instance) -> Range:
-    """Return the altitudes whose transfer burns at most half the dry mass. If none does, the highest stands in."""
-    every = altitudes(instance.constellation.altitude_km).values
-    if is_polar(instance.constellation.inclination_deg):
-        return Range(every)
-    return Range(tuple(each for each in every if not burns_too_much(instance, each)) or every[-1:])
-
-
-def burns_too_much(instance: Instance, h_parking_km: float) -> bool:
-    """Return whether a transfer needs more propellant than any default range should assume."""
-    return route(instance, h_parking_km).propellant_kg > instance.satellite.dry_mass_kg / 2
-
-
-def altitudes(altitude_km: float) -> Range:
-    """Start as high above the drag as leaves room to drift, and stop one round step below the shell."""
-    floor = next((low for low in (400.0, 350.0, 300.0, 200.0) if altitude_km - low >= min(150, low / 4)), 100.0)
-    if altitude_km < 700:
-        floor = min(floor, 350.0)
-    step = round_step(altitude_km - floor)
-    return Range(steps(floor, altitude_km - step / 2, step))

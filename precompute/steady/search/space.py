@@ -12,12 +12,13 @@ from orbitspares.instances.errors import faults_in
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import DESIGN, variables
+from orbitspares.precompute.altitudes import burns_too_much
 from orbitspares.precompute.columns import Array, Columns, runs
 from orbitspares.precompute.orbits import trip_faults
 from orbitspares.precompute.search.reduction import Criteria
 from orbitspares.precompute.search.space import EmptySpace, Space
 from orbitspares.precompute.steady.requirements import side_rules
-from orbitspares.precompute.steady.search.defaults import burns_too_much, default_ranges
+from orbitspares.precompute.steady.search.defaults import default_ranges
 from orbitspares.precompute.steady.search.thresholds import bounds_can_dominate
 
 MAX_DESIGNS = 10**12

@@ -20,6 +20,10 @@ from orbitspares.precompute.simulation.initial_ages import initial_state, steady
 from orbitspares.precompute.simulation.state import PLAIN_START, Ageing, InitialState, Setup, SimulatedLauncher
 from orbitspares.precompute.steady.launches import delayed
 from orbitspares.precompute.steady.simulation.stability import instability
+from orbitspares.precompute.workers import Session
+
+MAX_FAILURES_A_RUN = 1e9
+_FAILURES_A_TASK = 300_000
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,25 @@ class SteadyExperiment(Experiment):
         of_spares = s.ageing.of_spares and s.ageing.of_spares * spares / life_of(instance).mean_stay
         return instance.failures_per_year + retirements_per_year(instance) + of_spares
 
+    def runs(self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
+        if self.failures(years) > MAX_FAILURES_A_RUN:
+            raise InputError(
+                f"--years: one run, with its warm-up of {self.setup.warm_up / self.setup.year:,.0f} years, would take "
+                f"more than {MAX_FAILURES_A_RUN:,.0f} failures. Simulate fewer years, or a design with a faster drift."
+            )
+        if session is None:
+            return self.some_runs(years, seed, range(count))
+        size = max(1, min(int(_FAILURES_A_TASK / self.failures(years)), count // 4))
+        parts = []
+        for part in session.map(
+            self.some_runs, ((years, seed, range(count)[at : at + size]) for at in range(0, count, size))
+        ):
+            parts.append(part)
+            session.advance(len(part))
+        return np.concatenate(parts)
+
     def some_runs(self, years: int, seed: tuple[int, ...], which: range) -> Array:
+        """Return the tallies of the runs with these numbers, each on its own stream. An executor gets this."""
         streams = (stream((*seed, run)) for run in which)
         return np.stack([engine.run(self.setup, years, rng, self.steady_start(rng))[1:] for rng in streams])
 

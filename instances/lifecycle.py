@@ -1,0 +1,160 @@
+"""The names of a life cycle: one generation, from day one to its end."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from orbitspares.instances.unchecked import is_polar, is_valuation, number_at, on_strategy
+from orbitspares.instances.values import fold, section_of
+from orbitspares.instances.vocabulary import CHANNELS, MAX_YEARS, Design, Metric, Variable, Vocabulary, strategy_of
+
+if TYPE_CHECKING:
+    from orbitspares.instances.schema import Instance
+
+_PARKED, _REFILLED = ("n_parking",), ("n_parking", "k_q")
+_VARIABLES = {
+    "plane_spares": Variable(0, 1000, "s", "Spares in each plane on day one", heading="plane"),
+    "ground_spares": Variable(0, 100_000, "g", "Spares on the ground on day one", heading="ground"),
+    "last_order_year": Variable(
+        0, MAX_YEARS, "t", "No launch is ordered after so many years", heading="until", is_whole=False
+    ),
+    **{name: CHANNELS[name] for name in ("r2", "q2", "n_parking", "h_parking_km")},
+    "parked_spares": Variable(0, 5000, "p", "Spares in each parking orbit on day one", _PARKED, "parked"),
+    "r1": CHANNELS["r1"],
+    "k_r": replace(
+        CHANNELS["k_r"],
+        meaning="A parking orbit orders a launch at this many spares, with those on order",
+        needs=_REFILLED,
+    ),
+    "k_q": replace(CHANNELS["k_q"], meaning="Satellites on that launch", needs=_REFILLED),
+}
+METRICS = {
+    "lifecycle_musd": Metric("Present value (M$)", heading="M$", is_cost=True, at_zero_price="base_lifecycle_musd"),
+    "spares_musd": Metric("Of that, beyond the bare shell (M$)", is_cost=True, at_zero_price="base_spares_musd"),
+    "day_one_musd": Metric("Day one (M$)", is_cost=True),
+    "launch_musd": Metric("Later launches (M$)", is_cost=True, at_zero_price="base_launch_musd"),
+    "manufacturing_musd": Metric("Later manufacturing (M$)", is_cost=True),
+    "maneuvering_musd": Metric("Maneuvering (M$)", is_cost=True),
+    "holding_musd": Metric("Holding (M$)", is_cost=True),
+    "fill_rate_plane": Metric("Plane fill rate, worst year", heading="fill", is_share=True),
+    "plane_availability": Metric("Time a plane is at full strength, worst year", heading="full", is_share=True),
+    "slot_availability": Metric("Slots that are filled, worst year", heading="slots", is_share=True),
+    "constellation_availability": Metric("Time that enough slots are filled, worst year", is_share=True),
+    "satellites_built": Metric("Satellites built for day one"),
+    "satellites_rebuilt": Metric("Satellites built later"),
+    "primary_launches": Metric("Primary launches after day one"),
+    "auxiliary_launches": Metric("Auxiliary launches after day one"),
+    "discounted_auxiliary_launches": Metric("Auxiliary launches, discounted", is_shown=False),
+    "delta_v_m_s": Metric("Delta-v of a transfer (m/s)"),
+    "propellant_kg": Metric("Propellant of a transfer (kg)"),
+    "transfer_weeks": Metric("Time of a transfer (weeks)"),
+}
+_SERVICE = {
+    "plane_fill_rate": "fill_rate_plane",
+    "plane_availability": "plane_availability",
+    "slot_availability": "slot_availability",
+    "constellation_availability": "constellation_availability",
+}
+_LP_NOTES = {
+    "P_OR": "P_OR: pick the plan with the least present value over the life cycle.",
+    "units": "Units: costs in M$ at present value, prices in M$ a launch, service from 0 to 1, altitudes in km.",
+    "binaries": "Each binary pick_* is one plan: s spares in each plane and g on the ground, no order after year t, "
+    "then R2 and Q2; and n parking orbits at altitude h with p spares each, R1, k_R and k_Q.",
+    "strategies": "A name has only the variables that its plan uses. Each requirement has a constraint for each year.",
+    "rows": "Every row already fits its launchers.",
+}
+
+
+def _conflicts(document: Mapping[str, Any]) -> Iterator[str]:
+    strategy, service = fold(section_of(document, "problem").get("strategy")), section_of(document, "service")
+    if strategy in ("indirect", "dual"):
+        yield from on_strategy(document, strategy)
+    elif "primary" not in document and "auxiliary" not in document:
+        yield "primary: missing. Add the section [primary], for the launcher that deploys the shell."
+    if is_valuation(document) and "auxiliary" not in document:
+        yield "auxiliary: missing. A valuation prices its launches, so add the section [auxiliary]."
+    if is_valuation(document) and "primary" not in document:
+        yield "primary: missing. A valuation prices the launches after day one, so add the launcher that deploys."
+    if service.keys().isdisjoint(_SERVICE):
+        yield (
+            "service.plane_availability: missing. Add it, such as 0.99, or give service.slot_availability, "
+            "plane_fill_rate or constellation_availability."
+        )
+    if "constellation_availability" in service and "min_working" not in service:
+        yield "service.min_working: missing. It says how many slots service.constellation_availability asks for."
+    yield from _on_sizes(document)
+
+
+def _on_sizes(document: Mapping[str, Any]) -> Iterator[str]:
+    years, life = number_at(document, "lifecycle", "years"), number_at(document, "satellite", "design_life_years")
+    if years and life and years > life:
+        yield (
+            f"lifecycle.years: {years:g} is more than satellite.design_life_years, {life:g}. A life cycle is one "
+            "generation. Shorten it, or remove the section [lifecycle] to plan a shell that is renewed."
+        )
+    planes, slots = (number_at(document, "constellation", key) for key in ("planes", "satellites_per_plane"))
+    if planes and slots and (least := number_at(document, "service", "min_working") or 0) > planes * slots:
+        yield f"service.min_working: {least:g} is more than the shell's {planes * slots:g} slots. Lower it."
+
+
+def _completed(allowed: tuple[str, ...], named: set[str]) -> tuple[str, tuple[str, ...]]:
+    """A plan has each channel of which it names a variable, whatever the strategy to search."""
+    switches = {switch for name in named for switch in _VARIABLES[name].needs}
+    wanted = tuple(name for name, variable in _VARIABLES.items() if switches.issuperset(variable.needs))
+    return strategy_of(dict.fromkeys(switches, 1)), wanted
+
+
+def _if_omitted(instance: "Instance", named: set[str]) -> Design:
+    may_launch = not named.isdisjoint({"r2", "q2", "k_r", "k_q"})
+    return {"plane_spares": 0, "ground_spares": 0, "last_order_year": float(instance.years if may_launch else 0)}
+
+
+def _simplified(design: Design) -> Design:
+    """A plan that orders no launch has no rule for one."""
+    idle = () if design["last_order_year"] else ("r2", "q2", "k_r", "k_q")
+    return {name: value for name, value in design.items() if name not in idle}
+
+
+def _design_faults(instance: "Instance", design: Design) -> Iterator[str]:
+    last_order, launchers = design.get("last_order_year", 0), instance.model_fields_set
+    if last_order > instance.years:
+        yield f"last_order_year: {last_order:g} is after the end. Give at most lifecycle.years, {instance.years}."
+    if last_order and design.keys().isdisjoint({"r2", "q2", "k_r", "k_q"}):
+        yield "last_order_year: the plan has no rule for a launch. Add r2 and q2, or k_r and k_q, or set it to 0."
+    if "q2" in design and "auxiliary" not in launchers:
+        yield "q2: the file has no auxiliary launcher. Add the section [auxiliary], or leave r2 and q2 out."
+    if "n_parking" in design and "primary" not in launchers:
+        yield "n_parking: the primary launcher fills parking orbits. Add the section [primary]."
+    if "n_parking" in design and is_polar(instance.constellation.inclination_deg):
+        yield "n_parking: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. Leave it out."
+    if design.get("k_r", 0) < 0:
+        yield "k_r: a parking orbit never falls below 0, so it would never order. Use 0 or more."
+
+
+LIFECYCLE = Vocabulary(
+    name="lifecycle",
+    title="a life cycle",
+    section="lifecycle",
+    variables=_VARIABLES,
+    metrics=METRICS,
+    cost="lifecycle_musd",
+    cost_parts=("day_one_musd", "launch_musd", "manufacturing_musd", "maneuvering_musd", "holding_musd"),
+    cost_unit="M$ at present value",
+    service=_SERVICE,
+    headline=("plane_availability", "slot_availability"),
+    launches_sold="discounted_auxiliary_launches",
+    reference=("the best plan with no later launch", {"search.last_order_year": 0, "auxiliary.launch_musd": 0}),
+    objective="present_value",
+    added_later=(),
+    lp_notes=_LP_NOTES,
+    conflicts=_conflicts,
+    completed=_completed,
+    design_faults=_design_faults,
+    if_omitted=_if_omitted,
+    simplified=_simplified,
+    own_keys=("ground", "service.min_working"),
+    optional=("r2", "q2", "k_r", "k_q", "constellation_availability"),
+    default_strategy="any",
+)
+DESIGN = tuple(_VARIABLES)
+SERVICES = tuple(_SERVICE.values())

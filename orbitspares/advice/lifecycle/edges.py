@@ -1,0 +1,55 @@
+"""Advice on a plan that lies at an end of a search range, or that falls short within it."""
+
+from collections.abc import Iterator
+
+from orbitspares.advice.notices import Notice
+from orbitspares.instances.lifecycle import LIFECYCLE
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.vocabulary import Design, Row
+from orbitspares.precompute.search.space import Space
+
+_STOCKS = ("plane_spares", "ground_spares", "parked_spares", "last_order_year")
+
+
+def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
+    """Name each variable that is at an end of its range, where a plan could go one step further."""
+    design = row["design"]
+    for name, axis in space.ranges.items():
+        if design[name] is None or len(axis.values) == 1:
+            continue
+        least, most = _limits(instance, design, name)
+        for word, end, limit in (("lower", axis.values[0], least), ("upper", axis.values[-1], most)):
+            if design[name] == end != limit:
+                yield Notice(
+                    "range_edge",
+                    f"{name} = {end:g} is on the {word} edge of its search range, so a better plan may lie beyond it. "
+                    f"Widen search.{name} to find out.",
+                    f"{name} {word}",
+                )
+
+
+def _limits(instance: Instance, design: Design, name: str) -> tuple[float, float]:
+    """Return the least and the greatest value of a variable that are worth a search."""
+    variable = LIFECYCLE.variables[name]
+    # With no slack in the slots, a plane that waits for a second empty one is short all that time.
+    counts_slots = instance.service.slot_availability or instance.service.min_working not in (None, instance.slots)
+    lowest = -instance.constellation.satellites_per_plane if counts_slots else -1
+    is_priced = instance.is_valuation
+    return {
+        "last_order_year": (1 if is_priced else 0, instance.years),
+        "r1": (lowest, variable.high),
+        "r2": (lowest, design["plane_spares"] - 1),
+        "q2": (1, instance.auxiliary.capacity),
+        "k_r": (0, variable.high),
+        "k_q": (1, instance.primary.capacity),
+        "h_parking_km": (variable.low if instance.search.h_parking_km else design[name], design[name]),
+    }.get(name, (variable.low, variable.high))
+
+
+def why_short(instance: Instance, space: Space, row: Row) -> str:
+    """Say why the best simulated plan misses its service."""
+    design, ranges = row["design"], space.ranges
+    written = [name for name in _STOCKS if getattr(instance.search, name) and name in ranges]
+    if at_the_top := [f"search.{name}" for name in written if design[name] == ranges[name].values[-1]]:
+        return f"it keeps as many spares as the ranges allow. Widen {' and '.join(at_the_top)}"
+    return "the search ended before it reached plans with enough spares. Raise --effort, or narrow [search]"

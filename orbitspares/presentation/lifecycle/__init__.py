@@ -1,0 +1,1 @@
+"""The life cycle's words, charts and report."""

@@ -1,0 +1,87 @@
+"""A life cycle's plan, and what it gives, in words."""
+
+from orbitspares.instances.derived import main_launcher
+from orbitspares.instances.lifecycle import DESIGN
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.vocabulary import Design, Metrics
+from orbitspares.presentation.narrator import Narrator
+from orbitspares.presentation.wording import counted, number
+
+_TERMS = {
+    "present value": "All payments, each discounted to day one; M$ is a million US dollars",
+    "full": "The share of time in which a plane has no empty slot, in the worst year",
+    "slots": "The share of slots that are filled, in the worst year",
+    "plane fill rate": "The share of failures that find a spare in their plane",
+    "direct, indirect, dual": "The strategies: no parking orbits, parking orbits alone, or both channels",
+}
+
+
+def _policy(instance: Instance, design: Design) -> list[str]:
+    plan = {name: design.get(name) or 0 for name in DESIGN}
+    return [*_day_one(instance, plan), *_orders(instance, plan)]
+
+
+def _day_one(instance: Instance, plan: Design) -> list[str]:
+    parked, stored = plan["n_parking"] * plan["parked_spares"], plan["ground_spares"]
+    launched = instance.slots + instance.constellation.planes * plan["plane_spares"] + parked
+    launches = counted(-(-launched // main_launcher(instance).capacity), "launch")
+    spares = f"{counted(plan['plane_spares'], 'spare') if plan['plane_spares'] else 'no spare'} in each plane"
+    if plan["n_parking"]:
+        orbits = "one parking orbit" if plan["n_parking"] == 1 else f"each of {plan['n_parking']} parking orbits"
+        spares += f" and {plan['parked_spares'] or 'none'} in {orbits} at {plan['h_parking_km']:,g} km"
+    return [
+        f"Build {counted(launched + stored, 'satellite')}.",
+        f"Launch {f'{launched:,}' if stored else 'them'} on {launches}, with {spares}"
+        + (f", and store {stored:,}." if stored else "."),
+    ]
+
+
+def _orders(instance: Instance, plan: Design) -> list[str]:
+    rules = []
+    if plan["n_parking"]:
+        rules.append(f"When a plane has {_level(plan['r1'])}, send one from parking.")
+    if plan["k_q"]:
+        level = f"at most {plan['k_r']}" if plan["k_r"] else "none"
+        rules.append(f"When a parking orbit has {level} left or on order, launch {plan['k_q']} to it.")
+    if plan["q2"]:
+        falls_back = plan["n_parking"] and plan["r2"] <= plan["r1"]
+        trigger = "When parking is empty and a plane has" if falls_back else "When a plane has"
+        load = "one" if plan["q2"] == 1 else str(plan["q2"])
+        rules.append(f"{trigger} {_level(plan['r2'])}, launch {load}{' straight to it' if plan['n_parking'] else ''}.")
+    if not plan["last_order_year"]:
+        return [*rules, "Order no later launch."]
+    if plan["last_order_year"] < instance.years:
+        rules[-1] = f"{rules[-1].removesuffix('.')}; order none after year {plan['last_order_year']:g}."
+    return rules
+
+
+def _level(spares: int) -> str:
+    """Return a reorder point in words."""
+    if spares >= 0:
+        return f"{'at most ' + counted(spares, 'spare') if spares else 'no spare'} left or on its way"
+    return f"{'an empty slot' if spares == -1 else f'{-spares} empty slots'} with nothing on its way"
+
+
+def _outcome(metrics: Metrics) -> list[str]:
+    full, filled = (number(name, metrics[name]) for name in ("plane_availability", "slot_availability"))
+    worst = f"In the worst year, a plane is at full strength {full} of the time, and {filled} of the slots are filled."
+    if (enough := metrics["constellation_availability"]) is not None:
+        worst += f" Enough of them are filled {number('constellation_availability', enough)} of the time."
+    money = (
+        f"Day one takes {metrics['day_one_musd']:,.1f} M$. The spares, with all that follows, add "
+        f"{metrics['spares_musd']:,.1f} M$ to the bare shell."
+    )
+    if launches := metrics["primary_launches"] + metrics["auxiliary_launches"]:
+        money += f" Expect {number('', launches)} later launches"
+        rebuilt = metrics["satellites_rebuilt"]
+        money += f", and {number('', rebuilt)} satellites built later." if rebuilt >= 0.005 else "."
+    return [money, worst]
+
+
+NARRATOR = Narrator(
+    policy=_policy,
+    outcome=_outcome,
+    claim=lambda instance: "By the equations, no plan without parking orbits in the ranges is better.",
+    terms=_TERMS,
+    leads_with_policy=True,
+)

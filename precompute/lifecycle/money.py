@@ -1,0 +1,67 @@
+"""What a plan costs, given what it takes. The equations and the simulation share this."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.deployment import deployment_cost
+
+
+class Purchases(NamedTuple):
+    """What a plan takes after day one, each discounted or not. A launch counts by its share of the whole price."""
+
+    primary_launches: Array | float = 0.0
+    auxiliary_launches: Array | float = 0.0
+    rebuilt: Array | float = 0.0
+    propellant_kg: Array | float = 0.0
+    years_in_orbit: Array | float = 0.0
+    years_on_the_ground: Array | float = 0.0
+
+
+def force_of_interest(instance: Instance) -> float:
+    """Return δ, such that a payment after t years counts exp(−δ t)."""
+    return math.log1p(instance.lifecycle.discount_rate)
+
+
+def years_left(instance: Instance, since: Array | float) -> Array:
+    """Return the discounted years from a time to the end."""
+    force = force_of_interest(instance)
+    left = instance.years - np.asarray(since)
+    return np.asarray(np.exp(-force * since) * -np.expm1(-force * left) / force if force else left)
+
+
+def launched_on_day_one(instance: Instance, plans: Columns) -> Array:
+    """Return the satellites that the deployment puts in orbit."""
+    in_planes = instance.slots + instance.constellation.planes * plans["plane_spares"]
+    return np.asarray(in_planes + plans["n_parking"] * plans["parked_spares"])
+
+
+def day_one_cost(instance: Instance, plans: Columns) -> Array:
+    """Return what it costs to build every satellite of day one, and to launch all but those that are stored."""
+    stored = instance.costs.satellite_musd * plans["ground_spares"]
+    return np.asarray(deployment_cost(instance, launched_on_day_one(instance, plans)) + stored)
+
+
+def later_costs(instance: Instance, taken: Purchases) -> Columns:
+    """Return each kind of cost after day one."""
+    primary, auxiliary, costs = instance.primary, instance.auxiliary, instance.costs
+    found = {
+        "launch_musd": primary.launch_musd * taken.primary_launches + auxiliary.launch_musd * taken.auxiliary_launches,
+        "manufacturing_musd": instance.rebuild_musd * taken.rebuilt,
+        "maneuvering_musd": costs.fuel_musd_per_kg * taken.propellant_kg,
+        "holding_musd": costs.holding_musd_per_year * taken.years_in_orbit
+        + instance.ground.holding_musd_per_year * taken.years_on_the_ground,
+    }
+    return dict(zip(found, np.broadcast_arrays(*found.values()), strict=True))
+
+
+def present_values(instance: Instance, plans: Columns, discounted: Purchases) -> Columns:
+    """Return every cost of some plans."""
+    later, first = later_costs(instance, discounted), day_one_cost(instance, plans)
+    total = first + sum(later.values())
+    bare = deployment_cost(instance, np.array(instance.slots))
+    found = {"lifecycle_musd": total, "spares_musd": total - bare, "day_one_musd": first, **later}
+    return {name: np.broadcast_to(values, np.shape(total)) for name, values in found.items()}

@@ -1,0 +1,1 @@
+"""The exact search of the plans that the equations cover."""

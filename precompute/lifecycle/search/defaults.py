@@ -1,0 +1,90 @@
+"""The ranges to search where a file names none. They reach as far as the instance needs."""
+
+import math
+
+import numpy as np
+
+from orbitspares.instances.lifecycle import LIFECYCLE
+from orbitspares.instances.ranges import Range
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.lifecycle.equations.demand import losses
+from orbitspares.precompute.lifecycle.equations.evaluation import Equations, FamilyEquations, plans_of
+from orbitspares.precompute.lifecycle.equations.plane import Family
+from orbitspares.precompute.lifecycle.requirements import requirements
+from orbitspares.precompute.poisson import quantile
+from orbitspares.precompute.requirements import least_miss, meets
+
+_MOST_FAMILIES = 3000
+_MOST_GROUND_STOCKS = 500
+
+
+def default_ranges(instance: Instance) -> dict[str, Range]:
+    """Return the ranges of a plan without parking orbits."""
+    enough = _enough_for_day_one_alone(instance)
+    spans = {
+        "plane_spares": (0, enough),
+        "r2": (_lowest_reorder_point(instance), min(_highest_reorder_point(instance), enough - 1)),
+        "q2": (1, min(instance.auxiliary.capacity, enough)),
+    }
+    sizes = {name: high - low + 1 for name, (low, high) in spans.items()}
+    while math.prod(sizes.values()) > _MOST_FAMILIES:
+        sizes[max(sizes, key=sizes.__getitem__)] -= 1
+    return {
+        **{name: _evenly(*spans[name], size) for name, size in sizes.items()},
+        "ground_spares": _evenly(0, _most_ground_spares(instance), _MOST_GROUND_STOCKS),
+        "last_order_year": Range(tuple(map(float, range(instance.years + 1)))),
+    }
+
+
+def _evenly(low: int, high: int, most: int) -> Range:
+    return Range(tuple(np.unique(np.linspace(low, high, min(high - low + 1, most)).round()).astype(int).tolist()))
+
+
+def _tail(instance: Instance) -> float:
+    """Return a chance of a shortage in one plane that every requirement allows, with room."""
+    return max(least_miss(requirements(instance)), 1e-9) / instance.constellation.planes / 2
+
+
+def _enough_for_day_one_alone(instance: Instance) -> int:
+    """Return one more than the fewest spares in each plane that meet the service unaided. More only cost more."""
+    shared, needs = Equations(instance), [need for need in requirements(instance) if need.is_service]
+    short = 0
+    enough = min(2 * quantile(losses(instance, 0).total, _tail(instance)) + 4, int(_top("plane_spares")) - 1)
+    while enough - short > 1:
+        family = Family((short + enough) // 2)
+        rows = FamilyEquations(shared, family).evaluate(plans_of(family, np.zeros(1, int), np.zeros(1)))
+        short, enough = (short, family.plane_spares) if meets(rows, needs)[0] else (family.plane_spares, enough)
+    return enough + 1
+
+
+def _lowest_reorder_point(instance: Instance) -> int:
+    """A plane may wait for a few empty slots, where the service counts slots."""
+    service, shell = instance.service, instance.constellation
+    empty = shell.satellites_per_plane * (1 - (service.slot_availability or 1))
+    empty = max(empty, (instance.slots - (service.min_working or instance.slots)) / shell.planes)
+    return max(-math.ceil(1 + 3 * empty), -shell.satellites_per_plane, int(LIFECYCLE.variables["r2"].low))
+
+
+def _highest_reorder_point(instance: Instance) -> int:
+    """Cover the worst stretch as long as a slow rebuilt launch, and a year more, since τ moves by whole years."""
+    launcher, demand = instance.auxiliary, losses(instance, 0)
+    weeks = instance.ground.rebuild_weeks + launcher.processing + 3 * launcher.mean_wait + launcher.stand_down_weeks
+    stretch = 1 + weeks / instance.problem.weeks_per_year
+    worst = float((demand.at(demand.clock + stretch) - demand.mean)[1:].max())
+    return min(quantile(worst + demand.mean[1], _tail(instance)) + 1, int(_top("r2")))
+
+
+def _most_ground_spares(instance: Instance) -> int:
+    """A satellite is not worth storing if one can be built later at once, and for no more."""
+    ground = instance.ground
+    is_instant = ground.can_rebuild and not ground.rebuild_weeks
+    is_limited = not instance.ceilings.keys().isdisjoint({"satellites_rebuilt", "manufacturing_musd"})
+    if is_instant and instance.rebuild_musd <= instance.costs.satellite_musd and not is_limited:
+        return 0
+    planes = instance.constellation.planes
+    mean = planes * losses(instance, 0, usual_stock=2).total / instance.auxiliary.success_rate
+    return min(quantile(mean, _tail(instance)) + planes + instance.auxiliary.capacity, int(_top("ground_spares")))
+
+
+def _top(name: str) -> float:
+    return LIFECYCLE.variables[name].high

@@ -1,0 +1,30 @@
+"""Poisson's law, without the second that importing SciPy beside Pyomo takes."""
+
+import math
+
+import numpy as np
+
+from orbitspares.precompute.columns import Array
+
+
+def mass(counts: Array, mean: Array) -> Array:
+    """Return P(N = k), indexed [k, mean].
+
+    >>> mass(np.array([0, 2]), np.array([1.5])).round(4).tolist()
+    [[0.2231], [0.251]]
+    """
+    log_factorial = np.array([math.lgamma(count + 1) for count in counts.tolist()])
+    exponent = np.multiply.outer(counts, np.log(np.maximum(mean, 1e-300))) - mean - log_factorial[:, None]
+    result: Array = np.exp(np.maximum(exponent, -100.0))  # the floor keeps slow subnormal numbers out
+    return result
+
+
+def quantile(mean: float, tail: float) -> int:
+    """Return the least k with P(N > k) at most `tail`.
+
+    >>> quantile(1.5, 0.01), quantile(0, 0.01)
+    (5, 0)
+    """
+    counts = np.arange(math.ceil(mean + 12 * math.sqrt(mean) + 30))
+    at_least = mass(counts, np.array([mean]))[::-1, 0].cumsum()[::-1]
+    return max(int((at_least > tail).sum()) - 1, 0)
