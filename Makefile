@@ -24,6 +24,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/recommend.py
 	$(BIN)/python benchmarks/reliable.py
 	$(BIN)/python benchmarks/lifecycle.py
+	$(BIN)/python benchmarks/lifecycle_search.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

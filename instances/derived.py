@@ -38,9 +38,8 @@ def strategies(instance: Instance) -> tuple[str, ...]:
     """Return the strategies to search. For "any", those that have their launchers, and a drift if they need one."""
     if instance.strategy != "any":
         return (instance.strategy,)
-    can_park = "primary" in instance.model_fields_set and not is_polar(instance.constellation.inclination_deg)
     can_fly = "auxiliary" in instance.model_fields_set
-    is_possible = {"direct": can_fly, "indirect": can_park, "dual": can_fly and can_park}
+    is_possible = {"direct": can_fly, "indirect": can_park(instance), "dual": can_fly and can_park(instance)}
     return tuple(strategy for strategy in STRATEGIES if is_possible[strategy])
 
 
@@ -62,3 +61,8 @@ def deploys_on_primary(instance: Instance) -> bool:
 def main_launcher(instance: Instance) -> Launcher:
     """Return the launcher that deploys the shell and replaces its retired satellites, whatever the strategy."""
     return instance.primary if deploys_on_primary(instance) else instance.auxiliary
+
+
+def can_park(instance: Instance) -> bool:
+    """Return whether there is a launcher to fill parking orbits, and a drift to bring them to the planes."""
+    return "primary" in instance.model_fields_set and not is_polar(instance.constellation.inclination_deg)

@@ -7,9 +7,12 @@ from orbitspares.instances.steady import STEADY
 from orbitspares.instances.vocabulary import Vocabulary, without_year
 
 HORIZONS = (STEADY, LIFECYCLE)
-_ON_ANY = {"solve", "export", "evaluate", "table", "a saved table", "simulate", "forecast", "sweep"}
+_ON_ANY = {
+    *("solve", "export", "evaluate", "table", "a saved table", "sweep"),
+    *("simulate", "recommend", "--verify", "forecast"),
+}
 TAKEN_BY = {
-    "steady": _ON_ANY | {"recommend", "--verify", "compare", "frontier", "prices", "a fleet", "--roster", "--rule"},
+    "steady": _ON_ANY | {"compare", "frontier", "prices", "a fleet", "--roster", "--rule"},
     "lifecycle": _ON_ANY,
 }
 

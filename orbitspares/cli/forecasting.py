@@ -78,7 +78,7 @@ def forecast(
 
     for path in filter(None, (output, plot)):
         check_output(path, filter(None, [roster]))
-    given = loaded(instance, settings, searched=design is None)
+    given = loaded(instance, settings, searched=False)
     from orbitspares.cli import study_screens
 
     arguments: dict[str, Any] = {

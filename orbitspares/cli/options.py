@@ -37,7 +37,13 @@ Years = Annotated[
 YearsAhead = Annotated[
     int, typer.Option(metavar="Y", callback=_marked_if_default, help="Years from deployment. A life cycle has its own.")
 ]
-Design = Annotated[str | None, typer.Option(metavar="NAME=VALUE,...", help="As in `evaluate`. Default: the optimum.")]
+Design = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME=VALUE,...",
+        help="As in `evaluate`. Default: the optimum. `forecast` takes a life cycle's recommended plan.",
+    ),
+]
 Seed = Annotated[int, typer.Option(metavar="S", help="Seed of the simulation.")]
 Csv = Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.csv", help="Also write the table.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE.png|.svg", help="Also draw a chart.")]

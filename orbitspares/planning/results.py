@@ -79,6 +79,7 @@ class Result:
     simulation: Json | None = None  # its rule, seed, runs, years, outages and yearly cost
     optimum: Json | None = None  # the proven optimum of the equations, as it simulates
 
+    kinds: list[Json] = field(default_factory=list)  # the best plan found of each other kind, cheapest first
     years: list[Json] = field(default_factory=list)  # each year's service, on a horizon that ends
     closest: Row | None = None  # if nothing is verified: the design that came nearest, with its simulated metrics
     # Of a verification whose optimum did not hold: the design that did, in the shape of a recommendation.

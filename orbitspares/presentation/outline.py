@@ -49,10 +49,11 @@ def headline(result: Result) -> str:
     flown, names = to_fly(result), vocabulary_of(result.instance)
     if flown.simulated and flown.simulation:
         price = f"an auxiliary launch is worth {flown.c_auxiliary_musd:,.3f} M$, at " if flown.c_auxiliary_musd else ""
-        return (
-            f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement with "
-            f"95% confidence, if {_RULES[flown.simulation['rule']]} (the {flown.simulation['rule']} rule)."
-        )
+        verified = f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement"
+        if flown.years:
+            return f"{verified} in every year, with 95% confidence."
+        rule = flown.simulation["rule"]
+        return f"{verified} with 95% confidence, if {_RULES[rule]} (the {rule} rule)."
     if not result.metrics:
         is_infeasible = result.status == "infeasible"
         return f"{result.status.capitalize()}: no design{' meets the requirements' if is_infeasible else ''}."
@@ -69,13 +70,17 @@ def decision(result: Result) -> list[Section]:
     names = vocabulary_of(result.instance)
     if flown.design and not narrator_of(result.instance).leads_with_policy:
         sections.append(policy(flown.shell, flown.design))
-    if flown.simulated:
+    if flown.years and flown.metrics and flown.simulation:
+        lines = [*narrator_of(flown.instance).outcome(flown.metrics), *simulated.risk_lines(flown.simulation)]
+        sections.append(Section("What it gives, in simulation", lines))
+    elif flown.simulated:
         sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
     elif flown.design and flown.metrics:
         sections.append(Section("What it gives, by the equations", narrator_of(flown.instance).outcome(flown.metrics)))
     if flown.years and flown.design:
         sections.append(Section("Service by year", table=service_table(flown.shell, flown.years)))
         sections.append(Section("", [f"{AS_DESIGN}{spelt(flown.design)}"]))
+    sections.append(Section("Other kinds of plan, at their best in the search", simulated.kind_lines(result)))
     if near := result.closest:
         sections.append(
             Section("The closest design, which is not verified", policy(result.shell, near["design"]).lines)
@@ -149,7 +154,7 @@ def evidence(result: Result) -> list[Section]:
     if result.simulation:
         return _filled([*sections, Section("What was covered", simulated.coverage_lines(result))])
     if check and check["optimum"]["simulated"]:
-        sections.append(simulation(names, f"The optimum under the {check['rule']} rule", check["optimum"]))
+        sections.append(simulation(names, f"The optimum {simulated.under(result)}", check["optimum"]))
         if flown is not result:
             both = wording.designs_table(names, [check["optimum"], check], ["optimum", "verified"])
             sections.append(

@@ -92,10 +92,32 @@ def misses(instance: Instance, names: list[str], simulated: Estimates) -> str:
     return "; ".join(found)
 
 
+def under(result: Result) -> str:
+    """Say how a verification ran. Only the steady state has a choice of rules."""
+    return "in simulation" if result.shell.years else f"under the {(result.verification or {})['rule']} rule"
+
+
+def risk_lines(simulation: Json) -> list[str]:
+    """Say how far one life may lie from the mean."""
+    line = "Nine lives in ten cost from {p5:,.1f} to {p95:,.1f} M$.".format(**simulation["present_value_musd"])
+    if (chance := simulation["ground_runs_out"]) is not None:
+        line += f" The chance that the ground stock runs out is {chance:.0%}."
+    return [line]
+
+
+def kind_lines(result: Result) -> list[str]:
+    """Say what the best plan of each other kind would cost."""
+    return [
+        f"{entry['kind'].capitalize()}: {abs(entry['extra_cost_musd']):,.1f} M$ "
+        + ("more." if entry["extra_cost_musd"] >= 0 else "less, which is too little or too unsure to act on.")
+        for entry in result.kinds
+    ]
+
+
 def verification_lines(result: Result) -> list[str]:
     """Say whether the optimum holds in simulation, and how the design that does compares."""
     check, names = result.verification or {}, vocabulary_of(result.instance)
-    optimum, rule = check["optimum"]["simulated"], f"under the {check['rule']} rule"
+    optimum, rule = check["optimum"]["simulated"], under(result)
     if optimum is None:
         return [f"Nothing was simulated: {check['reason']}. Raise --effort."]
     cost = f"{optimum[names.cost]['mean']:,.1f} {names.cost_unit}"
@@ -136,11 +158,12 @@ def coverage_lines(result: Result) -> list[str]:
     """Say what a search by simulation looked at."""
     proof = result.proof
     ranges = "; ".join(f"{name} {values}" for name, values in proof["space"].items())
+    rules = "" if result.shell.years else ", with no side rules"
     lines = [
         f"Of {proof['designs']:,} designs, a bound ruled out {proof['ruled_out']:,}, runs ruled out "
         f"{proof['ruled_out_by_runs']:,}, and {proof['not_looked_at']:,} were never looked at.",
         f"That took {proof['runs']:,} runs and {proof['failures_simulated']:,} simulated failures.",
-        f"The ranges were {ranges}, with no side rules. Strategies: {', '.join(proof['rules'])}.",
+        f"The ranges were {ranges}{rules}. Strategies: {', '.join(proof['rules'])}.",
     ]
     if result.design:
         lines.append(

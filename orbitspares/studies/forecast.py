@@ -14,7 +14,8 @@ from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.rosters.roster import Roster, Where, read_roster
 from orbitspares.instances.schema import Instance, life_of, vocabulary_of
-from orbitspares.planning.results import Json
+from orbitspares.instances.vocabulary import Design
+from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.simulation import state as t
@@ -23,6 +24,7 @@ from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import FORECAST_RUNS, FORECAST_YEARS, Default, check_effort, check_lives
 from orbitspares.precompute.simulation.simulator import simulator_of
 from orbitspares.precompute.workers import Workers
+from orbitspares.verification.recommend import recommend
 from orbitspares.verification.simulate import design_or_optimum, rule_for
 
 MAX_YEARS = 200
@@ -50,7 +52,7 @@ def forecast(
 
     `attrs` holds the command's JSON, with `day_one` and `total`.
 
-    design: as in `simulate`; by default the optimum.
+    design: as in `simulate`; by default the optimum, or a life cycle's recommended plan.
     years, runs: a life cycle runs for its own years, and 4,000 times by default.
     at_least: also give the chance that so many satellites work throughout each year.
     roster: start from these satellites and their ages. `where`, `as_of` and `dates` are as in `fit`.
@@ -71,6 +73,8 @@ def forecast(
     flying, read = (
         ([], []) if roster is None else _flying(instance, read_roster(roster, where, as_of, dates), str(roster))
     )
+    if design is None and instance.years and not instance.is_valuation:
+        design = _recommended(instance, seed, workers)
     model, price = design_or_optimum(instance, design, workers)
     deployment = simulator_of(instance).deployment(model.instance, model.row["design"], rule, flying)
     experiment = deployment.experiment
@@ -114,6 +118,13 @@ def forecast(
     if instance.years:
         table.attrs["total"]["present_value_musd"] = _spread(experiment.metrics(tallies)[vocabulary_of(instance).cost])
     return table
+
+
+def _recommended(instance: Instance, seed: int, workers: Workers) -> Design:
+    result = recommend(instance, seed=seed, workers=workers)
+    if not result.design:
+        raise NotOptimal(result)
+    return result.design
 
 
 def _flying(instance: Instance, roster: Roster, label: str) -> tuple[list[Array], list[str]]:

@@ -24,9 +24,10 @@ from orbitspares.precompute.horizon import stated_requirements, tabulate
 from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.simulation.estimates import means
-from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort, read_rule
+from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort
 from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column, simulator_of
 from orbitspares.precompute.tables.frames import simulated_frame
+from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.tables.storage import save_simulated
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
@@ -34,6 +35,7 @@ from orbitspares.solvers.settings import Solver, as_solver
 from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, overhead, verified
 from orbitspares.verification.selection import Choice, choose
+from orbitspares.verification.simulate import rule_for
 
 _AT_THE_MEAN = 0.15  # of the effort
 _ABOUT = (
@@ -73,7 +75,10 @@ def recommend(
     if save_model:
         check_paths(Path(save_model), instance.origin.files)
     searched = with_problem(instance, strategy="any") if instance.strategy == "dual" else instance
-    question, names = Question(searched, stated_requirements(searched), read_rule(rule), seed), vocabulary_of(instance)
+    question, names = (
+        Question(searched, stated_requirements(searched), rule_for(instance, rule), seed),
+        vocabulary_of(instance),
+    )
     search = simulator_of(instance).search(question)
     variable_limit(solver)
 
@@ -162,7 +167,8 @@ def _result(
     )
     if held and (row := row_of(held)):
         edges = adviser_of(instance).on_edges(search.instance, space, row)
-        return replace(held, proof=proof, warnings=[*notices("left_out", space.notes), *held.warnings, *edges])
+        notes = [*notices("left_out", space.notes), *held.warnings, *edges]
+        return replace(held, proof=proof, warnings=notes, kinds=_other_kinds(search, held))
     status: Status = "infeasible" if by_bounds == space.size else "not verified"
     if status == "infeasible":
         text = (
@@ -176,3 +182,12 @@ def _result(
         Notice("not_verified", text if causes else f"{text} Raise --effort, widen [search], or relax a requirement.")
     ]
     return Result(instance, status, proof=proof, warnings=notes + causes, simulation=simulation, closest=nearest)
+
+
+def _other_kinds(search: SimulatedSearch, held: Result) -> list[Json]:
+    """Return the best plan found of each kind but the verified one's, with what it costs more."""
+    cost, found = vocabulary_of(held.instance).cost, []
+    for kind, rows in search.kinds(but=held.design or {}).items():
+        row = row_at(held.shell, rows)
+        found.append({"kind": kind, **row, "extra_cost_musd": row["metrics"][cost] - cost_of(held)})
+    return sorted(found, key=lambda entry: entry["extra_cost_musd"])

@@ -9,7 +9,7 @@ from orbitspares.formulation.models import Formulation, replenishment_model
 from orbitspares.instances.schema import vocabulary_of
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Columns, length, take
-from orbitspares.precompute.requirements import meets
+from orbitspares.precompute.requirements import for_each_year, meets
 from orbitspares.precompute.search.reduction import non_dominated
 from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column
 from orbitspares.precompute.tables.frames import simulated_frame
@@ -76,7 +76,9 @@ def _pick(
     if not length(rows):
         return None
     names = vocabulary_of(question.instance)
-    required = [replace(need, column=limit_column(need)) for need in question.required]
+    required = [
+        replace(need, column=limit_column(need)) for need in for_each_year(question.required, question.instance.years)
+    ]
     for design in rejected:
         rows = take(rows, np.any([rows[name] != (value or 0) for name, value in design.items()], axis=0))
     if not length(rows := take(rows, meets(rows, required))):

@@ -5,20 +5,21 @@ from dataclasses import dataclass, field, replace
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.errors import InputError
-from orbitspares.instances.reader import load_shell
-from orbitspares.instances.schema import vocabulary_of
+from orbitspares.instances.reader import changed, load_shell
+from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Design, Row
 from orbitspares.planning.results import Json, Result, cost_of, optimal
-from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.horizon import search_space, stated_requirements
 from orbitspares.precompute.prices import highest_price, with_auxiliary_price
 from orbitspares.precompute.simulation.experiment import USUAL_RUNS
-from orbitspares.precompute.simulation.settings import check_effort, read_rule
+from orbitspares.precompute.simulation.settings import check_effort
 from orbitspares.precompute.simulation.simulator import Question, simulator_of
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.settings import Solver
 from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead, verified
 from orbitspares.verification.selection import ATTEMPTS, choose
+from orbitspares.verification.simulate import rule_for
 
 MAX_FAILURES = 1_000_000_000
 _FEWEST_RUNS = 10
@@ -32,7 +33,8 @@ def verify(
 
     effort: the most failures to simulate, those of the optimum too.
     """
-    instance, workers, rule = load_shell(optimal(result).instance, "--verify"), workers or Workers(), read_rule(rule)
+    instance, workers = load_shell(optimal(result).instance, "--verify"), workers or Workers()
+    rule = rule_for(instance, rule)
     check_effort(seed=seed, effort=effort)
     # A valuation's price is set to use up the budget, so no simulation could show room under it.
     required = tuple(need for need in stated_requirements(instance) if need.name != "budget" and need.bound > 0)
@@ -60,6 +62,7 @@ def verify(
         found |= optimum | {"extra_cost_musd": 0.0}
     elif held := other.result:
         found |= _entry(held) | {"warnings": list(map(str, held.warnings)), "simulated": held.simulated}
+        found |= {"by_year": held.years} if held.years else {}
         found |= (held.simulation or {}) | {"extra_cost_musd": cost_of(held) - cost_of(result)}
         still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher")]
         other.result = replace(held, warnings=[*still_true, *held.warnings])
@@ -97,7 +100,7 @@ def _search(question: Question, start: Design, effort: float, workers: Workers) 
     instance, found, price = question.instance, _Fallback(), 0.0
     rounds = 2 if instance.is_valuation else 1
     for turn in range(rounds):
-        asked = replace(question, instance=for_the_operator(instance))
+        asked = replace(question, instance=_to_search(instance))
         try:
             search = simulator_of(instance).search(asked)
         except InputError as error:  # the paper's equations take some ranges that a simulated search does not
@@ -115,6 +118,16 @@ def _search(question: Question, start: Design, effort: float, workers: Workers) 
             found.result = replace(verified(question.instance, trial, question), c_auxiliary_musd=price)
         instance = with_auxiliary_price(instance, price)
     return found
+
+
+def _to_search(instance: Instance) -> Instance:
+    """Return the instance as P_OR. A life cycle's valuation keeps to plans that buy auxiliary launches."""
+    if not (instance.is_valuation and instance.years):
+        return for_the_operator(instance)
+    years = list(search_space(instance).ranges["last_order_year"].values)
+    return changed(
+        instance, {"problem": {"kind": "replenishment", "strategy": "direct"}, "search.last_order_year": years}
+    )
 
 
 def _price_borne(question: Question, trial: Trial) -> float:

@@ -51,6 +51,9 @@ class SimulatedSearch(Protocol):
     def table(self, caution: float = 0.0) -> Columns:
         """Return the rows, cheapest first, each with the limit of each requirement, widened by so many errors."""
 
+    def kinds(self, but: Design) -> dict[str, Columns]:
+        """Return the best row of each kind of plan but one design's, by the kind's name."""
+
     def worth_picking(self, rows: Columns) -> Array:
         """Return which rows that hold are simple enough for what they save."""
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from orbitspares.advice.hardware import on_hardware
 from orbitspares.advice.notices import Notice
+from orbitspares.instances.derived import can_park
 from orbitspares.instances.schema import Instance, life_of
-from orbitspares.instances.unchecked import is_polar
 from orbitspares.instances.vocabulary import Row
 from orbitspares.precompute.altitudes import burns_too_much, within_reach
 from orbitspares.precompute.orbits import route
@@ -60,8 +60,7 @@ def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
 def with_parking_in_mind(instance: Instance, best: Row | None, found: list[Notice], workers: Workers) -> list[Notice]:
     """Add that parking orbits may be cheaper, if they drift fast enough for one pool to serve every plane."""
     shell = instance.constellation
-    can_park = instance.strategy == "any" and "primary" in instance.model_fields_set
-    if instance.is_valuation or not can_park or is_polar(shell.inclination_deg) or shell.planes < 2:
+    if instance.is_valuation or instance.strategy != "any" or not can_park(instance) or shell.planes < 2:
         return found
     lowest = (instance.search.h_parking_km or within_reach(instance)).values[0]
     if lowest >= shell.altitude_km or burns_too_much(instance, lowest):

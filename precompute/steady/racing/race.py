@@ -131,6 +131,10 @@ class Race:
         rows = stack(parts)
         return take(rows, np.argsort(rows["tessac_musd"], kind="stable")) if rows else rows
 
+    def kinds(self, but: Design) -> dict[str, Columns]:
+        """Return nothing: a strategy that falls behind is dropped early."""
+        return {}
+
     def worth_picking(self, rows: Columns) -> Array:
         """Return which rows have one channel, or save enough with the second."""
         is_dual, cost = strategy_names(rows) == "dual", rows["tessac_musd"]

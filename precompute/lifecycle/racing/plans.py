@@ -1,0 +1,225 @@
+"""The five kinds of plan, and all those within an instance's ranges."""
+
+import itertools
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitspares.instances.derived import can_park
+from orbitspares.instances.errors import faults_in
+from orbitspares.instances.lifecycle import DESIGN, LIFECYCLE
+from orbitspares.instances.ranges import Range, steps
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.vocabulary import Design
+from orbitspares.precompute.altitudes import burns_too_much, within_reach
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.equations.demand import losses
+from orbitspares.precompute.lifecycle.search.defaults import default_ranges
+from orbitspares.precompute.lifecycle.search.space import within_limits
+from orbitspares.precompute.orbits import TRANSFER, route, trip_faults
+from orbitspares.precompute.poisson import quantile
+from orbitspares.precompute.search.space import EmptySpace, Space
+
+_MOST_ORBITS = 24
+_POOL = ("n_parking", "h_parking_km", "parked_spares", "r1")
+_REFILLS, _SMALL_LAUNCHES, _LATER = ("k_r", "k_q"), ("r2", "q2"), ("ground_spares", "last_order_year")
+
+
+class Kind(IntEnum):
+    """The kinds of plan."""
+
+    DAY_ONE_ALONE = 0
+    DIRECT_LAUNCHES = 1
+    PARKED_POOL = 2
+    POOL_WITH_REFILLS = 3
+    BOTH_CHANNELS = 4
+
+    @property
+    def strategy(self) -> str:
+        """That of its plans."""
+        return ("direct", "direct", "indirect", "indirect", "dual")[self]
+
+    @property
+    def shapes(self) -> list[tuple[str, ...]]:
+        """The variables that its plans use, beside `plane_spares`. Both channels go with refills or without."""
+        direct, refilled = _LATER + _SMALL_LAUNCHES, _LATER + _POOL + _REFILLS
+        if self == Kind.BOTH_CHANNELS:
+            return [direct + _POOL, refilled + _SMALL_LAUNCHES]
+        return [((), direct, _POOL, refilled)[self]]
+
+
+class Plan(NamedTuple):
+    """A design, with 0 for what it does not use."""
+
+    plane_spares: int = 0
+    ground_spares: int = 0
+    last_order_year: float = 0.0
+    r2: int = 0
+    q2: int = 0
+    n_parking: int = 0
+    h_parking_km: float = 0.0
+    parked_spares: int = 0
+    r1: int = 0
+    k_r: int = 0
+    k_q: int = 0
+
+    @classmethod
+    def of(cls, design: Design) -> "Plan":
+        """Take a design."""
+        return cls(*(design.get(name) or 0 for name in DESIGN))
+
+    @property
+    def design(self) -> Design:
+        """Its variables, by name."""
+        return dict(zip(DESIGN, self, strict=True))
+
+    @property
+    def used(self) -> tuple[str, ...]:
+        """The variables that it uses."""
+        channels = (
+            (_POOL, self.n_parking),
+            (_REFILLS, self.k_q),
+            (_SMALL_LAUNCHES, self.q2),
+            (_LATER, self.q2 + self.k_q),
+        )
+        return ("plane_spares", *(name for names, is_on in channels if is_on for name in names))
+
+    @property
+    def kind(self) -> Kind:
+        """That of the channels that it uses."""
+        if not self.n_parking:
+            return Kind.DIRECT_LAUNCHES if self.q2 else Kind.DAY_ONE_ALONE
+        if self.q2:
+            return Kind.BOTH_CHANNELS
+        return Kind.POOL_WITH_REFILLS if self.k_q else Kind.PARKED_POOL
+
+    @property
+    def parts(self) -> int:
+        """How many of these it needs: parking orbits, later primary launches, and auxiliary launches."""
+        return bool(self.n_parking) + bool(self.k_q) + bool(self.q2)
+
+    def changed(self, **values: float) -> "Plan":
+        """Return a copy with other values, which may lie outside the ranges."""
+        return Plan.of(self.design | values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AllPlans(Space):
+    """The plans of some kinds, within the ranges."""
+
+    given: dict[str, Range]
+    kinds: tuple[Kind, ...]
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        used = {"plane_spares", *(name for kind in self.kinds for shape in kind.shapes for name in shape)}
+        return {name: self.given[name] for name in DESIGN if name in used and self.given[name].values}
+
+    @property
+    def rules(self) -> Mapping[str, tuple[str, ...]]:
+        return {kind.strategy: () for kind in self.kinds}
+
+    @property
+    def size(self) -> int:
+        return sum(math.prod(map(len, axes.values())) for axes in self._grids())
+
+    def checks(self, strategy: str, designs: Columns) -> Iterator[tuple[Array, str, str]]:
+        for name, axis in self.ranges.items():
+            yield np.isin(designs[name], (0, *axis.values)), name, "which is outside its search range"
+
+    def values(self, name: str) -> tuple[float, ...]:
+        """Return those that a plan which uses a variable may give it."""
+        values = self.given[name].values
+        return values[1:] if name == "last_order_year" and values[:1] == (0,) else values
+
+    def every_plan(self) -> Iterator[Plan]:
+        """Yield them all."""
+        for axes in self._grids():
+            for values in itertools.product(*axes.values()):
+                yield Plan.of(self._if_unused() | dict(zip(axes, values, strict=True)))
+
+    def nearest(self, plan: Plan) -> Plan | None:
+        """Return the plan of the same shape that is nearest within the ranges, if there is one."""
+        if plan.kind not in self.kinds or not all(self.values(name) for name in plan.used):
+            return None
+        design = plan.design
+        found = Plan.of(self._if_unused() | {name: self.stepped(name, design[name], 0) for name in plan.used})
+        return None if found.n_parking and not (found.parked_spares or found.k_q) else found
+
+    def stepped(self, name: str, value: float, count: int) -> float:
+        """Return the value that lies so many steps from the nearest one in a range, and still within it."""
+        values = self.values(name)
+        at = min(bisect_left(values, value), len(values) - 1)
+        if at and value - values[at - 1] < values[at] - value:
+            at -= 1
+        return values[min(max(at + count, 0), len(values) - 1)]
+
+    def _if_unused(self) -> Design:
+        return {"ground_spares": self.given["ground_spares"].values[0]}
+
+    def _grids(self) -> Iterator[dict[str, tuple[float, ...]]]:
+        for kind in self.kinds:
+            for shape in kind.shapes:
+                axes = {name: self.values(name) for name in ("plane_spares", *shape)}
+                if "parked_spares" in shape and "k_q" not in shape:  # orbits that never hold a spare are no plan
+                    axes["parked_spares"] = tuple(filter(None, axes["parked_spares"]))
+                yield axes
+
+
+def all_plans(instance: Instance) -> AllPlans:
+    """Return the instance's space for a search by simulation, or refuse one that is empty."""
+    ranges, notes = within_limits(instance, _default_ranges(instance))
+    ranges["k_r"] = Range(tuple(value for value in ranges["k_r"].values if value >= 0))
+    if can_park(instance):
+        ranges["h_parking_km"] = Range(tuple(h for h in ranges["h_parking_km"].values if _is_usable(instance, h)))
+    may_idle = ranges["last_order_year"].values[:1] == (0,)
+    kinds = tuple(
+        kind
+        for kind in Kind
+        if instance.strategy in ("any", "dual", kind.strategy)
+        and (can_park(instance) or kind.strategy == "direct")
+        and (may_idle or kind not in (Kind.DAY_ONE_ALONE, Kind.PARKED_POOL))
+    )
+    kinds = tuple(kind for kind in kinds if AllPlans(model="lifecycle", given=ranges, kinds=(kind,)).size)
+    if not kinds:
+        fault = "search: leaves no plan that the launchers, the altitudes and the limits allow. Widen the ranges."
+        raise EmptySpace(str(faults_in(instance.origin.label, [fault])))
+    return AllPlans(model="lifecycle", given=ranges, kinds=kinds, notes=notes)
+
+
+def _is_usable(instance: Instance, h_parking_km: float) -> bool:
+    """Return whether a transfer from an altitude keeps the limits, and ends within the design life."""
+    way, limits = route(instance, h_parking_km), instance.ceilings
+    if not instance.search.h_parking_km and burns_too_much(instance, h_parking_km):
+        return False
+    keeps_limits = all(getattr(way, name) <= limits.get(name, math.inf) for name in TRANSFER)
+    return keeps_limits and not trip_faults(instance, _MOST_ORBITS, [h_parking_km])
+
+
+def _default_ranges(instance: Instance) -> dict[str, Range]:
+    direct, planes = default_ranges(instance), instance.constellation.planes
+    most = int(direct["plane_spares"].values[-1])
+    pool = quantile(planes * losses(instance, 0, usual_stock=4).total, 1e-4) + instance.primary.capacity
+
+    def whole(name: str, low: float, high: float) -> Range:
+        return Range(tuple(range(int(low), int(min(high, LIFECYCLE.variables[name].high)) + 1)))
+
+    lowest = direct["r2"].values[0]
+    return {
+        "plane_spares": whole("plane_spares", 0, most),
+        "ground_spares": direct["ground_spares"],
+        "last_order_year": Range(tuple(map(float, steps(0, instance.years, 0.5)))),
+        "r2": whole("r2", lowest - 1, direct["r2"].values[-1]),
+        "q2": whole("q2", 1, direct["q2"].values[-1]),
+        "n_parking": whole("n_parking", 1, min(2 * planes, _MOST_ORBITS)),
+        "h_parking_km": within_reach(instance),
+        "parked_spares": whole("parked_spares", 0, pool),
+        "r1": whole("r1", lowest, most),
+        "k_r": whole("k_r", 0, pool),
+        "k_q": whole("k_q", 1, instance.primary.capacity),
+    }

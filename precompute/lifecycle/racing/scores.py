@@ -1,0 +1,85 @@
+"""What a batch of lives says of one plan. A worker computes this."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.racing.plans import Plan
+from orbitspares.precompute.lifecycle.simulation.experiment import Lives
+from orbitspares.precompute.requirements import Requirement, for_each_year
+from orbitspares.precompute.simulation.simulator import Question, limit_column
+from orbitspares.precompute.tables.rows import table_columns
+
+BATCHES = 12
+_PURPOSE = 7  # in the seed
+
+
+@dataclass(frozen=True)
+class Score:
+    """A plan's simulated metrics. Every plan of one level meets the same day-one failures."""
+
+    plan: Plan
+    level: int
+    failures: int
+    cost: float  # beyond the bare shell
+    cost_error: float
+    used: Array  # for each requirement and year: how many times its allowance the plan takes
+    used_error: Array
+    means: Array  # of the table's columns
+
+    def worst(self, margin: float = 0.0) -> float:
+        """Return the most of an allowance that it takes, with so many standard errors more."""
+        return float((self.used + margin * self.used_error).max(initial=0))
+
+    @property
+    def chance(self) -> float:
+        """About how likely it is to hold."""
+        room = float(((1 - self.used) / np.maximum(self.used_error, 1e-12)).min(initial=9))
+        return (1 + math.erf(room / math.sqrt(2))) / 2
+
+
+def scored(question: Question, plan: Plan, level: int, failures: float) -> Score:
+    """Simulate about so many failures."""
+    instance = question.instance
+    lives = Lives.of(instance, plan.design)
+    each = max(round(failures / lives.least_failures() / BATCHES), 1)
+    tallies = lives.some_lives(np.full(BATCHES, each), (question.seed, _PURPOSE, level))
+    found: Columns = lives.metrics(np.concatenate([tallies.sum(axis=0, keepdims=True), tallies]))
+    spells = lives.bad_spell(BATCHES * each * instance.years)
+
+    def error(column: str) -> float:
+        # A few lives may have seen none of the rare bad years, so one more of those is allowed for.
+        return math.hypot(found[column][1:].std(ddof=1) / math.sqrt(BATCHES), spells.get(column, 0))
+
+    needs = for_each_year(question.required, instance.years)
+    taken = [1 - found[need.column][0] if need.is_service else found[need.column][0] for need in needs]
+    allowed = np.array(list(map(_allowance, needs)))
+    known = plan.design | {name: values[0] for name, values in found.items()}
+    return Score(
+        plan=plan,
+        level=level,
+        failures=round(BATCHES * each * lives.least_failures()),
+        cost=float(found["spares_musd"][0]),
+        cost_error=error("spares_musd"),
+        used=np.array(taken) / allowed,
+        used_error=np.array([error(need.column) for need in needs]) / allowed,
+        means=np.array([known[name] for name in table_columns(instance)]),
+    )
+
+
+def confidence_limits(question: Question, scores: Sequence[Score], margins: Array) -> Columns:
+    """Return the limit on which each requirement is judged: in each year, and in the worst."""
+    years, found = question.instance.years, {}
+    used = np.array([score.used + margin * score.used_error for score, margin in zip(scores, margins, strict=True)])
+    for need, shares in zip(for_each_year(question.required, years), used.T, strict=True):
+        found[limit_column(need)] = 1 - shares * _allowance(need) if need.is_service else shares * _allowance(need)
+    for need in question.required:
+        found[limit_column(need)] = np.min([found[limit_column(each)] for each in for_each_year([need], years)], axis=0)
+    return found
+
+
+def _allowance(need: Requirement) -> float:
+    return max(1 - need.bound if need.is_service else need.bound, 1e-12)
