@@ -146,6 +146,26 @@ def fleets():
         row(name, seconds, round(peak), found["proof"]["designs"], found["proof"]["rows_in_model"], extra)
 
 
+def offers():
+    """Set a list of launchers beside its pairs, in one process, so that no import is counted."""
+    from orbitspares import load, solve
+
+    lead = {"processing_weeks": 12, "mean_wait_weeks": 8}
+    heavy = [lead | {"name": f"P{seats}", "launch_musd": 25 + seats, "capacity": seats} for seats in (20, 30, 40)]
+    small = [lead | {"name": f"A{seats}", "launch_musd": 5 + seats, "capacity": seats} for seats in (1, 2)]
+    heading("`solve`", "Pairs", "The list (s)", "Its pairs alone (s)")
+    for name, changes in (("kuiper-offers", {}), ("case1", {"primary": heavy, "auxiliary": small})):
+        solve(listed := load(name, changes))
+        seconds = []
+        for instances in ([listed], listed.pairs) * 3:
+            start = time.perf_counter()
+            least = min(solve(each).proof["objective"] for each in instances)
+            seconds.append(time.perf_counter() - start)
+            assert abs(least / solve(listed).proof["objective"] - 1) < 1e-9
+        row(f"`{name}`", len(listed.pairs), min(seconds[::2]), min(seconds[1::2]))
+        assert min(seconds[::2]) <= min(seconds[1::2])
+
+
 def simulator():
     from orbitspares import Workers, load, solve
     from orbitspares.precompute.simulation import state
@@ -169,9 +189,10 @@ if __name__ == "__main__":
             "wide": wide,
             "scaling": lambda: scaling(scratch),
             "fleet": fleets,
+            "offers": offers,
             "simulator": simulator,
         }
-        # The simulator comes last: it runs in this process, whose memory would count in each later child's peak.
+        # The last two run in this process, whose memory would count in each later child's peak.
         for name, part in parts.items():
             if name in (sys.argv[1:] or parts):
                 part()

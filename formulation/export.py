@@ -11,12 +11,13 @@ import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 
 from orbitspares.formulation.edits import Edits
-from orbitspares.formulation.labels import Labels
+from orbitspares.formulation.labels import Labels, launcher_labels
 from orbitspares.formulation.linear import objective_of
 from orbitspares.formulation.models import Formulation
 from orbitspares.instances.errors import plain
 from orbitspares.instances.files import atomic, check_output
 from orbitspares.precompute.exclusive import EXCLUSIVE
+from orbitspares.precompute.tables.frames import to_csv
 
 _PURPOSE = {
     "P_VA": "P_VA: pick the design that bears the highest auxiliary launch price, c_auxiliary, within the budget. "
@@ -51,7 +52,7 @@ def write_model(formulation: Formulation, path: Path, about: Sequence[str], edit
         ]
         mapping = pd.concat(rows, keys=range(1, len(rows) + 1), names=["shell", "row"]).reset_index()
         mapping = mapping.drop(columns="shell") if len(rows) == 1 else mapping
-        mapping.set_index("variable").to_csv(map_scratch, lineterminator="\n")
+        map_scratch.write_bytes(to_csv(mapping.set_index("variable"), index=True).encode())
 
 
 def _written(model: pyo.ConcreteModel, path: Path, label: Labels, **options: Any) -> str:
@@ -88,6 +89,7 @@ def _header(formulation: Formulation, about: Sequence[str], edits: Edits, label:
         notes["units"],
         f"{notes['binaries']} m is a minus sign. The CSV of the same name lists each one's metrics.",
         *([notes["strategies"]] if any("strategy" in part.table for part in formulation.selections) else []),
+        *_on_launchers(formulation.selections[0].table),
         notes["rows"],
         f"Exact edits: tighten the right-hand side of {', '.join(editable) or 'no constraint'}.",
         "Not exact: loosening a constraint"
@@ -104,3 +106,12 @@ def _header(formulation: Formulation, about: Sequence[str], edits: Edits, label:
         paragraphs.append(f"This file minimises minus {what}, since MPS readers disagree on how to maximise.")
     ascii_only = (plain(text).encode("ascii", "backslashreplace").decode() for text in paragraphs)
     return [line for text in ascii_only for line in textwrap.wrap(text, 100, subsequent_indent="  ")]
+
+
+def _on_launchers(table: pd.DataFrame) -> list[str]:
+    labels = [f'{label} is "{name}"' for name, label in launcher_labels(table).items()]
+    return (
+        [f"A name starts with its row's primary and auxiliary launcher, if it flies them: {'; '.join(labels)}."]
+        if labels
+        else []
+    )

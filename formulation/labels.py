@@ -1,6 +1,7 @@
 """The names in an LP or MPS file: readable, distinct, and taken by every reader."""
 
 import re
+import unicodedata
 from itertools import count
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from orbitspares.formulation.models import Formulation
-from orbitspares.instances.vocabulary import Vocabulary
+from orbitspares.instances.vocabulary import LAUNCHERS, Vocabulary
 
 # The words that some LP or MPS reader takes for its own, and the starts that one takes for a number.
 _UNREADABLE = re.compile(
@@ -17,6 +18,7 @@ _UNREADABLE = re.compile(
     r"|(inf|nan|[\d.]|e\d).*|e|",
     re.IGNORECASE,
 )
+_LONGEST_LAUNCHER = 14
 _LONGEST = 80  # CBC complains from 100 characters, which include what Pyomo and a repeat add
 
 
@@ -48,9 +50,21 @@ class Labels:
         return f"row_{name}".strip("_") if _UNREADABLE.fullmatch(name) else name
 
 
+def launcher_labels(table: pd.DataFrame) -> dict[str, str]:
+    """Return a short word, in characters that every LP reader takes, for each launcher that a table names."""
+    labels: dict[str, str] = {}
+    for name in dict.fromkeys(name for role in LAUNCHERS if role in table for name in table[role].dropna()):
+        word = re.sub(r"[^A-Za-z0-9]+", "", unicodedata.normalize("NFKD", name))[:_LONGEST_LAUNCHER]
+        labels[name] = word if word and word not in labels.values() else f"{word or 'launcher'}.{len(labels) + 1}"
+    return labels
+
+
 def design_names(table: pd.DataFrame, names: Vocabulary) -> list[str]:
     """Spell each row's design in characters that every LP reader takes: m stands for minus, as in r2_m2_q2_2."""
-    parts = []
+    labels = launcher_labels(table)
+    parts = [
+        [f"_{labels[name]}" if name in labels else "" for name in table[role]] for role in LAUNCHERS if role in table
+    ]
     for column, variable in names.variables.items():
         if column in table:
             short = variable.in_lp

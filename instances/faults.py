@@ -12,16 +12,17 @@ from orbitspares.instances.schema import Constellation, Document, Instance, Orig
 from orbitspares.instances.synonyms import LAWS
 from orbitspares.instances.unchecked import is_valuation
 from orbitspares.instances.values import fold, section_of
+from orbitspares.instances.vocabulary import LAUNCHERS
 
 Model = TypeVar("Model", bound=Document)
+_NOT_IN_FILES = ("origin", "pairs")
 
 
 def validated(model: type[Model], document: dict[str, Any], origin: Origin, faults: list[str]) -> Model:
     """Return the checked document, or raise one error with the given faults and the schema's."""
-    if "origin" in document:
-        faults = [*faults, "origin: unknown key. Remove it."]
+    faults = [*faults, *(f"{key}: unknown key. Remove it." for key in _NOT_IN_FILES if key in document)]
     try:
-        result = model.model_validate(document | {"origin": origin})
+        result = model.model_validate({key: document[key] for key in document if key != "pairs"} | {"origin": origin})
     except ValidationError as error:
         raise faults_in(origin.label, [*(_worded(model, fault) for fault in error.errors()), *faults]) from None
     if faults:
@@ -36,7 +37,7 @@ def known_keys(model: type[BaseModel] = Instance) -> list[str]:
         kind = field.annotation
         if isinstance(kind, type) and issubclass(kind, BaseModel):
             keys += [f"{name}.{key}" for key in known_keys(kind)]
-        elif name != "origin":
+        elif name not in _NOT_IN_FILES:
             keys.append(name)
     return keys
 
@@ -78,7 +79,7 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
     hohmann = fold(satellite.get("transfer")) == "hohmann"
     yield from _one_of("satellite", satellite, "mass_flow_mg_s", "thrust_mn", needed=not hohmann)
 
-    for name in ("primary", "auxiliary"):
+    for name in LAUNCHERS:
         launcher = section_of(document, name)
         if launcher and "launch_musd" not in launcher and not (valuation and name == "auxiliary"):
             yield f"{name}.launch_musd: missing. Add the price of one launch."
@@ -90,6 +91,8 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
         yield from _one_of(name, launcher, "processing_weeks", "processing_days")
         yield from _one_of(name, launcher, "mean_wait_weeks", "mean_wait_days")
 
+    if "drag_coefficient" in satellite and "drag_area_m2" not in satellite:
+        yield "satellite.drag_coefficient: without an area there is no drag. Add satellite.drag_area_m2, or remove it."
     yield from _on_horizons(document)
     yield from vocabulary_in(document).conflicts(document)
     if valuation and "per_satellite_musd" in section_of(document, "auxiliary"):

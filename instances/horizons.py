@@ -9,12 +9,14 @@ from orbitspares.instances.vocabulary import Vocabulary, without_year
 HORIZONS = (STEADY, LIFECYCLE)
 _ON_ANY = {
     *("solve", "export", "evaluate", "table", "a saved table", "sweep"),
-    *("simulate", "recommend", "--verify", "forecast"),
+    *("simulate", "recommend", "--verify", "forecast", "--design"),
 }
 TAKEN_BY = {
     "steady": _ON_ANY | {"compare", "frontier", "prices", "a fleet", "--roster", "--rule"},
     "lifecycle": _ON_ANY,
 }
+# These choose among listed launchers, or fly the pair that was chosen. With a list, `compare` takes any horizon.
+TAKE_LISTS = _ON_ANY - {"evaluate", "--design"} | {"compare", "--roster", "--rule"}
 
 # Two horizons that share a name agree on its range, and on how it is written.
 VARIABLES = {name: each for horizon in HORIZONS for name, each in horizon.variables.items()}

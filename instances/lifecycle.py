@@ -46,8 +46,9 @@ METRICS = {
     "auxiliary_launches": Metric("Auxiliary launches after day one"),
     "discounted_auxiliary_launches": Metric("Auxiliary launches, discounted", is_shown=False),
     "delta_v_m_s": Metric("Delta-v of a transfer (m/s)"),
-    "propellant_kg": Metric("Propellant of a transfer (kg)"),
+    "propellant_kg": Metric("Propellant of a parked spare (kg)"),
     "transfer_weeks": Metric("Time of a transfer (weeks)"),
+    "station_keeping_m_s": Metric("Drag on a parked spare (m/s a year)"),
 }
 _SERVICE = {
     "plane_fill_rate": "fill_rate_plane",

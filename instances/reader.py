@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from orbitspares.instances.code import read_code
 from orbitspares.instances.errors import InputError, brief, faults_in, plain, suggest
 from orbitspares.instances.faults import check_life, conflicts, validated
-from orbitspares.instances.horizons import TAKEN_BY, vocabulary_in
+from orbitspares.instances.horizons import TAKE_LISTS, TAKEN_BY, vocabulary_in
+from orbitspares.instances.offers import as_lists, changed_offer, pick_one, with_pairs
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
 from orbitspares.instances.schema import (
     FORMAT,
@@ -50,7 +52,7 @@ def load(source: Source, changes: Changes | None = None) -> Instance | Fleet:
         head = _applied(source.model_dump(include=set(_FLEET_KEYS), exclude_none=True), own, source.origin)
         return _fleet(validated(Document, head, source.origin, []), [changed(shell, shared) for shell in source.shells])
     if isinstance(source, Instance):
-        document, origin = source.model_dump(exclude_unset=True), source.origin
+        document, origin = source.model_dump(exclude_unset=True) | as_lists(source), source.origin
     elif isinstance(source, Mapping):
         document, origin = {"format": FORMAT} | _applied(dict(source), {}, Origin()), Origin()
     elif isinstance(source, str | os.PathLike):
@@ -73,7 +75,11 @@ def changed(instance: Loaded, changes: Changes) -> Loaded:
 def load_for(source: Source, command: str) -> Instance | Fleet:
     """Load an instance or a fleet, and refuse it if the command does not take its horizon."""
     loaded = load(source)
-    if command not in TAKEN_BY[(names := vocabulary_of(loaded)).name]:
+    has_lists = isinstance(loaded, Instance) and bool(loaded.pairs)
+    if has_lists and command not in TAKE_LISTS:
+        fault = f"lists several launchers, and {command} does not work on a list."
+        raise faults_in(loaded.origin.label, [f"{fault} {pick_one(loaded.shells[0], as_lists(loaded.shells[0]))}"])
+    if command not in TAKEN_BY[(names := vocabulary_of(loaded)).name] and not (has_lists and command == "compare"):
         fix = f"Do without it, or remove the section [{names.section}]."
         raise faults_in(loaded.origin.label, [f"is {names.title}, and {command} does not work on one. {fix}"])
     return loaded
@@ -138,6 +144,8 @@ def _applied(document: dict[str, Any], changes: Changes, origin: Origin) -> dict
     try:
         document = tidy(document)
         for key, value in changes.items():
+            if changed_offer(document, key, value):
+                continue
             *sections, leaf = (part.strip("_") for part in key.split("."))
             target = document
             for section in sections:
@@ -151,6 +159,10 @@ def _applied(document: dict[str, Any], changes: Changes, origin: Origin) -> dict
 
 
 def _instance(document: dict[str, Any], origin: Origin) -> Instance:
+    return with_pairs(document, origin, partial(_ordinary_instance, origin=origin))
+
+
+def _ordinary_instance(document: dict[str, Any], origin: Origin) -> Instance:
     faults = []
     constellation = dict(section_of(document, "constellation"))
     if "code" in constellation:

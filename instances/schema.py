@@ -86,6 +86,7 @@ class ProblemKeys(Keys):
     strategy: Annotated[str, choice("dual", "indirect", "direct", "any")] = "dual"
     model: Annotated[str, choice("paper", "extended")] = "paper"
     stock_formula: Annotated[str, choice("unbiased", "published")] = "unbiased"
+    solar_activity: Annotated[str, choice("low", "medium", "high")] = "medium"
     weeks_per_year: Annotated[float, within(48, 54)] = 52.0
 
 
@@ -117,6 +118,8 @@ class Satellite(Keys):
     mass_flow_mg_s: Annotated[float, within(1e-4, 1e7)] | None = None
     thrust_mn: Annotated[float, within(1e-3, 1e8)] | None = None
     transfer: Annotated[str, choice("low-thrust", "hohmann")] = "low-thrust"
+    drag_area_m2: Annotated[float, within(1e-4, 10_000)] | None = None
+    drag_coefficient: Annotated[float, within(0.5, 10)] = 2.2
 
     @property
     def exhaust_km_s(self) -> float:
@@ -141,6 +144,7 @@ class Costs(Keys):
 class Launcher(Keys):
     """[primary] or [auxiliary]. Its lead time is a constant plus an exponential wait."""
 
+    name: Name = ""
     launch_musd: Money = 0.0  # required, except where it is a valuation's unknown
     per_satellite_musd: Money | None = None
     capacity: Annotated[int, within(1, 1000, whole=True)]
@@ -257,6 +261,8 @@ class Instance(Document):
     valuation: Valuation = Valuation()
     lifecycle: LifeCycle = LifeCycle(years=1)  # it counts only if the file has it: see `years`
     ground: Ground = Ground()
+    # If the file lists several launchers: an ordinary instance for each pair. The sections above are the first pair's.
+    pairs: tuple["Instance", ...] = Field(default=(), exclude=True, repr=False)
 
     @property
     def shells(self) -> tuple["Instance", ...]:

@@ -45,12 +45,13 @@ METRICS = {
     "slot_availability": Metric("Slots that are filled", is_share=True),
     "spares_in_transit": Metric("Spares on their way from parking", is_total=True),
     "delta_v_m_s": Metric("Delta-v of a transfer (m/s)"),
-    "propellant_kg": Metric("Propellant of a transfer (kg)"),
+    "propellant_kg": Metric("Propellant of a parked spare (kg)"),
     "transfer_weeks": Metric("Time of a transfer (weeks)"),
     "replacement_musd": Metric("Planned replacement (M$/yr)", is_cost=True, is_total=True),
     "failures_per_year": Metric("Failures a year", is_total=True),
     "retirements_per_year": Metric("Retirements a year", is_total=True),
     "expired_spares_per_year": Metric("Spares that expire a year", is_total=True),
+    "station_keeping_m_s": Metric("Drag on a parked spare (m/s a year)"),
 }
 _LP_NOTES = {
     "P_OR": "P_OR: pick the design with the least total cost a year (TESSAC).",
@@ -114,7 +115,7 @@ STEADY: Vocabulary = Vocabulary(
     added_later=(
         *("plane_availability", "slot_availability", "spares_in_transit", "delta_v_m_s", "propellant_kg"),
         *("transfer_weeks", "replacement_musd", "failures_per_year", "retirements_per_year"),
-        "expired_spares_per_year",
+        *("expired_spares_per_year", "station_keeping_m_s"),
     ),
     lp_notes=_LP_NOTES,
     conflicts=_conflicts,

@@ -19,6 +19,7 @@ Metrics = dict[str, Any]  # None for one that the design does not have
 
 MAX_YEARS = 50  # of a horizon that ends
 PRICE = "c_auxiliary_musd"
+LAUNCHERS = ("primary", "auxiliary")
 STRATEGIES = ("direct", "indirect", "dual")
 _SWITCHED_OFF = {"direct": "n_parking", "indirect": "q2"}
 

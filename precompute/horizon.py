@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from orbitspares.instances.offers import both_names, pairs_of
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, strategy_of
@@ -17,11 +18,12 @@ from orbitspares.precompute.exclusive import imported
 from orbitspares.precompute.requirements import Requirement, Rule, for_each_year
 from orbitspares.precompute.search.objectives import Coverage, Incumbents, Objective
 from orbitspares.precompute.search.reduction import NO_CAP, Criteria, Reduction, at_any_price
-from orbitspares.precompute.search.space import Space
+from orbitspares.precompute.search.space import EmptySpace, Space
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, gathered
 from orbitspares.precompute.workers import Workers
 
 OwnSpace = TypeVar("OwnSpace", bound=Space)
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
@@ -85,8 +87,25 @@ def search_space(instance: Instance) -> Space:
 
 
 def search_spaces(instance: Instance | Fleet) -> list[Space]:
-    """Return the space of each shell."""
+    """Return the space of each shell, or of each pair of launchers."""
+    if isinstance(instance, Instance) and instance.pairs:
+        return [space for _, space in for_each_pair(instance, search_space)[0]]
     return list(map(search_space, instance.shells))
+
+
+def for_each_pair(
+    instance: Instance, make: Callable[[Instance], Made]
+) -> tuple[list[tuple[Instance, Made]], list[str]]:
+    """Return each pair of launchers with what is made of it, and a note on each whose ranges leave no design."""
+    made, errors = [], {}
+    for pair in pairs_of(instance):
+        try:
+            made.append((pair, make(pair)))
+        except EmptySpace as error:
+            errors[both_names(pair)] = error
+    if not made:
+        raise next(iter(errors.values()))
+    return made, [f"The pair {names} is left out: {' '.join(str(error).split())}" for names, error in errors.items()]
 
 
 def evaluate_design(instance: Instance, design: Design) -> Columns:

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from orbitspares.instances.schema import Instance
+from orbitspares.precompute.drag import deceleration
 
 MU_KM3_S2 = 398600.4418
 EARTH_RADIUS_KM = 6378.137
 J2 = 1.08262668e-3
 WEEK_S = 604_800
-TRANSFER = ("delta_v_m_s", "propellant_kg", "transfer_weeks")  # the metrics that follow from a route alone
+# The metrics that follow from a route alone. With drag, the propellant of the wait comes on top.
+TRANSFER = ("delta_v_m_s", "propellant_kg", "transfer_weeks", "station_keeping_m_s")
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Route:
     transfer_weeks: float  # t_trans
     propellant_kg: float  # m_fuel, for one satellite
     delta_v_m_s: float
+    station_keeping_m_s: float = 0.0  # what a parked satellite spends against drag in a year
 
     def trip_weeks(self, n_parking: float) -> float:
         """Return the mean time from an order to its arrival from the nearest orbit."""
@@ -68,7 +72,21 @@ def route(instance: Instance, h_parking_km: float) -> Route:
     else:
         delta_v = math.sqrt(MU_KM3_S2 / low) - math.sqrt(MU_KM3_S2 / high)
         seconds = fuel_kg(delta_v) / (satellite.flow_mg_s * 1e-6)
-    return Route(2 * math.pi / abs(drift) / WEEK_S, seconds / WEEK_S, fuel_kg(delta_v), 1000 * delta_v)
+    keeping = 0.0
+    if area := satellite.drag_area_m2:
+        keeping = station_keeping_m_s(instance, h_parking_km, satellite.dry_mass_kg / satellite.drag_coefficient / area)
+    return Route(2 * math.pi / abs(drift) / WEEK_S, seconds / WEEK_S, fuel_kg(delta_v), 1000 * delta_v, keeping)
+
+
+def station_keeping_m_s(instance: Instance, altitude_km: float, kg_per_m2: float) -> float:
+    """Return the speed that drag takes in a year, from a satellite with this m / (C_d A)."""
+    speed, problem = math.sqrt(MU_KM3_S2 / (EARTH_RADIUS_KM + altitude_km)), instance.problem
+    return deceleration(altitude_km, speed, problem.solar_activity, kg_per_m2) * problem.weeks_per_year * WEEK_S
+
+
+def keeping_kg(instance: Instance, m_s: Any) -> Any:
+    """Return the propellant that makes up for so much drag. That is the same whatever the tanks still hold."""
+    return instance.satellite.dry_mass_kg * m_s / 1000 / instance.satellite.exhaust_km_s
 
 
 def trip_faults(instance: Instance, n_parking: float, altitudes: Sequence[float]) -> list[str]:

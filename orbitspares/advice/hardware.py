@@ -7,11 +7,13 @@ from orbitspares.instances.derived import strategies
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.unchecked import is_polar
 from orbitspares.instances.vocabulary import Design, strategy_of
-from orbitspares.precompute.orbits import route
+from orbitspares.precompute.orbits import keeping_kg, route, station_keeping_m_s
 
 _MOST_JET_WATTS_PER_KG = 50  # Starlink's 170 mN at 2500 s on 790 kg is 2.6
 _ACCELERATIONS = (1e-6, 2.0)  # m/s²
-_DRAG_KM = 400
+_DRAG_KM, _THIN_AIR_KM = 400, 500
+_USUAL_KG_PER_M2 = 50  # m / (C_d A) of a flat satellite with its array out
+_NOTABLE_M_S, _LONG_YEARS = 100, 0.5
 BELTS_KM = 1000
 
 
@@ -20,8 +22,8 @@ def is_parked(instance: Instance, design: Design | None) -> bool:
     return ((strategy_of(design),) if design else strategies(instance)) != ("direct",)
 
 
-def on_hardware(instance: Instance, design: Design | None) -> Iterator[Notice]:
-    """Yield the warnings on an instance, and on its design if it has one."""
+def on_hardware(instance: Instance, design: Design | None, years_parked: float = 0.0) -> Iterator[Notice]:
+    """Yield the warnings on an instance, and on its design if it has one, whose spares wait about so long."""
     yield from notices("input", instance.origin.notes)
     if instance.strategy == "any" and is_polar(instance.constellation.inclination_deg):
         yield Notice(
@@ -30,7 +32,7 @@ def on_hardware(instance: Instance, design: Design | None) -> Iterator[Notice]:
         )
     if is_parked(instance, design):
         yield from _on_thrust(instance)
-        yield from _on_parking(instance, design) if design else ()
+        yield from _on_parking(instance, design, years_parked) if design else ()
 
 
 def _on_thrust(instance: Instance) -> Iterator[Notice]:
@@ -49,7 +51,24 @@ def _on_thrust(instance: Instance) -> Iterator[Notice]:
         )
 
 
-def _on_parking(instance: Instance, design: Design) -> Iterator[Notice]:
+def is_low_without_drag(instance: Instance, h_parking_km: float) -> bool:
+    """Return whether a lower orbit would only look better because waiting there is free."""
+    return not instance.satellite.drag_area_m2 and h_parking_km <= _THIN_AIR_KM
+
+
+def _on_drag(instance: Instance, h_parking_km: float, years: float) -> Iterator[Notice]:
+    a_year = station_keeping_m_s(instance, h_parking_km, _USUAL_KG_PER_M2)
+    is_notable = a_year * years > _NOTABLE_M_S or (h_parking_km <= _DRAG_KM and years > _LONG_YEARS)
+    if not instance.satellite.drag_area_m2 and (is_notable or h_parking_km < _DRAG_KM):
+        yield Notice(
+            "drag",
+            f"Spares wait about {years:.1f} years at {h_parking_km:g} km, and drag is not counted. A typical "
+            f"satellite would spend {a_year * years:,.0f} m/s there, or {keeping_kg(instance, a_year * years):,.2g} kg "
+            "of propellant. Set satellite.drag_area_m2 and limits.propellant_kg.",
+        )
+
+
+def _on_parking(instance: Instance, design: Design, years_parked: float) -> Iterator[Notice]:
     way, year = route(instance, design["h_parking_km"]), instance.problem.weeks_per_year
     if way.transfer_weeks > year:
         yield Notice(
@@ -58,28 +77,26 @@ def _on_parking(instance: Instance, design: Design) -> Iterator[Notice]:
             "satellite.spare_ageing says. Check the thrust, or park higher.",
         )
     if (wait := way.revolution_weeks / design["n_parking"] / year) > 1:
+        lower = "" if is_low_without_drag(instance, design["h_parking_km"]) else " or lower"
         yield Notice(
             "slow_drift",
             f"The drift is slow: a plane waits up to {wait:,.1f} years for a parking orbit to line up, and spares age "
-            "meanwhile only as satellite.spare_ageing says. Use more or lower parking orbits, or see whether the "
+            f"meanwhile only as satellite.spare_ageing says. Use more{lower} parking orbits, or see whether the "
             "direct strategy is feasible in `compare`.",
         )
-    if design["h_parking_km"] < _DRAG_KM:
-        yield Notice(
-            "drag",
-            f"At {design['h_parking_km']:g} km, drag pulls parked spares down, and the model ignores it. Add the "
-            f"station-keeping to costs.holding_musd_per_year, or start search.h_parking_km at {_DRAG_KM}.",
-        )
+    yield from _on_drag(instance, design["h_parking_km"], years_parked)
     if design["h_parking_km"] > BELTS_KM:
         yield Notice(
             "radiation_belts",
             f"At {design['h_parking_km']:,g} km, the parking orbits are in the radiation belts, which start near "
             f"{BELTS_KM:,} km. The model ignores the dose that waiting spares take. Lower search.h_parking_km.",
         )
-    if way.propellant_kg > instance.satellite.dry_mass_kg / 5:
+    drag = way.station_keeping_m_s * years_parked
+    speed, propellant = way.delta_v_m_s + drag, way.propellant_kg + keeping_kg(instance, drag)
+    if propellant > instance.satellite.dry_mass_kg / 5:
         yield Notice(
             "propellant",
-            f"The transfer takes {way.delta_v_m_s:,.0f} m/s and {way.propellant_kg:,.1f} kg of propellant, over a "
-            f"fifth of the dry mass of {instance.satellite.dry_mass_kg:g} kg. If the tanks hold less, set "
-            "limits.propellant_kg.",
+            f"The transfer{' with the wait' if drag else ''} takes {speed:,.0f} m/s and {propellant:,.1f} kg of "
+            f"propellant, over a fifth of the dry mass of {instance.satellite.dry_mass_kg:g} kg. If the tanks hold "
+            "less, set limits.propellant_kg.",
         )

@@ -8,7 +8,7 @@ from orbitspares.cli.screens import show
 from orbitspares.cli.terminal import say, say_list, say_table
 from orbitspares.instances.design import spelt
 from orbitspares.instances.horizons import METRICS, vocabulary_with
-from orbitspares.instances.vocabulary import PRICE
+from orbitspares.instances.vocabulary import LAUNCHERS, PRICE
 from orbitspares.presentation.forecast import forecast_sections
 from orbitspares.presentation.wording import SHORT, is_worth_showing, labels, number
 
@@ -18,7 +18,7 @@ def _cell(column: str, value: Any) -> str:
         return "-"
     if isinstance(value, str):
         return value
-    return number(column, value) if column in METRICS else f"{value:.7g}"
+    return number(column, value) if column in (*METRICS, "extra_cost_musd") else f"{value:.7g}"
 
 
 def show_columns(table: pd.DataFrame, columns: list[str], keys: int = 1) -> None:
@@ -35,7 +35,9 @@ def sweep(table: pd.DataFrame) -> None:
     launches = ["primary_launches_per_year", "auxiliary_launches_per_year", "spares_in_orbit"] if shells else []
     status = ["status"] if (table.status != "optimal").any() else []
     show_columns(
-        table, [*keys, *status, PRICE, names.cost, *names.headline, "strategy", *names.variables, *launches], len(keys)
+        table,
+        [*keys, *status, PRICE, names.cost, *names.headline, *LAUNCHERS, "strategy", *names.variables, *launches],
+        len(keys),
     )
     for shell in shells:
         show_columns(table, [*keys, shell], len(keys))
@@ -49,14 +51,19 @@ def sweep(table: pd.DataFrame) -> None:
             f"at {switch['key']} = {switch['value']:.6g}"
             + "".join(f", {key} = {value:g}" for key, value in switch["where"].items())
             + f", to {plan(switch['above'])}"
+            + "".join(f", on {name}" for name in (switch.get("launchers_above") or {}).values() if name)
             for switch in table.attrs["switches"]
         ),
     )
 
 
 def compare(table: pd.DataFrame) -> None:
-    """Print a column for each strategy, and what the second channel saves."""
+    """Print a column for each strategy, and what the second channel saves; or a row for each pair of launchers."""
     names = vocabulary_with(table)
+    if "extra_cost_musd" in table:
+        status = ["status"] if (table.status != "optimal").any() else []
+        show_columns(table, [*LAUNCHERS, *status, names.cost, "extra_cost_musd", "strategy", *names.variables], 2)
+        return
     rows = [
         [labels(names).get(column, column), *(_cell(column, value) for value in table[column])]
         for column in ("status", *names.variables, *labels(names))

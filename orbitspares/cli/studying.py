@@ -72,6 +72,7 @@ def run_study(
     from orbitspares.advice.notices import with_advice_once
     from orbitspares.cli.terminal import say, say_json, say_list
     from orbitspares.planning.results import RESULT_FORMAT
+    from orbitspares.precompute.tables.frames import to_csv
 
     for path, suffixes in ((output, (".csv",)), (plot, CHART_SUFFIXES)):
         if path:
@@ -85,7 +86,7 @@ def run_study(
         show(table)
         say_list("Warnings", [] if name == "forecast" else with_advice_once(table.attrs["warnings"]))
     if output:
-        write_text(output, table.assign(format=RESULT_FORMAT).to_csv(index=False, lineterminator="\n"))
+        write_text(output, to_csv(table.assign(format=RESULT_FORMAT)))
     if plot:
         orbitspares.plot(table, plot)
     for path in filter(None, (output, plot)):

@@ -16,18 +16,26 @@ from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.design import read_design
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.files import TABLE_SUFFIXES, check_output
+from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate, by_the_equations
 from orbitspares.planning.results import RESULT_FORMAT, Json, Result, cost_of
 from orbitspares.planning.shell import answer, with_reference
-from orbitspares.precompute.columns import Columns, stack
-from orbitspares.precompute.horizon import evaluate_design, horizon_of, model_objective, search_space, tabulate
+from orbitspares.precompute.columns import Columns, stack, take
+from orbitspares.precompute.horizon import (
+    evaluate_design,
+    for_each_pair,
+    horizon_of,
+    model_objective,
+    search_space,
+    tabulate,
+)
 from orbitspares.precompute.orbits import trip_faults
 from orbitspares.precompute.search.objectives import BEST_ROWS
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.tables.frames import frame
+from orbitspares.precompute.tables.frames import frame, own_rows, with_launchers
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.tables.storage import save_table
 from orbitspares.precompute.workers import Workers
@@ -51,6 +59,8 @@ class Evaluation:
         found = {"format": RESULT_FORMAT, "name": self.instance.title, **self.row}
         found |= {"violations": list(self.violations), "violation_details": self.violations}
         found["warnings"] = list(map(str, self.warnings))
+        if launchers := launchers_used(self.instance, self.row["design"]):
+            found["launchers"] = launchers
         if self.estimated_rate:
             found["estimated_rate"] = self.estimated_rate
         if best := self.optimum:
@@ -128,6 +138,8 @@ def _violations(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
 def table(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     """Return every feasible design, with its metrics. For a table too large for memory, use `write_table`."""
     instance = load_shell(source, "table")
+    if instance.pairs:
+        return pd.concat(_frames(instance, workers or Workers()), ignore_index=True)
     return frame(instance, stack(list(_parts(instance, workers or Workers()))))
 
 
@@ -135,7 +147,15 @@ def write_table(source: Source, path: str | os.PathLike[str], *, workers: Worker
     """Stream every feasible design to a .parquet or .csv file, and return their number."""
     instance = load_shell(source, "table")
     check_output(Path(path), instance.origin.files, TABLE_SUFFIXES)
-    return save_table(instance, _parts(instance, workers or Workers()), Path(path))
+    return save_table(instance, _frames(instance, workers or Workers()), Path(path))
+
+
+def _frames(instance: Instance, workers: Workers) -> Iterator[pd.DataFrame]:
+    pairs = [pair for pair, _ in for_each_pair(instance, search_space)[0]] if instance.pairs else [instance]
+    for at, pair in enumerate(pairs):
+        for rows in _parts(pair, workers):
+            own = frame(pair, take(rows, own_rows(pair, pairs[:at], rows)) if at else rows)
+            yield with_launchers(pair, own) if instance.pairs else own
 
 
 def _parts(instance: Instance, workers: Workers) -> Iterator[Columns]:

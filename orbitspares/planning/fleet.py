@@ -15,6 +15,7 @@ from orbitspares.formulation.linear import objective_of
 from orbitspares.formulation.models import fleet_model
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.mip import Mip
+from orbitspares.planning.offers import offers_answer
 from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result
 from orbitspares.planning.scope import Scope
 from orbitspares.planning.shell import answer, coverage, proof, unproven_note, with_design, without_design
@@ -108,7 +109,7 @@ def _within_the_lagrangian_bound(fleet: Fleet, found: list[Tabulation], known: P
 def any_answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
     """Return `answer` of a shell or of a fleet."""
     if isinstance(instance, Instance):
-        return answer(instance, tabulator)
+        return offers_answer(instance, tabulator) if instance.pairs else answer(instance, tabulator)
     try:
         mip = fleet_mip(instance, tabulator, Scope())
     except NotOptimal as failure:

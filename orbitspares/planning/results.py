@@ -5,6 +5,7 @@ from typing import Any, Literal, TypedDict
 
 from orbitspares.advice.diagnosis import Unmet
 from orbitspares.advice.notices import Notice
+from orbitspares.instances.offers import Launchers
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate
@@ -14,7 +15,7 @@ from orbitspares.precompute.simulation.estimates import Estimates
 RESULT_FORMAT = 1
 Status = Literal["optimal", "infeasible", "unproven", "verified", "not verified"]
 Json = dict[str, Any]  # what users get, as the commands print it
-_NOT_IN_JSON = ("instance", "fallback")
+_NOT_IN_JSON = ("instance", "listed", "fallback")
 
 
 class Proof(TypedDict, total=False):
@@ -33,6 +34,7 @@ class Proof(TypedDict, total=False):
     space: dict[str, str]
     model: str
     rules: dict[str, list[str]]  # the strategies searched, each with its side rules
+    pairs: int  # of launchers, over which the counts add up. `space` is that of the chosen one.
     # Of a search by simulation:
     ruled_out_by_runs: int
     not_looked_at: int
@@ -79,9 +81,13 @@ class Result:
     simulation: Json | None = None  # its rule, seed, runs, years, outages and yearly cost
     optimum: Json | None = None  # the proven optimum of the equations, as it simulates
 
+    launchers: Launchers | None = None  # the names of those that the design flies, if the file names any
+    offers: list[Json] = field(default_factory=list)  # the best plan with each other listed launcher
     kinds: list[Json] = field(default_factory=list)  # the best plan found of each other kind, cheapest first
     years: list[Json] = field(default_factory=list)  # each year's service, on a horizon that ends
     closest: Row | None = None  # if nothing is verified: the design that came nearest, with its simulated metrics
+    # If `instance` is the pair of launchers that was chosen: the instance that lists them.
+    listed: Instance | None = field(default=None, repr=False, compare=False)
     # Of a verification whose optimum did not hold: the design that did, in the shape of a recommendation.
     fallback: "Result | None" = field(default=None, repr=False, compare=False)
 

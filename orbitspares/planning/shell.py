@@ -9,6 +9,7 @@ import numpy as np
 from orbitspares.advice.adviser import adviser_of
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.formulation.models import replenishment_model, valuation_model
+from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Row
@@ -26,7 +27,7 @@ from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver
 
 _RUNNERS_UP = 5
-_ROWS_FOR_A_STUDY = 100
+ROWS_FOR_A_STUDY = 100
 
 
 class ShellMip(Mip):
@@ -59,7 +60,7 @@ class ShellMip(Mip):
             row = at_price(vocabulary_of(instance), row, np.array([solution.price]))
         result = with_design(instance, found, solution, row)
         notes = list(_on_price(instance, row)) if instance.is_valuation else []
-        runners_up = [] if solution.edits else _runners_up(instance, found.best_rows, row)
+        runners_up = [] if solution.edits else runners_up_to(instance, found.best_rows, row)
         return replace(result, warnings=[*result.warnings, *notes], runners_up=runners_up, reference=self._reference)
 
 
@@ -103,9 +104,8 @@ def with_design(instance: Instance, found: Tabulation, solution: Solution, row: 
         *adviser.on_equations(instance, chosen),
         *adviser.on_edges(instance, found.space, chosen),
     ]
-    return Result(
-        instance, solution.status, proof=proof(found, solution), warnings=notes, estimated_rate=rates, **chosen
-    )
+    result = Result(instance, solution.status, proof=proof(found, solution), warnings=notes, **chosen)
+    return replace(result, estimated_rate=rates, launchers=launchers_used(instance, chosen["design"]))
 
 
 def without_design(instance: Instance, found: Tabulation, solution: Solution, reference: Result | None) -> Result:
@@ -160,7 +160,7 @@ def coverage(instance: Instance, found: Tabulation) -> str:
     return f"Its {length(found.rows):,} rows are {kept}, of {found.space.size:,} searched: {ranges}. {scope}"
 
 
-def _runners_up(instance: Instance, best_rows: Columns, winner: Columns) -> list[Row]:
+def runners_up_to(instance: Instance, best_rows: Columns, winner: Columns) -> list[Row]:
     """Return the next best designs that differ from the winner, and from each other, in a discrete variable."""
     if not length(best_rows):
         return []
@@ -205,7 +205,7 @@ def answer(instance: Instance, tabulator: Tabulator) -> Result:
     try:
         instance, reference = with_reference(instance, tabulator)
         space = search_space(instance)
-        found = tabulator(instance, space, Reduction(model_criteria(instance), _ROWS_FOR_A_STUDY, space.reach))
+        found = tabulator(instance, space, Reduction(model_criteria(instance), ROWS_FOR_A_STUDY, space.reach))
         return shell_mip(instance, found, reference, solver).answer(solver)
     except NotOptimal as failure:
         return failure.result

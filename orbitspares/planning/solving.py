@@ -9,19 +9,28 @@ from functools import partial
 from pathlib import Path
 
 from orbitspares.advice.adviser import adviser_of
-from orbitspares.advice.diagnosis import diagnose
+from orbitspares.advice.diagnosis import Unmet, diagnose
 from orbitspares.instances.errors import faults_in, plain
+from orbitspares.instances.offers import both_names
 from orbitspares.instances.reader import Source, load_for, load_shell
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.estimated_rate import at_the_mean, metrics_at_the_mean
 from orbitspares.planning.fleet import any_answer, fleet_mip
 from orbitspares.planning.mip import Mip
+from orbitspares.planning.offers import OffersMip
 from orbitspares.planning.problem import Problem
 from orbitspares.planning.results import NotOptimal, Result, cost_of, optimal, row_of
 from orbitspares.planning.scope import Scope, to_answer, to_edit
 from orbitspares.planning.shell import shell_mip, with_reference
 from orbitspares.precompute.columns import length
-from orbitspares.precompute.horizon import model_criteria, model_objective, search_space, search_spaces, tabulate
+from orbitspares.precompute.horizon import (
+    for_each_pair,
+    model_criteria,
+    model_objective,
+    search_space,
+    search_spaces,
+    tabulate,
+)
 from orbitspares.precompute.search.objectives import Incumbents
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space
@@ -83,7 +92,7 @@ def solve(
             result = _mip(instance, scope, table, workers, solver).answer(solver, limit)
     except NotOptimal as failure:
         result = failure.result
-    if isinstance(result.instance, Instance) and result.status != "unproven":
+    if isinstance(result.instance, Instance) and not result.instance.pairs and result.status != "unproven":
         notes = adviser_of(instance).with_alternatives(result.instance, row_of(result), result.warnings, workers)
         result = replace(result, warnings=notes)
     return optimal(with_caution(result, workers))
@@ -119,33 +128,48 @@ def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, worke
 
     written = instance if isinstance(instance, Instance) and table is None else load_shell(instance, "a saved table")
     shell, reference = with_reference(written, tabulator)
-    space = search_space(shell)
-    criteria = model_criteria(shell) | scope.criteria if scope.reduce else frozenset()
-    reduction = Reduction(
-        criteria, scope.max_rows, space.reach if scope.reduce and not scope.has_own_size else math.inf
-    )
+    spaces, notes = for_each_pair(shell, search_space)
+    reductions = [_reduction(pair, space, scope) for pair, space in spaces]
     if table is None:
-        found = tabulate(shell, space, reduction, workers, solver.time_limit)
+        limit = solver.time_limit and solver.time_limit / len(spaces)
+        found = [tabulate(*each, reduction, workers, limit) for each, reduction in zip(spaces, reductions, strict=True)]
     else:
-        found = _saved(Path(table), written, shell, space, reduction, workers)
+        found = _saved(Path(table), written, spaces, reductions, workers)
         shell = shell.model_copy(update={"origin": replace(shell.origin, files=(*shell.origin.files, Path(table)))})
-    return shell_mip(shell, found, reference, solver)
+    if shell.pairs:
+        parts = [
+            (pair.model_copy(update={"origin": shell.origin}), own)
+            for (pair, _), own in zip(spaces, found, strict=True)
+        ]
+        return OffersMip(shell, parts, notes, scope.max_rows)
+    return shell_mip(shell, found[0], reference, solver)
+
+
+def _reduction(instance: Instance, space: Space, scope: Scope) -> Reduction:
+    criteria = model_criteria(instance) | scope.criteria if scope.reduce else frozenset()
+    return Reduction(criteria, scope.max_rows, space.reach if scope.reduce and not scope.has_own_size else math.inf)
 
 
 def _saved(
-    path: Path, written: Instance, shell: Instance, space: Space, reduction: Reduction, workers: Workers
-) -> Tabulation:
-    table, objective, incumbents = SavedTable(path, written), model_objective(shell, reduction), Incumbents()
-    for rows in table.rows(shell, space):
-        incumbents = objective.merged([incumbents, objective.incumbents_of(rows, length(rows))])
+    path: Path, written: Instance, spaces: list[tuple[Instance, Space]], reductions: list[Reduction], workers: Workers
+) -> list[Tabulation]:
+    """Return each pair's tabulation from a saved table."""
+    table, incumbents = SavedTable(path, written), [Incumbents()] * len(spaces)
+    objectives = [model_objective(pair, reduction) for (pair, _), reduction in zip(spaces, reductions, strict=True)]
+    for at, rows in table.rows(spaces):
+        incumbents[at] = objectives[at].merged([incumbents[at], objectives[at].incumbents_of(rows, length(rows))])
     if not table.is_outdated:
-        return gathered(objective, space, reduction.criteria, [incumbents])
+        return [
+            gathered(objectives[at], space, reductions[at].criteria, [incumbents[at]])
+            for at, (_, space) in enumerate(spaces)
+        ]
     note = (
         f"{plain(path.name)} was saved before a correction of the equations or of the default ranges. Its "
-        f"{table.count:,} rows were evaluated afresh, and {incumbents.feasible:,} of them are still feasible. The "
+        f"{table.count:,} rows were evaluated afresh, and {incumbents[0].feasible:,} of them are still feasible. The "
         "ranges were searched for any design that it lacks. Save it again with `orbitspares table`."
     )
-    return tabulate(shell, replace(space, notes=(note, *space.notes)), reduction, workers)
+    shell, space = spaces[0]
+    return [tabulate(shell, replace(space, notes=(note, *space.notes)), reductions[0], workers)]
 
 
 @contextmanager
@@ -158,9 +182,11 @@ def _diagnosed(workers: Workers) -> Iterator[None]:
         if result.status == "infeasible" and not result.unmet:
             reference = [result.reference] if result.reference and result.reference.status != "optimal" else []
             parts = result.shells or reference or ([] if isinstance(result.instance, Fleet) else [result])
-            unmet = []
+            unmet: list[Unmet] = []
             for part in parts:
-                unmet += adviser_of(part.shell).blame(part.shell, workers)
-                unmet += diagnose(part.shell, search_space(part.shell), workers)
+                for pair, space in for_each_pair(part.shell, search_space)[0]:
+                    own = [*adviser_of(pair).blame(pair, workers), *diagnose(pair, space, workers)]
+                    where = f"With {both_names(pair)}: " if part.shell.pairs else ""
+                    unmet += [item | {"message": where + item["message"]} for item in own]
             result = replace(result, unmet=unmet)
         raise NotOptimal(result) from None

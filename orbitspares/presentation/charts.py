@@ -55,16 +55,31 @@ def sweep(table: pd.DataFrame, figure: Figure) -> None:
 
 
 def compare(table: pd.DataFrame, figure: Figure) -> None:
-    """Each strategy's cost, split into its parts."""
+    """The cost of each strategy or pair of launchers, split into its parts."""
     axes, left, names = figure.subplots(), np.zeros(len(table)), vocabulary_with(table)
+    has_pairs = "extra_cost_musd" in table
+    rows = [textwrap.shorten(name, 40) for name in table.attrs["results"]] if has_pairs else table.strategy
     for (part, name), hatch in zip(_cost_parts(names).items(), ("", "//", "", "..", "xx"), strict=False):
         widths = table[part].fillna(0).to_numpy()
         if part == "replacement_musd" and not widths.any():
             continue
-        bars = axes.barh(table.strategy, widths, left=left, height=0.55, label=name, hatch=hatch, edgecolor="white")
+        bars = axes.barh(
+            np.arange(len(table)),
+            widths,
+            tick_label=rows,
+            left=left,
+            height=0.55,
+            label=name,
+            hatch=hatch,
+            edgecolor="white",
+        )
         left = left + widths
     axes.bar_label(bars, ["infeasible" if np.isnan(cost) else f"{cost:,.1f}" for cost in table[names.cost]], padding=4)
-    axes.set(xlabel=_cost_axis(names), ylabel="Strategy", xlim=(0, 1.15 * max(left.max(), 1e-9)))
+    axes.set(
+        xlabel=_cost_axis(names),
+        ylabel="Launchers" if has_pairs else "Strategy",
+        xlim=(0, 1.15 * max(left.max(), 1e-9)),
+    )
     axes.grid(axis="y", visible=False)
     figure.legend(loc="outside lower center", ncols=3)
     name_chart(figure, table)

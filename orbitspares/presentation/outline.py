@@ -70,6 +70,7 @@ def decision(result: Result) -> list[Section]:
     names = vocabulary_of(result.instance)
     if flown.design and not narrator_of(result.instance).leads_with_policy:
         sections.append(policy(flown.shell, flown.design))
+    sections.append(Section("Launchers", wording.launcher_lines(flown)))
     if flown.years and flown.metrics and flown.simulation:
         lines = [*narrator_of(flown.instance).outcome(flown.metrics), *simulated.risk_lines(flown.simulation)]
         sections.append(Section("What it gives, in simulation", lines))

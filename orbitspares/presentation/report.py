@@ -47,7 +47,7 @@ def _inputs(instance: Instance) -> wording.Table:
         [f"{section}.{key}", f"{value:.10g}" if isinstance(value, float) else str(value)]
         for section, values in instance.model_dump(exclude=unused, exclude_none=True).items()
         for key, value in values.items()
-        if key != "same_parking"  # by now it has been carried out
+        if value != "" and key != "same_parking"  # by now it has been carried out
         if not (instance.years and key in ("model", "stock_formula", "min_auxiliary_per_primary"))
     ]
     return ["Key", "Value"], rows

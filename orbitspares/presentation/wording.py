@@ -15,7 +15,7 @@ from orbitspares.precompute.requirements import Requirement, limits
 
 Table = tuple[list[str], list[list[str]]]  # headings, and rows of text
 # Column headings that keep a table within 80 characters.
-SHORT = {PRICE: "price"} | {
+SHORT = {PRICE: "price", "extra_cost_musd": "more"} | {
     name: each.heading for names in HORIZONS for name, each in names.columns.items() if each.heading
 }
 OBJECTIVES = {horizon.cost for horizon in HORIZONS}
@@ -83,6 +83,8 @@ def proof_lines(result: Result) -> list[str]:
         ranges = "; ".join(f"{name} {values}" for name, values in part.proof["space"].items())
         lines += [f"{part.instance.title + ' covers' if result.shells else 'This covers'} {ranges}."] if ranges else []
         lines += adviser_of(part.instance).scope_lines(part.proof["model"], part.proof["rules"])
+    if "pairs" in proof:
+        lines.append(f"The counts are over {proof['pairs']} pairs of launchers, and the ranges are those of one.")
     if proof["refined_rows"]:
         lines.append(f"It also covers {proof['refined_rows']:,} designs with alpha_w refined near the best ones.")
     if any({"h_parking_km", "alpha_w"} & set(part.proof["space"]) for part in result.shells or [result]):
@@ -135,6 +137,28 @@ def turned(table: Table) -> Table:
     """Return a table with its rows as columns."""
     headings, *rows = map(list, zip(table[0], *table[1], strict=True))
     return headings, rows
+
+
+def launcher_lines(result: Result) -> list[str]:
+    """Name the launchers that a design flies, and say what the best plan with each other offer would cost."""
+    if not result.launchers:
+        return []
+    unit, flown = "M$" if result.shell.years else "M$ a year", result.launchers
+    lines = ["Fly " + " and ".join(f"{name} as the {role} launcher" for role, name in flown.items() if name) + "."]
+    for offer in result.offers:
+        role, extra = offer["role"], offer["extra_cost_musd"]
+        if extra is None:
+            verdict = "no plan was found that meets the requirements"
+        elif not offer["launchers"][role]:
+            verdict = "the best plan does without it" + (
+                f", and costs {extra:,.1f} {unit} more" if extra > 0.05 else ""
+            )
+        else:
+            verdict = (
+                f"the best plan costs {abs(extra):,.1f} {unit} {'more' if extra >= 0 else 'less, within the noise'}"
+            )
+        lines.append(f"With {offer['name']} as the {role} launcher, {verdict}.")
+    return lines
 
 
 def limit_lines(result: Result) -> list[str]:

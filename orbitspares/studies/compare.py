@@ -1,18 +1,20 @@
 """`compare`: what a second channel is worth."""
 
+import math
 from functools import partial
 
 import pandas as pd
 
 from orbitspares.advice.adviser import adviser_of
-from orbitspares.advice.notices import Notice, said_once
+from orbitspares.advice.notices import Notice, notices, said_once
 from orbitspares.instances.errors import InputError
+from orbitspares.instances.offers import both_names, names_in
 from orbitspares.instances.reader import Source, changed, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import STRATEGIES
 from orbitspares.planning.results import cost_of
 from orbitspares.planning.shell import answer
-from orbitspares.precompute.horizon import search_space, tabulate
+from orbitspares.precompute.horizon import for_each_pair, search_space, tabulate
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.tables import flat, study
 
@@ -43,10 +45,14 @@ def variants_of(instance: Instance) -> tuple[dict[str, Instance], list[Notice]]:
 def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     """Return the direct, indirect and dual optima. `dual_saves_musd` is what adding the other channel saves a year.
 
+    For a file that lists launchers, return each pair's optimum, cheapest first, with its `extra_cost_musd`.
+
     >>> compare("case2").strategy.tolist()
     ['direct', 'indirect', 'dual']
     """
     instance = operators_problem(source, "compare")
+    if instance.pairs:
+        return _compare_offers(instance, workers or Workers())
     variants, notes = variants_of(instance)
     notes += adviser_of(instance).on_comparison(instance)
     tabulator = partial(tabulate, workers=workers or Workers())
@@ -62,4 +68,26 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
         results={strategy: result.as_dict() for strategy, result in results.items()},
         dual_saves_musd=savings,
         warnings=[*notes, *said_once({s: r.warnings for s, r in results.items()})],
+    )
+
+
+def _compare_offers(instance: Instance, workers: Workers) -> pd.DataFrame:
+    made, notes = for_each_pair(instance, partial(answer, tabulator=partial(tabulate, workers=workers)))
+    results = sorted((result for _, result in made), key=lambda result: cost_of(result) if result.metrics else math.inf)
+    rows = [
+        names_in(result.shell)
+        | {
+            "status": result.status,
+            "extra_cost_musd": cost_of(result) - cost_of(results[0]) if result.metrics else None,
+        }
+        | flat(result)
+        | {"strategy": result.strategy}
+        for result in results
+    ]
+    return study(
+        "compare",
+        rows,
+        name=instance.title,
+        results={both_names(result.shell): result.as_dict() for result in results},
+        warnings=[*notices("left_out", notes), *said_once({both_names(each.shell): each.warnings for each in results})],
     )

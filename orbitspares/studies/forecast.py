@@ -11,6 +11,7 @@ import pandas as pd
 from orbitspares.advice.adviser import adviser_of
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.instances.errors import InputError, faults_in
+from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.rosters.roster import Roster, Where, read_roster
 from orbitspares.instances.schema import Instance, life_of, vocabulary_of
@@ -74,7 +75,7 @@ def forecast(
         ([], []) if roster is None else _flying(instance, read_roster(roster, where, as_of, dates), str(roster))
     )
     if design is None and instance.years and not instance.is_valuation:
-        design = _recommended(instance, seed, workers)
+        instance, design = _recommended(instance, seed, workers)
     model, price = design_or_optimum(instance, design, workers)
     deployment = simulator_of(instance).deployment(model.instance, model.row["design"], rule, flying)
     experiment = deployment.experiment
@@ -106,6 +107,7 @@ def forecast(
         "strategy": model.row["strategy"],
         "design": model.row["design"],
         **price,
+        **({"launchers": named} if (named := launchers_used(model.instance, model.row["design"])) else {}),
         "rule": rule,
         "seed": seed,
         "runs": int(runs),
@@ -120,11 +122,11 @@ def forecast(
     return table
 
 
-def _recommended(instance: Instance, seed: int, workers: Workers) -> Design:
+def _recommended(instance: Instance, seed: int, workers: Workers) -> tuple[Instance, Design]:
     result = recommend(instance, seed=seed, workers=workers)
     if not result.design:
         raise NotOptimal(result)
-    return result.design
+    return result.shell, result.design
 
 
 def _flying(instance: Instance, roster: Roster, label: str) -> tuple[list[Array], list[str]]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from orbitspares.advice.notices import Notice, said_once
 from orbitspares.instances.errors import faults_in
+from orbitspares.instances.offers import pairs_of, without_name
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import steps
 from orbitspares.instances.reader import Source, load, load_for
@@ -45,7 +46,7 @@ def sweep(source: Source, vary: Mapping[str, str | Iterable[float]], *, workers:
     axes = _axes(vary)
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     instances = [load(base, point) for point in points]
-    priced = [key for key in axes if key in PRICE_KEYS]
+    priced = [key for key in axes if without_name(key) in PRICE_KEYS]
     inner = workers if priced else replace(workers, progress=None)
     tabulator = horizon_of(base.shells[0]).price_book(inner) if priced else partial(tabulate, workers=inner)
 
@@ -132,7 +133,7 @@ def _is_too_slow(instance: Instance | Fleet) -> bool:
 
 def _switches(solve_at: Callable[[Values], Result], point: Values, key: str, axis: list[float]) -> list[Json]:
     """Return the switches from one point to the next along a price."""
-    instance = solve_at(point).instance
+    instance = solve_at(point).listed or solve_at(point).instance
     if point[key] == axis[-1] or _is_too_slow(instance):
         return []
     low, high = point[key], axis[axis.index(point[key]) + 1]
@@ -140,8 +141,9 @@ def _switches(solve_at: Callable[[Values], Result], point: Values, key: str, axi
     def along(price: float) -> Result:
         return solve_at(point | {key: price})
 
+    shells = [pair for shell in instance.shells for pair in pairs_of(shell)]
     prices = sorted(
-        {low, high, *(kink for shell in instance.shells for kink in _kinks(shell, key) if low < kink < high)}
+        {low, high, *(kink for shell in shells for kink in _kinks(shell, without_name(key)) if low < kink < high)}
     )
     find = linear_switches if costs_are_linear(instance) else bisected_switches
     found = [
@@ -171,4 +173,5 @@ def _described(switch: Switch, point: Values, key: str) -> Json:
         "where": others,
         "below": designs(switch.below),
         "above": designs(switch.above),
+        **({"launchers_above": switch.above.launchers} if switch.above.listed else {}),
     }

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from orbitspares.instances.offers import same_pair
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.results import Result
 from orbitspares.precompute.horizon import horizon_of
@@ -40,8 +41,13 @@ def cost_at(plan: Result, prices: Instance | Fleet) -> float:
     return costs_at(plan, prices)[vocabulary_of(prices).cost]
 
 
+def _prices_of(result: Result) -> Instance | Fleet:
+    return result.listed or result.instance
+
+
 def costs_at(plan: Result, prices: Instance) -> dict[str, float]:
     """Return each cost of one shell's design at another instance's prices."""
+    prices = same_pair(prices, plan.shell)
     values = (plan.design or {}) | (plan.metrics or {})
     found = horizon_of(prices).repriced(prices, {name: np.array([value or 0]) for name, value in values.items()})
     return {name: float(found[name][0]) for name, metric in vocabulary_of(prices).metrics.items() if metric.is_cost}
@@ -52,7 +58,7 @@ def identity(result: Result) -> object:
     if isinstance(result.instance, Fleet):
         return list(map(identity, result.shells))
     refined = [name for name, axis in result.instance.search if axis and axis.continuous]
-    return result.design and result.design | dict.fromkeys(refined)
+    return result.design and result.design | dict.fromkeys(refined) | (result.launchers or {})
 
 
 def linear_switches(solve_at: Callable[[float], Result], low: Point, high: Point) -> list[Switch]:
@@ -70,8 +76,8 @@ def linear_switches(solve_at: Callable[[float], Result], low: Point, high: Point
             continue
         price = _crossing(left.result, right.result, left, right)
         middle = right.result if price is None else solve_at(price)
-        crossing = min(cost_at(end.result, middle.instance) for end in (left, right))
-        if price is None or cost_at(middle, middle.instance) >= crossing - _TIE * abs(crossing):
+        crossing = min(cost_at(end.result, _prices_of(middle)) for end in (left, right))
+        if price is None or cost_at(middle, _prices_of(middle)) >= crossing - _TIE * abs(crossing):
             plans.append(right.result)
         else:
             spans += [(Point(price, middle), right), (left, Point(price, middle))]
@@ -87,14 +93,14 @@ def linear_switches(solve_at: Callable[[float], Result], low: Point, high: Point
 def _crossing(below: Result, above: Result, left: Point, right: Point) -> float | None:
     """Return the price at which two plans cost the same, or None if rounding would leave it fewer than six digits."""
     gain, loss = (
-        max(cost_at(dearer, end.result.instance) - cost_at(cheaper, end.result.instance), 0)
+        max(cost_at(dearer, _prices_of(end.result)) - cost_at(cheaper, _prices_of(end.result)), 0)
         for cheaper, dearer, end in ((below, above, left), (above, below, right))
     )
     width = right.price - left.price
     price = left.price + width * (gain / (gain + loss) if gain else 0)
     # The two lines differ at a price of zero by their difference in slope times the price at which they cross.
     apart = (gain + loss) / width * (price or width)
-    return price if apart > RESOLUTION * abs(cost_at(below, left.result.instance)) else None
+    return price if apart > RESOLUTION * abs(cost_at(below, _prices_of(left.result))) else None
 
 
 def bisected_switches(solve_at: Callable[[float], Result], low: Point, high: Point) -> list[Switch]:
@@ -115,6 +121,8 @@ def _bisected(solve_at: Callable[[float], Result], low: Point, high: Point) -> l
 def _is_rounding(switch: Switch, *ends: Point) -> bool:
     """Return whether the plans on both sides cost all but the same throughout, so that rounding chose between them."""
     return bool(switch.below.metrics and switch.above.metrics) and all(
-        math.isclose(*(cost_at(plan, end.result.instance) for plan in (switch.below, switch.above)), rel_tol=RESOLUTION)
+        math.isclose(
+            *(cost_at(plan, _prices_of(end.result)) for plan in (switch.below, switch.above)), rel_tol=RESOLUTION
+        )
         for end in ends
     )

@@ -7,7 +7,7 @@ import pandas as pd
 from orbitspares.instances.design import spelt
 from orbitspares.instances.horizons import METRICS, VARIABLES
 from orbitspares.instances.schema import Fleet, vocabulary_of
-from orbitspares.instances.vocabulary import PRICE
+from orbitspares.instances.vocabulary import LAUNCHERS, PRICE
 from orbitspares.planning.results import Json, Result
 
 
@@ -21,6 +21,8 @@ def flat(result: Result) -> Json:
         return {f"shell{i}": text for i, text in enumerate(designs, 1)} | totals
     price = {PRICE: result.c_auxiliary_musd} if result.instance.is_valuation else {}
     chosen = {"strategy": result.strategy} if result.instance.strategy == "any" else {}
+    if result.listed or result.instance.pairs:
+        chosen |= result.launchers or dict.fromkeys(LAUNCHERS)
     return (
         (result.design or dict.fromkeys(names.variables)) | price | (metrics or dict.fromkeys(names.metrics)) | chosen
     )

@@ -6,15 +6,15 @@ from orbitspares.advice.adviser import adviser_of
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.schema import vocabulary_of
 from orbitspares.instances.vocabulary import Row
-from orbitspares.precompute.columns import Array, Columns, length
+from orbitspares.precompute.columns import Array, length
 from orbitspares.precompute.requirements import Requirement, meets
 from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch
 from orbitspares.precompute.tables.rows import row_at
 
 
-def closest(question: Question, search: SimulatedSearch, rows: Columns) -> tuple[Row | None, list[Notice]]:
+def closest(question: Question, search: SimulatedSearch) -> tuple[Row | None, list[Notice]]:
     """Return the simulated design whose worst miss is the smallest, if any was simulated, and the likely cause."""
-    if not length(rows):
+    if not length(rows := search.table()):
         return None, []
     instance, cost = question.instance, rows[vocabulary_of(question.instance).cost]
     worst = np.max([_times_over(need, rows[need.column]) for need in question.required], axis=0)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from orbitspares.advice.adviser import adviser_of
+from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Row, strategy_of
 from orbitspares.planning.results import Result
@@ -47,6 +48,7 @@ def verified(instance: Instance, trial: Trial, question: Question) -> Result:
         instance,
         "verified",
         warnings=adviser_of(instance).on_simulated(instance, row),
+        launchers=launchers_used(instance, design),
         simulated=summary["simulated"],
         simulation={"rule": question.rule, "seed": question.seed} | runs,
         **row,

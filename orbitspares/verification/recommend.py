@@ -13,20 +13,21 @@ from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.derived import with_problem
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.files import TABLE_SUFFIXES, check_output
+from orbitspares.instances.offers import names_in
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Design, Metrics
+from orbitspares.instances.vocabulary import Metrics
 from orbitspares.planning.estimated_rate import estimated_rate, metrics_at_the_mean, plausible
+from orbitspares.planning.fleet import any_answer
+from orbitspares.planning.offers import other_offers
 from orbitspares.planning.results import Json, Proof, Result, Status, cost_of, row_of
-from orbitspares.planning.shell import answer
 from orbitspares.precompute.columns import length
-from orbitspares.precompute.horizon import stated_requirements, tabulate
+from orbitspares.precompute.horizon import for_each_pair, stated_requirements, tabulate
 from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.simulation.estimates import means
 from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort
 from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column, simulator_of
-from orbitspares.precompute.tables.frames import simulated_frame
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.tables.storage import save_simulated
 from orbitspares.precompute.workers import Workers
@@ -34,7 +35,7 @@ from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.settings import Solver, as_solver
 from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, overhead, verified
-from orbitspares.verification.selection import Choice, choose
+from orbitspares.verification.selection import Choice, Entry, choose, simulated_table
 from orbitspares.verification.simulate import rule_for
 
 _AT_THE_MEAN = 0.15  # of the effort
@@ -74,38 +75,62 @@ def recommend(
         check_output(Path(save_table), instance.origin.files, TABLE_SUFFIXES)
     if save_model:
         check_paths(Path(save_model), instance.origin.files)
-    searched = with_problem(instance, strategy="any") if instance.strategy == "dual" else instance
-    question, names = (
-        Question(searched, stated_requirements(searched), rule_for(instance, rule), seed),
-        vocabulary_of(instance),
-    )
-    search = simulator_of(instance).search(question)
+    rule, names = rule_for(instance, rule), vocabulary_of(instance)
+
+    def entry_of(pair: Instance) -> Entry:
+        searched = with_problem(pair, strategy="any") if pair.strategy == "dual" else pair
+        return Entry.of(Question(searched, stated_requirements(searched), rule, seed))
+
+    made, notes = for_each_pair(instance, entry_of)
+    entries = [entry for _, entry in made]
     variable_limit(solver)
 
-    try:
-        proven = answer(instance, partial(tabulate, workers=workers))
-    except EmptySpace:  # a side rule leaves nothing
-        proven = Result(instance, "infeasible")
-    known = [proven.design] if proven.design and (proven.design["k_r"] or 0) >= 0 else []
-    trial = _trial_of_optimum(question, known[0], effort, workers) if known else None
+    proven, trial = _optimum(instance, entries, effort, workers)
     spent = trial.failures if trial else 0
-    choice = choose(question, search, known, effort - spent, solver, workers)
-    result = _result(instance, question, search, choice, solver, spent)
+    choice = choose(entries, effort - spent, solver, workers)
+    pair = next(pair for pair, entry in made if entry is choice.entry)
+    result = _result(pair, entries, choice, solver, spent)
+    if instance.pairs:
+        bests = [(each, entry.best()) for each, entry in made]
+        offers = other_offers(instance, result, bests) if result.design else []
+        result = replace(
+            result, listed=instance, offers=offers, warnings=[*notices("left_out", notes), *result.warnings]
+        )
     if save_table:
-        save_simulated(simulated_frame(names, choice.rows), Path(save_table))
+        save_simulated(simulated_table(entries), Path(save_table))
     if save_model and choice.model:
-        about = [f"Instance: {instance.title}", _ABOUT.format(rule=question.rule, seed=seed)]
+        about = [f"Instance: {instance.title}", _ABOUT.format(rule=rule, seed=seed)]
         write_model(choice.model, Path(save_model), about, Edits())
     if trial:
         summary = trial.summary()
         optimum: Json = {**dict(row_of(proven) or ()), **summary, "misses": trial.misses}
+        optimum |= {"launchers": proven.launchers} if proven.launchers else {}
         if result.metrics:
             optimum["saving_musd"] = means(summary["simulated"])[names.cost] - cost_of(result)
         result = replace(result, optimum=optimum)
     if result.design:
-        result = _at_other_rates(result, question, effort, workers)
-        result = _with_caution(result, question, effort, workers)
+        result = _at_other_rates(result, choice.entry.question, effort, workers)
+        result = _with_caution(result, choice.entry.question, effort, workers)
     return result
+
+
+def _optimum(instance: Instance, entries: list[Entry], effort: float, workers: Workers) -> tuple[Result, Trial | None]:
+    """Return the proven optimum of the file's own equations and strategy, and its runs if the effort allows them.
+
+    Its pair's search then starts from it.
+    """
+    try:
+        proven = any_answer(instance, partial(tabulate, workers=workers))
+    except EmptySpace:  # a side rule leaves nothing
+        return Result(instance, "infeasible"), None
+    if not (design := proven.design) or (design["k_r"] or 0) < 0:
+        return proven, None
+    entry = next(each for each in entries if names_in(each.question.instance) == names_in(proven.shell))
+    entry.known.append(design)
+    failures = min(USUAL_FAILURES, effort / 20 - overhead(entry.question.instance, design, entry.question.rule))
+    if failures <= 0:
+        return proven, None
+    return proven, confirm(entry.question, design, 1, failures, workers, "Simulating the optimum")
 
 
 def _at_other_rates(result: Result, question: Question, effort: float, workers: Workers) -> Result:
@@ -142,34 +167,31 @@ def _with_caution(result: Result, question: Question, effort: float, workers: Wo
     return replace(result, proof=proof, caution_musd=max(caution, 0.0))
 
 
-def _trial_of_optimum(question: Question, design: Design, effort: float, workers: Workers) -> Trial | None:
-    """Simulate the proven optimum of the file's own equations and strategy, if the effort allows."""
-    failures = min(USUAL_FAILURES, effort / 20 - overhead(question.instance, design, question.rule))
-    return confirm(question, design, 1, failures, workers, "Simulating the optimum") if failures > 0 else None
-
-
-def _result(
-    instance: Instance, question: Question, search: SimulatedSearch, choice: Choice, solver: Solver, spent: int
-) -> Result:
+def _result(instance: Instance, entries: list[Entry], choice: Choice, solver: Solver, spent: int) -> Result:
+    question, search = choice.entry.question, choice.entry.search
     held, space = verified(instance, choice.trial, question) if choice.trial else None, search.space
-    by_bounds, by_runs = search.coverage(cost_of(held) if held else math.inf)
+    covered = [entry.search.coverage(cost_of(held) if held else math.inf) for entry in entries]
+    by_bounds, by_runs = map(sum, zip(*covered, strict=True))
+    size = sum(entry.search.space.size for entry in entries)
     proof = Proof(
         solver=solver.name,
-        designs=space.size,
+        designs=size,
         ruled_out=by_bounds,
         ruled_out_by_runs=max(by_runs - 1, 0) if held else by_runs,
-        not_looked_at=space.size - by_bounds - by_runs,
-        runs=search.runs,
+        not_looked_at=size - by_bounds - by_runs,
+        runs=choice.runs,
         failures_simulated=spent + choice.failures,
         rows_in_model=len(choice.model.selections[0].table) if choice.model else 0,
         space={name: str(axis) for name, axis in space.ranges.items()},
         rules={strategy: [] for strategy in space.rules},
     )
+    if len(entries) > 1:
+        proof["pairs"] = len(entries)
     if held and (row := row_of(held)):
         edges = adviser_of(instance).on_edges(search.instance, space, row)
         notes = [*notices("left_out", space.notes), *held.warnings, *edges]
         return replace(held, proof=proof, warnings=notes, kinds=_other_kinds(search, held))
-    status: Status = "infeasible" if by_bounds == space.size else "not verified"
+    status: Status = "infeasible" if by_bounds == size else "not verified"
     if status == "infeasible":
         text = (
             "No design can hold: each is unstable, breaks a limit, or misses the service even with full parking orbits."
@@ -177,7 +199,7 @@ def _result(
     else:
         text = f"Nothing was confirmed: {choice.reason}."
     simulation = {"rule": question.rule, "seed": question.seed}
-    nearest, causes = closest(question, search, choice.rows)
+    nearest, causes = closest(question, search)
     notes = [
         Notice("not_verified", text if causes else f"{text} Raise --effort, widen [search], or relax a requirement.")
     ]

@@ -80,8 +80,8 @@ def design_or_optimum(
 ) -> tuple[Evaluation, dict[str, float]]:
     """Evaluate the design or else the optimum. Return a valuation's price too, at which its instance then is."""
     if design is not None:
-        return to_simulate(instance, design), {}
+        return to_simulate(load_shell(instance, "--design"), design), {}
     optimum = solve(instance, workers=workers)
     if (price := optimum.c_auxiliary_musd) is None:
-        return evaluation(instance, optimum.design or {}), {}
+        return evaluation(optimum.shell if instance.pairs else instance, optimum.design or {}), {}
     return evaluation(with_auxiliary_price(instance, price), optimum.design or {}), {PRICE: price}

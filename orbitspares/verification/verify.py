@@ -13,12 +13,12 @@ from orbitspares.precompute.horizon import search_space, stated_requirements
 from orbitspares.precompute.prices import highest_price, with_auxiliary_price
 from orbitspares.precompute.simulation.experiment import USUAL_RUNS
 from orbitspares.precompute.simulation.settings import check_effort
-from orbitspares.precompute.simulation.simulator import Question, simulator_of
+from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.settings import Solver
 from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead, verified
-from orbitspares.verification.selection import ATTEMPTS, choose
+from orbitspares.verification.selection import ATTEMPTS, Entry, choose
 from orbitspares.verification.simulate import rule_for
 
 MAX_FAILURES = 1_000_000_000
@@ -65,7 +65,7 @@ def verify(
         found |= {"by_year": held.years} if held.years else {}
         found |= (held.simulation or {}) | {"extra_cost_musd": cost_of(held) - cost_of(result)}
         still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher")]
-        other.result = replace(held, warnings=[*still_true, *held.warnings])
+        other.result = replace(held, warnings=[*still_true, *held.warnings], listed=result.listed)
     else:
         found |= {"status": "not verified", "reason": other.reason}
     found |= {"rule": rule, "seed": seed, "optimum_holds": not trial.misses, "optimum_misses": trial.misses}
@@ -102,14 +102,14 @@ def _search(question: Question, start: Design, effort: float, workers: Workers) 
     for turn in range(rounds):
         asked = replace(question, instance=_to_search(instance))
         try:
-            search = simulator_of(instance).search(asked)
+            entry = replace(Entry.of(asked), known=[start])
         except InputError as error:  # the paper's equations take some ranges that a simulated search does not
             return replace(found, reason=f"the ranges cannot be searched ({str(error).rstrip('.')})")
-        choice = choose(asked, search, [start], effort / rounds, Solver(), workers, attempts_made=1 + turn * ATTEMPTS)
-        found.runs, found.failures = found.runs + search.runs, found.failures + choice.failures
+        choice = choose([entry], effort / rounds, Solver(), workers, attempts_made=1 + turn * ATTEMPTS)
+        found.runs, found.failures = found.runs + choice.runs, found.failures + choice.failures
         found.reason = choice.reason or "the cheapest design that holds is over the budget"
         if not choice.trial:
-            found.closest, found.causes = closest(asked, search, choice.rows)
+            found.closest, found.causes = closest(asked, entry.search)
         elif not instance.is_valuation:
             found.result = verified(instance, choice.trial, question)
         elif (borne := _price_borne(question, choice.trial)) > 0 and borne >= price:

@@ -11,7 +11,7 @@ from orbitspares.instances.horizons import is_share
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.orbits import Route
+from orbitspares.precompute.orbits import Route, keeping_kg
 from orbitspares.precompute.simulation.estimates import Estimate, Summary
 from orbitspares.precompute.simulation.state import Setup
 from orbitspares.precompute.workers import Session
@@ -57,6 +57,14 @@ class Experiment(ABC):
     def least_failures(self) -> float:
         """Return the failures of the shortest run."""
         return self.failures(1)
+
+    def against_drag(self, parked: Array, in_transit: Array, transfers: Array) -> Array:
+        """Return the propellant that drag takes, given satellite-weeks in parking and on the way, and those sent.
+
+        A spare that has been sent still waits for its orbit to line up.
+        """
+        weeks = parked + np.maximum(in_transit - transfers * self.way.transfer_weeks, 0)
+        return np.asarray(keeping_kg(self.instance, self.way.station_keeping_m_s) * weeks / self.setup.year)
 
     def size_for(self, failures: float, least_runs: int = USUAL_RUNS) -> tuple[int, int]:
         """Return the runs, and the years of each, that take about so many failures."""

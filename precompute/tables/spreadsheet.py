@@ -40,6 +40,7 @@ def read_sheet(path: Path, known_column: str, text: tuple[str, ...]) -> pd.DataF
             skipinitialspace=True,
             low_memory=False,
             comment="#",
+            dtype={position: str for position, name in used.items() if name in text},
         ).rename(columns=used)
     for name in sheet.columns.difference(text):
         if not pd.api.types.is_numeric_dtype(sheet[name]):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,15 +15,16 @@ import pyarrow.parquet
 
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.files import atomic, first_bytes
+from orbitspares.instances.offers import as_lists, flown, names_in
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.values import fold
-from orbitspares.instances.vocabulary import STRATEGIES, without_year
-from orbitspares.precompute.columns import Array, Columns, length, take
-from orbitspares.precompute.horizon import horizon_of, requirements, search_space
+from orbitspares.instances.vocabulary import LAUNCHERS, STRATEGIES, without_year
+from orbitspares.precompute.columns import Array, Columns, take
+from orbitspares.precompute.horizon import for_each_pair, horizon_of, requirements, search_space
 from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.space import Space
-from orbitspares.precompute.tables.frames import frame
+from orbitspares.precompute.tables.frames import as_text, to_csv
 from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.tables.spreadsheet import read_sheet
 
@@ -35,6 +36,8 @@ _BATCH = 150_000
 
 def fingerprint(instance: Instance) -> str:
     """Return a digest of all that decides an instance's table. It starts with a letter, for spreadsheets' sake."""
+    if instance.pairs:
+        return _digest(instance, {}, *(mark for _, mark in for_each_pair(instance, fingerprint)[0]))
     marks = [] if horizon_of(instance).former_ranges(instance) is None else ["corrected"]
     return _digest(instance, search_space(instance).ranges, *marks)
 
@@ -45,7 +48,7 @@ def _digest(instance: Instance, ranges: Mapping[str, Range], *marks: str) -> str
     return "i" + hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:15]
 
 
-def save_table(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
+def save_table(instance: Instance, parts: Iterable[pd.DataFrame], path: Path) -> int:
     """Stream rows to a file, and return their number."""
     with atomic(path) as scratch:
         if path.suffix.lower() == ".parquet":
@@ -65,27 +68,32 @@ def save_simulated(table: pd.DataFrame, path: Path) -> None:
         if path.suffix.lower() == ".parquet":
             pa.parquet.write_table(pa.Table.from_pandas(table), file)
         else:
-            table.to_csv(file, index=False, lineterminator="\n")
+            file.write(to_csv(table).encode())
 
 
-def _write_parquet(instance: Instance, parts: Iterable[Columns], path: Path) -> int:
+def _write_parquet(instance: Instance, parts: Iterable[pd.DataFrame], path: Path) -> int:
     names = vocabulary_of(instance)
     schema = pa.schema(
         [(name, pa.int64() if names.is_whole(name) else pa.float64()) for name in table_columns(instance)]
     )
     schema = schema.append(pa.field("strategy", pa.string())) if instance.strategy == "any" else schema
+    for role in LAUNCHERS if instance.pairs else ():
+        schema = schema.append(pa.field(role, pa.string()))
     count = 0
     options = {"use_dictionary": list(names.variables), "store_schema": False}
     # Arrow gets open files here, since it takes no path that is not UTF-8.
     with path.open("wb") as file, pa.parquet.ParquetWriter(file, schema, **options) as writer:
-        for rows in parts:
-            if length(rows):
-                table = frame(instance, rows)
+        for table in parts:
+            if len(table):
                 writer.write_table(pa.table([pa.array(table[f.name], f.type) for f in schema], schema=schema))
-                count += length(rows)
+                count += len(table)
         labels = zip(_LABELS, map(str, (TABLE_FORMAT, fingerprint(instance), count)), strict=True)
-        writer.add_key_value_metadata(dict(labels) | {"instance": instance.model_dump_json(exclude_unset=True)})
+        writer.add_key_value_metadata(dict(labels) | {"instance": _as_json(instance)})
     return count
+
+
+def _as_json(instance: Instance) -> str:
+    return json.dumps(instance.model_dump(mode="json", exclude_unset=True) | as_lists(instance))
 
 
 def _write_csv(staged: Path, labels: dict[str, object], path: Path) -> None:
@@ -93,9 +101,15 @@ def _write_csv(staged: Path, labels: dict[str, object], path: Path) -> None:
         file.write((",".join([*source.schema_arrow.names, *labels]) + "\n").encode())
         for group in range(source.num_row_groups):
             batch = source.read_row_group(group)
+            has_names = LAUNCHERS[0] in batch.column_names
+            for role in LAUNCHERS if has_names else ():
+                names = pa.array([name and as_text(name) for name in batch[role].to_pylist()], pa.string())
+                batch = batch.set_column(batch.column_names.index(role), role, names)
             for name, value in labels.items():
                 batch = batch.append_column(name, pa.repeat(value, len(batch)))
-            pa.csv.write_csv(batch, file, pa.csv.WriteOptions(include_header=False, quoting_style="none"))
+            pa.csv.write_csv(
+                batch, file, pa.csv.WriteOptions(include_header=False, quoting_style="needed" if has_names else "none")
+            )
 
 
 class SavedTable:
@@ -109,27 +123,31 @@ class SavedTable:
     """
 
     def __init__(self, path: Path, written: Instance) -> None:
-        self._path, self.count = path, 0
+        self._path, self.count, self._has_lists = path, 0, bool(written.pairs)
         with self._refusing():
             self._labels, self._batches = _opened(path, vocabulary_of(written).cost)
             _check_labels(self._labels)
-            former = horizon_of(written).former_ranges(written)
+            former = None if written.pairs else horizon_of(written).former_ranges(written)
             self.is_outdated = former is not None and self._labels["table_instance"] == _digest(written, former)
             if not self.is_outdated and self._labels["table_instance"] != fingerprint(written):
                 raise ValueError(
                     f"does not belong to {written.origin.label}: it was saved with other values or ranges."
                 )
 
-    def rows(self, instance: Instance, space: Space) -> Iterator[Columns]:
-        """Yield its feasible rows as the equations give them. `instance` has a valuation's reference filled in."""
+    def rows(self, spaces: Sequence[tuple[Instance, Space]]) -> Iterator[tuple[int, Columns]]:
+        """Yield its feasible rows as the equations give them, each part with the position of a pair that has it.
+
+        spaces: those of each pair of launchers. An instance has a valuation's reference filled in.
+        """
         with self._refusing():
             digests = [np.zeros(0, dtype=np.uint64)]
             for batch in self._batches:
                 numbered = batch.set_axis(range(self.count + 1, self.count + 1 + len(batch)))
-                for strategy, part in _by_strategy(instance, numbered):
-                    rows, digest = _checked(instance, space, strategy, part, is_outdated=self.is_outdated)
-                    digests.append(digest)
-                    yield rows
+                for at, own, is_first in _by_pair([pair for pair, _ in spaces], numbered, self._has_lists):
+                    for strategy, part in _by_strategy(spaces[at][0], own):
+                        rows, digest = _checked(*spaces[at], strategy, part, is_outdated=self.is_outdated)
+                        digests.append(digest[is_first[part.index]] + np.uint64(at))
+                        yield at, rows
                 self.count += len(batch)
             designs, saved = len(np.unique(np.concatenate(digests))), self._labels["table_rows"]
             if not designs == self.count == float(saved):
@@ -152,7 +170,9 @@ def _opened(path: Path, known_column: str) -> tuple[dict[str, str], Iterable[pd.
         with path.open("rb") as file:
             stored = pa.parquet.read_metadata(file).metadata or {}
         return {key.decode(): value.decode() for key, value in stored.items()}, _parquet_batches(path)
-    sheet = read_sheet(path, known_column, text=("table_instance", "strategy"))
+    sheet = read_sheet(path, known_column, text=("table_instance", "strategy", *LAUNCHERS))
+    for role in sheet.columns.intersection(LAUNCHERS):
+        sheet[role] = sheet[role].astype("string").str.removeprefix("'")
     if sheet.empty:
         raise ValueError("has no rows.")
     found = {label: sheet[label].astype(str).str.strip().str.lower().unique() for label in _LABELS if label in sheet}
@@ -176,9 +196,27 @@ def _check_labels(labels: dict[str, str]) -> None:
         )
 
 
+def _by_pair(
+    pairs: list[Instance], batch: pd.DataFrame, has_lists: bool
+) -> Iterator[tuple[int, pd.DataFrame, pd.Series]]:
+    """Yield each pair's position, the rows that fly no other launcher, and which of those no earlier pair had."""
+    is_new = pd.Series(True, batch.index)
+    if missing := [role for role in LAUNCHERS if has_lists and role not in batch]:
+        raise ValueError(f"lacks the column {missing[0]}.")
+    for at, pair in enumerate(pairs):
+        is_own = pd.Series(True, batch.index)
+        if has_lists:
+            switches = (pd.to_numeric(batch[name], errors="coerce") > 0 for name in ("n_parking", "q2"))
+            used = flown(pair, *switches)
+            for role, name in names_in(pair).items():
+                is_own &= (batch[role].fillna("") == name).where(used[role], batch[role].isna())
+        yield at, batch[is_own], is_new
+        is_new = is_new & ~is_own
+
+
 def _by_strategy(instance: Instance, batch: pd.DataFrame) -> Iterable[tuple[str, pd.DataFrame]]:
     if instance.strategy != "any":
-        return [(instance.strategy, batch)]
+        return [(instance.strategy, batch)] if len(batch) else []
     if "strategy" not in batch:
         raise ValueError("lacks the column strategy.")
     return list(batch.groupby(batch["strategy"].map(fold)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from orbitspares.advice.hardware import is_low_without_drag
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.schema import Instance
@@ -34,15 +35,16 @@ def _limits(instance: Instance, design: Design, name: str) -> tuple[float, float
     # With no slack in the slots, a plane that waits for a second empty one is short all that time.
     counts_slots = instance.service.slot_availability or instance.service.min_working not in (None, instance.slots)
     lowest = -instance.constellation.satellites_per_plane if counts_slots else -1
-    is_priced = instance.is_valuation
+    altitude = design["h_parking_km"] or 0
+    may_go_lower = instance.search.h_parking_km and not is_low_without_drag(instance, altitude)
     return {
-        "last_order_year": (1 if is_priced else 0, instance.years),
+        "last_order_year": (1 if instance.is_valuation else 0, instance.years),
         "r1": (lowest, variable.high),
         "r2": (lowest, design["plane_spares"] - 1),
         "q2": (1, instance.auxiliary.capacity),
         "k_r": (0, variable.high),
         "k_q": (1, instance.primary.capacity),
-        "h_parking_km": (variable.low if instance.search.h_parking_km else design[name], design[name]),
+        "h_parking_km": (variable.low if may_go_lower else altitude, altitude),
     }.get(name, (variable.low, variable.high))
 
 

@@ -10,6 +10,7 @@ from orbitspares.instances.derived import can_park
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.vocabulary import Row
 from orbitspares.precompute.altitudes import burns_too_much, within_reach
+from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.workers import Workers
 
@@ -28,7 +29,11 @@ def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
 
 def on_simulated(instance: Instance, row: Row) -> list[Notice]:
     """Return those that no simulation settles."""
-    return list(on_hardware(instance, row["design"]))
+    design, years = row["design"], instance.years / 2
+    if design["k_q"]:
+        parked = design["n_parking"] * (design["k_r"] + design["k_q"] / 2)
+        years = min(years, parked * instance.years / failures_in_a_life(instance))
+    return list(on_hardware(instance, design, years))
 
 
 def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orbitspares.advice.hardware import BELTS_KM
+from orbitspares.advice.hardware import BELTS_KM, is_low_without_drag
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import STEADY, UNUSED
@@ -30,6 +30,8 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
             beyond = design[name] + (int(np.sign(step)) if isinstance(step, int) else step)
             # Parking in the radiation belts has its own warning, which says to go lower.
             if design[name] != values[end] or ((name, word) == ("h_parking_km", "upper") and design[name] > BELTS_KM):
+                continue
+            if (name, word) == ("h_parking_km", "lower") and is_low_without_drag(instance, design[name]):
                 continue
             if (name, word) == ("r2", "lower") and (cost := _without_auxiliary(instance, row)) is not None:
                 yield Notice(

@@ -33,7 +33,7 @@ _MANY_EXPIRE = 0.1
 def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
     """Return the warnings on an instance and, if there is one, its design, where the equations give the figures."""
     design = row["design"] if row else None
-    found = [*on_hardware(instance, design), *_on_requirements(instance, design)]
+    found = [*on_hardware(instance, design, _years_parked(row)), *_on_requirements(instance, design)]
     if is_parked(instance, design) and not instance.is_extended:
         found += _on_shell(instance)
     if not row:
@@ -56,7 +56,16 @@ def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
 
 def on_simulated(instance: Instance, row: Row) -> list[Notice]:
     """Return the warnings on a design that hold whatever gave its figures."""
-    return [*_on_expiry(row, is_simulated=True), *on_hardware(instance, row["design"])]
+    return [*_on_expiry(row, is_simulated=True), *on_hardware(instance, row["design"], _years_parked(row))]
+
+
+def _years_parked(row: Row | None) -> float:
+    """Return about how long a spare waits in parking, by Little's law."""
+    if not row or row["strategy"] == "direct":
+        return 0.0
+    design, metrics = row["design"], row["metrics"]
+    parked = design["n_parking"] * design["q1"] * (metrics["stock_parking_batches"] or 0)
+    return float(max(parked, 0) / max(metrics["failures_per_year"] + metrics["expired_spares_per_year"], 1e-9))
 
 
 def on_comparison(instance: Instance) -> list[Notice]:

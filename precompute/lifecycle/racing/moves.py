@@ -30,7 +30,9 @@ def _steps(space: AllPlans, plan: Plan) -> Iterator[Plan]:
             yield _stepped(space, plan, **{name: way})
             if name in _WIDE:
                 yield from (plan.changed(**{name: max(plan.design[name] * by**way, 1)}) for by in (1.15, 1.6))
-        yield _stepped(space, plan, h_parking_km=4 * way)
+        yield from (
+            _stepped(space, plan, h_parking_km=far * way, n_parking=more * way) for far in (2, 4) for more in (0, 1)
+        )
         yield _stepped(space, plan, last_order_year=2 * way)
         yield _stepped(space, plan, r1=way, r2=way)
 
@@ -56,6 +58,8 @@ def _trades(instance: Instance, space: AllPlans, plan: Plan) -> Iterator[Plan]:
 def _other_kinds(instance: Instance, plan: Plan) -> Iterator[Plan]:
     """Yield the plan with a channel more or less."""
     yield from (plan.changed(**dict.fromkeys(names, 0)) for names in (("q2",), ("k_q",), ("n_parking", "k_q")))
+    if plan.q2 and plan.k_q:
+        yield from (plan.changed(q2=0, **{name: plan.design[name] + 1}) for name in ("k_r", "last_order_year"))
     if plan.n_parking:
         until = plan.last_order_year or instance.years - 1
         yield from (plan.changed(q2=plan.q2 or 1, r2=plan.r1 - gap, last_order_year=until) for gap in (0, 1))

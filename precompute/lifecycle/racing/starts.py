@@ -41,7 +41,8 @@ def starts(question: Question, space: AllPlans, workers: Workers) -> list[Plan]:
     if set(space.rules) != {"direct"}:
         ordering = next((plan for plan in direct if plan.q2), guess)
         altitudes = space.values("h_parking_km")
-        for altitude in sorted({altitudes[0], altitudes[len(altitudes) // 3]}):
+        shares = (0, 0.2, 0.4, 0.6) if instance.satellite.drag_area_m2 else (0, 1 / 3)
+        for altitude in sorted({altitudes[int(share * len(altitudes))] for share in shares}):
             for orbits in sorted({space.stepped("n_parking", count, 0) for count in _ORBITS}):
                 guesses = list(filter(None, map(space.nearest, _parked(question, int(orbits), altitude, ordering))))
                 found += [*guesses, *(next(full_launches(instance, plan, (0,))) for plan in guesses)]

@@ -146,12 +146,15 @@ class Lives(Experiment):
             found[metric] = np.fmin.reduce(values, axis=-1)
         fixed = {name: getattr(self.way, name) for name in TRANSFER}
         fixed["satellites_built"] = launched_on_day_one(instance, self.plan) + self.plan["ground_spares"]
+        ever_parked = self.setup.orbits * self.plan["parked_spares"] + whole[t.LANDED]
+        drag_kg = self.against_drag(whole[t.PARKED], whole[t.IN_TRANSIT], whole[t.TRANSFERS])
         return found | {
             "satellites_rebuilt": whole[t.REBUILT],
             "primary_launches": whole[t.PRIMARY] + whole[t.LOST_PRIMARY],
             "auxiliary_launches": whole[t.AUXILIARY] + whole[t.LOST_AUXILIARY],
             "discounted_auxiliary_launches": whole[t.PRESENT_AUXILIARY],
             **{name: np.full(whole.shape[1:], float(value)) for name, value in fixed.items()},
+            "propellant_kg": self.way.propellant_kg + drag_kg / np.maximum(ever_parked, 1e-9),
             "plane_outage_share": whole[t.SHORT] / self.setup.generation.end / self.setup.planes,
             "any_outage_share": whole[t.ANY_SHORT] / self.setup.generation.end,
             "plane_outage_weeks": _ratio(whole[t.SHORT], whole[t.OUTAGES]),
@@ -175,7 +178,8 @@ class Lives(Experiment):
     def _purchases(self, tallies: Array) -> Purchases:
         primary, auxiliary, rebuilt, transfers, on_hand, parked, in_transit, stored = tallies
         year, held = self.setup.year, on_hand + parked + self.instance.costs.hold_in_transit * in_transit
-        return Purchases(primary, auxiliary, rebuilt, transfers * self.way.propellant_kg, held / year, stored / year)
+        fuel = transfers * self.way.propellant_kg + self.against_drag(parked, in_transit, transfers)
+        return Purchases(primary, auxiliary, rebuilt, fuel, held / year, stored / year)
 
     def summary(self, tallies: Array) -> Summary:
         found, singles = self.estimates(tallies), tallies[tallies[:, 0, t.LIVES] == 1]

@@ -9,6 +9,7 @@ from orbitspares.instances.derived import deploys_on_primary, has_lives, main_la
 from orbitspares.instances.schema import Instance, Launcher, life_of
 from orbitspares.instances.steady import COST_PARTS, COSTS
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.orbits import keeping_kg
 from orbitspares.precompute.prices import delivered_price, launch_price
 from orbitspares.precompute.steady.equations.losses import Losses, losses
 from orbitspares.precompute.steady.equations.parking import parking_stock
@@ -44,8 +45,13 @@ def plane_ledger(
     return _summed(costs) | counts
 
 
-def parking_ledger(instance: Instance, n_parking: int | Array, policy: Columns, p2: Array) -> Columns:
-    """Return what the parking orbits cost a year: primary launches and their own spares."""
+def parking_ledger(
+    instance: Instance, n_parking: int | Array, policy: Columns, p2: Array, drag_m_s: Array | None = None
+) -> Columns:
+    """Return what the parking orbits cost a year: primary launches and their own spares.
+
+    With the drag in a year, it has a floor on what that costs. `totals` adds the whole of it.
+    """
     primary, orders = instance.primary, instance.failures_per_year / (policy["q1"] + policy["q2"] * p2)
     launches, stock = orders / (policy["k_q"] * primary.success_rate), parking_stock(instance, n_parking, policy, p2)
     spares = n_parking * policy["q1"] * stock
@@ -53,6 +59,8 @@ def parking_ledger(instance: Instance, n_parking: int | Array, policy: Columns, 
         "launch_musd": launch_price(primary, policy["q1"] * policy["k_q"]) * launches,
         "holding_musd": instance.costs.holding_musd_per_year * spares,
     }
+    if drag_m_s is not None:
+        costs["maneuvering_musd"] = instance.costs.fuel_musd_per_kg * keeping_kg(instance, drag_m_s) * spares
     if instance.satellite.spare_ageing:
         costs[_WEAR] = _least_wear(instance) * spares
     counts = {"spares_in_orbit": spares, "primary_launches_per_year": launches, "stock_parking_batches": stock}
@@ -105,6 +113,10 @@ def totals(instance: Instance, rows: Columns) -> Columns:
     p2, transit, is_parked = rows["p2"], rows["spares_in_transit"] / instance.constellation.planes, rows["q1"] > 0
     if not is_parked.all():  # the direct strategy is a cycle of nothing but its auxiliary order
         p2, rows = np.where(is_parked, p2, 1), rows | {name: np.maximum(rows[name], 1) for name in ("n_parking", "k_q")}
+    satellite = instance.satellite
+    if satellite.drag_area_m2:  # rows that were evaluated before have the wait's propellant too
+        climb = satellite.dry_mass_kg * np.expm1(rows["delta_v_m_s"] / 1000 / satellite.exhaust_km_s)
+        rows = rows | {"propellant_kg": climb}
     planes = plane_ledger(instance, rows, p2, rows["stock_plane"], transit, rows["propellant_kg"])
     parking = parking_ledger(instance, rows["n_parking"], rows, p2)
     lost = losses(
@@ -114,6 +126,14 @@ def totals(instance: Instance, rows: Columns) -> Columns:
     if instance.satellite.spare_ageing:
         added = _ageing_ledger(instance, rows, lost)
         sums = _summed({name: sums[name] + added.get(name, 0.0) for name in SUMS})
+    if satellite.drag_area_m2:
+        sent = instance.failures_per_year * rows["q1"] / (rows["q1"] + rows["q2"] * p2) + lost.demand
+        climbing = sent * rows["transfer_weeks"] / instance.problem.weeks_per_year
+        waiting = np.maximum(parking["spares_in_orbit"], 0) + np.maximum(rows["spares_in_transit"] - climbing, 0)
+        burnt = keeping_kg(instance, rows["station_keeping_m_s"]) * waiting
+        for name in ("maneuvering_musd", "tessac_musd"):
+            sums[name] = sums[name] + instance.costs.fuel_musd_per_kg * burnt
+        sums["propellant_kg"] = rows["propellant_kg"] + burnt / np.maximum(sent, 1e-300)
     return sums | {
         "failures_per_year": instance.failures_per_year + lost.failures,
         "retirements_per_year": retirements_per_year(instance) + lost.retirements,

@@ -13,6 +13,7 @@ import numpy as np
 
 from orbitspares.instances.derived import has_lives
 from orbitspares.precompute.columns import Array, Columns, stack, take
+from orbitspares.precompute.orbits import keeping_kg
 from orbitspares.precompute.steady.racing.bounds import k_r_values, open_reorder_points
 from orbitspares.precompute.steady.racing.families import RaceProblem, Start
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
@@ -149,7 +150,9 @@ class _Line:
             {at: self.needed(at, margin) for at in ran},
             {at: self.runs[at].mean["tessac_musd"] for at in ran},
         )
-        step_cost = self.problem.instance.costs.holding_musd_per_year * family.n_parking * family.q1
+        instance, drag = self.problem.instance, self.runs[ran[0]].mean["station_keeping_m_s"][0]
+        waiting = instance.costs.holding_musd_per_year + instance.costs.fuel_musd_per_kg * keeping_kg(instance, drag)
+        step_cost = waiting * family.n_parking * family.q1
         stride = max(1, round(0.12 * ran[0] * 0.6**self.settings.stage), ran[-1] - ran[0])
         options = []
         for low, high in zip([-1, *ran], ran, strict=False):

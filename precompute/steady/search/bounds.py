@@ -224,11 +224,13 @@ def joined(thresholds: Thresholds, supplies: Supplies, planes: Columns) -> Colum
     return take(planes, plane) | {name: supplies.rows[name][supply] for name in ("k_r", "k_q")}
 
 
-def sieve_designs(thresholds: Thresholds, n_parking: int, designs: Columns) -> Columns:
+def sieve_designs(thresholds: Thresholds, tables: PlaneTables, designs: Columns) -> Columns:
     """Keep the designs whose two ledgers, each at its better end of the p2 interval, stay under every ceiling."""
     if not (columns := [column for column in thresholds.ceilings() if column in designs]):
         return designs
-    parking = _least(thresholds, designs, lambda p2: parking_ledger(thresholds.instance, n_parking, designs, p2))
+    instance = thresholds.instance
+    drag = tables.sites["station_keeping_m_s"][designs["site"]] if instance.satellite.drag_area_m2 else None
+    parking = _least(thresholds, designs, lambda p2: parking_ledger(instance, tables.n_parking, designs, p2, drag))
     return take(designs, thresholds.allows({c: designs[c] + parking[c] for c in columns}, designs["best_fill"]))
 
 

@@ -127,7 +127,7 @@ def search_block(
         pair = order[part][member]
         policies = take(grid.reorder_pairs, reorder) | {"q1": pairs["q1"][pair], "q2": pairs["q2"][pair], "pair": pair}
         for planes in in_slices(supplies, sieve_planes(thresholds, tables, supplies, policies)):
-            designs = sieve_designs(thresholds, block.n_parking, joined(thresholds, supplies, planes))
+            designs = sieve_designs(thresholds, tables, joined(thresholds, supplies, planes))
             if length(designs):
                 rows = with_losses(model, tables_at, designs, evaluate_parked(model, tables_at(model), designs))
                 parts.append(objective.collect(rows, structure(model, rows)))

@@ -139,11 +139,14 @@ class SteadyExperiment(Experiment):
         main, failures = main_launcher(instance), t[e.FAILURES] + t[e.FAILED_SPARES]
         planned = t[e.RETIREMENTS] / main.capacity + t[e.LOST_PLANNED]
         full_load = delivered_price(instance, main) * main.success_rate * main.capacity
+        sent = s.q1 * t[e.TRANSFERS]
+        drag_kg = self.against_drag(s.q1 * t[e.PARKED], s.q1 * t[e.IN_TRANSIT], sent)
         with np.errstate(divide="ignore", invalid="ignore"):
             found = {
                 "manufacturing_musd": instance.costs.satellite_musd * (failures + t[e.EXPIRED_SPARES] + lost),
                 "launch_musd": primary * flown[0] + auxiliary * flown[1],
-                "maneuvering_musd": instance.costs.fuel_musd_per_kg * self.way.propellant_kg * s.q1 * t[e.TRANSFERS],
+                "maneuvering_musd": instance.costs.fuel_musd_per_kg * self.way.propellant_kg * s.q1 * t[e.TRANSFERS]
+                + instance.costs.fuel_musd_per_kg * drag_kg,
                 "holding_musd": instance.costs.holding_musd_per_year
                 * (spares + instance.costs.hold_in_transit * transit),
                 "fill_rate_plane": t[e.FILLED] / t[e.FAILURES],
@@ -169,6 +172,7 @@ class SteadyExperiment(Experiment):
                 "any_outage_share": t[e.ANY_SHORT] / s.year,
                 "any_outage_weeks": t[e.ANY_SHORT] / t[e.ANY_OUTAGES],
             }
+        found["propellant_kg"] = found["propellant_kg"] + drag_kg / np.maximum(sent + t[e.PARKED_LOSSES], 1e-9)
         system = found["fill_rate_plane"] ** s.planes * found["fill_rate_parking"] ** s.orbits
         return found | {"fill_rate_system": system, "tessac_musd": np.asarray(sum(found[part] for part in COST_PARTS))}
 

@@ -1,0 +1,128 @@
+"""P_OR over lists of launchers: each pair's rows, stacked in one model."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from orbitspares.advice.notices import notices
+from orbitspares.formulation.models import replenishment_model
+from orbitspares.instances.offers import as_lists, both_names, launchers_used, names_in
+from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.vocabulary import Row
+from orbitspares.planning.mip import Mip
+from orbitspares.planning.results import Json, NotOptimal, Proof, Result, cost_of
+from orbitspares.planning.shell import ROWS_FOR_A_STUDY, coverage, proof, runners_up_to, with_design, without_design
+from orbitspares.precompute.columns import length, take
+from orbitspares.precompute.horizon import for_each_pair, model_criteria, model_requirements, search_space
+from orbitspares.precompute.search.reduction import NO_CAP, Reduction
+from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
+from orbitspares.precompute.tables.frames import frame, own_rows, with_launchers
+from orbitspares.precompute.tables.rows import row_at
+from orbitspares.solvers.proving import Solution
+from orbitspares.solvers.settings import Solver
+
+Tabulated = Sequence[tuple[Instance, Tabulation]]
+_COUNTS = ("designs", "evaluated", "ruled_out", "refined_rows")
+
+
+class OffersMip(Mip):
+    """One selection over the rows of every pair. Raises NotOptimal if none has a row."""
+
+    def __init__(self, instance: Instance, parts: Tabulated, notes: Sequence[str], max_rows: int = NO_CAP) -> None:
+        self._listed, self._parts, self._notes = instance, parts, notices("left_out", notes)
+        self._places: list[tuple[int, int]] = []  # of each row of the model: its pair, and its position there
+        names, pairs = vocabulary_of(instance), [pair for pair, _ in parts]
+        if not any(length(found.rows) for _, found in parts):
+            raise NotOptimal(self._without_design(Solution("infeasible", "none")))
+        # Past the lowest cut-off of any pair, the rows are not all there.
+        cutoff = min(
+            found.rows[names.cost].max() if found.cut and length(found.rows) else math.inf for _, found in parts
+        )
+        tables = {
+            at: with_launchers(pair, frame(pair, found.rows))[own_rows(pair, pairs[:at], found.rows)]
+            for at, (pair, found) in enumerate(parts)
+            if length(found.rows)
+        }
+        every = pd.concat(tables).sort_values(names.cost, kind="stable")
+        table = every[every[names.cost] <= cutoff].iloc[:max_rows]
+        self._places = list(table.index)
+        # A requirement that only some pairs have is met by their rows already.
+        shared = [need for need in model_requirements(pairs[0]) if all(need in model_requirements(p) for p in pairs)]
+        criteria = frozenset.intersection(*(found.criteria for _, found in parts))
+        is_cut = cutoff < math.inf or len(table) < len(every)
+        super().__init__(
+            instance, replenishment_model(names, shared, table.reset_index(drop=True), criteria, cut=is_cut)
+        )
+
+    def about(self) -> list[str]:
+        return [f"With {both_names(pair)}: {coverage(pair, found)}" for pair, found in self._parts]
+
+    def read(self, solution: Solution, solver: Solver) -> Result:
+        if left := sum(found.unsearched for _, found in self._parts):
+            floor = min(found.floor for _, found in self._parts)
+            bound = None if solution.bound is None else min(solution.bound, floor)
+            reason = f"the time limit ended the search with {left:,} designs left"
+            solution = replace(solution, status="unproven", bound=bound, reason=reason)
+        if solution.picks is None:
+            return self._without_design(solution)
+        at, position = self._places[solution.picks[0]]
+        pair, found = self._parts[at]
+        row = take(found.rows, np.array([position]))
+        result = with_design(pair, found, solution, row)
+        result = replace(
+            result, listed=self._listed, proof=self._proof(found, solution), warnings=[*self._notes, *result.warnings]
+        )
+        if solution.edits:  # the tabulations know nothing of those
+            return result
+        bests = [(each, row_at(each, own.rows) if length(own.rows) else None) for each, own in self._parts]
+        runners_up = runners_up_to(pair, found.best_rows, row)
+        return replace(result, runners_up=runners_up, offers=other_offers(self._listed, result, bests))
+
+    def _without_design(self, solution: Solution) -> Result:
+        pair, found = self._parts[0]
+        result = without_design(pair, found, solution, None)
+        return replace(
+            result, instance=self._listed, proof=self._proof(found, solution), warnings=[*self._notes, *result.warnings]
+        )
+
+    def _proof(self, chosen: Tabulation, solution: Solution) -> Proof:
+        proofs: list[Json] = [dict(proof(found, solution)) for _, found in self._parts]
+        whole: Json = dict(proof(chosen, solution)) | {name: sum(each[name] for each in proofs) for name in _COUNTS}
+        counted = [each["feasible"] for each in proofs]
+        whole |= {"feasible": None if None in counted else sum(counted), "pairs": len(proofs)}
+        if self._places:
+            whole |= {"rows_in_model": len(self._places), "has_cutoff": self.formulation.is_cut}
+        return cast("Proof", whole)
+
+
+def other_offers(listed: Instance, result: Result, bests: Sequence[tuple[Instance, Row | None]]) -> list[Json]:
+    """Return the best plan with each listed launcher that the result does not fly, given each pair's best."""
+    cost = vocabulary_of(listed).cost
+
+    def entries() -> Iterator[Json]:
+        for role, offers in as_lists(listed).items():
+            for name in (offer["name"] for offer in offers if offer["name"] != (result.launchers or {})[role]):
+                own = [(pair, row) for pair, row in bests if row and names_in(pair)[role] == name]
+                pair, row = min(own, key=lambda best: best[1]["metrics"][cost], default=(listed, None))
+                entry: Json = {"role": role, "name": name, "launchers": row and launchers_used(pair, row["design"])}
+                entry["extra_cost_musd"] = row and row["metrics"][cost] - cost_of(result)
+                yield entry | dict(row or {})
+
+    return list(entries())
+
+
+def offers_answer(instance: Instance, tabulator: Tabulator) -> Result:
+    """Solve with a small model that nobody will edit, and return the result whatever its status."""
+
+    def tabulated(pair: Instance) -> Tabulation:
+        space = search_space(pair)
+        return tabulator(pair, space, Reduction(model_criteria(pair), ROWS_FOR_A_STUDY, space.reach))
+
+    try:
+        return OffersMip(instance, *for_each_pair(instance, tabulated)).answer(Solver())
+    except NotOptimal as failure:
+        return failure.result
