@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from orbitspares.instances.parsing import fold_key
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 
 
 def column_name(cell: object) -> str:
@@ -15,7 +15,7 @@ def column_name(cell: object) -> str:
 def find_header(lines: Iterable[str], known: Collection[str]) -> tuple[int, str] | None:
     """Return the position and the delimiter of the first line that names one of some columns."""
     for number, line in enumerate(lines):
-        for delimiter in _DELIMITERS:
+        for delimiter in DELIMITERS:
             if any(column_name(cell) in known for cell in line.split(delimiter)):
                 return number, delimiter
     return None

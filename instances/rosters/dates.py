@@ -2,10 +2,11 @@
 
 import calendar
 import re
-from datetime import date
+from datetime import date, time
 from typing import Any, NamedTuple
 
 from orbitspares.instances.errors import brief
+from orbitspares.instances.rosters.workbooks import EPOCH_1900, Unread
 from orbitspares.instances.values import fold
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
@@ -20,7 +21,20 @@ _TIME = re.compile(
 _FILLERS = re.compile(
     r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b|(?<=\d)(?:st|nd|rd|th)\b|\bof\b"
 )
-_SERIAL_ZERO = date(1899, 12, 30).toordinal()  # of a spreadsheet's day numbers
+# The numbers in a placeholder, sorted: day 0 or 1 of a program's calendar, or its last day as one number.
+_ZEROS = (
+    [0, 1, 1900],
+    [0, 1900],
+    [1, 1, 1900],
+    [12, 30, 1899],
+    [12, 31, 1899],
+    [1, 1, 1904],
+    [1, 1, 1753],
+    [1, 1, 1],
+    [2958465],
+    [99991231],
+)
+_LAST_YEARS = (2999, 9999)
 _FIRST_YEAR = 1957
 
 
@@ -33,8 +47,24 @@ class Reading(NamedTuple):
     is_vague: bool = False  # it is the middle of a month, a quarter, a year or a decade
 
 
-def read_date(cell: object) -> Reading:
-    """Read a cell. Raises ValueError.
+def is_placeholder(cell: object) -> bool:
+    """Return whether a cell is one of the ways in which programs write "no date": a zero, or the last day of all.
+
+    >>> [is_placeholder(cell) for cell in (0, "00/01/1900", "31.12.9999", date(1899, 12, 30), "1905-07-11")]
+    [True, True, True, True, False]
+    """
+    if isinstance(cell, date | time):
+        cell = cell.isoformat()[:10]
+    text = _TIME.sub("", fold(cell))
+    numbers = sorted(map(int, re.findall(r"\d{1,9}", text)))
+    if not re.fullmatch(r"(?:[\d\s/.:,-]|jan|dec)+", text) or not numbers:
+        return False
+    is_far = numbers[-1] in _LAST_YEARS and len(numbers) > 1
+    return is_far or not any(numbers) or (numbers in _ZEROS and (len(numbers) > 1 or numbers[0] > 9999))
+
+
+def read_date(cell: object, epoch: date = EPOCH_1900) -> Reading:
+    """Read a cell. `epoch` is day 0 of the day numbers. Raises ValueError.
 
     >>> [date.fromordinal(day).isoformat() for day in read_date("03/04/2021")[:2]]
     ['2021-04-03', '2021-03-04']
@@ -42,10 +72,12 @@ def read_date(cell: object) -> Reading:
     '2020-03-16'
     """
     if isinstance(cell, date):
-        return _on(cell.toordinal())
+        return _of_a_date_cell(cell, epoch)
+    if isinstance(cell, Unread):
+        raise ValueError(f"{cell}.")
     text = _FILLERS.sub(" ", _TIME.sub("", " ".join(fold(cell).split()).strip("?'="))).replace("?", "")
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
-        return _on(_SERIAL_ZERO + int(text[:5]))
+        return _on(epoch.toordinal() + int(text[:5]))
     parts = re.findall(r"\d+|[a-z]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", text))
     numbers, words = [part for part in parts if part.isdigit()], [part for part in parts if not part.isdigit()]
     if len(words) == len(numbers) == 1 and re.fullmatch(r"[a-z]+-\d\d", text):  # a spreadsheet's Mar-21
@@ -56,6 +88,8 @@ def read_date(cell: object) -> Reading:
         # With the year first, a third number is a time of day.
         year, day = numbers[:2] if len(numbers[0]) == 4 else numbers[::-1] if len(numbers) == 2 else ("", "0")
         days = [_ordinal(year, month, int(day))] * 3
+        if list(map(len, parts[::2])) in ([2, 2], [2, 1]) and len(parts) == 3 and parts[1] == words[0]:  # 21-Mar-15
+            days[2] = _ordinal(numbers[0], month, int(numbers[1]))
     elif not words and len(numbers) == 3 and len(numbers[0]) == 4:
         days = [_ordinal(numbers[0], int(numbers[1]), int(numbers[2]))] * 3
     elif not words and len(numbers) == 3:
@@ -67,6 +101,14 @@ def read_date(cell: object) -> Reading:
     if not any(days):
         raise ValueError(f"{brief(cell)} is not a date. Write it as 2021-03-24.")
     return Reading(days[0], days[1], days[2])
+
+
+def _of_a_date_cell(cell: date, epoch: date) -> Reading:
+    if _FIRST_YEAR <= cell.year <= 2200:
+        return _on(cell.toordinal())
+    typed = cell.toordinal() - epoch.toordinal()
+    hint = f" The year {typed}, typed into a date cell, shows as that day." if _FIRST_YEAR <= typed <= 2200 else ""
+    raise ValueError(f"{cell.isoformat()[:10]} is not a date of the space age.{hint} Write it as 2021-03-24.")
 
 
 def _on(day: int, *, is_vague: bool = False) -> Reading:
@@ -150,3 +192,12 @@ def _ordinal(year: str, month: int, day: int) -> int | None:
         return date(whole, month, day).toordinal() if _FIRST_YEAR <= whole <= 2200 else None
     except (ValueError, OverflowError):
         return None
+
+
+def one_day(value: object) -> int:
+    """Read a date that stands alone, as an ordinal. Raises ValueError."""
+    reading = read_date(value)
+    if len(days := {reading.day_first, reading.month_first} - {None}) != 1:
+        fault = "could be day-first or month-first" if days else "is not a date"
+        raise ValueError(f"{brief(value)} {fault}. Write it as 2025-07-30.")
+    return int(days.pop() or 0)

@@ -12,7 +12,8 @@ from orbitspares.cli.studying import run_study
 from orbitspares.instances.files import CHART_SUFFIXES, check_output
 
 Where = Annotated[
-    list[str] | None, typer.Option(metavar="COLUMN=PATTERN", help="Keep the matching rows. PATTERN may end in *.")
+    list[str] | None,
+    typer.Option(metavar="COLUMN=PATTERN", help="Keep the matching rows; with != the others. PATTERN may end in *."),
 ]
 AsOf = Annotated[
     str | None, typer.Option(metavar="DATE", help="When the roster was true. Default: its own date, or today.")
@@ -20,15 +21,28 @@ AsOf = Annotated[
 Dates = Annotated[
     str | None, typer.Option(metavar="day-first|month-first|year-first", help="How to read 03/04/21 in the roster.")
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="NAME=HEADER", help="The header of launched, ended, reason or plane. Empty: ignore it."
+    ),
+]
+SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several hold a roster.")]
+SkipBadRows = Annotated[
+    bool, typer.Option("--skip-bad-rows", help="Leave out the rows that cannot be used, and count them.")
+]
 
 
 def fit(
     roster: Annotated[
-        Path, typer.Argument(metavar="ROSTER", help="CSV, TSV or xlsx, with the columns launched and ended.")
+        Path, typer.Argument(metavar="ROSTER", help="CSV, TSV or a workbook, with the columns launched and ended.")
     ],
     where: Where = None,
     as_of: AsOf = None,
     dates: Dates = None,
+    columns: Columns = None,
+    sheet: SheetName = None,
+    skip_bad_rows: SkipBadRows = False,
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
@@ -39,7 +53,9 @@ def fit(
 
     if plot:
         check_output(plot, [roster], CHART_SUFFIXES)
-    found = orbitspares.fit(roster, where=where, as_of=as_of, dates=dates)
+    found = orbitspares.fit(
+        roster, where=where, as_of=as_of, dates=dates, columns=columns, sheet=sheet, skip_bad_rows=skip_bad_rows
+    )
     if as_json:
         say_json(found)
     else:
@@ -66,6 +82,9 @@ def forecast(
     where: Where = None,
     as_of: AsOf = None,
     dates: Dates = None,
+    columns: Columns = None,
+    sheet: SheetName = None,
+    skip_bad_rows: SkipBadRows = False,
     seed: options.Seed = 0,
     rule: options.Rule = "position",
     output: options.Csv = None,
@@ -90,4 +109,5 @@ def forecast(
         "rule": rule,
     }
     arguments |= {"roster": roster, "where": where, "as_of": as_of, "dates": dates}
+    arguments |= {"columns": columns, "sheet": sheet, "skip_bad_rows": skip_bad_rows}
     run_study("forecast", study_screens.forecast, given, output, plot, jobs, scheduler, as_json, **arguments)

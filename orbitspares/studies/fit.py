@@ -10,15 +10,17 @@ import numpy as np
 from scipy import optimize, stats
 
 from orbitspares.instances.lives import rate_not_exceeded
-from orbitspares.instances.rosters.roster import Where, read_roster
+from orbitspares.instances.rosters.columns import Pairs
+from orbitspares.instances.rosters.roster import read_roster
 from orbitspares.planning.results import RESULT_FORMAT, Json
 from orbitspares.precompute.columns import Array
 
 _ENOUGH_FAILURES = 10  # to tell one law from another
 _SHORTEST_YEARS = 0.5 / 365.25  # an end on the day of the launch is taken half a day after it
 _MISSING_FAILURES = 3  # expected, where seeing none has a chance of 5%
+_FEW = 0.25  # of the satellites
 _CURVE_POINTS = 300
-_SHAPES = (0.1, 20)  # that an instance takes
+_SHAPES, _LONGEST_SCALE = (0.1, 20), 1e12  # that an instance takes
 
 
 class _Weibull(NamedTuple):
@@ -28,27 +30,40 @@ class _Weibull(NamedTuple):
 
 
 def fit(
-    roster: str | os.PathLike[str], *, where: Where = None, as_of: str | date | None = None, dates: str | None = None
+    roster: str | os.PathLike[str],
+    *,
+    where: Pairs = None,
+    as_of: str | date | None = None,
+    dates: str | None = None,
+    columns: Pairs = None,
+    sheet: str | None = None,
+    skip_bad_rows: bool = False,
 ) -> Json:
     """Return a roster's failures and satellite-years, its rates by age, its Weibull law, and which it supports.
 
     A satellite that still works, or was retired, counts for the years in which it did not fail.
 
-    where: keep the rows whose column matches, as {"Program": "OneWeb"} or "Name=Starlink*".
+    where: keep the rows whose column matches, as {"Program": "OneWeb"} or "Name=Starlink*"; or those
+        whose column does not, as "Name!=Test*".
     as_of: the day on which the roster was true. By default the one that the file states, or today.
     dates: "day-first", "month-first" or "year-first", where the file leaves that open.
+    columns: the file's own headers, as {"ended": "DECAY"} or "launched=Lift-off". An empty one ignores that column.
+    sheet: the workbook's sheet, if several hold a roster.
+    skip_bad_rows: leave out the rows that cannot be used, and count them, in place of refusing the file.
     """
-    found = read_roster(roster, where, as_of, dates)
+    found = read_roster(roster, where, as_of, dates, columns=columns, sheet=sheet, skip_bad_rows=skip_bad_rows)
     years, failed = np.maximum(found.years, _SHORTEST_YEARS), found.has_ended & ~found.is_retired
     lives = stats.CensoredData(years[failed], right=years[~failed])
     failures, exposure = int(failed.sum()), float(years.sum())
-    ages, weibull = _by_age(years, failed), _weibull(lives, years, failed)
+    ages, (weibull, no_weibull) = _by_age(years, failed), _weibull(lives, years, failed)
     law, verdict = _verdict(failures, exposure, ages, weibull)
     notes = [*found.notes, *found.reason_notes]
     if failures < _ENOUGH_FAILURES:
         notes.append(verdict)
-    if law != "constant" and (found.years.max() < 3 or ages[-1]["failures"] < _ENOUGH_FAILURES):
-        notes.append(f"Few satellites have reached {ages[-1]['age'] + 1} years, so the rate from then on is a guess.")
+    if law != "constant":
+        notes += _on_the_last_rate(years, ages[-1])
+    if no_weibull and failures >= _ENOUGH_FAILURES:
+        notes.append(no_weibull)
     return {
         "format": RESULT_FORMAT,
         "name": Path(roster).name,
@@ -62,11 +77,27 @@ def fit(
         "ages": ages,
         "weibull_shape": weibull and weibull.shape,
         "weibull_scale_years": weibull and weibull.scale_years,
+        "no_weibull": no_weibull,
+        "skipped_rows": found.skipped_rows,
         "law": law,
         "verdict": verdict,
         "survival": _kaplan_meier(lives),
         "warnings": notes,
     }
+
+
+def _on_the_last_rate(years: Array, last: Json) -> list[str]:
+    """Say why the rate that goes on for ever is uncertain: few satellites are so old, or few of those have failed."""
+    beyond = last["age"] + 1
+    if years.max() >= 3 and last["failures"] >= _ENOUGH_FAILURES:
+        return []
+    if years.max() < 3 or (years >= beyond).mean() < _FEW:
+        oldest = beyond if (years >= beyond).mean() < _FEW else math.ceil(years.max())
+        return [f"Few satellites have reached {oldest} years, so the rate from then on is a guess."]
+    return [
+        f"The rate from age {last['age']} on rests on {last['failures']} failures in {last['satellite_years']:,.0f} "
+        f"satellite-years. It may lie anywhere from {last['low']:.2g} to {last['high']:.2g}."
+    ]
 
 
 def _by_age(years: Array, failed: Array) -> list[Json]:
@@ -89,10 +120,10 @@ def _by_age(years: Array, failed: Array) -> list[Json]:
     return found
 
 
-def _weibull(lives: Any, years: Array, failed: Array) -> _Weibull | None:
-    """Return the most likely Weibull law, or None if the records cannot fix one."""
+def _weibull(lives: Any, years: Array, failed: Array) -> tuple[_Weibull | None, str | None]:
+    """Return the most likely Weibull law; or None, and why there is none that an instance takes."""
     if len(np.unique(years[failed])) < 2:
-        return None
+        return None, "A Weibull law needs failures at two different ages at least."
 
     def on_logarithms(function: Any, start: Array, args: Any = (), disp: int = 0) -> Array:
         """Where few have failed, the scale can be millions of years, and SciPy's own search stops short of it."""
@@ -107,8 +138,12 @@ def _weibull(lives: Any, years: Array, failed: Array) -> _Weibull | None:
         )
     law = stats.weibull_min(shape, scale=scale)
     likelihood = law.logpdf(years[failed]).sum() + law.logsf(years[~failed]).sum()
-    is_usable = _SHAPES[0] <= shape <= _SHAPES[1] and scale < 1e12
-    return _Weibull(float(shape), float(scale), float(likelihood)) if is_usable else None
+    if _SHAPES[0] <= shape <= _SHAPES[1] and scale < _LONGEST_SCALE:
+        return _Weibull(float(shape), float(scale), float(likelihood)), None
+    return None, (
+        f"No Weibull law is given. The most likely one has a shape of {shape:.3g} and a scale of {scale:.2g} years, "
+        f"and an instance takes shapes of {_SHAPES[0]} to {_SHAPES[1]}, and scales of up to {_LONGEST_SCALE:g}."
+    )
 
 
 def _verdict(failures: int, exposure: float, ages: list[Json], weibull: _Weibull | None) -> tuple[str, str]:
@@ -127,7 +162,12 @@ def _verdict(failures: int, exposure: float, ages: list[Json], weibull: _Weibull
     return best, {
         "constant": "The data support a constant rate: no law of age fits enough better to earn its further numbers.",
         "weibull": f"The data support the Weibull law: the rate {trend} with age.",
-        "by_age": "The data support rates by age: neither a constant rate nor a Weibull law follows them.",
+        "by_age": "The data support rates by age: "
+        + (
+            "neither a constant rate nor a Weibull law follows them."
+            if weibull
+            else "a constant rate does not follow them."
+        ),
     }[best]
 
 

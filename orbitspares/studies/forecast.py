@@ -10,11 +10,13 @@ import pandas as pd
 
 from orbitspares.advice.adviser import adviser_of
 from orbitspares.advice.notices import Notice, notices
-from orbitspares.instances.errors import InputError, faults_in
+from orbitspares.instances.errors import InputError
 from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.reader import Source, load_shell
-from orbitspares.instances.rosters.roster import Roster, Where, read_roster
-from orbitspares.instances.schema import Instance, life_of, vocabulary_of
+from orbitspares.instances.rosters.columns import Pairs
+from orbitspares.instances.rosters.planes import ages_by_plane
+from orbitspares.instances.rosters.roster import read_roster
+from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design
 from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array
@@ -42,9 +44,12 @@ def forecast(
     runs: int = FORECAST_RUNS,
     at_least: int | None = None,
     roster: str | os.PathLike[str] | None = None,
-    where: Where = None,
+    where: Pairs = None,
     as_of: str | date | None = None,
     dates: str | None = None,
+    columns: Pairs = None,
+    sheet: str | None = None,
+    skip_bad_rows: bool = False,
     seed: int = 0,
     rule: str = "position",
     workers: Workers | None = None,
@@ -56,7 +61,7 @@ def forecast(
     design: as in `simulate`; by default the optimum, or a life cycle's recommended plan.
     years, runs: a life cycle runs for its own years, and 4,000 times by default.
     at_least: also give the chance that so many satellites work throughout each year.
-    roster: start from these satellites and their ages. `where`, `as_of` and `dates` are as in `fit`.
+    roster: start from these satellites and their ages. The arguments after it are as in `fit`.
     """
     instance, workers = load_shell(source, "forecast" if roster is None else "--roster"), workers or Workers()
     rule = rule_for(instance, rule)
@@ -69,11 +74,13 @@ def forecast(
         raise InputError(f"--years: {years} is out of range. Give at most {MAX_YEARS}; `simulate` has the long run.")
     if at_least is not None and not 1 <= at_least <= slots:
         raise InputError(f"--at-least: {at_least} is out of range. Give 1 to {slots:,}, the shell's slots.")
-    if roster is None and (where or as_of or dates):
-        raise InputError("--where, --as-of and --dates apply to a roster. Add --roster FILE.")
-    flying, read = (
-        ([], []) if roster is None else _flying(instance, read_roster(roster, where, as_of, dates), str(roster))
-    )
+    if roster is None and (where or as_of or dates or columns or sheet or skip_bad_rows):
+        raise InputError("--where, --as-of, --dates, --column and --sheet apply to a roster. Add --roster FILE.")
+    flying: list[Array] = []
+    read: list[str] = []
+    if roster is not None:
+        options: Json = {"columns": columns, "sheet": sheet, "skip_bad_rows": skip_bad_rows, "needs_ends": False}
+        flying, read = ages_by_plane(instance, read_roster(roster, where, as_of, dates, **options))
     if design is None and instance.years and not instance.is_valuation:
         instance, design = _recommended(instance, seed, workers)
     model, price = design_or_optimum(instance, design, workers)
@@ -127,34 +134,6 @@ def _recommended(instance: Instance, seed: int, workers: Workers) -> tuple[Insta
     if not result.design:
         raise NotOptimal(result)
     return result.shell, result.design
-
-
-def _flying(instance: Instance, roster: Roster, label: str) -> tuple[list[Array], list[str]]:
-    """Return the working satellites' ages by plane, and notes. Those of no named plane go where there is room."""
-    planes, works = instance.constellation.planes, ~roster.has_ended
-    by_plane: dict[str, list[float]] = {}
-    for plane, age in zip(np.array(roster.planes or [""] * len(works))[works], roster.years[works], strict=True):
-        by_plane.setdefault(plane, []).append(age)
-    unplaced = sorted(by_plane.pop("", []))
-    if len(by_plane) > planes:
-        fault = (
-            f"names {len(by_plane)} planes, and {instance.origin.label} has {planes}. Pick one shell's rows with "
-            "--where."
-        )
-        raise faults_in(label, [fault])
-    ages = [*by_plane.values(), *([] for _ in range(planes - len(by_plane)))]
-    for age in unplaced:
-        min(ages, key=len).append(age)
-    slots = instance.constellation.satellites_per_plane
-    notes = [
-        f"It starts from the {works.sum():,} satellites that work on {roster.as_of}. Day one tops them up.",
-        *roster.notes,
-    ]
-    if beyond := sum(max(len(own) - slots, 0) for own in ages):
-        notes.append(f"{beyond:,} of them are beyond their plane's {slots} slots, and count as fresh spares.")
-    if overdue := int((roster.years[works] >= life_of(instance).design_life).sum()):
-        notes.append(f"{overdue:,} of them are past the design life, so those in slots are retired in year 1.")
-    return list(map(np.array, ages)), notes
 
 
 def _spread(values: Array) -> Estimate:

@@ -24,7 +24,7 @@ def roster(path, lives, seed=0, retired_at=np.inf):
 
     ends = np.minimum(lives, retired_at)
     rows = [
-        (day(age), day(age - end) if end < age else "", "retired" if end == retired_at else "failed")
+        (day(age), day(age - end), "retired" if end == retired_at else "failed") if end < age else (day(age), "", "")
         for age, end in zip(ages, ends, strict=True)
     ]
     pd.DataFrame(rows, columns=["launched", "ended", "reason"]).to_csv(path, index=False)
@@ -146,3 +146,42 @@ def test_years_without_a_failure_do_not_hide_the_early_ones(tmp_path):
     found = fit(tmp_path / "early.csv", as_of=TODAY)
     assert found["failures_by_age"] == pytest.approx([30 / 185, 0.5 / (170 * 7)], rel=0.01)
     assert found["law"] == "by_age"
+
+
+def test_under_heavy_censoring_it_says_only_what_is_true(tmp_path):
+    days = [1, 1, 2, 3, 5, 9, 14, 20, 33, 60, 90, 140, 200, 290, 400]
+    rows = [f"2000-01-01,{date(2000, 1, 1) + timedelta(each)}" for each in days] + ["2000-01-01,"] * 4067
+    (tmp_path / "r.csv").write_text("\n".join(["launched,ended", *rows]))
+    found = fit(tmp_path / "r.csv", as_of="2024-06-01")
+    said = " ".join(found["warnings"])
+    assert ("Few satellites" in said, "rests on 0 failures" in said, found["weibull_shape"]) == (False, True, None)
+    assert (found["no_weibull"] in said, "Weibull" in found["verdict"]) == (True, False)
+    logs = np.log(np.array([*days, *[8918] * 4067]) / 365.25)
+    shape = optimize.brentq(lambda k: 1 / k + logs[:15].mean() - np.average(logs, weights=np.exp(k * logs)), 0.01, 9)
+    assert f"a shape of {shape:.3g}" in found["no_weibull"]
+
+
+def flown(tmp_path, planes, header="launched,plane", **changes):
+    (tmp_path / "r.csv").write_text("\n".join([header, *(f"2026-01-01,{plane}" for plane in planes)]))
+    instance = load("case1", {"problem.strategy": "direct", "constellation.planes": 4} | changes)
+    return forecast(instance, "r2=1,q2=1", roster=tmp_path / "r.csv", as_of=TODAY, runs=20, years=3).attrs
+
+
+@pytest.mark.parametrize(
+    ("planes", "to_build", "note"),
+    [
+        (["group"] * 150, 18, "The plane column is not used: one of its labels has 150"),
+        ([at % 30 for at in range(150)], 18, "The plane column is not used: it has 30 labels"),
+        (["A"] * 50 + ["B", "C", "D"] * 30 + ["x", "y", "z"], 126 - 93, "3 of them have a plane label beyond"),
+    ],
+)
+def test_a_plane_column_is_used_only_where_it_describes_the_shell(planes, to_build, note, tmp_path):
+    found = flown(tmp_path, planes)
+    assert (found["day_one"]["satellites"], any(note in each for each in found["warnings"])) == (to_build, True)
+
+
+def test_spares_in_a_roster_keep_their_ages(tmp_path):
+    """All are four years old, so the spares reach a design life of five within the first year too."""
+    satellite = {"failures_per_year": 1e-6, "design_life_years": 4.5, "spare_ageing": 1}
+    found = flown(tmp_path, list("ABCD") * 42, satellite=satellite)
+    assert [year["failures"]["mean"] for year in found["years"]] == pytest.approx([8, 0, 0], abs=0.1)

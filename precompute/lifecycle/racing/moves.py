@@ -74,6 +74,9 @@ def _other_pools(space: AllPlans, plan: Plan) -> Iterator[Plan]:
         each = plan.parked_spares * count / orbits
         for parked in (each // 1, each // 1 + 1):
             yield plan.changed(n_parking=orbits, parked_spares=parked, k_r=plan.k_r * count / orbits)
+    for factor, way in ((2, -1), (1.5, -1), (0.5, 1)):  # more orbits come by sooner, so a plane can order later
+        pool = {"n_parking": count * factor, "parked_spares": plan.parked_spares / factor, "k_r": plan.k_r / factor}
+        yield _stepped(space, plan, r1=way, r2=way).changed(**pool)
 
 
 def full_launches(instance: Instance, plan: Plan, further: tuple[int, ...] = (-1, 0, 1)) -> Iterator[Plan]:

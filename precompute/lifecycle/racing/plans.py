@@ -103,6 +103,17 @@ class Plan(NamedTuple):
         """How many of these it needs: parking orbits, later primary launches, and auxiliary launches."""
         return bool(self.n_parking) + bool(self.k_q) + bool(self.q2)
 
+    @property
+    def niche(self) -> tuple[int, ...]:
+        """What a few small moves do not change without changing all else too."""
+        return self.kind, self.plane_spares, self.r1, self.n_parking.bit_length()
+
+    def only_adds_to(self, other: "Plan") -> bool:
+        """Return whether it has the other's orbits and loads, and no less of any stock in orbit or of time to order."""
+        fixed = ("ground_spares", "q2", "n_parking", "h_parking_km", "k_q")
+        pairs = zip(DESIGN, self, other, strict=True)
+        return all(own == theirs if name in fixed else own >= theirs for name, own, theirs in pairs)
+
     def changed(self, **values: float) -> "Plan":
         """Return a copy with other values, which may lie outside the ranges."""
         return Plan.of(self.design | values)

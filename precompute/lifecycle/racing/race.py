@@ -2,7 +2,8 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns, length
 from orbitspares.precompute.lifecycle.racing.moves import neighbours
-from orbitspares.precompute.lifecycle.racing.plans import Kind, Plan, all_plans
+from orbitspares.precompute.lifecycle.racing.plans import Plan, all_plans
 from orbitspares.precompute.lifecycle.racing.scores import BATCHES, Score, confidence_limits, scored
 from orbitspares.precompute.lifecycle.racing.starts import starts
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
@@ -18,14 +19,15 @@ from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.workers import Session, Workers
 
-_SHARE = 0.25  # of the effort: a failure takes longer here than in the steady state, and more effort gains little
+_SHARE = 0.27  # of the effort: a failure takes longer here than in the steady state, and more effort gains little
 _GROWTH = 4  # of a plan's runs from one level to the next
 _TOP = 4  # the highest level
-_LONGEST = 0.06  # of the budget, for one plan at the highest level
-_ROUNDS = ((0.3, 0.42), (0.62, 1.0))  # the budget is spent up to these shares, by exploring and then by racing
+_LONGEST = 0.05  # of the budget, for one plan at the highest level
+# In each round: how soon a niche makes way for others, and up to which shares of the budget it explores and races.
+_ROUNDS = ((1e-3, 0.48, 0.52), (1e-4, 0.72, 1.0))
 _EVERY_PLAN = 500  # a space of no more plans has them all run
 _WAVE = 8  # plans that are run before any is judged. It is fixed, so that the result is the same on any workers.
-_NEAR = 0.1  # a kind that costs this much more than the best is explored only now and then
+_LEADERS, _NOW_AND_THEN = 4, 8  # so many are explored at every turn; and at one turn in so many, each kind's best
 _WORTHWHILE = 0.001  # the least saving, as a share of what the spares cost
 _A_PART = 0.003  # what parking orbits, or a later launcher, must save to be worth having
 _MARGINS = (4.0, 3.5, 3.0, 2.4, 2.0)  # standard errors by level: of the many plans at a low one, some are lucky
@@ -42,6 +44,7 @@ class Race:
         self._scores: dict[Plan, Score] = {}
         self._untried: dict[Plan, list[Plan]] = {}
         self._budget = self._shortest = 0.0
+        self._turn = 0
 
     def run(self, known: Sequence[Design], effort: float, workers: Workers) -> None:
         """Search from some known designs, the equations' favourites, and guesses at plans with parking."""
@@ -55,10 +58,9 @@ class Race:
         )
         with workers.session("Racing plans", self._budget) as self._session:
             self._run([(plan, 0) for plan in dict.fromkeys(first)], effort)
-            for exploring, racing in _ROUNDS:
-                turn = 0
-                while self._run(self._to_explore(turn), exploring * self._budget):
-                    turn += 1
+            for weariness, exploring, racing in _ROUNDS:
+                while self._run(self._to_explore(weariness), exploring * self._budget):
+                    pass
                 while self._run(self._to_race(), racing * self._budget):
                     pass
             self._session.advance(self._budget)
@@ -79,33 +81,42 @@ class Race:
             self._session.advance(score.failures)
         return bool(tasks)
 
-    def _to_explore(self, turn: int) -> list[tuple[Plan, int]]:
-        """Return untried neighbours of each kind's leaders. A leader must first stay one in a longer run."""
+    def _to_explore(self, weariness: float) -> list[tuple[Plan, int]]:
+        """Return untried neighbours of the best niches' leaders. A leader must first stay one in a longer run.
+
+        weariness: the handicap of a niche for each plan of it that was run, as a share of what the spares cost.
+        """
         if not self._scores:
             return []
         holding = [score.cost for score in self._scores.values() if score.worst() <= 1]
         scale = max(min(holding, default=max(score.cost for score in self._scores.values())), 1e-9)
-        by_kind: dict[Kind, list[Score]] = {}
-        for score in self._scores.values():
-            if self._untried.get(score.plan) != []:
-                by_kind.setdefault(score.plan.kind, []).append(score)
-        wave, behind = [], []
+        runs = Counter(plan.niche for plan in self._scores)
+        open_scores = [
+            each for each in self._scores.values() if self._untried.get(each.plan) != [] and not each.is_idle
+        ]
+        wave, self._turn = [], self._turn + 1
         for is_strict in (True, False):
-            for scores in by_kind.values():
-                leader = min(scores, key=lambda score: _merit(score, scale, is_strict=is_strict))
-                is_near = _merit(leader, scale, is_strict=is_strict) <= (1 + _NEAR) * scale
-                if is_near or turn % 4 == 0:
-                    wave += self._around(leader, _WAVE // 2)
-                else:
-                    behind.append(leader)
-        wave = wave or [entry for leader in behind for entry in self._around(leader, _WAVE // 2)]
-        return wave or (self._to_explore(turn) if by_kind else [])
+            merits = [
+                _merit(each, scale, is_strict=is_strict) + scale * weariness * runs[each.plan.niche]
+                for each in open_scores
+            ]
+            ranked = [open_scores[at] for at in np.argsort(merits, kind="stable")]
+            leaders = _first_of_each(ranked, lambda plan: plan.niche)[:_LEADERS]
+            if self._turn % _NOW_AND_THEN == 0:
+                leaders += _first_of_each(ranked, lambda plan: plan.kind)
+            wave += [entry for leader in leaders for entry in self._around(leader, _WAVE // 2)]
+        return wave or (self._to_explore(weariness) if open_scores else [])
 
     def _around(self, leader: Score, count: int) -> list[tuple[Plan, int]]:
         if leader.level == 0:
             return [(leader.plan, 1)]
         if leader.plan not in self._untried:
-            self._untried[leader.plan] = neighbours(self.instance, self.space, leader.plan)
+            near = neighbours(self.instance, self.space, leader.plan)
+            if leader.worst(1) < 1:  # it needs no more of anything
+                near = [plan for plan in near if not plan.only_adds_to(leader.plan)]
+            elif leader.worst(-1) > 1 and not self.instance.ceilings:
+                near = [plan for plan in near if not leader.plan.only_adds_to(plan)]
+            self._untried[leader.plan] = near
             random.Random(f"{self._question.seed} {len(self._untried)}").shuffle(self._untried[leader.plan])
         untried = [plan for plan in self._untried[leader.plan] if plan not in self._scores]
         self._untried[leader.plan] = untried[count:]
@@ -170,6 +181,13 @@ class Race:
         return 0, len(self._scores)
 
 
+def _first_of_each(scores: list[Score], group: Callable[[Plan], object]) -> list[Score]:
+    first: dict[object, Score] = {}
+    for score in scores:
+        first.setdefault(group(score.plan), score)
+    return list(first.values())
+
+
 def _charged(score: Score) -> float:
     """Return a plan's cost, with a charge for each part that makes it less simple."""
     return score.cost * (1 + _A_PART * score.plan.parts)
@@ -185,7 +203,7 @@ def _merit(score: Score, scale: float, *, is_strict: bool) -> float:
     Strictly, any miss is dear. Leniently, a plan may trade service for cost at about the usual rate, so that the search
     can pass through plans that only just miss, or that hold with room to spare.
     """
-    excess = math.log(max(score.worst(), 0.4))
+    excess = math.log(max(score.worst() if score.worst() > 1 else score.of_service, 0.4))
     if is_strict:
         return _charged(score) + scale * 0.6 * max(excess, 0)
     return _charged(score) + scale * (0.08 * excess + 0.5 * max(excess - 0.7, 0))

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from orbitspares.precompute.simulation.simulator import Question, limit_column
 from orbitspares.precompute.tables.rows import table_columns
 
 BATCHES = 12
+_SELDOM = 0.05  # launches in a life
 _PURPOSE = 7  # in the seed
 
 
@@ -28,13 +30,18 @@ class Score:
     cost_error: float
     used: Array  # for each requirement and year: how many times its allowance the plan takes
     used_error: Array
+    of_service: float  # the most of those on service
+    is_idle: bool  # whether it has a launcher that it hardly ever uses, and so is a simpler plan in disguise
     means: Array  # of the table's columns
+    _worst: dict[float, float] = field(default_factory=dict)  # a race asks for it at every turn
 
     def worst(self, margin: float = 0.0) -> float:
         """Return the most of an allowance that it takes, with so many standard errors more."""
-        return float((self.used + margin * self.used_error).max(initial=0))
+        if margin not in self._worst:
+            self._worst[margin] = float((self.used + margin * self.used_error).max(initial=0))
+        return self._worst[margin]
 
-    @property
+    @cached_property
     def chance(self) -> float:
         """About how likely it is to hold."""
         room = float(((1 - self.used) / np.maximum(self.used_error, 1e-12)).min(initial=9))
@@ -58,13 +65,17 @@ def scored(question: Question, plan: Plan, level: int, failures: float) -> Score
     taken = [1 - found[need.column][0] if need.is_service else found[need.column][0] for need in needs]
     allowed = np.array(list(map(_allowance, needs)))
     known = plan.design | {name: values[0] for name, values in found.items()}
+    used = np.array(taken) / allowed
+    flights = [known[name] for name, load in (("primary_launches", plan.k_q), ("auxiliary_launches", plan.q2)) if load]
     return Score(
         plan=plan,
         level=level,
         failures=round(BATCHES * each * lives.least_failures()),
         cost=float(found["spares_musd"][0]),
         cost_error=error("spares_musd"),
-        used=np.array(taken) / allowed,
+        used=used,
+        of_service=float(used[[need.is_service for need in needs]].max(initial=0)),
+        is_idle=min(flights, default=1) < _SELDOM,
         used_error=np.array([error(need.column) for need in needs]) / allowed,
         means=np.array([known[name] for name in table_columns(instance)]),
     )

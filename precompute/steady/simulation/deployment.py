@@ -24,6 +24,7 @@ class _FromDayOne(SteadyExperiment):
 
     ages: Array  # [plane, slot], in years; NaN for a satellite that is launched on day one
     net: Array  # [plane]
+    spare_ages: Array  # [plane, spare], in weeks; likewise
 
     def some_runs(self, years: int, seed: tuple[int, ...], which: range) -> Array:
         s, runs = self.setup.timed(warm_up=0.0, year=self.setup.year), []
@@ -32,7 +33,9 @@ class _FromDayOne(SteadyExperiment):
             rng, start = stream((*seed, run)), PLAIN_START
             if s.ageing.is_on:
                 start = initial_state(self.instance, drawn_life(self.instance, rng), self.ages, rng)
-            warm_up, *tallies = engine.run(s, years, rng, start.changed(net=self.net, stock=stock))
+            warm_up, *tallies = engine.run(
+                s, years, rng, start.changed(net=self.net, stock=stock, spare_ages=self.spare_ages)
+            )
             runs.append([tallies[0] + np.where(t.COUNTS, warm_up, 0), *tallies[1:]])  # with those dead on day one
         return np.array(runs)
 
@@ -60,8 +63,10 @@ def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[A
     steady = SteadyExperiment.of(instance, design, rule)
     s, slots = steady.setup, instance.constellation.satellites_per_plane
     ages, have = np.full((s.planes, slots), np.nan), np.zeros(s.planes, dtype=np.int64)
+    spare_ages = np.full((s.planes, max([slots, *map(len, flying)]) - slots), np.nan)
     for plane, own in enumerate(flying):
-        ages[plane, : len(own)], have[plane] = np.sort(own)[::-1][:slots], len(own)
+        working, spares = np.split(np.sort(own)[::-1], [slots])
+        ages[plane, : len(working)], spare_ages[plane, : len(spares)], have[plane] = working, spares * s.year, len(own)
     net = np.maximum(have - slots, max(s.r1 + s.q1 if s.orbits else s.r2 + s.q2, 0))
-    experiment = _FromDayOne(instance, design, rule, s, steady.way, ages, net)
+    experiment = _FromDayOne(instance, design, rule, s, steady.way, ages, net, spare_ages)
     return Deployment(experiment, experiment.day_one(int((slots + net - have).sum())), experiment.yearly)
