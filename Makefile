@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-thorough lint benchmark
+.PHONY: demo test test-thorough lint docs benchmark
 
 demo: .venv/installed
-	$(BIN)/orbitspares solve case1
+	$(BIN)/orbitspares solve oneweb-lifecycle
 
 test: .venv/installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not thorough"
@@ -16,6 +16,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/installed
+	$(BIN)/python .ci/api.py > docs/api.md
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py

@@ -36,7 +36,7 @@ METRICS = {
     "manufacturing_musd": Metric("Later manufacturing (M$)", is_cost=True),
     "maneuvering_musd": Metric("Maneuvering (M$)", is_cost=True),
     "holding_musd": Metric("Holding (M$)", is_cost=True),
-    "fill_rate_plane": Metric("Plane fill rate, worst year", heading="fill", is_share=True),
+    "fill_rate_plane": Metric("Plane fill rate, worst year", is_share=True),
     "plane_availability": Metric("Time a plane is at full strength, worst year", heading="full", is_share=True),
     "slot_availability": Metric("Slots that are filled, worst year", heading="slots", is_share=True),
     "constellation_availability": Metric("Time that enough slots are filled, worst year", is_share=True),

@@ -39,3 +39,11 @@ def day_one(instance: Instance, satellites: int, spares: int, other_musd: float)
     cost = float(deployment_cost(instance, np.array(satellites))) + other_musd
     launches = needed + lost if lost else needed
     return DayOne(satellites=satellites, spares=spares, launches=launches, lost_launches=lost, cost_musd=cost)
+
+
+def by_kind(instance: Instance, first: DayOne, fuel_musd: float = 0.0) -> dict[str, float]:
+    """Return a deployment's cost by kind. The satellites on lost launches are built too."""
+    built = first["satellites"] / main_launcher(instance).success_rate + first.get("ground_spares", 0)
+    manufacturing = built * instance.costs.satellite_musd
+    launches = first["cost_musd"] - manufacturing - fuel_musd
+    return {"manufacturing_musd": manufacturing, "launch_musd": launches, "maneuvering_musd": fuel_musd}

@@ -23,9 +23,10 @@ _CLUSTER_TASKS = 64
 class Workers:
     """How long work runs. The result never depends on it.
 
-    jobs: the number of threads, or of processes for a long search; by default the cores, up to 8. With an executor, how
-    many tasks it runs at once. executor: any `concurrent.futures` executor, such as a Dask client's `get_executor()`,
-    in place of the threads. progress: called with a stage's name and the share of it that is done.
+    jobs: the number of threads, or of processes for a long search; by default the cores, up to 8. With an executor,
+        how many tasks it runs at once.
+    executor: any `concurrent.futures` executor, such as a Dask client's `get_executor()`, in place of the threads.
+    progress: called with a stage's name and the share of it that is done.
     """
 
     jobs: int | None = None

@@ -5,6 +5,8 @@ import importlib
 import pkgutil
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
 from support import ROOT
@@ -37,13 +39,15 @@ def test_python_examples(page):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.thorough] * (page in ("study", "fleets")))
+        pytest.param(page, marks=[pytest.mark.thorough] * (page in ("study", "fleets", "tutorial", "drag")))
         for page in PAGES
         if blocks(page, "console")
     ],
 )
 def test_command_examples(page, cli, tmp_path):
     """Each line shown under a command is in its output."""
+    if page == "tutorial":
+        (tmp_path / "mine.toml").write_text(blocks(page, "toml")[0])
     for example in "".join(blocks(page, "console")).split("$ orbitspares ")[1:]:
         command, *shown = example.splitlines()
         output = " ".join(cli(*shlex.split(command)).split())
@@ -98,13 +102,13 @@ def test_the_instance_page_lists_every_key_with_its_default():
     [
         ("commands", [*DESIGN, *METRICS]),
         ("lifecycle", list(LIFECYCLE.columns)),
-        ("python", orbitspares.__all__),
+        ("api", orbitspares.__all__),
         ("solvers", [word for name, row in CATALOGUE.items() for word in (name, *row.zero_gap, row.time_option)]),
     ],
-    ids=["commands", "lifecycle", "python", "solvers"],
+    ids=["commands", "lifecycle", "api", "solvers"],
 )
 def test_a_page_names_all_that_the_code_has(page, names):
-    assert [name for name in names if not re.search(rf"[`=]{name}\b", text(page))] == []
+    assert [name for name in names if not re.search(rf"([`=]|## ){name}\b", text(page))] == []
 
 
 def test_the_formulation_page_names_every_constraint():
@@ -132,3 +136,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), flags=re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_api_page_is_what_the_docstrings_give():
+    made = subprocess.run([sys.executable, ROOT / ".ci/api.py"], capture_output=True, encoding="utf-8", check=True)
+    assert made.stdout == text("api"), "Run `make docs`."

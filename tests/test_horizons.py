@@ -93,7 +93,7 @@ def test_its_simulation_agrees_with_its_equations(instance, rows):
     found = orbitspares.simulate(instance, row["design"])["simulated"]
     assert set(found) == set(row["metrics"])
     assert found[cost]["mean"] == pytest.approx(row["metrics"][cost], rel=0.03)
-    assert simulator_of(instance).deployment(instance, row["design"], "position", []).day_one["spares"] > 0
+    assert simulator_of(instance).deployment(instance, row["design"], "position", [], 0).day_one["spares"] > 0
 
 
 def test_it_has_words_for_a_design(instance, rows):

@@ -19,7 +19,7 @@ _CODES = {
     Weight.SEVERE: "unproven not_verified unstable missed_year other_strategy stale_spares thrust auxiliary_first",
     Weight.CAUTION: "slow_transfer slow_drift drag radiation_belts propellant few_planes star_pattern second_batch "
     "frequent_shortages early_failures lost_launches range_edge idle_launcher price_cap seldom_launches unpriced "
-    "stock_formula no_retirement parking_may_pay shared_shortage aged_spares",
+    "stock_formula no_retirement parking_may_pay shared_shortage aged_spares outdated_table new_fleet",
     Weight.NOTE: "input left_out spares_expire steady_ages polar parking_assumed no_duals",
 }
 WEIGHTS = {code: weight for weight, codes in _CODES.items() for code in codes.split()}
@@ -66,8 +66,8 @@ class Notice(str):
 
 
 def notices(code: str, texts: Iterable[str]) -> list[Notice]:
-    """Return plain sentences as warnings of one code, each its own subject."""
-    return [Notice(code, text, subject=text) for text in texts]
+    """Return plain sentences as warnings of one code, each its own subject. A warning stays as it is."""
+    return [text if isinstance(text, Notice) else Notice(code, text, subject=text) for text in texts]
 
 
 def with_advice_once(found: Iterable[Notice], advice: str = VERIFY) -> list[str]:

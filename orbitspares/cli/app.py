@@ -1,16 +1,43 @@
 """The list of commands."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import orbitspares
 from orbitspares.cli import checking, files, forecasting, solving, studying
 from orbitspares.cli.running import guarded
 from orbitspares.cli.steady import commands as steady
 
+GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Start": (files.new, files.list_, forecasting.fit),
+    "Plan": (solving.solve, solving.recommend, forecasting.forecast),
+    "Check a design": (solving.evaluate, checking.simulate),
+    "Study the trades": (studying.sweep, studying.compare, steady.frontier, steady.prices),
+    "Take the model elsewhere": (files.export, files.table, solving.solvers),
+    "Check the equations": (steady.validate, steady.reproduce),
+}
+
+
+def _name(command: Callable[..., None]) -> str:
+    return command.__name__.rstrip("_")
+
+
+class _Grouped(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for title, commands in GROUPS.items():
+            names = list(map(_name, commands))
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), self.commands[name].get_short_help_str(90)) for name in names])
+
+
 app = typer.Typer(
-    help="Plan the spares of a satellite constellation, with a proof of optimality. Try: orbitspares solve case1",
+    cls=_Grouped,
+    help="Plan the spares of a satellite constellation: for one generation, or for a shell that is renewed for ever. "
+    "Try: orbitspares solve oneweb-lifecycle",
     epilog="Exit status: 0 done, 2 bad input or a missing solver, 3 infeasible, 4 no proof or not verified.",
     no_args_is_help=True,
     add_completion=False,
@@ -35,17 +62,6 @@ def _options(
     pass
 
 
-for command in (
-    *(
-        solving.solve,
-        solving.recommend,
-        forecasting.forecast,
-        forecasting.fit,
-        solving.evaluate,
-        files.table,
-        files.export,
-    ),
-    *(checking.simulate, studying.sweep, studying.compare, steady.frontier, steady.prices),
-    *(files.new, files.list_, solving.solvers, steady.validate, steady.reproduce),
-):
-    app.command(command.__name__.rstrip("_"))(guarded(command))
+for commands in GROUPS.values():
+    for command in commands:
+        app.command(_name(command))(guarded(command))

@@ -7,9 +7,9 @@ import typer
 
 import orbitspares
 from orbitspares.cli import options
-from orbitspares.cli.running import loaded
+from orbitspares.cli.running import loaded, working
 from orbitspares.cli.studying import run_study
-from orbitspares.instances.files import CHART_SUFFIXES, check_output
+from orbitspares.instances.files import CHART_SUFFIXES, REPORT_SUFFIXES, check_output
 
 Where = Annotated[
     list[str] | None,
@@ -87,7 +87,11 @@ def forecast(
     skip_bad_rows: SkipBadRows = False,
     seed: options.Seed = 0,
     rule: options.Rule = "position",
-    output: options.Csv = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE.csv|.xlsx", help="Also write the years, or a cash flow workbook."),
+    ] = None,
+    report: options.Report = None,
     plot: options.Plot = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -95,9 +99,13 @@ def forecast(
 ) -> None:
     """Give the budget from day one, year by year."""
 
-    for path in filter(None, (output, plot)):
+    for path in filter(None, (output, plot, report)):
         check_output(path, filter(None, [roster]))
     given = loaded(instance, settings, searched=False)
+    for wanted, suffixes in ((output, (".csv", ".xlsx")), (report, REPORT_SUFFIXES)):
+        if wanted:
+            check_output(wanted, given.origin.files, suffixes)
+    workbook = output if output and output.suffix.lower() == ".xlsx" else None
     from orbitspares.cli import study_screens
 
     arguments: dict[str, Any] = {
@@ -110,4 +118,9 @@ def forecast(
     }
     arguments |= {"roster": roster, "where": where, "as_of": as_of, "dates": dates}
     arguments |= {"columns": columns, "sheet": sheet, "skip_bad_rows": skip_bad_rows}
-    run_study("forecast", study_screens.forecast, given, output, plot, jobs, scheduler, as_json, **arguments)
+    csv = None if workbook else output
+    table = run_study("forecast", study_screens.forecast, given, csv, plot, jobs, scheduler, as_json, **arguments)
+    for path in filter(None, (workbook, report)):
+        with working(jobs, scheduler) as workers:
+            orbitspares.write_report(table, path, workers=workers)
+        typer.echo(f"Wrote {path}", err=True)

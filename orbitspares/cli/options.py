@@ -19,6 +19,8 @@ Settings = Annotated[
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change a key; with no VALUE, remove it. May be repeated."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Details = Annotated[bool, typer.Option("--details", help="Add every warning and metric, and the proof or the search.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a page for a design review.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Threads or processes. Default: the cores, up to 8.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 NoReduce = Annotated[bool, typer.Option("--no-reduce", help="Give the model every feasible design. Slow on many rows.")]

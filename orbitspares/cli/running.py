@@ -33,7 +33,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             except NotOptimal as failure:
                 from orbitspares.cli.screens import show_result
 
-                show_result(failure.result, as_json=arguments.get("as_json", False))
+                show_result(
+                    failure.result, as_json=arguments.get("as_json", False), details=arguments.get("details", False)
+                )
                 finish(failure.result.status)
         except InputError as error:
             print(f"Error: {error}", file=sys.stderr)

@@ -11,13 +11,16 @@ from orbitspares.presentation.years import BAR_HEADING
 _WORDS = ("", "Metric", "Required", "Strategy", BAR_HEADING)  # the headings of columns that are not numbers
 
 
-def show_result(result: Result, *, as_json: bool) -> None:
+def show_result(result: Result, *, as_json: bool, details: bool = False) -> None:
     """Print what `solve` or `recommend` found."""
     if as_json:
         say_json(result.as_dict())
         return
     say_text(result.instance.title, *outline.lead(result))
-    show([*outline.decision(result), Section("Warnings", outline.cautions(result)), *outline.evidence(result)])
+    if details:
+        show([*outline.decision(result), Section("Warnings", outline.cautions(result)), *outline.evidence(result)])
+    else:
+        show(outline.first_screen(result))
 
 
 def show(sections: Iterable[Section]) -> None:

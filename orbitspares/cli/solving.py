@@ -14,7 +14,6 @@ from orbitspares.instances.files import REPORT_SUFFIXES, check_output
 from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort, read_rule
 
 SolverName = Annotated[str, typer.Option(metavar="NAME", help="One from `solvers`, or another Pyomo name.")]
-Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a report.")]
 
 
 def solve(
@@ -34,7 +33,8 @@ def solve(
     rule: options.Rule = "position",
     seed: options.Seed = 0,
     effort: Annotated[float, typer.Option(metavar="N", help="The most failures that --verify simulates.")] = 1e9,
-    report: Report = None,
+    report: options.Report = None,
+    details: options.Details = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
@@ -58,7 +58,7 @@ def solve(
             result = failure.result
         if verify and result.status == "optimal":
             result = orbitspares.verify(result, rule=rule, seed=seed, effort=int(effort), workers=workers)
-    _conclude(result, report, jobs, scheduler, as_json=as_json)
+    _conclude(result, report, jobs, scheduler, as_json=as_json, details=details)
 
 
 def recommend(
@@ -74,7 +74,8 @@ def recommend(
     save_model: Annotated[
         Path | None, typer.Option(metavar="FILE.lp|.mps", help="Also save the MIP that picks among them.")
     ] = None,
-    report: Report = None,
+    report: options.Report = None,
+    details: options.Details = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
@@ -89,15 +90,21 @@ def recommend(
         result = orbitspares.recommend(given, solver, rule=rule, seed=seed, effort=effort, workers=workers, **saved)
     for path in filter(None, (save_table, result.proof["rows_in_model"] and save_model)):
         typer.echo(f"Wrote {path}", err=True)
-    _conclude(result, report, jobs, scheduler, as_json=as_json)
+    _conclude(result, report, jobs, scheduler, as_json=as_json, details=details)
 
 
 def _conclude(
-    result: "orbitspares.Result", report: Path | None, jobs: int | None, scheduler: str | None, *, as_json: bool
+    result: "orbitspares.Result",
+    report: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    *,
+    as_json: bool,
+    details: bool,
 ) -> None:
     from orbitspares.cli.screens import show_result
 
-    show_result(result, as_json=as_json)
+    show_result(result, as_json=as_json, details=details)
     if report:
         with working(jobs, scheduler) as workers:
             orbitspares.write_report(result, report, workers=workers)

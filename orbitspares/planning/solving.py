@@ -10,6 +10,7 @@ from pathlib import Path
 
 from orbitspares.advice.adviser import adviser_of
 from orbitspares.advice.diagnosis import Unmet, diagnose
+from orbitspares.advice.notices import Notice
 from orbitspares.instances.errors import faults_in, plain
 from orbitspares.instances.offers import both_names
 from orbitspares.instances.reader import Source, load_for, load_shell
@@ -169,7 +170,9 @@ def _saved(
         "ranges were searched for any design that it lacks. Save it again with `orbitspares table`."
     )
     shell, space = spaces[0]
-    return [tabulate(shell, replace(space, notes=(note, *space.notes)), reductions[0], workers)]
+    return [
+        tabulate(shell, replace(space, notes=(Notice("outdated_table", note), *space.notes)), reductions[0], workers)
+    ]
 
 
 @contextmanager

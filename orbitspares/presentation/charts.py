@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from orbitspares.instances.horizons import vocabulary_with
 from orbitspares.instances.lives import Life
+from orbitspares.instances.reader import load
 from orbitspares.instances.vocabulary import PRICE, Metrics, Vocabulary
 from orbitspares.planning.results import Json, Result
-from orbitspares.presentation.drawing import GREEN, GREY, ORANGE, VERMILION, name_chart
+from orbitspares.presentation.drawing import GREEN, GREY, ORANGE, VERMILION, legend_above, mark_requirement, name_chart
 from orbitspares.presentation.years import required_services, service_label
 
 _MARKERS = "osD^v<>"
@@ -50,7 +51,7 @@ def sweep(table: pd.DataFrame, figure: Figure) -> None:
         axes.plot(failed[first], [0.03] * len(failed), "x", color=VERMILION, transform=on_axis, label="infeasible")
     axes.set(xlabel=_key_label(first), ylabel=label)
     if len(lines) <= 12:
-        axes.legend(fontsize="small")
+        legend_above(axes, 3 if len(others) < 2 else 1)
     name_chart(figure, table)
 
 
@@ -108,42 +109,38 @@ def service_by_year(result: Result, figure: Figure, title: str = "") -> None:
         figure.suptitle(textwrap.shorten(title, 75))
     for axes, need in zip(figure.subplots(len(needs), sharex=True, squeeze=False)[:, 0], needs, strict=True):
         axes.plot(years, [100 * each[need.column] for each in result.years], marker="o", markersize=4)
-        axes.axhline(100 * need.bound, color=VERMILION, linestyle="--", linewidth=1)
-        place = {"xycoords": axes.get_yaxis_transform(), "xytext": (0, 3), "textcoords": "offset points"}
-        axes.annotate("required", (0.01, 100 * need.bound), color=VERMILION, fontsize="small", **place)
+        mark_requirement(axes, need.bound)
         axes.set_ylabel(textwrap.fill(f"{service_label(result.shell, need)} (%)", 24))
     axes.set_xlabel("Year")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
 def forecast(table: pd.DataFrame, figure: Figure) -> None:
-    """Each year's cost, satellites to replace and slots filled, with bars from the 5th to the 95th percentile."""
-    figure.set_figheight(6)
-    costs, ends, slots = figure.subplots(3, sharex=True)
-
-    def errors(name: str, scale: float = 1) -> dict[str, Any]:
-        reach = np.array([table[name] - table[f"{name}_low"], table[f"{name}_high"] - table[name]])
-        return {"yerr": scale * reach.clip(0), "ecolor": GREY}
-
-    costs.bar(table.year, table.cost_musd, **errors("cost_musd"))
+    """Each year's cost, with a bar from the 5th to the 95th percentile; its satellites to replace; and its service."""
+    instance, years = load(table.attrs["instance"]).shells[0], table.attrs["years"]
+    needs = [need for need in required_services(instance) if all(year["service"].get(need.column) for year in years)]
+    figure.set_figheight(4 + 1.9 * len(needs))
+    costs, ends, *services = figure.subplots(2 + len(needs), sharex=True)
+    reach = np.array([table.cost_musd - table.cost_musd_low, table.cost_musd_high - table.cost_musd])
+    costs.bar(table.year, table.cost_musd, yerr=reach.clip(0), ecolor=GREY)
     costs.set_title(f"After {table.attrs['day_one']['cost_musd']:,.0f} M$ on day one", fontsize="medium", loc="left")
+    costs.set_ylabel("Cost (M$)")
     ends.bar(table.year, table.failures, color=ORANGE, label="failures")
+    ends.set_ylabel("Satellites" if table.retirements.any() else "Failures")
     if table.retirements.any():
         style: dict[str, Any] = {"color": GREEN, "hatch": "//", "edgecolor": "white"}
         ends.bar(table.year, table.retirements, bottom=table.failures, label="retirements", **style)
-    slots.errorbar(
-        table.year, 100 * table.slot_availability, marker="o", markersize=4, **errors("slot_availability", 100)
-    )
-    if len(missed := table[table.misses != ""]):
-        style = {"color": VERMILION, "markersize": 9, "zorder": 3}
-        slots.plot(missed.year, 100 * missed.slot_availability, "X", label="a requirement is missed", **style)
-        slots.legend(fontsize="small")
-    ends.legend(fontsize="small", ncols=2)
-    ends.margins(y=0.3)
-    costs.set_ylabel("Cost (M$)")
-    ends.set_ylabel("Satellites")
-    slots.set(xlabel="Year", ylabel="Slots filled (%)")
-    slots.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        legend_above(ends)
+    for axes, need in zip(services, needs, strict=True):
+        shares = np.array([100 * year["service"][need.column] for year in years])
+        axes.plot(table.year, shares, marker="o", markersize=4)
+        mark_requirement(axes, need.bound)
+        if (is_missed := np.array([need.name in year["misses"] for year in years])).any():
+            axes.plot(table.year[is_missed], shares[is_missed], "X", color=VERMILION, markersize=9, label="missed")
+            legend_above(axes)
+        axes.set_ylabel(textwrap.fill(f"{service_label(instance, need)} (%)", 18))
+    figure.axes[-1].set_xlabel("Year")
+    costs.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     name_chart(figure, table)
 
 
@@ -168,5 +165,5 @@ def fit(found: Json, figure: Figure) -> None:
             label=f"{label} (suggested)" if law == found["law"] else label,
         )
     axes.set(xlabel="Age (years)", ylabel="Not yet failed (%)")
-    axes.legend()
+    legend_above(axes, 2)
     figure.suptitle(f"{found['satellites']:,} satellites, {found['observed_failures']:,} failures")

@@ -18,6 +18,7 @@ from matplotlib.ticker import FuncFormatter
 
 from orbitspares.instances.files import atomic
 from orbitspares.precompute.exclusive import EXCLUSIVE
+from orbitspares.presentation.fonts import without_boxes
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"
@@ -59,6 +60,8 @@ def drawn(draw: Callable[[Figure], None], path: Path | None) -> Figure:
     """Draw a chart, and perhaps write it as .png or .svg."""
     with _styled():
         draw(figure := _Chart(figsize=(7.5, 4.6)))
+        if not (path and path.suffix.lower() == ".svg"):  # there, the viewer finds the letters
+            without_boxes(figure)
         if path:
             with atomic(path) as scratch:
                 figure.savefig(scratch, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
@@ -82,6 +85,18 @@ def name_chart(figure: Figure, table: pd.DataFrame) -> None:
         figure.suptitle(textwrap.fill(textwrap.shorten(table.attrs["name"], 140), 75))
 
 
+def legend_above(axes: Axes, columns: int = 3) -> None:
+    """Put the legend outside the plot, where its marks cannot be taken for data."""
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, fontsize="small", borderaxespad=0)
+
+
+def mark_requirement(axes: Axes, share: float) -> None:
+    """Draw a line at a required share, on an axis in percent, and name it on the line itself."""
+    axes.axhline(100 * share, color=VERMILION, linestyle="--", linewidth=1)
+    place: Any = {"xycoords": axes.get_yaxis_transform(), "xytext": (0, 3), "textcoords": "offset points"}
+    axes.annotate("required", (0.01, 100 * share), color=VERMILION, fontsize="small", **place)
+
+
 def fill_rate_axis(axes: Axes, fill_rates: Any) -> Any:
     """Make the x axis one of fill rates, with each further nine the same step. Return the fill rates' positions."""
     nines = -np.log10(1 - np.minimum(fill_rates, 1 - 1e-9))
@@ -90,5 +105,4 @@ def fill_rate_axis(axes: Axes, fill_rates: Any) -> Any:
     whole = [t for t in ticks if t == int(t)]
     axes.set_xticks((whole[:: 1 + len(whole) // 6] if len(whole) > 2 else ticks) or [nines.min()])
     axes.xaxis.set_major_formatter(FuncFormatter(lambda t, _: f"{100 - 10.0 ** (2 - t):.10g}"))
-    axes.set_xlabel("Plane fill rate (%)")
     return nines

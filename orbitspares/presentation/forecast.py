@@ -19,9 +19,21 @@ def day_one_line(day_one: Mapping[str, Any]) -> str:
     )
 
 
-def forecast_sections(facts: Mapping[Any, Any], *, with_day_one: bool = True) -> list[Section]:
+def total_line(facts: Mapping[Any, Any]) -> str:
+    """Say what a forecast costs in all."""
+    total, years = facts["total"]["cost_musd"], counted(len(facts["years"]), "year")
+    line = (
+        f"Day one and {years} together: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to {total['high']:,.0f} "
+        "in nine runs of ten."
+    )
+    if present := facts["total"].get("present_value_musd"):
+        line += " At present value: {mean:,.0f} M$, and from {low:,.0f} to {high:,.0f}.".format(**present)
+    return line
+
+
+def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
     """Return day one, the years and the total."""
-    total, at_least = facts["total"]["cost_musd"], facts["at_least"]
+    at_least = facts["at_least"]
 
     def spread(found: Mapping[str, float]) -> str:
         digits = int(0 < found["mean"] < 10)
@@ -42,13 +54,7 @@ def forecast_sections(facts: Mapping[Any, Any], *, with_day_one: bool = True) ->
     if not any(row["retirements"]["high"] for row in facts["years"]):
         at = headings.index("Retirements")
         headings, *rows = ([*cells[:at], *cells[at + 1 :]] for cells in (headings, *rows))
-    budget = [day_one_line(facts["day_one"])] if with_day_one else []
-    budget.append(
-        f"Day one and {counted(len(rows), 'year')} together: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to "
-        f"{total['high']:,.0f} in nine runs of ten."
-    )
-    if present := facts["total"].get("present_value_musd"):
-        budget.append("At present value: {mean:,.0f} M$, and from {low:,.0f} to {high:,.0f}.".format(**present))
+    budget = [day_one_line(facts["day_one"]), total_line(facts)]
     key = [f"Each is the mean of {facts['runs']:,} runs, with the 5th and 95th percentile; for slots filled, the 5th."]
     if any(row["slot_availability"]["low"] > row["slot_availability"]["mean"] + 1e-4 for row in facts["years"]):
         key.append("A rare outage can pull the mean below that.")

@@ -6,7 +6,7 @@ The terminal, the report and a notebook all lay out these same sections.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from orbitspares.advice.notices import said_once, with_advice_once
+from orbitspares.advice.notices import VERIFY, Weight, said_once, with_advice_once
 from orbitspares.instances.design import AS_DESIGN, spelt
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Vocabulary, strategy_of
@@ -17,10 +17,7 @@ from orbitspares.presentation import simulated, wording
 from orbitspares.presentation.narrator import narrator_of
 from orbitspares.presentation.years import service_table
 
-_RULES = {
-    "position": "a plane may have several batches on the way",
-    "one-at-a-time": "a plane has one batch on the way at most",
-}
+_MOST_CAUTIONS = 3  # on a first screen, beside the severe ones
 
 
 class Section(NamedTuple):
@@ -36,10 +33,15 @@ def to_fly(result: Result) -> Result:
     return result.fallback or result
 
 
+def is_sound(result: Result) -> bool:
+    """Return whether a result is proven or verified, and failed no verification."""
+    return (result.verification or {"status": result.status})["status"] in ("optimal", "verified")
+
+
 def lead(result: Result) -> list[str]:
     """Return what an answer opens with: the policy if its horizon leads with that, and the headline."""
     flown, narrator = to_fly(result), narrator_of(result.instance)
-    if narrator.leads_with_policy and flown.design:
+    if narrator.leads_with_policy and flown.design and is_sound(result):
         return [" ".join(narrator.policy(flown.shell, flown.design)), headline(result)]
     return [headline(result)]
 
@@ -52,8 +54,8 @@ def headline(result: Result) -> str:
         verified = f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement"
         if flown.years:
             return f"{verified} in every year, with 95% confidence."
-        rule = flown.simulation["rule"]
-        return f"{verified} with 95% confidence, if {_RULES[rule]} (the {rule} rule)."
+        is_strict = flown.simulation["rule"] != "position" and flown.strategy != "direct"
+        return f"{verified} with 95% confidence{', if a plane has one batch on the way at most' if is_strict else ''}."
     if not result.metrics:
         is_infeasible = result.status == "infeasible"
         return f"{result.status.capitalize()}: no design{' meets the requirements' if is_infeasible else ''}."
@@ -68,7 +70,8 @@ def decision(result: Result) -> list[Section]:
     """Return what to do, and what that gives."""
     flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
     names = vocabulary_of(result.instance)
-    if flown.design and not narrator_of(result.instance).leads_with_policy:
+    is_led = narrator_of(result.instance).leads_with_policy and is_sound(result)
+    if flown.design and not is_led:
         sections.append(policy(flown.shell, flown.design))
     sections.append(Section("Launchers", wording.launcher_lines(flown)))
     if flown.years and flown.metrics and flown.simulation:
@@ -80,7 +83,7 @@ def decision(result: Result) -> list[Section]:
         sections.append(Section("What it gives, by the equations", narrator_of(flown.instance).outcome(flown.metrics)))
     if flown.years and flown.design:
         sections.append(Section("Service by year", table=service_table(flown.shell, flown.years)))
-        sections.append(Section("", [f"{AS_DESIGN}{spelt(flown.design)}"]))
+        sections.append(Section("", [f"{AS_DESIGN}{spelt(flown.design)}"] if is_led else []))
     sections.append(Section("Other kinds of plan, at their best in the search", simulated.kind_lines(result)))
     if near := result.closest:
         sections.append(
@@ -134,15 +137,30 @@ def policy(instance: Instance, design: Design) -> Section:
     return Section(f"Policy: the {strategy_of(design)} strategy", lines)
 
 
-def cautions(result: Result) -> list[str]:
-    """Return the warnings on the design to act on. One that several shells share is said once."""
+def cautions(result: Result, *, only_weighty: bool = False) -> list[str]:
+    """Return the warnings on the design to act on, the weightiest first. One that several shells share is said once."""
     notes = to_fly(result).warnings
-    if not result.shells:
-        return with_advice_once(notes)
-    if result.metrics:
+    if result.shells and result.metrics:
         by_shell = {f"shell {number}": shell.warnings for number, shell in enumerate(result.shells, 1)}
         notes = [notice for notice in notes if not notice.place] + said_once(by_shell)
-    return with_advice_once(notes, "Check each shell's design with `simulate`")
+    notes = sorted(dict.fromkeys(notes), key=lambda notice: -notice.weight)
+    shown = notes
+    if only_weighty:
+        severe, milder = (
+            [each for each in notes if each.weight == weight] for weight in (Weight.SEVERE, Weight.CAUTION)
+        )
+        shown = severe + milder[:_MOST_CAUTIONS]
+    lines = with_advice_once(shown, "Check each shell's design with `simulate`" if result.shells else VERIFY)
+    hidden = len(notes) - len(shown)
+    return [*lines, f"--details shows {wording.counted(hidden, 'lesser warning')}."] if hidden else lines
+
+
+def first_screen(result: Result) -> list[Section]:
+    """Return the decision, its requirements and the weighty warnings."""
+    flown, sections = to_fly(result), decision(result)
+    if flown.metrics and not (flown.simulated or flown.years):
+        sections.append(Section("", table=wording.metrics_table(flown.instance, flown.metrics, only_required=True)))
+    return _filled([*sections, Section("Warnings", cautions(result, only_weighty=True))])
 
 
 def evidence(result: Result) -> list[Section]:

@@ -93,8 +93,9 @@ def misses(instance: Instance, names: list[str], simulated: Estimates) -> str:
 
 
 def under(result: Result) -> str:
-    """Say how a verification ran. Only the steady state has a choice of rules."""
-    return "in simulation" if result.shell.years else f"under the {(result.verification or {})['rule']} rule"
+    """Say how a verification ran. The usual rule is the one that the policy states."""
+    rule = (result.verification or {})["rule"]
+    return "in simulation" if rule == "position" else f"under the {rule} rule"
 
 
 def risk_lines(simulation: Json) -> list[str]:

@@ -10,7 +10,7 @@ from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Metrics, Vocabulary
 from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.results import Result, cost_of
-from orbitspares.precompute.horizon import requirements
+from orbitspares.precompute.horizon import requirements, stated_requirements
 from orbitspares.precompute.requirements import Requirement, limits
 
 Table = tuple[list[str], list[list[str]]]  # headings, and rows of text
@@ -54,6 +54,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("ch") else "s")
 
 
+def empty_slots(count: int) -> str:
+    """Return a shortage in words."""
+    return "an empty slot" if count == 1 else f"{count} empty slots"
+
+
 def objective(result: Result) -> str:
     """Return the value of a proof's objective, in words."""
     unit = vocabulary_of(result.instance).cost_unit
@@ -95,15 +100,18 @@ def proof_lines(result: Result) -> list[str]:
     return lines
 
 
-def metrics_table(instance: Instance | Fleet, metrics: Metrics) -> Table:
-    """Return the metrics that apply, each beside its requirement."""
+def metrics_table(instance: Instance | Fleet, metrics: Metrics, *, only_required: bool = False) -> Table | None:
+    """Return the metrics that apply, each beside its requirement. `only_required` keeps those that the file bounds."""
     needs = requirements(instance) if isinstance(instance, Instance) else limits(instance.ceilings)
+    if only_required and isinstance(instance, Instance):
+        needs = stated_requirements(instance)
     rows = [
         [label, number(name, metrics[name]), demanded(needs, name)]
         for name, label in labels(vocabulary_of(instance)).items()
-        if metrics[name] is not None and (demanded(needs, name) or is_worth_showing(name, metrics[name]))
+        if metrics[name] is not None
+        and (demanded(needs, name) or (is_worth_showing(name, metrics[name]) and not only_required))
     ]
-    return ["Metric", "Value", "Required"], rows
+    return (["Metric", "Value", "Required"], rows) if rows else None
 
 
 def demanded(needs: Iterable[Requirement], metric: str) -> str:

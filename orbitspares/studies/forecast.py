@@ -1,5 +1,6 @@
 """`forecast`: a design year by year from deployment, for a budget."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -21,17 +22,18 @@ from orbitspares.instances.vocabulary import Design
 from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.estimates import Estimate
-from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.simulation.estimates import Estimate, Estimates, means
 from orbitspares.precompute.simulation.settings import FORECAST_RUNS, FORECAST_YEARS, Default, check_effort, check_lives
-from orbitspares.precompute.simulation.simulator import simulator_of
+from orbitspares.precompute.simulation.simulator import Deployment, simulator_of
 from orbitspares.precompute.workers import Workers
 from orbitspares.verification.recommend import recommend
 from orbitspares.verification.simulate import design_or_optimum, rule_for
 
 MAX_YEARS = 200
 _LIVES = 4000
+_NEW_FLEET = 0.15  # of the slots
 _PURPOSE = 6  # in the seed
 _SUMMED = ("failures", "retirements", "launches", "cost_musd")
 
@@ -84,23 +86,37 @@ def forecast(
     if design is None and instance.years and not instance.is_valuation:
         instance, design = _recommended(instance, seed, workers)
     model, price = design_or_optimum(instance, design, workers)
-    deployment = simulator_of(instance).deployment(model.instance, model.row["design"], rule, flying)
+    deployment = simulator_of(instance).deployment(model.instance, model.row["design"], rule, flying, 0.0)
     experiment = deployment.experiment
     with workers.session("Forecasting", runs) as session:
         tallies = experiment.runs(runs, years, (seed, _PURPOSE), session)
 
-    series, rows = deployment.yearly(tallies), []
+    series, rows, names = deployment.yearly(tallies), [], vocabulary_of(instance)
+    needs = [
+        need
+        for need in stated_requirements(model.instance)
+        if names.uses(model.row["design"], need.column) and not need.key.startswith("valuation")
+    ]
     for year in range(years):
         row: Json = {"year": year + 1} | {name: _spread(values[:, year]) for name, values in series.items()}
+        seen = experiment.in_year(tallies, year + 1, tail=0.01)
+        row["service"] = means({need.column: seen[need.column] for need in needs if need.is_service})
         if at_least is not None:
             row["at_least"] = float((slots - tallies[:, year, t.MOST_SHORT] >= at_least).mean())
-        rows.append(row | {"misses": _misses(experiment, tallies, year + 1)})
+        rows.append(row | {"misses": _misses(needs, seen)})
     notes = [*_on_misses(rows), *notices("input", read)]
     if reason := experiment.instability(tallies[:, :0]):
         notes.append(Notice("unstable", f"This design is not stable in the long run: {reason}."))
     if instance.satellite.design_life_years is None and not instance.years:
         text = "No satellite is ever retired here. If yours are, set satellite.design_life_years."
         notes.append(Notice("no_retirement", text))
+    if (last := rows[-1]["retirements"]["mean"]) > _NEW_FLEET * slots:
+        text = (
+            f"Year {years}, the last, buys a new fleet: {last:,.0f} satellites replace those that retire, for "
+            f"{deployment.cash(tallies)['replacement_musd'][:, -1].mean():,.0f} M$. They serve after the forecast "
+            "ends. To cost one generation, give a year less, or add [lifecycle]."
+        )
+        notes.append(Notice("new_fleet", text))
     if years_seen := instance.satellite.observed_satellite_years:
         mean = ((instance.satellite.observed_failures or 0) + 0.5) / years_seen
         text = f"The failure rate is only estimated, so each run draws its own. Their mean is {mean:.3g} a year."
@@ -122,6 +138,8 @@ def forecast(
         "day_one": deployment.day_one,
         "years": rows,
         "total": {name: _spread(series[name].sum(axis=1) + on_day_one.get(name, 0)) for name in _SUMMED},
+        "cash_flow": _cash_flow(model.instance, deployment, tallies),
+        "instance": model.instance.model_dump(mode="json", exclude_unset=True) | {"name": instance.title},
         "warnings": [*notes, *adviser_of(instance).on_simulated(model.instance, model.row)],
     }
     if instance.years:
@@ -136,18 +154,31 @@ def _recommended(instance: Instance, seed: int, workers: Workers) -> tuple[Insta
     return result.shell, result.design
 
 
+def _cash_flow(instance: Instance, deployment: Deployment, tallies: Array) -> list[Json]:
+    """Return each year's mean costs by kind, from day one as year 0.
+
+    `paid_at` is the time, in years, at which one payment of their sum would have the same present value.
+    """
+    cash = {kind: values.mean(axis=0) for kind, values in deployment.cash(tallies).items()}
+    rows: list[Json] = [{"year": 0, "paid_at": 0.0} | dict.fromkeys(cash, 0.0) | deployment.day_one_costs]
+    rate = instance.lifecycle.discount_rate
+    for year, present in enumerate(deployment.present(tallies).mean(axis=0).tolist()):
+        costs = {kind: float(values[year]) for kind, values in cash.items()}
+        paid_at = math.log(sum(costs.values()) / present) / math.log1p(rate) if rate and present else year + 0.5
+        rows.append({"year": year + 1, "paid_at": paid_at} | costs)
+    return rows
+
+
 def _spread(values: Array) -> Estimate:
     low, high = np.percentile(values, [5, 95]).tolist()
     return Estimate(mean=float(values.mean()), low=low, high=high)
 
 
-def _misses(experiment: Experiment, tallies: Array, year: int) -> list[str]:
+def _misses(needs: list[Requirement], seen: Estimates) -> list[str]:
     """Return the requirements that one year's mean breaks, beyond the noise of the runs."""
-    seen, names = experiment.in_year(tallies, year, tail=0.01), vocabulary_of(experiment.instance)
     return [
         need.name
-        for need in stated_requirements(experiment.instance)
-        if names.uses(experiment.design, need.column) and not need.key.startswith("valuation")
+        for need in needs
         if (found := seen[need.column]) and not need.met(found["high"] if need.sense == ">=" else found["low"])
     ]
 
@@ -161,6 +192,8 @@ def _on_misses(rows: list[Json]) -> Iterator[Notice]:
 def _flat(row: Json) -> Json:
     flat: Json = {}
     for name, value in row.items():
+        if name == "service":
+            continue
         if isinstance(value, dict):
             flat |= {name: value["mean"], f"{name}_low": value["low"], f"{name}_high": value["high"]}
         else:

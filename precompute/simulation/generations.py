@@ -34,7 +34,9 @@ def run_lives(
         for _ in range(lives[row]):
             if len(drawn_rates):
                 initial.rates[0], done = drawn_rates[done], done + 1
-            state = _with_day_one_ends(s, start(s, initial, levels, 0, failing, launching), slots, day_one)
+            state = _with_day_one_ends(
+                s, start(s, initial, levels, 0, failing, launching), slots, initial.defect, day_one
+            )
             shell = state.shell[0]
             for year in range(years):
                 shell.tally[t.MOST_SHORT] = shell.backorders
@@ -48,9 +50,9 @@ def run_lives(
 
 
 @allocating
-def _with_day_one_ends(s: Setup, state: State, slots: int, rng: np.random.Generator) -> State:
+def _with_day_one_ends(s: Setup, state: State, slots: int, defect: float, rng: np.random.Generator) -> State:
     """Schedule the failures that come before the end. The survivors between two of them are skipped in one draw."""
-    dead = s.ageing.dead_on_arrival
+    dead = s.ageing.dead_on_arrival + defect * (1 - s.ageing.dead_on_arrival)
     hazard = hazard_at(s.ageing, state.rates, s.generation.end) - np.log1p(-dead)
     slot = np.floor(rng.standard_exponential() / max(hazard, 1e-300))
     while slot < s.planes * slots:

@@ -21,6 +21,9 @@ class Deployment:
 
     experiment: Experiment
     day_one: DayOne
+    day_one_costs: dict[str, float]  # by kind
+    cash: Callable[[Array], Columns]  # tallies → each kind of cost as it is paid, indexed [run, year]
+    present: Callable[[Array], Array]  # their sum, at present value
     yearly: Callable[[Array], Columns]  # tallies → failures, retirements, launches, cost_musd and slot_availability
 
 
@@ -66,7 +69,8 @@ class Simulator:
     """One horizon's ways to run the engine."""
 
     experiment: Callable[[Instance, Design, str], Experiment]
-    deployment: Callable[[Instance, Design, str, Sequence[Array]], Deployment]  # given each plane's ages today
+    # Given each plane's ages today, and the share of day one's new satellites that a defect takes.
+    deployment: Callable[[Instance, Design, str, Sequence[Array], float], Deployment]
     search: Callable[[Question], SimulatedSearch]
 
 

@@ -54,7 +54,7 @@ def _fill(s: Setup, state: State, initial: InitialState, stocks: Array, top: int
         state.queues[place].oldest = state.queues[place].youngest = NONE
         stock = stocks[place]
         for at in range(stock if s.ageing.is_on else 0):
-            stock -= not _add_spare(s, state, initial.spare_ages, place, at)
+            stock -= not _add_spare(s, state, initial, place, at)
         if place < s.planes:
             state.planes[place].oldest = NONE
             change_plane_stock(s, state, place, stock)
@@ -74,12 +74,13 @@ def _fill(s: Setup, state: State, initial: InitialState, stocks: Array, top: int
 
 
 @step
-def _add_spare(s: Setup, state: State, ages: Array, place: int, at: int) -> bool:
+def _add_spare(s: Setup, state: State, initial: InitialState, place: int, at: int) -> bool:
     """Put a spare in its place, unless it is dead or past its design life. Return whether it is there."""
-    law = s.ageing
+    law, ages = s.ageing, initial.spare_ages
     age = ages[place, at] if place < len(ages) and at < ages.shape[1] else np.nan
     if np.isnan(age):
-        age, life = 0.0, new_life(s, state)
+        is_defective = initial.defect > 0 and state.failing.random() < initial.defect
+        age, life = 0.0, 0.0 if is_defective else new_life(s, state)
     else:
         life = age_at(law, state.rates, hazard_at(law, state.rates, age) + state.failing.standard_exponential())
     number = new_spare(s, state, age, life)

@@ -86,8 +86,9 @@ class InitialState(NamedTuple):
     ends: Array  # [plane, slot]: when each satellite in service will fail, or minus the time at which it is retired
     rates: Array  # of failure in each year of age, a year
     spare_ages: Array  # [plane and then orbit, spare]: NaN, or past the end, for one that is launched at time 0
+    defect: float = 0.0  # the further chance that a spare launched at time 0 is dead
 
-    def changed(self, **parts: Array) -> "InitialState":
+    def changed(self, **parts: Any) -> "InitialState":
         """Return a copy with other parts."""
         return self._replace(**parts)
 

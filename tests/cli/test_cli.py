@@ -20,15 +20,25 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and t
 
 
 def test_solve_speaks_to_an_operator(cli):
-    text = cli("solve", "case2")
+    text, details = cli("solve", "case2"), cli("solve", "case2", "--details")
     for words in (
         "Optimal: 963.117 M$ a year. By the paper's equations, no design in the ranges is better.",
+        "That covers the dual strategy only.",
         "counting those on the way, fall to 3, send 4 from parking",
         "at least 98.00%",
-        "Runners-up",
-        "25,100",
     ):
-        assert words in text
+        assert (words in text, words in details) == (True, True)
+    assert [(words in text, words in details) for words in ("Runners-up", "25,100")] == [(False, True)] * 2
+
+
+@pytest.mark.parametrize("name", ["case1", "oneweb", "starlink-ageing", "oneweb-lifecycle"])
+def test_an_answer_fits_one_screen(name, cli):
+    assert len(cli("solve", name).splitlines()) <= 28
+
+
+def test_a_severe_warning_is_never_left_for_the_details(cli):
+    text = cli("solve", "oneweb")
+    assert (text.count("The direct strategy is"), "--details shows" in text) == (1, True)
 
 
 def test_json_has_the_fixed_names_and_nulls(cli):
@@ -187,5 +197,6 @@ def test_heavy_libraries_load_only_where_needed(arguments, absent):
 
 def test_every_command_has_help(cli):
     names = [command.name for command in app.registered_commands]
-    assert "..." not in cli("--help").split("Commands:")[1]
+    assert "..." not in cli("--help").split("Start:")[1]
+    assert all(f"  {name} " in cli("--help").split("Start:")[1] for name in names)
     assert all(f" {name} " in cli(name, "--help") for name in names)

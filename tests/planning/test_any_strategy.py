@@ -110,7 +110,8 @@ def test_any_is_what_the_file_has_launchers_for(changes, searched):
 
 def test_the_starter_file():
     result = solve(STARTER)
-    assert (result.strategy, result.design["q1"], result.warnings) == ("indirect", 1, [])
+    assert (result.strategy, result.design["q1"]) == ("indirect", 1)
+    assert [notice.code for notice in result.warnings] == ["parking_assumed", "steady_ages"]
     with pytest.raises(InputError, match=r"limits\.tessac_musd"):
         table(STARTER)
 
@@ -134,7 +135,7 @@ def test_awkward_shells_get_an_answer_that_holds(name, strategy, cost):
 
 
 def test_the_proof_names_the_side_rules_and_covers_no_more(cli):
-    text = cli("solve", "case2", "--set", "search.k_r={min=1,max=90}", "--set", "search.r1={min=1,max=90}")
+    text = cli("solve", "case2", "--set", "search.k_r={min=1,max=90}", "--set", "search.r1={min=1,max=90}", "--details")
     assert all(
         words in text for words in ("r1 1 to 41;", "k_r 1 to 40;", "plane_cycle", "parking_cycle", "paper's equations")
     )

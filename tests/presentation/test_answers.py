@@ -29,7 +29,7 @@ def test_at_80_columns_no_number_breaks(command, cli, monkeypatch):
 
 
 def test_the_decision_comes_first_and_the_advice_once(cli):
-    text = cli("solve", "oneweb", "--set", "search.h_parking_km=450", "--set", "search.n_parking=6")
+    text = cli("solve", "oneweb", "--set", "search.h_parking_km=450", "--set", "search.n_parking=6", "--details")
     assert text.index("Policy") < text.index("Warnings") < text.index("By the equations") < text.index("Proof")
     assert text.count("Check the design with `solve --verify`") == 1
 

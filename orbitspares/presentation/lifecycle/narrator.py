@@ -5,7 +5,7 @@ from orbitspares.instances.lifecycle import DESIGN
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Metrics
 from orbitspares.presentation.narrator import Narrator
-from orbitspares.presentation.wording import counted, number
+from orbitspares.presentation.wording import counted, empty_slots, number
 
 _TERMS = {
     "present value": "All payments, each discounted to day one; M$ is a million US dollars",
@@ -59,7 +59,7 @@ def _level(spares: int) -> str:
     """Return a reorder point in words."""
     if spares >= 0:
         return f"{'at most ' + counted(spares, 'spare') if spares else 'no spare'} left or on its way"
-    return f"{'an empty slot' if spares == -1 else f'{-spares} empty slots'} with nothing on its way"
+    return f"{empty_slots(-spares)} with nothing on its way"
 
 
 def _outcome(metrics: Metrics) -> list[str]:

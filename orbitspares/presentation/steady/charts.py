@@ -1,25 +1,41 @@
 """The steady state's own charts. Each draws on the figure that it is given."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from orbitspares.instances.steady import METRICS
 from orbitspares.instances.vocabulary import Design, Metrics
-from orbitspares.presentation.drawing import BLUE, GREY, ORANGE, VERMILION, fill_rate_axis, name_chart
+from orbitspares.precompute.requirements import Requirement
+from orbitspares.presentation.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    VERMILION,
+    fill_rate_axis,
+    legend_above,
+    mark_requirement,
+    name_chart,
+)
 
 COST_AXIS = "Total cost (M$/yr)"
 
 
-def frontier(table: pd.DataFrame, figure: Figure, chosen: Metrics | None = None) -> None:
-    """The least cost at each plane fill rate, up to five nines or ten designs, whichever is later."""
-    shown = table[(table.fill_rate_plane <= 0.99999) | (np.arange(len(table)) < 10)]
+def frontier(
+    table: pd.DataFrame, figure: Figure, chosen: Metrics | None = None, service: str = "fill_rate_plane"
+) -> None:
+    """The least cost at each level of a service, up to five nines or ten designs, whichever is later."""
+    shown = table[(table[service] <= 0.99999) | (np.arange(len(table)) < 10)]
     axes = figure.subplots()
-    positions = fill_rate_axis(axes, [*shown.fill_rate_plane, *([chosen["fill_rate_plane"]] if chosen else [])])
+    positions = fill_rate_axis(axes, [*shown[service], *([chosen[service]] if chosen else [])])
+    axes.set_xlabel(f"{METRICS[service].label} (%)")
     axes.step(positions[: len(shown)], shown.tessac_musd, where="pre", marker=".", markersize=4, label="least cost")
     if chosen:
         axes.plot(positions[-1], chosen["tessac_musd"], "*", color=VERMILION, markersize=13, label="this design")
-        axes.legend()
+        legend_above(axes)
     axes.set_ylabel(COST_AXIS)
     name_chart(figure, table)
 
@@ -43,7 +59,7 @@ def prices(table: pd.DataFrame, figure: Figure) -> None:
     bottom.plot(price, (price - cost) * launches, color=ORANGE)
     if worth is not None and worth <= right:
         top.axvline(worth, color=GREY, linestyle=":", label=f"willingness to pay, {worth:.2f} M$")
-        top.legend()
+        legend_above(top)
     if best:
         peak = best["price_to_musd"], best["profit_musd"]
         bottom.plot(*peak, "*", color=VERMILION, markersize=13)
@@ -79,16 +95,13 @@ def _cell_edges(centres: np.ndarray) -> np.ndarray:
     return np.concatenate([[centres[0] - half[0]], centres + np.append(half, half[-1])[: len(centres)]])
 
 
-def sensitivity(table: pd.DataFrame, required: dict[str, float], figure: Figure) -> None:
-    """One design's fill rates and cost as the failure rate moves. The table's index is the change in percent."""
-    figure.set_figheight(4.2)
-    top, bottom = figure.subplots(2, sharex=True)
-    for column, name, style in (("fill_rate_plane", "plane", "-"), ("fill_rate_parking", "parking", "--")):
-        if table[column].notna().all():
-            top.plot(table.index, 100 * table[column], style, label=name)
-    for at, level in enumerate(sorted(set(required.values()))):
-        top.axhline(100 * level, color=GREY, linestyle=":", label=None if at else "required")
-    top.set_ylabel("Fill rate (%)")
-    top.legend(fontsize="small")
-    bottom.plot(table.index, table.tessac_musd)
-    bottom.set(xlabel="Failure rate, against the one given (%)", ylabel=COST_AXIS)
+def sensitivity(table: pd.DataFrame, required: list[Requirement], figure: Figure) -> None:
+    """One design's required services and its cost, as the failure rate moves. The index is the change in percent."""
+    figure.set_figheight(2.4 + 1.6 * len(required))
+    *services, costs = figure.subplots(len(required) + 1, sharex=True, squeeze=False)[:, 0]
+    for axes, need in zip(services, required, strict=True):
+        axes.plot(table.index, 100 * table[need.column])
+        mark_requirement(axes, need.bound)
+        axes.set_ylabel(textwrap.fill(f"{METRICS[need.column].label} (%)", 18))
+    costs.plot(table.index, table.tessac_musd)
+    costs.set(xlabel="Failure rate, against the one given (%)", ylabel=COST_AXIS)

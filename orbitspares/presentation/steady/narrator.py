@@ -1,10 +1,11 @@
 """A policy of the steady state, and what it gives, in words."""
 
+from orbitspares.instances.derived import strategies
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.vocabulary import Design, Metrics, strategy_of
 from orbitspares.precompute.orbits import route
 from orbitspares.presentation.narrator import Narrator
-from orbitspares.presentation.wording import counted, number
+from orbitspares.presentation.wording import counted, empty_slots, number
 
 _TERMS = {
     "plane": "Plane fill rate: the share of failures that find a spare in their plane",
@@ -19,11 +20,15 @@ _TERMS = {
 
 def _policy(instance: Instance, design: Design) -> list[str]:
     def level(spares: int) -> str:
-        return f"{spares} ({counted(-spares, 'satellite')} short)" if spares < 0 else str(spares)
+        return f"its spares fall to {spares}" if spares >= 0 else f"it has {empty_slots(-spares)}"
 
-    trigger = "When a plane's spares, counting those on the way, fall to"
+    def trigger(spares: int) -> str:
+        if spares >= 0:
+            return f"When a plane's spares, counting those on the way, fall to {spares}"
+        return f"When a plane has {empty_slots(-spares)} with nothing on the way"
+
     if strategy_of(design) == "direct":
-        return [f"{trigger} {level(design['r2'])}, launch {design['q2']} straight to it on the auxiliary launcher."]
+        return [f"{trigger(design['r2'])}, launch {design['q2']} straight to it on the auxiliary launcher."]
     q1, k_r, k_q = design["q1"], design["k_r"], design["k_q"]
 
     def batches(count: int) -> str:
@@ -31,7 +36,7 @@ def _policy(instance: Instance, design: Design) -> list[str]:
 
     rules = [
         f"Keep {counted(design['n_parking'], 'parking orbit')} at {design['h_parking_km']:g} km.",
-        f"{trigger} {level(design['r1'])}, send {q1} from parking.",
+        f"{trigger(design['r1'])}, send {q1} from parking.",
         f"When a parking orbit's spares, counting those on order, fall to {batches(k_r)}, "
         f"launch {batches(k_q)} to it on the primary launcher.",
     ]
@@ -39,7 +44,7 @@ def _policy(instance: Instance, design: Design) -> list[str]:
         window = route(instance, design["h_parking_km"]).window_weeks(design["n_parking"], design["alpha_w"])
         rules.insert(
             2,
-            f"If the spares in that plane fall to {level(design['r2'])} within {window:.1f} weeks of that order and "
+            f"If {level(design['r2'])} within {window:.1f} weeks of that order and "
             f"before it arrives, also launch {design['q2']} straight to it on the auxiliary launcher.",
         )
     return rules
@@ -63,7 +68,9 @@ def _outcome(metrics: Metrics) -> list[str]:
 
 def _claim(instance: Instance | Fleet) -> str:
     whose = "extended" if any(shell.is_extended for shell in instance.shells) else "paper's"
-    return f"By the {whose} equations, no design in the ranges is better."
+    searched = {strategy for shell in instance.shells for strategy in strategies(shell)}
+    covered = f"the {searched.pop()} strategy only" if len(searched) == 1 else "each strategy"
+    return f"By the {whose} equations, no design in the ranges is better. That covers {covered}."
 
 
 NARRATOR = Narrator(policy=_policy, outcome=_outcome, claim=_claim, terms=_TERMS)

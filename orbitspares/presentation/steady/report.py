@@ -3,39 +3,35 @@
 import math
 from functools import partial
 
-import pandas as pd
-
-from orbitspares.instances.derived import for_the_operator, retirements_per_year, with_problem
+from orbitspares.instances.derived import retirements_per_year, with_problem
 from orbitspares.instances.schema import Instance
-from orbitspares.instances.steady import METRICS, UNUSED
+from orbitspares.instances.steady import METRICS, STEADY, UNUSED
 from orbitspares.instances.vocabulary import Design
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.orbits import route
-from orbitspares.precompute.prices import with_auxiliary_price
 from orbitspares.precompute.search.space import EmptySpace
-from orbitspares.precompute.steady.requirements import requirements
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts, wording
 from orbitspares.presentation.drawing import inline_svg
-from orbitspares.presentation.forecast import day_one_line, forecast_sections
+from orbitspares.presentation.review import as_flown, review, takes_long
 from orbitspares.presentation.steady import charts as own_charts
+from orbitspares.presentation.years import required_services
 from orbitspares.studies.compare import compare
 from orbitspares.studies.forecast import forecast
 from orbitspares.studies.steady.landscape import Landscape, landscape, sensitivity, simulated_sensitivity
 
-_MOST_FAILURES_A_RUN = 500_000
+_FAILURES = 1_500_000  # in a forecast, so that a year which misses stands out of the noise
 
 
 def around(result: Result, prefix: str, workers: Workers) -> Json:
     """Return what report.html shows of one shell. `prefix` keeps its charts' ids apart from those of others."""
-    instance, design, metrics = result.shell, result.design or {}, result.metrics or {}
-    if result.c_auxiliary_musd is not None:
-        instance = for_the_operator(with_auxiliary_price(instance, result.c_auxiliary_musd))
+    instance, design, metrics = as_flown(result), result.design or {}, result.metrics or {}
     strategies = _strategies(instance, workers)
     if result.simulated:  # it is bound by no side rule, and the paper's equations say little about such a design
         instance = with_problem(instance, model="extended", strategy=result.strategy or instance.strategy)
     is_parked = result.strategy != "direct"
-    required = {n.column: n.bound for n in requirements(instance) if n.name in ("plane_fill_rate", "parking_fill_rate")}
+    required = [need for need in required_services(instance) if STEADY.uses(design, need.column)]
+    wanted = next((need.column for need in required if need.column != "fill_rate_parking"), "fill_rate_plane")
     rule = (result.simulation or {}).get("rule", "position")
     moved = (
         simulated_sensitivity(instance, design, rule, workers) if result.simulated else sensitivity(instance, design)
@@ -44,20 +40,16 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
         "costs": partial(charts.cost_split, metrics),
         "sensitivity": partial(own_charts.sensitivity, moved, required),
     }
-    near = _landscape(instance, design, workers)
+    near = _landscape(instance, design, wanted, workers)
     if is_one_channel := not near and result.strategy == "dual":
         alone = design | dict.fromkeys(UNUSED["indirect"])
-        near = _landscape(with_problem(instance, strategy="indirect"), alone, workers)
+        near = _landscape(with_problem(instance, strategy="indirect"), alone, wanted, workers)
     if near and len(near.frontier) > 1:
-        drawn["frontier"] = partial(own_charts.frontier, near.frontier, chosen=metrics)
+        drawn["frontier"] = partial(own_charts.frontier, near.frontier, chosen=metrics, service=wanted)
     if near and is_parked and near.by_parking.notna().to_numpy().sum() > 1:
         drawn["parking"] = partial(own_charts.parking_map, near.by_parking, design)
-    budget = _budget(instance, result, rule, workers)
-    if budget is not None:
-        drawn["forecast"] = partial(charts.forecast, budget)
     return {
-        "budget": [] if budget is None else forecast_sections(budget.attrs, with_day_one=False),
-        "day_one": None if budget is None else day_one_line(budget.attrs["day_one"]),
+        "review": _review(instance, design, rule, prefix, workers),
         "result": result,
         "instance": instance,
         "route": route(instance, design["h_parking_km"]) if is_parked else None,
@@ -68,10 +60,10 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
     }
 
 
-def _landscape(instance: Instance, design: Design, workers: Workers) -> Landscape | None:
+def _landscape(instance: Instance, design: Design, service: str, workers: Workers) -> Landscape | None:
     """Return the designs around one, unless a side rule leaves the equations none. A verified design obeys none."""
     try:
-        near = landscape(instance, design, workers)
+        near = landscape(instance, design, workers, service)
     except EmptySpace:
         return None
     return None if near.frontier.empty else near
@@ -93,13 +85,12 @@ def _strategies(instance: Instance, workers: Workers) -> wording.Table | None:
     return (["", *results], rows) if len(results) > 1 else None
 
 
-def _budget(instance: Instance, result: Result, rule: str, workers: Workers) -> pd.DataFrame | None:
-    """Return a forecast over two design lives, unless it would take long. It leaves the page's own warnings out."""
+def _review(instance: Instance, design: Design, rule: str, prefix: str, workers: Workers) -> Json | None:
+    """Return a forecast over two design lives, with the risks, unless it would take long."""
     years = min(max(10, math.ceil(2 * (instance.satellite.design_life_years or 0)) + 1), 30)
-    work = years * (instance.failures_per_year + retirements_per_year(instance))
-    if work > _MOST_FAILURES_A_RUN or ((result.design or {})["k_r"] or 0) < 0:
+    if takes_long(instance, years) or (design["k_r"] or 0) < 0:
         return None
-    table = forecast(instance, result.design, years=years, runs=100, rule=rule, workers=workers)
-    table.attrs["warnings"] = [note for note in table.attrs.pop("warnings") if note not in result.warnings]
-    del table.attrs["name"]
-    return table
+    work = years * (instance.failures_per_year + retirements_per_year(instance))
+    runs = min(max(round(_FAILURES / work), 100), 2000)
+    budget = forecast(instance, design, years=years, runs=runs, rule=rule, workers=workers)
+    return review(instance, budget, prefix, workers)

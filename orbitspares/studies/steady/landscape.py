@@ -26,14 +26,14 @@ _RUNS, _FAILURES_A_RUN, _MOST_YEARS = 4, 100_000, 5_000  # at each failure rate:
 
 @dataclass(frozen=True)
 class Landscape:
-    """The least cost by parking orbits, and by plane fill rate."""
+    """The least cost by parking orbits, and by one service."""
 
     by_parking: pd.DataFrame
     frontier: pd.DataFrame
     held: tuple[str, ...]  # what a large space was narrowed to the design's own values of
 
 
-def landscape(instance: Instance, design: Design, workers: Workers) -> Landscape:
+def landscape(instance: Instance, design: Design, workers: Workers, service: str = "fill_rate_plane") -> Landscape:
     """Return both from one pass over the feasible designs of P_OR."""
     space = search_space(instance)
     held: list[str] = []
@@ -49,7 +49,7 @@ def landscape(instance: Instance, design: Design, workers: Workers) -> Landscape
     frontier: Columns = {}
     for incumbents in feasible_rows(Objective(instance, requirements(instance)), space, workers):
         if length(rows := incumbents.rows):
-            rows, frontier = take(rows, rows["q1"] > 0), steps(stack([frontier, rows]))
+            rows, frontier = take(rows, rows["q1"] > 0), steps(stack([frontier, rows]), service)
             cell = np.searchsorted(altitudes, rows["h_parking_km"]), np.searchsorted(counts, rows["n_parking"])
             np.fmin.at(least, cell, rows["tessac_musd"])
     return Landscape(pd.DataFrame(least, altitudes, counts), frame(instance, frontier), tuple(held))

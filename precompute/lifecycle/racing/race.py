@@ -21,8 +21,8 @@ from orbitspares.precompute.workers import Session, Workers
 
 _SHARE = 0.27  # of the effort: a failure takes longer here than in the steady state, and more effort gains little
 _GROWTH = 4  # of a plan's runs from one level to the next
-_TOP = 4  # the highest level
-_LONGEST = 0.05  # of the budget, for one plan at the highest level
+_TOP = 4  # the highest level, but for one more while half the budget is left
+_LONGEST = 0.05  # of the budget, for one plan at that level
 # In each round: how soon a niche makes way for others, and up to which shares of the budget it explores and races.
 _ROUNDS = ((1e-3, 0.48, 0.52), (1e-4, 0.72, 1.0))
 _EVERY_PLAN = 500  # a space of no more plans has them all run
@@ -30,7 +30,7 @@ _WAVE = 8  # plans that are run before any is judged. It is fixed, so that the r
 _LEADERS, _NOW_AND_THEN = 4, 8  # so many are explored at every turn; and at one turn in so many, each kind's best
 _WORTHWHILE = 0.001  # the least saving, as a share of what the spares cost
 _A_PART = 0.003  # what parking orbits, or a later launcher, must save to be worth having
-_MARGINS = (4.0, 3.5, 3.0, 2.4, 2.0)  # standard errors by level: of the many plans at a low one, some are lucky
+_MARGINS = (4.0, 3.5, 3.0, 2.4, 2.0, 2.0)  # standard errors by level: of the many plans at a low one, some are lucky
 
 
 class Race:
@@ -135,7 +135,8 @@ class Race:
         def promise(score: Score) -> float:
             return float((to_beat - _charged(score) + score.cost_error) * score.chance / _GROWTH ** (score.level / 2))
 
-        rivals = [score for score in scores if score.level < _TOP and _charged(score) - score.cost_error < to_beat]
+        top = _TOP + (self.failures < self._budget / 2)
+        rivals = [score for score in scores if score.level < top and _charged(score) - score.cost_error < to_beat]
         rivals = sorted((score for score in rivals if score.chance > 0.01 and score is not holder), key=promise)
         return wave + [(score.plan, score.level + 1) for score in reversed(rivals[-_WAVE:])]
 

@@ -8,7 +8,7 @@ import numpy as np
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.deployment import DayOne, day_one
+from orbitspares.precompute.deployment import DayOne, by_kind, day_one
 from orbitspares.precompute.lifecycle.money import launched_on_day_one
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
 from orbitspares.precompute.simulation import state as t
@@ -37,11 +37,11 @@ class _EachLife(Lives):
         }
 
 
-def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[Array]) -> Deployment:
+def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[Array], defect: float) -> Deployment:
     """Return a plan from its day one. A life cycle starts with no satellite flying."""
     lives = Lives.of(instance, design, rule)
-    each = _EachLife(instance, design, rule, lives.setup, lives.way)
+    each = _EachLife(instance, design, rule, lives.setup, lives.way, defect)
     launched, stored = int(launched_on_day_one(instance, lives.plan)), design["ground_spares"]
     first: DayOne = day_one(instance, launched, launched - instance.slots, stored * instance.costs.satellite_musd)
     first["ground_spares"] = stored
-    return Deployment(each, first, each.yearly)
+    return Deployment(each, first, by_kind(instance, first), each.cash, each.present, each.yearly)

@@ -36,6 +36,8 @@ _TO_SET_UP = 10  # a life takes as long to start as so many failures
 class Lives(Experiment):
     """Runs from day one to the end."""
 
+    defect: float = 0.0  # the share of the satellites launched on day one that a defect takes
+
     @classmethod
     def of(cls, instance: Instance, design: Design, rule: str = "position") -> "Lives":
         """Set a plan up."""
@@ -127,6 +129,7 @@ class Lives(Experiment):
             net=np.full(s.planes, plan["plane_spares"], np.int64),
             stock=np.full(s.orbits, plan["parked_spares"], np.int64),
             rates=np.array(life_of(self.instance).rates, dtype=float),
+            defect=self.defect,
         )
         streams = [stream((*seed, purpose)) for purpose in range(3)]
         rates = self.drawn_rates(int(lives.sum()), streams[0])
@@ -174,6 +177,11 @@ class Lives(Experiment):
     def cash(self, tallies: Array) -> Columns:
         """Return each kind of cost as it is paid, indexed [row, year]."""
         return later_costs(self.instance, self._purchases(_for_one_life(tallies)[list(_CASH)]))
+
+    def present(self, tallies: Array) -> Array:
+        """Return all that is paid, at present value, indexed [row, year]."""
+        costs = later_costs(self.instance, self._purchases(_for_one_life(tallies)[list(_PRESENT)]))
+        return np.asarray(np.sum(list(costs.values()), axis=0))
 
     def _purchases(self, tallies: Array) -> Purchases:
         primary, auxiliary, rebuilt, transfers, on_hand, parked, in_transit, stored = tallies

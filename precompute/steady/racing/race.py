@@ -25,6 +25,12 @@ _WAVE = 16  # families that share one cut-off. It is fixed, so that the result i
 _EVERY_FAMILY = 1500  # a strategy with no more families than this has them all run
 _NEAR = 1.02  # the neighbours of a family that costs this much more than the best are not run
 _EXPLORING = 0.4  # of the effort
+# A search stops early where little is left to gain. These ease in step with an effort above the usual.
+_USUAL_EFFORT = 240e6
+_PATIENCE = 12e6  # failures that exploring may take without a gain
+_A_STAGE = 90e6  # failures, by which a stage's entrants are counted
+_SHORT = 40e6  # a race of fewer failures goes on
+_A_GAIN = 2.5e-3  # of the cost
 _LENIENT, _STRICT, _SAFE = -1.5, 2.0, 5.0  # margins, in standard errors
 
 
@@ -47,17 +53,27 @@ class Race:
         with workers.session("Racing designs", effort) as self._session:
             self._explore(first, length)
             for stage in count(1):
-                length *= _GROWTH
+                length, before = length * _GROWTH, self._least_that_holds()
                 if not self._race(stage, length):
+                    break
+                has_settled = self._least_that_holds() > before * (1 - _A_GAIN / self._thoroughness)
+                if has_settled and before < math.inf and self.failures > _SHORT * self._thoroughness:
                     break
             if not self.runs:
                 shown = RunSettings(0, length / _GROWTH, (0.0,), 2e-3, math.inf, effort / _WAVE, heeds_bounds=False)
                 self._searched([(start, shown) for start in first if self.problem.has(start.family)][:_WAVE])
             self._session.advance(effort)
 
+    @property
+    def _thoroughness(self) -> float:
+        return max(self.effort / _USUAL_EFFORT, 1.0)
+
+    def _least_that_holds(self) -> float:
+        return min((result.costs[1] for result in self.results.values() if result.settings.stage), default=math.inf)
+
     def _explore(self, first: list[Start], length: float) -> None:
         rest = [each for name in self.problem.space.grids for each in self.problem.families(name, _EVERY_FAMILY)]
-        order, best = count(), math.inf
+        order, best, last_gain = count(), math.inf, 0
         queue = [(-math.inf, next(order), start) for start in first if self.problem.has(start.family)]
         queue += [(math.inf, next(order), Start(family, family.k_q, 0)) for family in rest]
         while queue and (left := _EXPLORING * self.effort - self.failures) > 0:
@@ -67,7 +83,11 @@ class Race:
                 if start.family not in self.results and (parent <= _NEAR * best or parent == math.inf):
                     wave.setdefault(start.family, start)
             settings = RunSettings(0, length, (-0.5,), 2e-3, 1.03 * best, max(left, 0.1 * self.effort) / _WAVE)
+            if best < math.inf and self.failures - last_gain > _PATIENCE * self._thoroughness:
+                break
             for result in self._searched([(start, settings) for start in wave.values()]):
+                if result.costs[0] < best * (1 - _A_GAIN / 5):
+                    last_gain = self.failures
                 best = min(best, result.costs[0])
                 # Until some design holds, any neighbour is worth a look.
                 if result.costs[0] < math.inf or (best == math.inf and result.runs):
@@ -86,7 +106,8 @@ class Race:
         # The longer the runs, the larger the saving that is worth them.
         rivals = [result for result in ranked if result.costs[0] < to_beat * (1 - _worthwhile(stage))]
         left = self.effort - self.failures
-        entrants = min(len(rivals) + 1, max(int(left / (18 * length)), min(int(left / (5 * length)), 2)))
+        share = min(left, _A_STAGE * self._thoroughness)
+        entrants = min(len(rivals) + 1, max(int(share / (18 * length)), min(int(left / (5 * length)), 2)))
         if not (rivals and entrants):
             return False
         runners = list({h.start.family: h for h in [*rivals[:1], *filter(None, [holder]), *rivals[1:]]}.values())[

@@ -19,8 +19,8 @@ class Frontier(Objective):
     reduction: Reduction = _COST_AND_FILL_RATE
 
 
-def steps(rows: Columns) -> Columns:
-    """Return the rows that raise the fill rate, by rising cost, up to the first that is as good as perfect."""
-    rows = take(rows, np.lexsort([-rows["fill_rate_plane"], rows["tessac_musd"]]))
-    reached = np.maximum.accumulate(np.minimum(rows["fill_rate_plane"], PERFECT))
+def steps(rows: Columns, service: str = "fill_rate_plane") -> Columns:
+    """Return the rows that raise a service, by rising cost, up to the first that is as good as perfect."""
+    rows = take(rows, np.lexsort([-rows[service], rows["tessac_musd"]]))
+    reached = np.maximum.accumulate(np.minimum(rows[service], PERFECT))
     return take(rows, np.diff(reached, prepend=-1) > 0)

@@ -1,14 +1,17 @@
 """A shell from its first day: what must be launched then, and runs that start there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from orbitspares.instances.derived import has_lives
+from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance
+from orbitspares.instances.steady import COST_PARTS
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.deployment import DayOne, day_one
+from orbitspares.precompute.deployment import by_kind, day_one
 from orbitspares.precompute.simulation import engine
 from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.simulation.experiment import stream
@@ -25,6 +28,7 @@ class _FromDayOne(SteadyExperiment):
     ages: Array  # [plane, slot], in years; NaN for a satellite that is launched on day one
     net: Array  # [plane]
     spare_ages: Array  # [plane, spare], in weeks; likewise
+    defect: float  # the share of the new satellites that a defect takes
 
     def some_runs(self, years: int, seed: tuple[int, ...], which: range) -> Array:
         s, runs = self.setup.timed(warm_up=0.0, year=self.setup.year), []
@@ -32,7 +36,9 @@ class _FromDayOne(SteadyExperiment):
         for run in which:
             rng, start = stream((*seed, run)), PLAIN_START
             if s.ageing.is_on:
-                start = initial_state(self.instance, drawn_life(self.instance, rng), self.ages, rng)
+                life = drawn_life(self.instance, rng)
+                life = replace(life, dead_on_arrival=life.dead_on_arrival + self.defect * (1 - life.dead_on_arrival))
+                start = initial_state(self.instance, life, self.ages, rng).changed(defect=self.defect)
             warm_up, *tallies = engine.run(
                 s, years, rng, start.changed(net=self.net, stock=stock, spare_ages=self.spare_ages)
             )
@@ -50,16 +56,20 @@ class _FromDayOne(SteadyExperiment):
             "slot_availability": found["slot_availability"],
         }
 
-    def day_one(self, to_planes: int) -> DayOne:
-        """Return the satellites to build, and what they and their launches cost."""
-        instance, s = self.instance, self.setup
-        satellites = to_planes + s.orbits * s.q1 * (s.k_r + s.k_q)
-        fuel = to_planes * self.way.propellant_kg * instance.costs.fuel_musd_per_kg
-        return day_one(instance, satellites, satellites - int(np.isnan(self.ages).sum()), fuel)
+    def cash(self, tallies: Array) -> Columns:
+        """Return each kind of cost, indexed [run, year]."""
+        found = self.metrics(tallies)
+        return {part: found[part] for part in COST_PARTS}
+
+    def present(self, tallies: Array) -> Array:
+        """Return their sum. The steady state discounts nothing."""
+        return self.metrics(tallies)["tessac_musd"]
 
 
-def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[Array]) -> Deployment:
+def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[Array], defect: float) -> Deployment:
     """Top up a fleet, given as each plane's ages. A plane's youngest satellites beyond its slots are spares."""
+    if defect and not has_lives(instance):  # a defect needs each satellite to be followed
+        instance = changed(instance, {"satellite.dead_on_arrival": 1e-12})
     steady = SteadyExperiment.of(instance, design, rule)
     s, slots = steady.setup, instance.constellation.satellites_per_plane
     ages, have = np.full((s.planes, slots), np.nan), np.zeros(s.planes, dtype=np.int64)
@@ -68,5 +78,10 @@ def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[A
         working, spares = np.split(np.sort(own)[::-1], [slots])
         ages[plane, : len(working)], spare_ages[plane, : len(spares)], have[plane] = working, spares * s.year, len(own)
     net = np.maximum(have - slots, max(s.r1 + s.q1 if s.orbits else s.r2 + s.q2, 0))
-    experiment = _FromDayOne(instance, design, rule, s, steady.way, ages, net, spare_ages)
-    return Deployment(experiment, experiment.day_one(int((slots + net - have).sum())), experiment.yearly)
+    experiment = _FromDayOne(instance, design, rule, s, steady.way, ages, net, spare_ages, defect)
+    to_planes = int((slots + net - have).sum())
+    satellites = to_planes + s.orbits * s.q1 * (s.k_r + s.k_q)
+    fuel = to_planes * steady.way.propellant_kg * instance.costs.fuel_musd_per_kg
+    first = day_one(instance, satellites, satellites - int(np.isnan(ages).sum()), fuel)
+    costs = by_kind(instance, first, fuel)
+    return Deployment(experiment, first, costs, experiment.cash, experiment.present, experiment.yearly)

@@ -1,0 +1,74 @@
+"""What every report shows of one plan that is flown from day one: its budget, its stress cases and its cost drivers."""
+
+from functools import partial
+
+import pandas as pd
+
+from orbitspares.instances.derived import for_the_operator, retirements_per_year
+from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.planning.results import Json, Result
+from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.prices import with_auxiliary_price
+from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.simulation.simulator import simulator_of
+from orbitspares.precompute.workers import Workers
+from orbitspares.presentation import charts
+from orbitspares.presentation.drawing import inline_svg
+from orbitspares.presentation.forecast import forecast_sections
+from orbitspares.presentation.outline import Section
+from orbitspares.presentation.wording import counted, number
+from orbitspares.presentation.years import service_label
+from orbitspares.studies.stress import STEP, Stressed, cost_drivers, stressed
+
+MOST_FAILURES_A_RUN = 500_000
+_MOST_DRIVERS = 6
+_NOISE = 1.15
+
+
+def as_flown(result: Result) -> Instance:
+    """Return a result's instance as P_OR. A valuation's is at the price that was found."""
+    if result.c_auxiliary_musd is None:
+        return result.shell
+    return for_the_operator(with_auxiliary_price(result.shell, result.c_auxiliary_musd))
+
+
+def takes_long(instance: Instance, years: int) -> bool:
+    """Return whether a forecast of so many years would hold a report up."""
+    return years * (instance.failures_per_year + retirements_per_year(instance)) > MOST_FAILURES_A_RUN
+
+
+def review(instance: Instance, budget: pd.DataFrame, prefix: str, workers: Workers) -> Json:
+    """Return what the templates show of a forecast. Its warnings go under "Beware", and not with the budget."""
+    facts, table = budget.attrs, budget.copy()
+    table.attrs.pop("name")
+    return {
+        "budget": forecast_sections(facts | {"warnings": []}),
+        "warnings": facts["warnings"],
+        "chart": inline_svg(partial(charts.forecast, table), f"{prefix}-forecast"),
+        "risks": [] if takes_long(instance, 3 * len(budget)) else _risks(instance, facts, len(budget), workers),
+    }
+
+
+def _risks(instance: Instance, facts: Json, years: int, workers: Workers) -> list[Section]:
+    design, rule = facts["design"], facts["rule"]
+    cases = stressed(instance, design, rule, years, workers)
+    needs = [need for need in stated_requirements(instance) if need.column in cases[0].worst_year]
+
+    def service(case: Stressed, need: Requirement) -> str:
+        value = case.worst_year.get(need.column)
+        # The plan itself has been judged on far longer runs, so only a miss beyond these runs' noise is marked.
+        is_missed = value is not None and 1 - value > _NOISE * (1 - need.bound)
+        return number(need.column, value) + (" ✗" if is_missed else "")
+
+    rows = [[each.case, f"{each.cost_musd:,.0f}", *(service(each, need) for need in needs)] for each in cases]
+    cost = "Present value (M$)" if instance.years else f"Day one and {counted(years, 'year')} (M$)"
+    headings = ["Case", cost, *(f"{service_label(instance, need)}, worst year" for need in needs)]
+    key = "The plan is unchanged, and flown from day one in short runs. ✗ marks a clear miss of the requirement."
+    sections = [Section("The plan under stress", [key], (headings, rows))]
+    if simulator_of(instance).experiment(instance, design, rule).least_failures() < MOST_FAILURES_A_RUN / 10:
+        unit = vocabulary_of(instance).cost_unit
+        changes = list(cost_drivers(instance, design, rule, workers).items())[:_MOST_DRIVERS]
+        drivers = [[name, f"{change:+,.1f}"] for name, change in changes if abs(change) >= 0.05]
+        table = [f"With {STEP:.0%} more of", f"Change ({unit})"], drivers
+        sections.append(Section("What moves its cost most", ["The plan is unchanged, so its service may fall."], table))
+    return sections
