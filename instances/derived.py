@@ -1,6 +1,7 @@
 """What follows from an instance's keys, and copies of it with a few of them changed."""
 
-from orbitspares.instances.schema import Instance, Launcher, life_of
+from orbitspares.instances.schema import Instance, life_of
+from orbitspares.instances.sections import Launcher
 from orbitspares.instances.synonyms import LAWS
 from orbitspares.instances.unchecked import is_polar
 from orbitspares.instances.vocabulary import STRATEGIES

@@ -8,7 +8,8 @@ from pydantic import BaseModel, ValidationError
 
 from orbitspares.instances.errors import brief, faults_in, suggest
 from orbitspares.instances.horizons import HORIZONS, vocabulary_in
-from orbitspares.instances.schema import Constellation, Document, Instance, Origin, life_of
+from orbitspares.instances.schema import Document, Instance, Origin, life_of
+from orbitspares.instances.sections import Constellation
 from orbitspares.instances.synonyms import LAWS
 from orbitspares.instances.unchecked import is_valuation
 from orbitspares.instances.values import fold, section_of

@@ -12,16 +12,8 @@ from orbitspares.instances.faults import check_life, conflicts, validated
 from orbitspares.instances.horizons import TAKE_LISTS, TAKEN_BY, vocabulary_in
 from orbitspares.instances.offers import as_lists, changed_offer, pick_one, with_pairs
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
-from orbitspares.instances.schema import (
-    FORMAT,
-    Document,
-    Fleet,
-    FleetFile,
-    Instance,
-    Origin,
-    ProblemKeys,
-    vocabulary_of,
-)
+from orbitspares.instances.schema import Document, Fleet, FleetFile, Instance, Origin, vocabulary_of
+from orbitspares.instances.sections import FORMAT, ProblemKeys
 from orbitspares.instances.synonyms import displaced
 from orbitspares.instances.values import section_of
 

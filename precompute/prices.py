@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from orbitspares.instances.schema import Fleet, Instance, Launcher, vocabulary_of
+from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
+from orbitspares.instances.sections import Launcher
 from orbitspares.instances.vocabulary import PRICE, Vocabulary
 from orbitspares.precompute.columns import Array, Columns
 

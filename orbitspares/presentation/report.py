@@ -50,7 +50,7 @@ def _result_page(result: Result, workers: Workers) -> str:
         for shell in shells
         if shell["review"]
         for notice in shell["review"]["warnings"]
-        if notice.code in ("missed_year", "unstable")
+        if notice.code in ("missed_year", "unstable", "no_retirement", "new_fleet")
     ]
     cautions = [*from_day_one, *outline.cautions(result)]
     return _page(

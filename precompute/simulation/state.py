@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orbitspares.instances.derived import has_lives
-from orbitspares.instances.schema import Instance, Launcher, life_of
+from orbitspares.instances.schema import Instance, life_of
+from orbitspares.instances.sections import Launcher
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.prices import whole_price_load
 from orbitspares.precompute.simulation.agenda import EVENT, push

@@ -9,7 +9,8 @@ import math
 from functools import lru_cache
 
 from orbitspares.instances.derived import main_launcher, retirements_per_year
-from orbitspares.instances.schema import Instance, Launcher
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.sections import Launcher
 
 MOST_GROUNDED = 0.5  # the equations allow a design to ground a launcher for this share of the time
 

@@ -8,7 +8,8 @@ from orbitspares.advice.notices import Notice
 from orbitspares.advice.steady.equations import on_comparison
 from orbitspares.instances.errors import InputError, faults_in
 from orbitspares.instances.reader import Source, changed, load_shell
-from orbitspares.instances.schema import MAX_PRICE_MUSD, Instance
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.sections import MAX_PRICE_MUSD
 from orbitspares.planning.results import Json, Result, cost_of
 from orbitspares.planning.shell import answer
 from orbitspares.planning.solving import solve

@@ -6,7 +6,8 @@ Every entry has the form (a + b · p2) / (Q1 + Q2 · p2), and so is monotone in 
 import numpy as np
 
 from orbitspares.instances.derived import deploys_on_primary, has_lives, main_launcher, retirements_per_year
-from orbitspares.instances.schema import Instance, Launcher, life_of
+from orbitspares.instances.schema import Instance, life_of
+from orbitspares.instances.sections import Launcher
 from orbitspares.instances.steady import COST_PARTS, COSTS
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.orbits import keeping_kg

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from orbitspares.instances.errors import faults_in
-from orbitspares.instances.schema import Instance, Launcher
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.sections import Launcher
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.steady.equations.poisson import fill_rate, launch_ladder
 from orbitspares.precompute.steady.launches import delayed

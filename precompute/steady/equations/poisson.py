@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from orbitspares.instances.schema import Launcher
+from orbitspares.instances.sections import Launcher
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.poisson import mass
 

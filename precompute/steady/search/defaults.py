@@ -3,7 +3,8 @@
 import math
 
 from orbitspares.instances.ranges import Range
-from orbitspares.instances.schema import Instance, Launcher
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.sections import Launcher
 from orbitspares.instances.steady import STEADY
 from orbitspares.precompute.altitudes import within_reach
 from orbitspares.precompute.orbits import route
