@@ -76,7 +76,9 @@ def _conflicts(document: Mapping[str, Any]) -> Iterator[str]:
         yield "auxiliary: missing. A valuation prices its launches, so add the section [auxiliary]."
     if is_valuation(document) and "primary" not in document:
         yield "primary: missing. A valuation prices the launches after day one, so add the launcher that deploys."
-    if service.keys().isdisjoint(_SERVICE):
+    if service.keys() == {"min_working"}:
+        yield "service.constellation_availability: missing. Add the share of time in which min_working must hold."
+    elif service.keys().isdisjoint(_SERVICE):
         yield (
             "service.plane_availability: missing. Add it, such as 0.99, or give service.slot_availability, "
             "plane_fill_rate or constellation_availability."

@@ -1,6 +1,7 @@
 """Lists of named launchers. A file with such lists stands for one ordinary instance for each pair of them."""
 
 import itertools
+import shlex
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -128,8 +129,12 @@ def with_pairs(document: dict[str, Any], origin: Origin, read: Callable[[dict[st
 
 def pick_one(first: Instance, lists: Mapping[str, Any]) -> str:
     """Say how to make an ordinary instance of one with lists."""
-    settings = " ".join(f"--set {role}={fold_key(getattr(first, role).name)}" for role in lists)
-    return f"Keep one of each, as with {settings}."
+    return f"Keep one of each, as with {as_settings(first, lists)}."
+
+
+def as_settings(pair: Instance, lists: Mapping[str, Any]) -> str:
+    """Return the flags that keep one pair of some lists."""
+    return " ".join(f"--set {shlex.quote(f'{role}={fold_key(getattr(pair, role).name)}')}" for role in lists)
 
 
 def _faults(role: str, offers: list[Any]) -> list[str]:

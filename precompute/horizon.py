@@ -70,6 +70,11 @@ def stated_requirements(instance: Instance) -> tuple[Requirement, ...]:
     return horizon_of(instance).stated_requirements(instance)
 
 
+def required_services(instance: Instance) -> list[Requirement]:
+    """Return those of them that are on service."""
+    return [need for need in stated_requirements(instance) if need.is_service]
+
+
 def requirements(instance: Instance) -> tuple[Requirement, ...]:
     """Return the bounds on metrics that the equations apply."""
     return horizon_of(instance).requirements(instance)

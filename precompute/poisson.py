@@ -19,6 +19,11 @@ def mass(counts: Array, mean: Array) -> Array:
     return result
 
 
+def reach(mean: float) -> int:
+    """Return a count that N passes with a chance far below any that matters."""
+    return math.ceil(mean + 8 * math.sqrt(mean) + 12)
+
+
 def quantile(mean: float, tail: float) -> int:
     """Return the least k with P(N > k) at most `tail`.
 

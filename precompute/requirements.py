@@ -26,6 +26,11 @@ class Requirement:
         """Whether it is a fill rate or an availability."""
         return self.key.startswith("service")
 
+    @property
+    def allowance(self) -> float:
+        """The share of misses that it allows, or its limit. It is never 0, so that one can divide by it."""
+        return max(1 - self.bound if self.is_service else self.bound, 1e-12)
+
     def met(self, value: Array | float) -> Array:
         """Return where the requirement holds, without tolerance."""
         return np.asarray(value >= self.bound if self.sense == ">=" else value <= self.bound)

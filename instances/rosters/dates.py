@@ -35,6 +35,8 @@ _ZEROS = (
     [99991231],
 )
 _LAST_YEARS = (2999, 9999)
+# An open end such as >2021 or 2021-, a decimal year, or a word that we cannot read, but for those for year, month, day.
+_NOT_ONE_DAY = re.compile(r"[<>≤≥+]|[-–]$|^\d{4}[.,]\d$|(?![a-z年月日년월일\u0433])[^\W\d_]")
 _FIRST_YEAR = 1957
 
 
@@ -59,6 +61,8 @@ def is_placeholder(cell: object) -> bool:
     numbers = sorted(map(int, re.findall(r"\d{1,9}", text)))
     if not re.fullmatch(r"(?:[\d\s/.:,-]|jan|dec)+", text) or not numbers:
         return False
+    if re.search("[a-z]|^01?\\D01?\\D01$", text) and not re.search(r"\d{4}", text):  # Dec-00 and 01/01/01 are dates
+        return False
     is_far = numbers[-1] in _LAST_YEARS and len(numbers) > 1
     return is_far or not any(numbers) or (numbers in _ZEROS and (len(numbers) > 1 or numbers[0] > 9999))
 
@@ -78,6 +82,8 @@ def read_date(cell: object, epoch: date = EPOCH_1900) -> Reading:
     text = _FILLERS.sub(" ", _TIME.sub("", " ".join(fold(cell).split()).strip("?'="))).replace("?", "")
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
         return _on(epoch.toordinal() + int(text[:5]))
+    if _NOT_ONE_DAY.search(text.strip()):
+        raise ValueError(f"{brief(cell)} is not a date. Write it as 2021-03-24, or leave it empty if it has not come.")
     parts = re.findall(r"\d+|[a-z]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", text))
     numbers, words = [part for part in parts if part.isdigit()], [part for part in parts if not part.isdigit()]
     if len(words) == len(numbers) == 1 and re.fullmatch(r"[a-z]+-\d\d", text):  # a spreadsheet's Mar-21

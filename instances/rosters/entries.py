@@ -1,12 +1,13 @@
 """A table's rows → an entry for each satellite that is wanted, with its cells as they stand."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from orbitspares.instances.errors import brief, suggest
 from orbitspares.instances.headers import column_name
-from orbitspares.instances.rosters.columns import SPELLINGS, Filter, is_re_entry, listed, positions, text_of
+from orbitspares.instances.rosters.columns import Filter, is_re_entry, listed, positions, text_of
 from orbitspares.instances.rosters.dates import one_day
 from orbitspares.instances.rosters.sheets import Table
 from orbitspares.instances.rosters.workbooks import Unread
@@ -15,7 +16,10 @@ EMPTY = ("", "-", "–", "—", "*", "n/a", "#n/a", "na", "nan", "nat", "null", 
 _WORKS = re.compile(
     r"(still )?(active|alive|operational|operating|working|in[ -](service|orbit)|ok|nominal|healthy|spare|standby)"
 )
-_HAS_ENDED = re.compile(r"fail|dead|retire|decay|de-?orbit|re-?enter|lost|ended|inactive|non-?operational|decommission")
+_HAS_ENDED = re.compile(
+    r"fail|dead|retire|decay|de-?orbit|re-?ent|lost|\bended|inactive|\b(non|not)\b|nonop|out of|decommission"
+    r"|defunct|\beol\b|destroy|dispos"
+)
 
 
 class Entry(NamedTuple):
@@ -85,18 +89,21 @@ def _own_columns(names: list[str], at: dict[str, int]) -> slice:
 
 
 def _entry(number: int, cells: list[Any], at: dict[str, int], read: list[int]) -> Entry:
-    launched, ended, plane, reason, status = (
-        cells[at[name]] if name in at else None for name in (*SPELLINGS, "status")
-    )
-    if "tdate" in at and text_of(ended) != "*" and not re.search(r"\d", text_of(ended)):
-        ended = cells[at["tdate"]]
+    own = {name: cells[place] for name, place in at.items()}
+    ended = own.get("ended")
+    if "tdate" in own and text_of(ended) != "*" and not re.search(r"\d", text_of(ended)):
+        ended = own["tdate"]
     others = (cells[place] for place in read if place not in (at["launched"], at.get("ended")))
     unread = next((f"{cell}." for cell in others if isinstance(cell, Unread)), "")
-    plane, reason, status = ("" if text_of(cell) in EMPTY else text_of(cell) for cell in (plane, reason, status))
-    mark = f"status is {brief(status)}" if _HAS_ENDED.match(status) else ""
+    plane, reason, status = (_words(own.get(name)) for name in ("plane", "reason", "status"))
+    mark = f"status is {brief(status)}" if _HAS_ENDED.search(status) else ""
     if reason and not _WORKS.fullmatch(reason):
         mark = f"reason is {brief(reason)}"
-    return Entry(number, launched, ended, plane, reason, mark, unread, "tdate" in at)
+    return Entry(number, own["launched"], ended, plane, reason, mark, unread, "tdate" in own)
+
+
+def _words(cell: object) -> str:
+    return "" if text_of(cell) in EMPTY else text_of(cell)
 
 
 def _on_columns(header: list[Any], at: dict[str, int], rows: list[list[Any]]) -> Iterator[str]:
@@ -112,6 +119,17 @@ def _on_columns(header: list[Any], at: dict[str, int], rows: list[list[Any]]) ->
             up = [cells[names.index("ops_status_code")] for cells in rows if text_of(cells[at["ended"]]) in EMPTY]
             text += f" Here, {up.count('-'):,} of those that are still up are marked as not operational."
         yield text
+    if "status" in at:
+        statuses = Counter(
+            _words(cells[at["status"]]) for cells in rows if "ended" not in at or not _words(cells[at["ended"]])
+        )
+        unknown = [
+            f"{brief(status)} ({count:,})"
+            for status, count in statuses.most_common()
+            if status and not (_WORKS.fullmatch(status) or _HAS_ENDED.search(status))
+        ]
+        if unknown:
+            yield f"These have no end and an unknown status, and count as working: {', '.join(unknown[:5])}."
     if "object_type" in names:
         place = names.index("object_type")
         if others := sum(not text_of(cells[place]).startswith("pay") for cells in rows):

@@ -128,4 +128,5 @@ def _on_reasons(reasons: Counter[str]) -> list[str]:
         f"{brief(reason)} ({count:,})" for reason, count in reasons.most_common() if not reason.startswith("fail")
     ]:
         notes.append(f'Only "retired" is not a failure, so these count as failures too: {", ".join(others[:5])}.')
+        notes.append('If some of those were planned ends, start their reason with "retired", or the rate is too high.')
     return notes

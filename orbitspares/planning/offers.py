@@ -14,7 +14,7 @@ from orbitspares.instances.offers import as_lists, both_names, launchers_used, n
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Row
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.results import Json, NotOptimal, Proof, Result, cost_of
+from orbitspares.planning.results import Json, NotOptimal, Proof, Result, cost_of, row_of
 from orbitspares.planning.shell import ROWS_FOR_A_STUDY, coverage, proof, runners_up_to, with_design, without_design
 from orbitspares.precompute.columns import length, take
 from orbitspares.precompute.horizon import for_each_pair, model_criteria, model_requirements, search_space
@@ -103,10 +103,14 @@ def other_offers(listed: Instance, result: Result, bests: Sequence[tuple[Instanc
     """Return the best plan with each listed launcher that the result does not fly, given each pair's best."""
     cost = vocabulary_of(listed).cost
 
+    chosen = row_of(result)
+
     def entries() -> Iterator[Json]:
         for role, offers in as_lists(listed).items():
             for name in (offer["name"] for offer in offers if offer["name"] != (result.launchers or {})[role]):
                 own = [(pair, row) for pair, row in bests if row and names_in(pair)[role] == name]
+                if chosen and not (result.launchers or {})[role]:  # it does without this one too
+                    own = [(result.shell, chosen)]
                 pair, row = min(own, key=lambda best: best[1]["metrics"][cost], default=(listed, None))
                 entry: Json = {"role": role, "name": name, "launchers": row and launchers_used(pair, row["design"])}
                 entry["extra_cost_musd"] = row and row["metrics"][cost] - cost_of(result)

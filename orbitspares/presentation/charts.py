@@ -13,8 +13,9 @@ from orbitspares.instances.lives import Life
 from orbitspares.instances.reader import load
 from orbitspares.instances.vocabulary import PRICE, Metrics, Vocabulary
 from orbitspares.planning.results import Json, Result
+from orbitspares.precompute.horizon import required_services
 from orbitspares.presentation.drawing import GREEN, GREY, ORANGE, VERMILION, legend_above, mark_requirement, name_chart
-from orbitspares.presentation.years import required_services, service_label
+from orbitspares.presentation.years import service_label
 
 _MARKERS = "osD^v<>"
 _UNITS = {"musd_per_year": "M$/yr", "musd_per_kg": "M$/kg", "musd": "M$"}

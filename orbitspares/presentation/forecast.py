@@ -6,6 +6,13 @@ from typing import Any
 from orbitspares.presentation.outline import Section
 from orbitspares.presentation.wording import counted, number
 
+# The required services that get a column. The slots have one anyway.
+_HEADINGS = {
+    "fill_rate_plane": "Plane fill rate",
+    "plane_availability": "Planes full",
+    "constellation_availability": "Enough slots",
+}
+
 
 def day_one_line(day_one: Mapping[str, Any]) -> str:
     """Say what it takes to deploy a shell with its spares."""
@@ -39,18 +46,21 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
         digits = int(0 < found["mean"] < 10)
         return "{mean:.{digits}f} ({low:.0f}-{high:.0f})".format(**found, digits=digits)
 
+    services = [name for name in facts["years"][0]["service"] if name in _HEADINGS]
     rows = [
         [
             f"{row['year']}{'!' if row['misses'] else ''}",
             *(spread(row[name]) for name in ("failures", "retirements", "launches", "cost_musd")),
             f"{100 * row['slot_availability']['mean']:.2f} ({100 * row['slot_availability']['low']:.2f})",
             *([f"{row['at_least']:.0%}"] if at_least else []),
+            *(number(name, row["service"][name]) for name in services),
         ]
         for row in facts["years"]
     ]
     headings = ["Year", "Failures", "Retirements", "Launches", "M$", "Slots (%)"]
     if at_least:
         headings.append(f">= {at_least}")
+    headings += [_HEADINGS[name] for name in services]
     if not any(row["retirements"]["high"] for row in facts["years"]):
         at = headings.index("Retirements")
         headings, *rows = ([*cells[:at], *cells[at + 1 :]] for cells in (headings, *rows))
@@ -59,7 +69,7 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
     if any(row["slot_availability"]["low"] > row["slot_availability"]["mean"] + 1e-4 for row in facts["years"]):
         key.append("A rare outage can pull the mean below that.")
     if at_least:
-        key.append(f"The last column is the chance that at least {at_least:,} satellites work all year.")
+        key.append(f"The column >= {at_least} is the chance that at least {at_least:,} satellites work all year.")
     if any(row["misses"] for row in facts["years"]):
         key.append("A ! marks a year in which a requirement is missed.")
     return [

@@ -54,6 +54,8 @@ def headline(result: Result) -> str:
         verified = f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement"
         if flown.years:
             return f"{verified} in every year, with 95% confidence."
+        if flown.shell.satellite.design_life_years:  # a new shell wears out in waves, and single years may miss
+            verified += " in the long run,"
         is_strict = flown.simulation["rule"] != "position" and flown.strategy != "direct"
         return f"{verified} with 95% confidence{', if a plane has one batch on the way at most' if is_strict else ''}."
     if not result.metrics:

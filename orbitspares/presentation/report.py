@@ -60,15 +60,13 @@ def _result_page(result: Result, workers: Workers) -> str:
 
 def _forecast_page(instance: Instance, budget: pd.DataFrame, workers: Workers) -> str:
     facts = budget.attrs
-    missed = [str(year["year"]) for year in facts["years"] if year["misses"]]
-    verdict = (
-        f"A requirement is missed in year {', '.join(missed)}." if missed else "No year clearly misses a requirement."
-    )
+    faults = [notice for notice in facts["warnings"] if notice.code in ("violation", "missed_year")]
+    verdict = " ".join(faults) or "It misses no requirement beyond the noise of the runs."
     return _page(
         "forecast.html",
         instance,
         headline=f"{total_line(facts)} {verdict}",
-        is_missed=bool(missed),
+        is_missed=bool(faults),
         policy=outline.policy(instance, facts["design"]),
         cautions=facts["warnings"],
         review=review(instance, budget, "s0", workers),

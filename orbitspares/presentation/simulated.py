@@ -99,8 +99,8 @@ def under(result: Result) -> str:
 
 
 def risk_lines(simulation: Json) -> list[str]:
-    """Say how far one life may lie from the mean."""
-    line = "Nine lives in ten cost from {p5:,.1f} to {p95:,.1f} M$.".format(**simulation["present_value_musd"])
+    """Say how far one run may lie from the mean."""
+    line = "In nine runs of ten, it costs from {p5:,.1f} to {p95:,.1f} M$.".format(**simulation["present_value_musd"])
     if (chance := simulation["ground_runs_out"]) is not None:
         line += f" The chance that the ground stock runs out is {chance:.0%}."
     return [line]

@@ -6,6 +6,7 @@ from typing import Any
 from orbitspares.advice.adviser import adviser_of
 from orbitspares.instances.design import spelt
 from orbitspares.instances.horizons import HORIZONS, METRICS, is_share
+from orbitspares.instances.offers import as_lists, as_settings
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Metrics, Vocabulary
 from orbitspares.planning.designs import Evaluation
@@ -166,6 +167,8 @@ def launcher_lines(result: Result) -> list[str]:
                 f"the best plan costs {abs(extra):,.1f} {unit} {'more' if extra >= 0 else 'less, within the noise'}"
             )
         lines.append(f"With {offer['name']} as the {role} launcher, {verdict}.")
+    if result.listed:
+        lines.append(f"To give this plan to --design, add {as_settings(result.shell, as_lists(result.listed))}.")
     return lines
 
 

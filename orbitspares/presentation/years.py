@@ -4,17 +4,12 @@ from collections.abc import Sequence
 
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.planning.results import Json
-from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.presentation.wording import Table, number
 
 BAR_HEADING = "Misses, of those allowed"
 _BAR = 24
-
-
-def required_services(instance: Instance) -> list[Requirement]:
-    """Return the requirements on service."""
-    return [need for need in stated_requirements(instance) if need.is_service]
 
 
 def service_label(instance: Instance, need: Requirement) -> str:
@@ -26,7 +21,7 @@ def service_table(instance: Instance, years: Sequence[Json]) -> Table | None:
     """Return each required service. A bar shows how much of its allowance the tightest one takes."""
     needs, rows = required_services(instance), []
     for year in years:
-        used = max((1 - year[need.column]) / max(1 - need.bound, 1e-12) for need in needs)
+        used = max((1 - year[need.column]) / need.allowance for need in needs)
         filled = min(round(used * _BAR), _BAR)
         bar = "█" * filled + "·" * (_BAR - filled) + (" missed" if used > 1 else "")
         rows.append([str(year["year"]), *(number(need.column, year[need.column]) for need in needs), bar])

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from orbitspares.advice.adviser import adviser_of
@@ -19,12 +18,14 @@ from orbitspares.instances.rosters.planes import ages_by_plane
 from orbitspares.instances.rosters.roster import read_roster
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design
+from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.horizon import stated_requirements
-from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.requirements import Requirement, limits
 from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.estimates import Estimate, Estimates, means
+from orbitspares.precompute.simulation.estimates import Estimate, Estimates, means, percentiles
+from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import FORECAST_RUNS, FORECAST_YEARS, Default, check_effort, check_lives
 from orbitspares.precompute.simulation.simulator import Deployment, simulator_of
 from orbitspares.precompute.workers import Workers
@@ -104,7 +105,7 @@ def forecast(
         if at_least is not None:
             row["at_least"] = float((slots - tallies[:, year, t.MOST_SHORT] >= at_least).mean())
         rows.append(row | {"misses": _misses(needs, seen)})
-    notes = [*_on_misses(rows), *notices("input", read)]
+    notes = [*_on_violations(model, experiment, tallies), *_on_misses(rows), *notices("input", read)]
     if reason := experiment.instability(tallies[:, :0]):
         notes.append(Notice("unstable", f"This design is not stable in the long run: {reason}."))
     if instance.satellite.design_life_years is None and not instance.years:
@@ -170,7 +171,7 @@ def _cash_flow(instance: Instance, deployment: Deployment, tallies: Array) -> li
 
 
 def _spread(values: Array) -> Estimate:
-    low, high = np.percentile(values, [5, 95]).tolist()
+    low, high = percentiles(values).values()
     return Estimate(mean=float(values.mean()), low=low, high=high)
 
 
@@ -181,6 +182,18 @@ def _misses(needs: list[Requirement], seen: Estimates) -> list[str]:
         for need in needs
         if (found := seen[need.column]) and not need.met(found["high"] if need.sense == ">=" else found["low"])
     ]
+
+
+def _on_violations(model: Evaluation, experiment: Experiment, tallies: Array) -> Iterator[Notice]:
+    """Yield what no single year shows: a load beyond a launcher's capacity, or a limit on a whole life."""
+    for name, detail in model.violations.items():
+        if name.endswith("_capacity"):
+            yield Notice("violation", f"This plan cannot be flown: {detail}.", name)
+    if model.instance.years:
+        limited, seen = limits(model.instance.ceilings), experiment.estimates(tallies, tail=0.01)
+        for need in (need for need in limited if need.name in _misses(limited, seen)):
+            text = f"{need.column} is {means(seen)[need.column]:,.4g}, and {need.key} is {need.bound:g}."
+            yield Notice("violation", text, need.name)
 
 
 def _on_misses(rows: list[Json]) -> Iterator[Notice]:

@@ -9,7 +9,7 @@ from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import LAUNCHERS, Design
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.prices import PRICE_KEYS
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.simulator import simulator_of
@@ -38,7 +38,7 @@ def stressed(instance: Instance, design: Design, rule: str, years: int, workers:
         ("Doubled lead times", _slower(instance, 2), 0.0),
         ("A defect takes a tenth of the day-one satellites", instance, _DEFECT),
     ]
-    needs, found = [need for need in stated_requirements(instance) if need.is_service], []
+    needs, found = required_services(instance), []
     for case, variant, defect in cases:
         try:
             # An estimated rate is taken as it was planned for, so that the cases differ in one thing alone.

@@ -33,5 +33,5 @@ def closest(question: Question, search: SimulatedSearch) -> tuple[Row | None, li
 def _times_over(need: Requirement, value: Array) -> Array:
     """Return how many times its allowance a design takes: of misses, or of a limit."""
     if need.is_service:
-        return np.asarray((1 - value) / max(1 - need.bound, 1e-12))
-    return np.asarray(value / max(need.bound, 1e-12) if need.sense == "<=" else need.bound / np.maximum(value, 1e-12))
+        return np.asarray((1 - value) / need.allowance)
+    return np.asarray(value / need.allowance if need.sense == "<=" else need.bound / np.maximum(value, 1e-12))

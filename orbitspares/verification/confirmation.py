@@ -64,9 +64,7 @@ def enough_failures(question: Question, design: Design) -> float:
     """Return the failures that it takes to confirm a design which holds with some room."""
     experiment = simulator_of(question.instance).experiment(question.instance, design, question.rule)
     spells = experiment.bad_spell(1)
-    years = [
-        _BAD_SPELLS * spells[need.column] / max(1 - need.bound, 1e-12) for need in question.required if need.is_service
-    ]
+    years = [_BAD_SPELLS * spells[need.column] / need.allowance for need in question.required if need.is_service]
     return max(USUAL_FAILURES, max(years, default=0) / experiment.years_for(1))
 
 

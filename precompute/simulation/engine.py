@@ -215,7 +215,7 @@ def _on_primary_launch(s: Setup, state: State, orbit: int, load: int) -> None:
             write_off(s, state, number)
             _replace_parked(s, state, orbit)
     change_parked_stock(s, state, orbit, alive)
-    state.shell[0].tally[t.LANDED] += s.k_q
+    state.shell[0].tally[t.LANDED] += load // s.q1
     serve_waiting(s, state)
     for plane in range(s.planes if falls_back(s) else 0):
         mark_for_review(state, plane)

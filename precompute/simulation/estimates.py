@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
+import numpy as np
+
 from orbitspares.instances.vocabulary import Metrics
+from orbitspares.precompute.columns import Array
 
 
 class Estimate(TypedDict):
@@ -34,3 +37,8 @@ class Summary(TypedDict):
 def means(simulated: Mapping[str, Estimate | None]) -> Metrics:
     """Return the metrics of a simulation."""
     return {name: estimate and estimate["mean"] for name, estimate in simulated.items()}
+
+
+def percentiles(values: Array) -> dict[str, float]:
+    """Return the 5th and the 95th."""
+    return dict(zip(("p5", "p95"), np.percentile(values, [5, 95]).tolist(), strict=True))

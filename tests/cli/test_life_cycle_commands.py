@@ -99,3 +99,15 @@ def test_new_starts_from_any_bundled_instance(cli):
     cli("new", "mine.toml", "--like", "galileo-lifecycle")
     assert cli("solve", "mine.toml", "--json")["design"]["ground_spares"] == 3
     assert "galileo-lifecycle" in cli("new", "other.toml", "--like", "galileo", status=2)
+
+
+def test_it_warns_where_a_plan_keeps_the_rules_but_may_not_fly():
+    def subjects(changes, design):
+        found = orbitspares.forecast(orbitspares.load("galileo-lifecycle", changes), design, runs=10)
+        return [(notice.code, notice.subject) for notice in found.attrs["warnings"]]
+
+    assert ("shared_launches", "") in subjects({"primary.capacity": 4}, "plane_spares=1")
+    assert ("shared_launches", "") not in subjects({"primary.capacity": 4}, "plane_spares=4")
+    low = {"constellation.altitude_km": 800, "satellite.isp_s": 2000, "primary.capacity": 4, "limits.propellant_kg": 30}
+    found = subjects(low, "plane_spares=1,n_parking=1,h_parking_km=400,parked_spares=5,r1=0")
+    assert (("propellant", "longest wait") in found, ("shared_launches", "") in found) == (True, False)

@@ -18,6 +18,14 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
     for name, axis in space.ranges.items():
         if design[name] is None or len(axis.values) == 1:
             continue
+        is_default = LIFECYCLE.is_whole(name) and not getattr(instance.search, name)
+        if is_default and (near := _gap_around(axis.values, design[name])):
+            yield Notice(
+                "range_edge",
+                f"The default range of {name} is too long to search in steps of 1, so a better plan may lie between "
+                f"its values. Set search.{name} = {{ min = {near[0]:g}, max = {near[1]:g} }} to find out.",
+                f"{name} steps",
+            )
         least, most = _limits(instance, design, name)
         for word, end, limit in (("lower", axis.values[0], least), ("upper", axis.values[-1], most)):
             if design[name] == end != limit:
@@ -27,6 +35,13 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
                     f"Widen search.{name} to find out.",
                     f"{name} {word}",
                 )
+
+
+def _gap_around(values: tuple[float, ...], value: float) -> tuple[float, float] | None:
+    """Return a value's neighbours in a range, if a whole number lies between either and it."""
+    at = values.index(value)
+    low, high = values[max(at - 1, 0)], values[min(at + 1, len(values) - 1)]
+    return (low, high) if max(value - low, high - value) > 1 else None
 
 
 def _limits(instance: Instance, design: Design, name: str) -> tuple[float, float]:

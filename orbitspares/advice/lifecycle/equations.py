@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from orbitspares.advice.hardware import on_hardware
+from orbitspares.advice.lifecycle.flying import on_day_one, on_tanks
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import can_park
 from orbitspares.instances.schema import Instance, life_of
@@ -24,7 +25,10 @@ _WORN = 1.5  # times the failure rate of a new satellite
 def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
     """Return the warnings on an instance, and on a plan whose figures the equations gave."""
     found = list(on_hardware(instance, row["design"] if row else {"plane_spares": 0}))
-    return [*found, *_on_accuracy(instance, row)] if row else found
+    if "auxiliary" not in instance.model_fields_set:
+        text = "No later launch can reach a plane. If the primary launcher can fly to one, give it as [auxiliary] too."
+        found.append(Notice("input", text))
+    return [*found, *on_day_one(instance, row["design"]), *_on_accuracy(instance, row)] if row else found
 
 
 def on_simulated(instance: Instance, row: Row) -> list[Notice]:
@@ -33,7 +37,11 @@ def on_simulated(instance: Instance, row: Row) -> list[Notice]:
     if design["k_q"]:
         parked = design["n_parking"] * (design["k_r"] + design["k_q"] / 2)
         years = min(years, parked * instance.years / failures_in_a_life(instance))
-    return list(on_hardware(instance, design, years))
+    return [
+        *on_hardware(instance, design, years),
+        *on_day_one(instance, design),
+        *on_tanks(instance, design, 2 * years),
+    ]
 
 
 def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:

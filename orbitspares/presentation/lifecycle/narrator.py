@@ -66,7 +66,7 @@ def _outcome(metrics: Metrics) -> list[str]:
     full, filled = (number(name, metrics[name]) for name in ("plane_availability", "slot_availability"))
     worst = f"In the worst year, a plane is at full strength {full} of the time, and {filled} of the slots are filled."
     if (enough := metrics["constellation_availability"]) is not None:
-        worst += f" Enough of them are filled {number('constellation_availability', enough)} of the time."
+        worst += f" At least min_working are filled {number('constellation_availability', enough)} of the time."
     money = (
         f"Day one takes {metrics['day_one_musd']:,.1f} M$. The spares, with all that follows, add "
         f"{metrics['spares_musd']:,.1f} M$ to the bare shell."

@@ -8,6 +8,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import METRICS, STEADY, UNUSED
 from orbitspares.instances.vocabulary import Design
 from orbitspares.planning.results import Json, Result
+from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.orbits import route
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.workers import Workers
@@ -15,7 +16,6 @@ from orbitspares.presentation import charts, wording
 from orbitspares.presentation.drawing import inline_svg
 from orbitspares.presentation.review import as_flown, review, takes_long
 from orbitspares.presentation.steady import charts as own_charts
-from orbitspares.presentation.years import required_services
 from orbitspares.studies.compare import compare
 from orbitspares.studies.forecast import forecast
 from orbitspares.studies.steady.landscape import Landscape, landscape, sensitivity, simulated_sensitivity

@@ -14,7 +14,7 @@ import numpy as np
 from orbitspares.instances.lives import Life
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.poisson import mass
+from orbitspares.precompute.poisson import mass, reach
 
 _STEPS = 360
 _TABLE_POINTS = 400
@@ -75,7 +75,7 @@ class PoissonTable:
     """P(D = k) on a grid of means, from which any function of Poisson losses is read by interpolation."""
 
     def __init__(self, highest_mean: float) -> None:
-        self.counts = np.arange(math.ceil(highest_mean + 8 * math.sqrt(highest_mean) + 12))
+        self.counts = np.arange(reach(highest_mean))
         self._step = math.sqrt(highest_mean) / _TABLE_POINTS  # even in the root, and so finer near 0
         self._mass = mass(self.counts, (self._step * np.arange(_TABLE_POINTS + 2)) ** 2)
 

@@ -1,6 +1,5 @@
 """Each year's service, from a plane's net stock."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.lifecycle.equations.plane import Stock, Supply
+from orbitspares.precompute.poisson import reach
 
 _HIGHEST = 1 - 1e-12  # only rounding could make a service reach 1
 _CELLS_AT_ONCE = 1_000_000
@@ -46,8 +46,7 @@ def _unfilled(instance: Instance, stock: Stock, supply: Supply) -> Array:
 
 def _too_few(instance: Instance, allowed: int, stock: Stock, supply: Supply) -> Array:
     """Return the chance that over so many slots are empty, indexed [plan, node]. The planes count as independent."""
-    total = stock.plane.losses.total
-    depth = min(allowed, math.ceil(total + 8 * math.sqrt(total) + 12))
+    depth = min(allowed, reach(stock.plane.losses.total))
     kernels = [stock.kernel(partial(_is_short_by, slots + 1)) for slots in range(depth + 1)]
     planes = instance.constellation.planes
     if not allowed:

@@ -10,7 +10,7 @@ import numpy as np
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.racing.plans import Plan
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
-from orbitspares.precompute.requirements import Requirement, for_each_year
+from orbitspares.precompute.requirements import for_each_year
 from orbitspares.precompute.simulation.simulator import Question, limit_column
 from orbitspares.precompute.tables.rows import table_columns
 
@@ -63,7 +63,7 @@ def scored(question: Question, plan: Plan, level: int, failures: float) -> Score
 
     needs = for_each_year(question.required, instance.years)
     taken = [1 - found[need.column][0] if need.is_service else found[need.column][0] for need in needs]
-    allowed = np.array(list(map(_allowance, needs)))
+    allowed = np.array([need.allowance for need in needs])
     known = plan.design | {name: values[0] for name, values in found.items()}
     used = np.array(taken) / allowed
     flights = [known[name] for name, load in (("primary_launches", plan.k_q), ("auxiliary_launches", plan.q2)) if load]
@@ -86,11 +86,7 @@ def confidence_limits(question: Question, scores: Sequence[Score], margins: Arra
     years, found = question.instance.years, {}
     used = np.array([score.used + margin * score.used_error for score, margin in zip(scores, margins, strict=True)])
     for need, shares in zip(for_each_year(question.required, years), used.T, strict=True):
-        found[limit_column(need)] = 1 - shares * _allowance(need) if need.is_service else shares * _allowance(need)
+        found[limit_column(need)] = 1 - shares * need.allowance if need.is_service else shares * need.allowance
     for need in question.required:
         found[limit_column(need)] = np.min([found[limit_column(each)] for each in for_each_year([need], years)], axis=0)
     return found
-
-
-def _allowance(need: Requirement) -> float:
-    return max(1 - need.bound if need.is_service else need.bound, 1e-12)

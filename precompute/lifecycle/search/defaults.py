@@ -7,6 +7,7 @@ import numpy as np
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
+from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.lifecycle.equations.demand import losses
 from orbitspares.precompute.lifecycle.equations.evaluation import Equations, FamilyEquations, plans_of
 from orbitspares.precompute.lifecycle.equations.plane import Family
@@ -14,7 +15,8 @@ from orbitspares.precompute.lifecycle.requirements import requirements
 from orbitspares.precompute.poisson import quantile
 from orbitspares.precompute.requirements import least_miss, meets
 
-_MOST_FAMILIES = 3000
+_MOST_FAMILIES, _USUAL_SPARES = 5000, 50
+_FEWEST = {"q2": 8, "r2": 12, "plane_spares": 1}  # the ranges that then take larger steps, in turn
 _MOST_GROUND_STOCKS = 500
 
 
@@ -27,11 +29,16 @@ def default_ranges(instance: Instance) -> dict[str, Range]:
         "q2": (1, min(instance.auxiliary.capacity, enough)),
     }
     sizes = {name: high - low + 1 for name, (low, high) in spans.items()}
-    while math.prod(sizes.values()) > _MOST_FAMILIES:
-        sizes[max(sizes, key=sizes.__getitem__)] -= 1
+    most = _MOST_FAMILIES * min(_USUAL_SPARES / enough, 1)  # each family's work grows with the losses
+    for name, fewest in _FEWEST.items():
+        while math.prod(sizes.values()) > most and sizes[name] > fewest:
+            sizes[name] -= 1
+    most_in_a_load = min(
+        (instance.search.q2.values[-1] if instance.search.q2 else spans["q2"][1]), instance.auxiliary.capacity
+    )
     return {
         **{name: _evenly(*spans[name], size) for name, size in sizes.items()},
-        "ground_spares": _evenly(0, _most_ground_spares(instance), _MOST_GROUND_STOCKS),
+        "ground_spares": _evenly(0, _most_ground_spares(instance, int(most_in_a_load)), _MOST_GROUND_STOCKS),
         "last_order_year": Range(tuple(map(float, range(instance.years + 1)))),
     }
 
@@ -47,7 +54,7 @@ def _tail(instance: Instance) -> float:
 
 def _enough_for_day_one_alone(instance: Instance) -> int:
     """Return one more than the fewest spares in each plane that meet the service unaided. More only cost more."""
-    shared, needs = Equations(instance), [need for need in requirements(instance) if need.is_service]
+    shared, needs = Equations(instance), required_services(instance)
     short = 0
     enough = min(2 * quantile(losses(instance, 0).total, _tail(instance)) + 4, int(_top("plane_spares")) - 1)
     while enough - short > 1:
@@ -74,7 +81,7 @@ def _highest_reorder_point(instance: Instance) -> int:
     return min(quantile(worst + demand.mean[1], _tail(instance)) + 1, int(_top("r2")))
 
 
-def _most_ground_spares(instance: Instance) -> int:
+def _most_ground_spares(instance: Instance, load: int) -> int:
     """A satellite is not worth storing if one can be built later at once, and for no more."""
     ground = instance.ground
     is_instant = ground.can_rebuild and not ground.rebuild_weeks
@@ -83,7 +90,10 @@ def _most_ground_spares(instance: Instance) -> int:
         return 0
     planes = instance.constellation.planes
     mean = planes * losses(instance, 0, usual_stock=2).total / instance.auxiliary.success_rate
-    return min(quantile(mean, _tail(instance)) + planes + instance.auxiliary.capacity, int(_top("ground_spares")))
+    lost = quantile(mean, _tail(instance))
+    return min(
+        lost + min(planes, lost) * load + 1, int(_top("ground_spares"))
+    )  # each plane's last load may be hardly used
 
 
 def _top(name: str) -> float:

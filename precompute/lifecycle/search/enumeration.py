@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.precompute.columns import Array, Columns, length, take
 from orbitspares.precompute.lifecycle.equations.evaluation import Equations, FamilyEquations, plans_of
 from orbitspares.precompute.lifecycle.equations.plane import Family, Stock, Supply
@@ -20,7 +21,6 @@ from orbitspares.precompute.lifecycle.search.space import Plans
 from orbitspares.precompute.search.objectives import Coverage, Incumbents, LeastViolation, Objective
 from orbitspares.precompute.workers import Workers
 
-_COST = "lifecycle_musd"
 _SLACK = 1e-9  # so that rounding never lets a bound rule out a plan that is exactly on it
 _PLANS_AT_ONCE = 4000
 
@@ -68,7 +68,7 @@ def feasible_rows(objective: Objective, space: Plans, workers: Workers) -> Itera
 
 def _ceiling(objective: Objective, found: Incumbents) -> float:
     """Return the cost above which a plan is of no interest. A valuation's plans are at a price of zero here."""
-    limits = [need.bound for need in objective.required if need.column == _COST]
+    limits = [need.bound for need in objective.required if need.column == LIFECYCLE.cost]
     scores_cost = not (objective.instance.is_valuation or isinstance(objective, LeastViolation))
     return min([*limits, found.cutoff if objective.prune and scores_cost else math.inf]) * (1 + _SLACK)
 
@@ -93,7 +93,7 @@ def _evaluated(
     ground, last_order = np.meshgrid(space.ground_stocks(candidate.family), candidate.last_orders)
     plans: Columns = plans_of(candidate.family, ground.ravel(), last_order.ravel())
     if ceiling < math.inf:
-        plans = take(plans, own.least_costs(plans)[_COST] <= ceiling)
+        plans = take(plans, own.least_costs(plans)[LIFECYCLE.cost] <= ceiling)
     for start in range(0, length(plans), _PLANS_AT_ONCE):
         rows = own.evaluate(take(plans, slice(start, start + _PLANS_AT_ONCE)))
         yield objective.collect(rows, structure(shared.instance, rows))

@@ -21,7 +21,7 @@ from orbitspares.precompute.lifecycle.money import (
 from orbitspares.precompute.lifecycle.requirements import check_size, failures_in_a_life
 from orbitspares.precompute.orbits import TRANSFER, Route, route
 from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.estimates import Estimate, Summary
+from orbitspares.precompute.simulation.estimates import Estimate, Summary, percentiles
 from orbitspares.precompute.simulation.experiment import USUAL_RUNS, Experiment, stream
 from orbitspares.precompute.simulation.generations import run_lives
 from orbitspares.precompute.simulation.state import PLAIN_START, Ageing, Generation, Setup, SimulatedLauncher
@@ -202,9 +202,9 @@ class Lives(Experiment):
             "years": self.instance.years,
             "simulated": {name: found[name] for name in METRICS},
             "outages": {name: estimate for name, estimate in found.items() if "_outage_" in name},
-            "yearly_cost_musd": _percentiles(np.sum(list(self.cash(singles).values()), axis=0)),
+            "yearly_cost_musd": percentiles(np.sum(list(self.cash(singles).values()), axis=0)),
             "by_year": by_year,
-            "present_value_musd": _percentiles(self.metrics(singles)["lifecycle_musd"]),
+            "present_value_musd": percentiles(self.metrics(singles)["lifecycle_musd"]),
             "ground_runs_out": runs_out if self.design["ground_spares"] else None,
         }
 
@@ -251,7 +251,3 @@ def _ratio(part: Array, whole: Array) -> Array:
 
 def _of_year(found: dict[str, Any], year: int) -> dict[str, Estimate | None]:
     return {name: found[in_year(name, year)] for name in SERVICES}
-
-
-def _percentiles(values: Array) -> dict[str, float]:
-    return dict(zip(("p5", "p95"), np.percentile(values, [5, 95]).tolist(), strict=True))

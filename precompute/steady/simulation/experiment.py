@@ -14,7 +14,7 @@ from orbitspares.precompute.orbits import TRANSFER, Route, route
 from orbitspares.precompute.prices import delivered_price, launch_price
 from orbitspares.precompute.simulation import engine
 from orbitspares.precompute.simulation import state as e
-from orbitspares.precompute.simulation.estimates import Summary
+from orbitspares.precompute.simulation.estimates import Summary, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment, stream
 from orbitspares.precompute.simulation.initial_ages import initial_state, steady_ages
 from orbitspares.precompute.simulation.state import PLAIN_START, Ageing, InitialState, Setup, SimulatedLauncher
@@ -178,13 +178,12 @@ class SteadyExperiment(Experiment):
 
     def summary(self, tallies: Array) -> Summary:
         found, unused = self.estimates(tallies), UNUSED[strategy_of(self.design)]
-        low, high = np.percentile(self.metrics(tallies)["tessac_musd"], [5, 95]).tolist()
         return {
             "runs": len(tallies),
             "years": tallies.shape[1],
             "simulated": {name: None if name in unused else found[name] for name in METRICS},
             "outages": {name: estimate for name, estimate in found.items() if name not in METRICS},
-            "yearly_cost_musd": {"p5": low, "p95": high},
+            "yearly_cost_musd": percentiles(self.metrics(tallies)["tessac_musd"]),
         }
 
     def bad_spell(self, years: float) -> dict[str, float]:

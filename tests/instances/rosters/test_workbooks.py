@@ -200,3 +200,22 @@ def test_a_re_entry_is_taken_only_when_asked_and_then_with_a_warning(tmp_path):
 def test_a_short_date_with_its_months_name_obeys_the_order(order, years, tmp_path):
     (tmp_path / "r.csv").write_text("launched,ended\n21-Mar-15,")
     assert counts(tmp_path / "r.csv", dates=order) == (1, 0, years)
+
+
+@pytest.mark.parametrize("cell", ["Dec-00", "Jan-00", "01/01/01"])
+def test_an_end_near_the_year_2000_is_no_placeholder(cell, tmp_path):
+    assert counts(workbook(tmp_path, [["launched", "ended"], ["1999-05-05", cell]]))[:2] == (1, 1)
+
+
+@pytest.mark.parametrize("cell", [">2021", "2021+", "2021-", "2021.5", "5 марта 2021"])
+def test_a_date_with_a_part_that_is_not_understood_is_refused(cell, tmp_path):
+    with pytest.raises(InputError, match=r"row 2: ended: .* is not a date"):
+        counts(workbook(tmp_path, [["launched", "ended"], [LAUNCH, cell]]))
+
+
+def test_a_status_never_passes_for_working_unseen(tmp_path):
+    for status in ("Not operational", "Out of service", "Defunct", "EOL", "Launch failure"):
+        with pytest.raises(InputError, match="has no date, but status is"):
+            counts(workbook(tmp_path, [["launched", "ended", "status"], [LAUNCH, None, status]]))
+    rows = [["launched", "ended", "status"], [LAUNCH, None, "Raising"], [LAUNCH, None, "Operational"]]
+    assert "count as working: 'raising' (1)." in fit(workbook(tmp_path, rows))["warnings"][0]

@@ -210,3 +210,14 @@ def test_a_steady_state_refuses_a_life_cycles_keys(key):
 def test_a_bad_plan_is_refused(design, message):
     with pytest.raises(InputError, match=message):
         evaluate("oneweb-lifecycle", design)
+
+
+def test_the_default_ground_stock_reaches_a_large_load_for_every_plane():
+    changes = {"constellation.planes": 36, "auxiliary.capacity": 8, "ground.can_rebuild": False}
+    instance = life_cycle("oneweb", changes | {"search": {"q2": 8, "plane_spares": [1, 2]}})
+    assert solve(instance).design == solve(load(instance, {"search.ground_spares": {"min": 0, "max": 450}})).design
+
+
+def test_a_default_range_with_gaps_is_warned_of(monkeypatch):
+    monkeypatch.setattr("orbitspares.precompute.lifecycle.search.defaults._MOST_FAMILIES", 60)
+    assert "plane_spares steps" in [notice.subject for notice in solve(life_cycle("kuiper")).warnings]

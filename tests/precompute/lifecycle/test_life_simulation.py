@@ -126,3 +126,19 @@ def test_a_forecasts_cash_adds_up_to_its_present_value():
     total = table.attrs["total"]
     assert total["cost_musd"] == pytest.approx(total["present_value_musd"])
     assert total["cost_musd"]["mean"] == pytest.approx(table.attrs["day_one"]["cost_musd"] + np.sum(table.cost_musd))
+
+
+def test_a_part_load_counts_by_its_satellites_in_the_mean_propellant():
+    instance = life_cycle("kuiper", {"ground.can_rebuild": False, "satellite.drag_area_m2": 12})
+    plan = PARKED | {"n_parking": 1, "plane_spares": 4, "parked_spares": 2, "k_r": 2, "ground_spares": 2}
+    whole, part = (means(instance, plan | {"k_q": load}, 100)["propellant_kg"] for load in (2, 24))
+    assert part == pytest.approx(whole)
+
+
+def test_a_forecast_warns_of_a_plan_that_overloads_its_launcher_or_breaks_a_limit():
+    instance = life_cycle("oneweb", {"limits.satellites_built": 600})
+    notes = forecast(instance, "plane_spares=2,r2=0,q2=5,ground_spares=60", runs=50).attrs["warnings"]
+    assert [each.subject for each in notes if each.code == "violation"] == [
+        "auxiliary_capacity",
+        "limit_satellites_built",
+    ]

@@ -129,5 +129,7 @@ def test_a_dask_cluster_survives_a_killed_worker(make_large, monkeypatch, cli):
         )
         narrow = load("case2", {"problem.strategy": "indirect", "search.q1": 4, "search.k_q": 10})
         remote = recommend(narrow, effort=2e6, workers=Workers(executor=client.get_executor(pure=False)))
+        life = recommend("galileo-lifecycle", effort=5e6, workers=Workers(executor=client.get_executor(pure=False)))
     assert remote.as_dict() == recommend(narrow, effort=2e6).as_dict()
+    assert life.as_dict() == recommend("galileo-lifecycle", effort=5e6).as_dict()
     assert result.as_dict() == solve(instance, workers=Workers(1)).as_dict()
