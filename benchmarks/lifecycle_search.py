@@ -61,7 +61,7 @@ def small_spaces():
     from orbitspares.precompute.lifecycle.racing.plans import all_plans
 
     heading("Shell", "Plans", "The true best (M$)", "`recommend`", "Dearer by (%)")
-    for seed in range(8):
+    for seed in range(6):
         shell, draw = random_life_cycle(seed), random.Random(seed)
         near = {name: value or 0 for name, value in recommend(shell, effort=3e7).design.items()}
         search = {

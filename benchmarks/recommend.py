@@ -1,6 +1,6 @@
 """How good `recommend` is. Prints the tables of docs/recommend.md, and fails if it falls short.
 
-Name the parts to run: targets, small, seeds, genetic. All four take about a quarter of an hour.
+Name the parts to run: targets, stopping, small, seeds, genetic. All take about a quarter of an hour.
 """
 
 import os
@@ -13,6 +13,8 @@ import math
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from shells import random_shell
@@ -22,6 +24,7 @@ from orbitspares import Workers, load, recommend, simulate, solve
 from orbitspares.instances.design import spelt
 from orbitspares.instances.reader import parse_settings
 from orbitspares.instances.steady import DESIGN, variables
+from orbitspares.precompute.steady.racing import race
 
 PLANE_ALONE = "service.parking_fill_rate="
 TARGETS = [
@@ -63,6 +66,20 @@ def targets():
             round(peak),
         )
         assert (cost <= ceiling, seconds <= 25 * baseline, peak <= 1024) == (True,) * 3
+
+
+def stopping():
+    """Set the usual search, as a whole process, beside one that never stops early."""
+    starter = str(Path(__file__).parent.parent / "instances/starter.toml")
+    cases = [("the starter file", starter, ""), ("starlink-ageing", "starlink-ageing", "")]
+    cases += [(label(name, settings), name, settings) for name, settings, _ in TARGETS]
+    baseline, usual = measured(BASELINE, 5)[0], [recommended(name, settings) for _, name, settings in cases]
+    heading("Inputs", "× the import", "M$ a year", "With no early stop", "Dearer by (%)")
+    with patch.multiple(race, _PATIENCE=math.inf, _A_STAGE=math.inf, _SHORT=math.inf):
+        for (title, name, settings), (seconds, _, found) in zip(cases, usual, strict=True):
+            cost = found["metrics"]["tessac_musd"]
+            full = recommend(load(name, parse_settings(settings.split()))).metrics["tessac_musd"]
+            row(title, seconds / baseline, cost, full, 100 * (cost / full - 1))
 
 
 def at_length(instance, design, failures, seed=12345):
@@ -247,6 +264,6 @@ def genetic():
 
 
 if __name__ == "__main__":
-    for part in targets, small, seeds, genetic:
+    for part in targets, stopping, small, seeds, genetic:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -53,7 +53,7 @@ def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Unmet]:
 
     best = {wanted: closest(wanted, tuple(other for other in required if other is not wanted)) for wanted in required}
     # No file may ask for a fill rate of 0, or for a negative limit.
-    usable = {wanted: rows for wanted, rows in best.items() if length(rows) and rows[wanted.column][0] > 0}
+    usable = {wanted: rows for wanted, rows in best.items() if length(rows) and rows[wanted.column][0] > 1e-12}
     if usable:
         return [entry(wanted, rows, "with every other requirement met") for wanted, rows in usable.items()]
     best = {wanted: rows for wanted in required if length(rows := closest(wanted, ()))}

@@ -29,7 +29,7 @@ def default_ranges(instance: Instance) -> dict[str, Range]:
         "q2": (1, min(instance.auxiliary.capacity, enough)),
     }
     sizes = {name: high - low + 1 for name, (low, high) in spans.items()}
-    most = _MOST_FAMILIES * min(_USUAL_SPARES / enough, 1)  # each family's work grows with the losses
+    most = _MOST_FAMILIES * min(_USUAL_SPARES / enough, 1) ** 0.5  # each family's work grows with the losses
     for name, fewest in _FEWEST.items():
         while math.prod(sizes.values()) > most and sizes[name] > fewest:
             sizes[name] -= 1
@@ -38,7 +38,9 @@ def default_ranges(instance: Instance) -> dict[str, Range]:
     )
     return {
         **{name: _evenly(*spans[name], size) for name, size in sizes.items()},
-        "ground_spares": _evenly(0, _most_ground_spares(instance, int(most_in_a_load)), _MOST_GROUND_STOCKS),
+        "ground_spares": _evenly(
+            0, _most_ground_spares(instance, int(most_in_a_load), spans["r2"][1]), _MOST_GROUND_STOCKS
+        ),
         "last_order_year": Range(tuple(map(float, range(instance.years + 1)))),
     }
 
@@ -74,14 +76,17 @@ def _lowest_reorder_point(instance: Instance) -> int:
 
 def _highest_reorder_point(instance: Instance) -> int:
     """Cover the worst stretch as long as a slow rebuilt launch, and a year more, since τ moves by whole years."""
-    launcher, demand = instance.auxiliary, losses(instance, 0)
+    launcher, point = instance.auxiliary, 0
     weeks = instance.ground.rebuild_weeks + launcher.processing + 3 * launcher.mean_wait + launcher.stand_down_weeks
     stretch = 1 + weeks / instance.problem.weeks_per_year
-    worst = float((demand.at(demand.clock + stretch) - demand.mean)[1:].max())
-    return min(quantile(worst + demand.mean[1], _tail(instance)) + 1, int(_top("r2")))
+    for _ in range(2):  # the second time with the deaths of so many spares
+        demand = losses(instance, 0, usual_stock=point / 2)
+        worst = float((demand.at(demand.clock + stretch) - demand.mean)[1:].max())
+        point = min(quantile(worst + demand.mean[1], _tail(instance)) + 1, int(_top("r2")))
+    return point
 
 
-def _most_ground_spares(instance: Instance, load: int) -> int:
+def _most_ground_spares(instance: Instance, load: int, reorder_point: int) -> int:
     """A satellite is not worth storing if one can be built later at once, and for no more."""
     ground = instance.ground
     is_instant = ground.can_rebuild and not ground.rebuild_weeks
@@ -89,7 +94,7 @@ def _most_ground_spares(instance: Instance, load: int) -> int:
     if is_instant and instance.rebuild_musd <= instance.costs.satellite_musd and not is_limited:
         return 0
     planes = instance.constellation.planes
-    mean = planes * losses(instance, 0, usual_stock=2).total / instance.auxiliary.success_rate
+    mean = planes * losses(instance, 0, usual_stock=reorder_point + load / 2).total / instance.auxiliary.success_rate
     lost = quantile(mean, _tail(instance))
     return min(
         lost + min(planes, lost) * load + 1, int(_top("ground_spares"))

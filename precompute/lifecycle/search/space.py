@@ -1,7 +1,7 @@
 """The plans without parking orbits that lie within an instance's ranges."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -68,6 +68,14 @@ class Plans(Space):
     @property
     def reach(self) -> float:
         return _REACH if self.is_large else super().reach
+
+    def thinned(self, designs: int) -> "Plans":
+        """A plan takes a few thousand times the work of a steady state's design."""
+        space = self
+        while space.size > designs / 5000:
+            name, longest = max(space.given.items(), key=lambda item: len(item[1].values))
+            space = replace(space, given=space.given | {name: Range(longest.values[::-2][::-1])})
+        return space
 
     def checks(self, strategy: str, designs: Columns) -> Iterator[tuple[Array, str, str]]:
         is_idle = designs["last_order_year"] == 0
