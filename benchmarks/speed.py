@@ -152,7 +152,7 @@ def offers():
 
     lead = {"processing_weeks": 12, "mean_wait_weeks": 8}
     heavy = [lead | {"name": f"P{seats}", "launch_musd": 25 + seats, "capacity": seats} for seats in (20, 30, 40)]
-    small = [lead | {"name": f"A{seats}", "launch_musd": 5 + seats, "capacity": seats} for seats in (1, 2)]
+    small = [lead | {"name": f"A{seats}", "launch_musd": 5 + seats, "capacity": seats} for seats in (2, 3)]
     heading("`solve`", "Pairs", "The list (s)", "Its pairs alone (s)")
     for name, changes in (("kuiper-offers", {}), ("case1", {"primary": heavy, "auxiliary": small})):
         solve(listed := load(name, changes))
