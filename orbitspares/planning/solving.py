@@ -41,6 +41,7 @@ from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.settings import Solver, as_solver
 
+_ROWS_OF_A_PAIR = 10  # at least: its best, and its runners-up
 FilePath = str | os.PathLike[str]
 
 
@@ -130,7 +131,10 @@ def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, worke
     written = instance if isinstance(instance, Instance) and table is None else load_shell(instance, "a saved table")
     shell, reference = with_reference(written, tabulator)
     spaces, notes = for_each_pair(shell, search_space)
-    reductions = [_reduction(pair, space, scope) for pair, space in spaces]
+    of_a_pair = scope
+    if shell.pairs and scope.reduce and not scope.is_editable:  # the pairs share the rows of one model
+        of_a_pair = replace(scope, max_rows=max(scope.max_rows // len(spaces), _ROWS_OF_A_PAIR))
+    reductions = [_reduction(pair, space, of_a_pair) for pair, space in spaces]
     if table is None:
         limit = solver.time_limit and solver.time_limit / len(spaces)
         found = [tabulate(*each, reduction, workers, limit) for each, reduction in zip(spaces, reductions, strict=True)]
