@@ -12,7 +12,7 @@ from orbitspares.advice.notices import notices
 from orbitspares.formulation.models import replenishment_model
 from orbitspares.instances.offers import as_lists, both_names, launchers_used, names_in
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Row
+from orbitspares.instances.vocabulary import LAUNCHERS, Row
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import Json, NotOptimal, Proof, Result, cost_of, row_of
 from orbitspares.planning.shell import ROWS_FOR_A_STUDY, coverage, proof, runners_up_to, with_design, without_design
@@ -20,7 +20,7 @@ from orbitspares.precompute.columns import length, take
 from orbitspares.precompute.horizon import for_each_pair, model_criteria, model_requirements, search_space
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction
 from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
-from orbitspares.precompute.tables.frames import frame, own_rows, with_launchers
+from orbitspares.precompute.tables.frames import frame, with_launchers
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver
@@ -43,11 +43,12 @@ class OffersMip(Mip):
             found.rows[names.cost].max() if found.cut and length(found.rows) else math.inf for _, found in parts
         )
         tables = {
-            at: with_launchers(pair, frame(pair, found.rows))[own_rows(pair, pairs[:at], found.rows)]
+            at: with_launchers(pair, frame(pair, found.rows))
             for at, (pair, found) in enumerate(parts)
             if length(found.rows)
         }
-        every = pd.concat(tables).sort_values(names.cost, kind="stable")
+        # A row that flies only one launcher comes from each pair that has that one.
+        every = pd.concat(tables).sort_values(names.cost, kind="stable").drop_duplicates([*names.variables, *LAUNCHERS])
         table = every[every[names.cost] <= cutoff].iloc[:max_rows]
         self._places = list(table.index)
         # A requirement that only some pairs have is met by their rows already.
@@ -101,9 +102,7 @@ class OffersMip(Mip):
 
 def other_offers(listed: Instance, result: Result, bests: Sequence[tuple[Instance, Row | None]]) -> list[Json]:
     """Return the best plan with each listed launcher that the result does not fly, given each pair's best."""
-    cost = vocabulary_of(listed).cost
-
-    chosen = row_of(result)
+    cost, chosen = vocabulary_of(listed).cost, row_of(result)
 
     def entries() -> Iterator[Json]:
         for role, offers in as_lists(listed).items():

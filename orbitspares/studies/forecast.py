@@ -106,22 +106,7 @@ def forecast(
             row["at_least"] = float((slots - tallies[:, year, t.MOST_SHORT] >= at_least).mean())
         rows.append(row | {"misses": _misses(needs, seen)})
     notes = [*_on_violations(model, experiment, tallies), *_on_misses(rows), *notices("input", read)]
-    if reason := experiment.instability(tallies[:, :0]):
-        notes.append(Notice("unstable", f"This design is not stable in the long run: {reason}."))
-    if instance.satellite.design_life_years is None and not instance.years:
-        text = "No satellite is ever retired here. If yours are, set satellite.design_life_years."
-        notes.append(Notice("no_retirement", text))
-    if (last := rows[-1]["retirements"]["mean"]) > _NEW_FLEET * slots:
-        text = (
-            f"Year {years}, the last, buys a new fleet: {last:,.0f} satellites replace those that retire, for "
-            f"{deployment.cash(tallies)['replacement_musd'][:, -1].mean():,.0f} M$. They serve after the forecast "
-            "ends. To cost one generation, give a year less, or add [lifecycle]."
-        )
-        notes.append(Notice("new_fleet", text))
-    if years_seen := instance.satellite.observed_satellite_years:
-        mean = ((instance.satellite.observed_failures or 0) + 0.5) / years_seen
-        text = f"The failure rate is only estimated, so each run draws its own. Their mean is {mean:.3g} a year."
-        notes.append(Notice("input", text))
+    notes += _on_assumptions(instance, deployment, tallies)
     on_day_one = {"launches": deployment.day_one["launches"], "cost_musd": deployment.day_one["cost_musd"]}
 
     table = pd.DataFrame(map(_flat, rows))
@@ -182,6 +167,27 @@ def _misses(needs: list[Requirement], seen: Estimates) -> list[str]:
         for need in needs
         if (found := seen[need.column]) and not need.met(found["high"] if need.sense == ">=" else found["low"])
     ]
+
+
+def _on_assumptions(instance: Instance, deployment: Deployment, tallies: Array) -> Iterator[Notice]:
+    """Yield what a reader of the years should know of the years beyond, and of the failure rate."""
+    if reason := deployment.experiment.instability(tallies[:, :0]):
+        yield Notice("unstable", f"This design is not stable in the long run: {reason}.")
+    if instance.satellite.design_life_years is None and not instance.years:
+        text = "No satellite is ever retired here. If yours are, set satellite.design_life_years."
+        yield Notice("no_retirement", text)
+    if (retired := deployment.yearly(tallies)["retirements"][:, -1].mean()) > _NEW_FLEET * instance.slots:
+        cost = deployment.cash(tallies)["replacement_musd"][:, -1].mean()
+        yield Notice(
+            "new_fleet",
+            f"Year {tallies.shape[1]}, the last, buys a new fleet: {retired:,.0f} satellites replace those that "
+            f"retire, for {cost:,.0f} M$. They serve after the forecast ends. To cost one generation, give a year "
+            "less, or add [lifecycle].",
+        )
+    if years_seen := instance.satellite.observed_satellite_years:
+        mean = ((instance.satellite.observed_failures or 0) + 0.5) / years_seen
+        text = f"The failure rate is only estimated, so each run draws its own. Their mean is {mean:.3g} a year."
+        yield Notice("input", text)
 
 
 def _on_violations(model: Evaluation, experiment: Experiment, tallies: Array) -> Iterator[Notice]:
