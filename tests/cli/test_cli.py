@@ -32,6 +32,7 @@ def test_solve_speaks_to_an_operator(cli):
 
 
 @pytest.mark.parametrize("name", ["case1", "oneweb", "starlink-ageing", "oneweb-lifecycle"])
+@pytest.mark.thorough
 def test_an_answer_fits_one_screen(name, cli):
     assert len(cli("solve", name).splitlines()) <= 28
 

@@ -119,6 +119,7 @@ def test_set_and_vary_reach_one_launcher_by_its_name(cli):
 
 
 @BOTH
+@pytest.mark.thorough
 def test_recommend_chooses_the_pair_in_one_model(instance, tmp_path):
     if instance.years:
         instance = load(instance, {"problem.strategy": "direct"})

@@ -56,12 +56,14 @@ def test_any_plan_gets_a_page_that_shows_a_missed_year_under_beware(cli, tmp_pat
     assert all(words in page for words in ("Build 636 satellites", "The plan under stress", "What moves its cost most"))
 
 
+@pytest.mark.thorough
 def test_a_result_that_is_not_verified_does_not_look_verified(tmp_path):
     result = solve(load("oneweb-lifecycle", {"search.plane_spares": 6}))
     write_report(orbitspares.verify(result, effort=1), tmp_path / "r.html")
     assert 'class="headline unsure">Not verified' in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.thorough
 def test_a_report_plots_the_users_requirement_and_no_other(tmp_path, monkeypatch):
     marked = []
     monkeypatch.setattr(charts, "mark_requirement", lambda axes, share: marked.append(share))
@@ -101,6 +103,7 @@ def test_a_forecast_says_when_its_last_year_buys_a_new_fleet():
         assert ("new_fleet" in [notice.code for notice in notes]) == is_said
 
 
+@pytest.mark.thorough
 def test_no_letter_is_drawn_as_a_box_and_no_legend_lies_on_the_data(tmp_path):
     instance = load("starlink-ageing", {"name": "Shell 星座 नक्षत्र \U00013000"})
     figure: Figure = plot(forecast(instance, years=6, runs=20), tmp_path / "f.png")

@@ -42,6 +42,7 @@ def test_the_space_counts_each_plan_once_and_moves_stay_within_it():
     assert all(set(neighbours(SMALL, space, plan)) <= plans for plan in plans)
 
 
+@pytest.mark.thorough
 def test_it_finds_the_best_of_every_plan():
     found = [
         simulate(SMALL, {name: plan.design[name] for name in plan.used}, runs=6000)
@@ -73,6 +74,7 @@ def test_the_chance_that_the_ground_stock_runs_out_is_that_of_so_many_failures()
     assert found["ground_runs_out"] == pytest.approx(1 - np.exp(-2.94) * (1 + 2.94 + 2.94**2 / 2), abs=0.012)
 
 
+@pytest.mark.thorough
 def test_one_seed_gives_one_result_on_any_workers_and_shows_progress():
     stages = set()
     again = recommend(SMALL, effort=EFFORT, workers=Workers(3, progress=lambda stage, share: stages.add(stage)))
@@ -107,12 +109,14 @@ def test_of_two_plans_that_noise_cannot_tell_apart_it_takes_the_simpler():
     assert Race(question(SMALL)).worth_picking(rows).tolist() == [True, False, True]
 
 
+@pytest.mark.thorough
 def test_the_saved_model_has_a_constraint_on_each_years_limit(tmp_path):
     recommend(SMALL, effort=EFFORT, save_model=tmp_path / "m.lp", save_table=tmp_path / "t.csv")
     assert "\nplane_availability_year_15:" in (tmp_path / "m.lp").read_text()
     assert "plane_availability_year_15_low" in (tmp_path / "t.csv").read_text()
 
 
+@pytest.mark.thorough
 def test_verify_confirms_an_optimum_that_holds_and_replaces_one_that_does_not():
     assert verify(solve(life_cycle("galileo")), effort=10**7).verification["optimum_holds"]
     together = {"service": {"plane_availability": None, "min_working": 584, "constellation_availability": 0.97}}
