@@ -3,9 +3,10 @@
 import atexit
 import gc
 import os
-import signal
 import sys
 from pathlib import Path
+
+from orbitspares.cli import interrupts
 
 
 def _tune_process() -> None:
@@ -24,7 +25,7 @@ def _tune_process() -> None:
 def main() -> None:
     """Run the command line."""
     _tune_process()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind as on Ctrl-C, which removes scratch files
+    interrupts.listen()
     for name in ("stdin", "stdout", "stderr"):
         # A closed stream's number would go to the next file opened, and a library might then print into that.
         stream = getattr(sys, name) or Path(os.devnull).open("r+")  # noqa: SIM115 - it stays open to the end

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from orbitspares.cli.interrupts import stop_if_interrupted
 from orbitspares.instances.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,7 +73,15 @@ def working(jobs: int | None, scheduler: str | None) -> Iterator["Workers"]:
 
     with ExitStack() as stack:
         executor = stack.enter_context(_cluster(scheduler)) if scheduler else None
-        yield CommandWorkers(jobs, executor, stack.enter_context(progress_bar()))
+        draw = stack.enter_context(progress_bar())
+
+        def progress(stage: str, share: float) -> None:
+            stop_if_interrupted()
+            if draw:
+                draw(stage, share)
+
+        yield CommandWorkers(jobs, executor, progress)
+        stop_if_interrupted()
 
 
 @contextmanager

@@ -148,8 +148,34 @@ def test_an_interrupt_leaves_no_file(sign, tmp_path):
         while run.poll() is None and not any(path.stat().st_size > 1e5 for path in tmp_path.rglob("*.parquet")):
             time.sleep(0.05)
         run.send_signal(sign)
-        assert b"Traceback" not in run.communicate()[1]
+        try:
+            assert b"Traceback" not in run.communicate(timeout=60)[1]
+        finally:
+            run.kill()  # left to run, this table would fill the disk
     assert (run.returncode, list(tmp_path.iterdir())) == (130, [])
+
+
+SWALLOWING = """
+import contextlib, signal, pyarrow
+from orbitspares.__main__ import main
+
+def swallowing(*arguments, convert=pyarrow.array, **options):
+    pyarrow.array = convert
+    with contextlib.suppress(KeyboardInterrupt):
+        signal.raise_signal(signal.{sign})
+    return convert(*arguments, **options)
+
+pyarrow.array = swallowing
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main()
+"""
+
+
+@pytest.mark.parametrize("sign", ["SIGINT", "SIGTERM"])
+def test_an_interrupt_that_a_library_swallows_still_ends_the_command(sign, tmp_path):
+    arguments = [sys.executable, "-c", SWALLOWING.format(sign=sign), "table", "case1", "-o", "t.parquet"]
+    run = subprocess.run(arguments, cwd=tmp_path, capture_output=True, check=False)
+    assert (run.returncode, run.stderr.strip(), list(tmp_path.iterdir())) == (130, b"", [])
 
 
 def test_a_closed_pipe_is_quiet():
