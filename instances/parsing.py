@@ -49,10 +49,10 @@ def _pointer(data: bytes, path: Path) -> str | None:
     is_roster = "=" not in text and re.search(r"\b(launched|ldate)\b", text, flags=re.IGNORECASE)
     if not (is_sheet or is_roster or "\0" in text):
         return None
+    what = "a roster or a spreadsheet" if is_sheet or is_roster else "not text"
     return (
-        f"is {'a roster or a spreadsheet' if is_sheet or is_roster else 'not text'}, and no instance. `orbitspares "
-        "new` writes an instance to "
-        "start from. A roster goes to `orbitspares fit` or `forecast --roster`, and a saved table to `solve --table`."
+        f"is {what}, and no instance. `orbitspares new` writes an instance to start from. A roster goes to "
+        "`orbitspares fit` or `forecast --roster`, and a saved table to `solve --table`."
     )
 
 

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from orbitspares.instances.horizons import vocabulary_in
 from orbitspares.instances.lives import Life, rate_not_exceeded
@@ -28,9 +26,7 @@ from orbitspares.instances.sections import (
     Service,
     Valuation,
 )
-from orbitspares.instances.values import (
-    read_name,
-)
+from orbitspares.instances.values import read_name
 from orbitspares.instances.vocabulary import Vocabulary
 
 

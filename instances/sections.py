@@ -93,6 +93,11 @@ class Constellation(Keys):
     inclination_deg: Annotated[float, within(0, 180)]
     pattern: Annotated[str, choice("delta", "star")] = "delta"
 
+    @property
+    def spread(self) -> float:
+        """The share of the equator over which the planes' nodes lie."""
+        return 1.0 if self.pattern == "delta" else 0.5
+
 
 class Satellite(Keys):
     """[satellite]: how long it lasts, and its propulsion."""

@@ -35,6 +35,9 @@ class Route:
         return self.transfer_weeks + alpha_w * (self.revolution_weeks / n_parking)
 
 
+NO_ROUTE = Route(0.0, 0.0, 0.0, 0.0)  # of a design without parking orbits
+
+
 def nodal_drift(altitude_km: float, inclination_deg: float) -> float:
     """Return Ω̇ = −3/2 · n · (R_E / a)² · J2 · cos i, in radians a second.
 

@@ -10,6 +10,8 @@ from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import in_year
 from orbitspares.precompute.columns import Array, Columns, length
 
+HIGHEST_SERVICE = 1 - 1e-12  # only rounding could make a service reach 1
+
 
 @dataclass(frozen=True)
 class Requirement:

@@ -39,10 +39,8 @@ def read_entries(
     table: Table, spellings: dict[str, tuple[str, ...]], filters: list[Filter], *, needs_ends: bool
 ) -> tuple[list[Entry], int | None, list[str]]:
     """Return the rows that pass the filters, the day that the file states for itself, and notes. Raises ValueError."""
-    at, names = (
-        positions(table.header, table.number, spellings, needs_ends=needs_ends),
-        list(map(column_name, table.header)),
-    )
+    at = positions(table.header, table.number, spellings, needs_ends=needs_ends)
+    names = list(map(column_name, table.header))
     for each in filters:
         if each.column not in names:
             raise ValueError(

@@ -72,24 +72,29 @@ def _header_among(rows: Iterable[list[Any]], launched: Collection[str], ended: C
     return scores.index(max(scores)) if scores else 0
 
 
-def _text_rows(data: bytes, launched: Collection[str], ended: Collection[str]) -> Rows:
-    encodings = encodings_of(data)
-    for encoding in encodings:
+def _lines_of(data: bytes) -> list[str]:
+    """Return a text's lines, in the first encoding that fits. The last one is made to fit."""
+    *guesses, last = encodings_of(data)
+    text = data.decode(last, errors="replace")
+    for encoding in guesses:
         with suppress(UnicodeError):
-            text = data.decode(encoding, errors="replace" if encoding == encodings[-1] else "strict")
+            text = data.decode(encoding)
             break
-    lines = re.sub(r"\r{1,2}\n|\r", "\n", text).rstrip("\x1a").split("\n")
-    cells = (re.split(f"[{DELIMITERS}]", line) for line in lines)
-    start = _header_among(cells, launched, ended)
-    found = find_header(lines[start : start + 1], (*launched, *ended))
-    delimiter = found[1] if found else max(DELIMITERS, key=lines[start].count)
+    return re.sub(r"\r{1,2}\n|\r", "\n", text).rstrip("\x1a").split("\n")
+
+
+def _text_rows(data: bytes, launched: Collection[str], ended: Collection[str]) -> Rows:
+    lines = _lines_of(data)
+    start = _header_among((re.split(f"[{DELIMITERS}]", line) for line in lines), launched, ended)
+    header = lines[start]
+    if found := find_header([header], (*launched, *ended)):
+        delimiter, table = found[1], lines[start:]
+    else:  # it is no roster, and its header is read only to be listed in the refusal
+        delimiter, table = max(DELIMITERS, key=header.count), [header]
     # GCAT's header starts with #, and a quote in its cells is just a character.
-    quoting: Any = csv.QUOTE_NONE if lines[start].startswith("#JCAT") else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_NONE if header.startswith("#JCAT") else csv.QUOTE_MINIMAL
     reader = csv.reader(
-        (line + "\n" for line in lines[start : None if found else start + 1]),
-        delimiter=delimiter,
-        quoting=quoting,
-        skipinitialspace=delimiter != "\t",
+        (line + "\n" for line in table), delimiter=delimiter, quoting=quoting, skipinitialspace=delimiter != "\t"
     )
     number = start + 1
     try:
@@ -105,10 +110,9 @@ def _text_rows(data: bytes, launched: Collection[str], ended: Collection[str]) -
 def _named(sheets: list[Sheet], name: str | None) -> list[Sheet]:
     if name is None:
         return sheets
-    if found := [
-        Sheet(each.name, False, each.rows, each.merges, each.epoch) for each in sheets if fold(each.name) == fold(name)
-    ]:
-        return found
+    for each in sheets:
+        if fold(each.name) == fold(name):  # one that is asked for counts even if it is hidden
+            return [Sheet(each.name, False, each.rows, each.merges, each.epoch)]
     raise _Refusal(f"--sheet: it has no sheet {brief(name)}. {suggest(name, [sheet.name for sheet in sheets])}")
 
 

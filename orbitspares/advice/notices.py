@@ -89,9 +89,8 @@ def said_once(by_place: Mapping[str, Iterable[Notice]]) -> list[Notice]:
     kinds: dict[tuple[str, ...], dict[str, Notice]] = {}
     for place, own in by_place.items():
         for notice in own:
-            kinds.setdefault((notice.code, notice.subject, notice.to_verify, notice.place), {}).setdefault(
-                place, notice
-            )
+            kind = notice.code, notice.subject, notice.to_verify, notice.place
+            kinds.setdefault(kind, {}).setdefault(place, notice)
     lines = []
     for found in kinds.values():
         (first, notice), *others = found.items()

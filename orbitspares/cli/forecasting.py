@@ -98,7 +98,6 @@ def forecast(
     as_json: options.Json = False,
 ) -> None:
     """Give the budget from day one, year by year."""
-
     for path in filter(None, (output, plot, report)):
         check_output(path, filter(None, [roster]))
     given = loaded(instance, settings, searched=False)

@@ -81,7 +81,6 @@ def recommend(
     as_json: options.Json = False,
 ) -> None:
     """Find a cheap design that holds in simulation."""
-
     given = loaded(instance, settings, searched=False)
     if report:
         check_output(report, given.origin.files, REPORT_SUFFIXES)

@@ -48,7 +48,7 @@ def compare(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
-    """Set the direct, indirect and dual optima side by side."""
+    """Set the strategies, or the listed launchers, side by side."""
     from orbitspares.cli import study_screens
 
     table = run_study(

@@ -15,10 +15,9 @@ from orbitspares.formulation.linear import objective_of
 from orbitspares.formulation.models import fleet_model
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.offers import offers_answer
 from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result
 from orbitspares.planning.scope import Scope
-from orbitspares.planning.shell import answer, coverage, proof, unproven_note, with_design, without_design
+from orbitspares.planning.shell import coverage, proof, unproven_note, with_design, without_design
 from orbitspares.precompute.columns import Array, length, take
 from orbitspares.precompute.horizon import model_criteria, search_space
 from orbitspares.precompute.requirements import Requirement, limits
@@ -104,17 +103,6 @@ def _within_the_lagrangian_bound(fleet: Fleet, found: list[Tabulation], known: P
     # Each shell's cheapest row stays too, since the result says what the limits add to those.
     kept = [mask | (np.arange(len(mask)) == 0) for mask in contenders(*_numbers(fleet, found), known)]
     return kept, tuple(int(mask[:row].sum()) for mask, row in zip(kept, known, strict=True))
-
-
-def any_answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
-    """Return `answer` of a shell or of a fleet."""
-    if isinstance(instance, Instance):
-        return offers_answer(instance, tabulator) if instance.pairs else answer(instance, tabulator)
-    try:
-        mip = fleet_mip(instance, tabulator, Scope())
-    except NotOptimal as failure:
-        return failure.result
-    return mip.answer(Solver())
 
 
 def _require_rows(fleet: Fleet, found: Sequence[Tabulation]) -> None:

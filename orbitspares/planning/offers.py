@@ -15,11 +15,11 @@ from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import LAUNCHERS, Row
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import Json, NotOptimal, Proof, Result, cost_of, row_of
-from orbitspares.planning.shell import ROWS_FOR_A_STUDY, coverage, proof, runners_up_to, with_design, without_design
+from orbitspares.planning.shell import as_far_as_searched, coverage, proof, runners_up_to, with_design, without_design
 from orbitspares.precompute.columns import length, take
-from orbitspares.precompute.horizon import for_each_pair, model_criteria, model_requirements, search_space
-from orbitspares.precompute.search.reduction import NO_CAP, Reduction
-from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
+from orbitspares.precompute.horizon import model_requirements
+from orbitspares.precompute.search.reduction import NO_CAP
+from orbitspares.precompute.search.tabulation import Tabulation
 from orbitspares.precompute.tables.frames import frame, with_launchers
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.solvers.proving import Solution
@@ -34,7 +34,7 @@ class OffersMip(Mip):
 
     def __init__(self, instance: Instance, parts: Tabulated, notes: Sequence[str], max_rows: int = NO_CAP) -> None:
         self._listed, self._parts, self._notes = instance, parts, notices("left_out", notes)
-        self._places: list[tuple[int, int]] = []  # of each row of the model: its pair, and its position there
+        self._places: list[tuple[int, int]] = []  # for each row of the model: its pair, and its position there
         names, pairs = vocabulary_of(instance), [pair for pair, _ in parts]
         if not any(length(found.rows) for _, found in parts):
             raise NotOptimal(self._without_design(Solution("infeasible", "none")))
@@ -63,11 +63,7 @@ class OffersMip(Mip):
         return [f"With {both_names(pair)}: {coverage(pair, found)}" for pair, found in self._parts]
 
     def read(self, solution: Solution, solver: Solver) -> Result:
-        if left := sum(found.unsearched for _, found in self._parts):
-            floor = min(found.floor for _, found in self._parts)
-            bound = None if solution.bound is None else min(solution.bound, floor)
-            reason = f"the time limit ended the search with {left:,} designs left"
-            solution = replace(solution, status="unproven", bound=bound, reason=reason)
+        solution = as_far_as_searched(self._listed, solution, [found for _, found in self._parts])
         if solution.picks is None:
             return self._without_design(solution)
         at, position = self._places[solution.picks[0]]
@@ -116,16 +112,3 @@ def other_offers(listed: Instance, result: Result, bests: Sequence[tuple[Instanc
                 yield entry | dict(row or {})
 
     return list(entries())
-
-
-def offers_answer(instance: Instance, tabulator: Tabulator) -> Result:
-    """Solve with a small model that nobody will edit, and return the result whatever its status."""
-
-    def tabulated(pair: Instance) -> Tabulation:
-        space = search_space(pair)
-        return tabulator(pair, space, Reduction(model_criteria(pair), ROWS_FOR_A_STUDY, space.reach))
-
-    try:
-        return OffersMip(instance, *for_each_pair(instance, tabulated)).answer(Solver())
-    except NotOptimal as failure:
-        return failure.result

@@ -1,6 +1,6 @@
 """P_OR and P_VA for one shell: from a tabulation to a model, and from its solution to a result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +27,7 @@ from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver
 
 _RUNNERS_UP = 5
-ROWS_FOR_A_STUDY = 100
+_ROWS_FOR_A_STUDY = 100
 
 
 class ShellMip(Mip):
@@ -48,11 +48,7 @@ class ShellMip(Mip):
 
     def read(self, solution: Solution, solver: Solver) -> Result:
         instance, found = self._shell, self._found
-        if found.unsearched:
-            sign = -1 if instance.is_valuation else 1
-            bound = None if solution.bound is None else sign * min(sign * solution.bound, found.floor)
-            reason = f"the time limit ended the search with {found.unsearched:,} designs left"
-            solution = replace(solution, status="unproven", bound=bound, reason=reason)
+        solution = as_far_as_searched(instance, solution, [found])
         if solution.picks is None:
             return without_design(instance, found, solution, self._reference)
         row = take(found.rows, np.array(solution.picks))
@@ -62,6 +58,16 @@ class ShellMip(Mip):
         notes = list(_on_price(instance, row)) if instance.is_valuation else []
         runners_up = [] if solution.edits else runners_up_to(instance, found.best_rows, row)
         return replace(result, warnings=[*result.warnings, *notes], runners_up=runners_up, reference=self._reference)
+
+
+def as_far_as_searched(instance: Instance, solution: Solution, found: Sequence[Tabulation]) -> Solution:
+    """Return a solution without its proof if the time limit ended a search. Its bound then allows for the rest."""
+    if not (left := sum(part.unsearched for part in found)):
+        return solution
+    sign, floor = -1 if instance.is_valuation else 1, min(part.floor for part in found)
+    bound = None if solution.bound is None else sign * min(sign * solution.bound, floor)
+    reason = f"the time limit ended the search with {left:,} designs left"
+    return replace(solution, status="unproven", bound=bound, reason=reason)
 
 
 def _on_price(instance: Instance, row: Columns) -> Iterator[Notice]:
@@ -199,13 +205,17 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
     return changed(instance, changes), reference
 
 
+def best_few(instance: Instance, tabulator: Tabulator) -> Tabulation:
+    """Return the rows of a small model that nobody will edit."""
+    space = search_space(instance)
+    return tabulator(instance, space, Reduction(model_criteria(instance), _ROWS_FOR_A_STUDY, space.reach))
+
+
 def answer(instance: Instance, tabulator: Tabulator) -> Result:
-    """Solve with a small model that nobody will edit, and return the result whatever its status."""
+    """Solve one shell over its best few rows, and return the result whatever its status."""
     solver = Solver()
     try:
         instance, reference = with_reference(instance, tabulator)
-        space = search_space(instance)
-        found = tabulator(instance, space, Reduction(model_criteria(instance), ROWS_FOR_A_STUDY, space.reach))
-        return shell_mip(instance, found, reference, solver).answer(solver)
+        return shell_mip(instance, best_few(instance, tabulator), reference, solver).answer(solver)
     except NotOptimal as failure:
         return failure.result

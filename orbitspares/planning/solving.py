@@ -16,13 +16,13 @@ from orbitspares.instances.offers import both_names
 from orbitspares.instances.reader import Source, load_for, load_shell
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.estimated_rate import at_the_mean, metrics_at_the_mean
-from orbitspares.planning.fleet import any_answer, fleet_mip
+from orbitspares.planning.fleet import fleet_mip
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.offers import OffersMip
 from orbitspares.planning.problem import Problem
 from orbitspares.planning.results import NotOptimal, Result, cost_of, optimal, row_of
 from orbitspares.planning.scope import Scope, to_answer, to_edit
-from orbitspares.planning.shell import shell_mip, with_reference
+from orbitspares.planning.shell import answer, best_few, shell_mip, with_reference
 from orbitspares.precompute.columns import length
 from orbitspares.precompute.horizon import (
     for_each_pair,
@@ -35,7 +35,7 @@ from orbitspares.precompute.horizon import (
 from orbitspares.precompute.search.objectives import Incumbents
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space
-from orbitspares.precompute.search.tabulation import Tabulation, gathered
+from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, gathered
 from orbitspares.precompute.tables.storage import SavedTable
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
@@ -97,10 +97,23 @@ def solve(
     if isinstance(result.instance, Instance) and not result.instance.pairs and result.status != "unproven":
         notes = adviser_of(instance).with_alternatives(result.instance, row_of(result), result.warnings, workers)
         result = replace(result, warnings=notes)
-    return optimal(with_caution(result, workers))
+    return optimal(_with_caution(result, workers))
 
 
-def with_caution(result: Result, workers: Workers) -> Result:
+def any_answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
+    """Solve a shell, a list of launchers or a fleet with a small model, and return the result whatever its status."""
+    try:
+        if isinstance(instance, Fleet):
+            return fleet_mip(instance, tabulator, Scope()).answer(Solver())
+        if instance.pairs:
+            found, notes = for_each_pair(instance, partial(best_few, tabulator=tabulator))
+            return OffersMip(instance, found, notes).answer(Solver())
+    except NotOptimal as failure:
+        return failure.result
+    return answer(instance, tabulator)
+
+
+def _with_caution(result: Result, workers: Workers) -> Result:
     """Add what a plan costs beyond the optimum for the mean failure rate, if that is only estimated and proves true."""
     parts = result.shells or [result]
     if result.c_auxiliary_musd is not None or not any(part.estimated_rate for part in parts):

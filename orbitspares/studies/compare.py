@@ -1,4 +1,4 @@
-"""`compare`: what a second channel is worth."""
+"""`compare`: what a second channel is worth, or which pair of launchers is the cheapest."""
 
 import math
 from functools import partial

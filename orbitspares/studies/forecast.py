@@ -16,11 +16,12 @@ from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.rosters.columns import Pairs
 from orbitspares.instances.rosters.planes import ages_by_plane
 from orbitspares.instances.rosters.roster import read_roster
-from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.schema import Instance, life_of, vocabulary_of
 from orbitspares.instances.vocabulary import Design
 from orbitspares.planning.designs import Evaluation
+from orbitspares.planning.estimated_rate import plausible
 from orbitspares.planning.results import Json, NotOptimal
-from orbitspares.precompute.columns import Array
+from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.requirements import Requirement, limits
 from orbitspares.precompute.simulation import state as t
@@ -106,7 +107,7 @@ def forecast(
             row["at_least"] = float((slots - tallies[:, year, t.MOST_SHORT] >= at_least).mean())
         rows.append(row | {"misses": _misses(needs, seen)})
     notes = [*_on_violations(model, experiment, tallies), *_on_misses(rows), *notices("input", read)]
-    notes += _on_assumptions(instance, deployment, tallies)
+    notes += _on_assumptions(instance, deployment, tallies, series)
     on_day_one = {"launches": deployment.day_one["launches"], "cost_musd": deployment.day_one["cost_musd"]}
 
     table = pd.DataFrame(map(_flat, rows))
@@ -169,14 +170,14 @@ def _misses(needs: list[Requirement], seen: Estimates) -> list[str]:
     ]
 
 
-def _on_assumptions(instance: Instance, deployment: Deployment, tallies: Array) -> Iterator[Notice]:
+def _on_assumptions(instance: Instance, deployment: Deployment, tallies: Array, series: Columns) -> Iterator[Notice]:
     """Yield what a reader of the years should know of the years beyond, and of the failure rate."""
     if reason := deployment.experiment.instability(tallies[:, :0]):
         yield Notice("unstable", f"This design is not stable in the long run: {reason}.")
     if instance.satellite.design_life_years is None and not instance.years:
         text = "No satellite is ever retired here. If yours are, set satellite.design_life_years."
         yield Notice("no_retirement", text)
-    if (retired := deployment.yearly(tallies)["retirements"][:, -1].mean()) > _NEW_FLEET * instance.slots:
+    if (retired := series["retirements"][:, -1].mean()) > _NEW_FLEET * instance.slots:
         cost = deployment.cash(tallies)["replacement_musd"][:, -1].mean()
         yield Notice(
             "new_fleet",
@@ -184,8 +185,8 @@ def _on_assumptions(instance: Instance, deployment: Deployment, tallies: Array) 
             f"retire, for {cost:,.0f} M$. They serve after the forecast ends. To cost one generation, give a year "
             "less, or add [lifecycle].",
         )
-    if years_seen := instance.satellite.observed_satellite_years:
-        mean = ((instance.satellite.observed_failures or 0) + 0.5) / years_seen
+    if cases := plausible(instance):
+        mean = life_of(cases["mean"]).rates[0]
         text = f"The failure rate is only estimated, so each run draws its own. Their mean is {mean:.3g} a year."
         yield Notice("input", text)
 

@@ -17,8 +17,8 @@ from orbitspares.instances.ranges import steps
 from orbitspares.instances.reader import Source, load, load_for
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.values import read_percent
-from orbitspares.planning.fleet import any_answer
 from orbitspares.planning.results import Json, Result
+from orbitspares.planning.solving import any_answer
 from orbitspares.precompute.horizon import horizon_of, search_spaces, tabulate
 from orbitspares.precompute.prices import PRICE_KEYS, costs_are_linear
 from orbitspares.precompute.search.space import EmptySpace

@@ -18,9 +18,9 @@ from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Metrics
 from orbitspares.planning.estimated_rate import estimated_rate, metrics_at_the_mean, plausible
-from orbitspares.planning.fleet import any_answer
 from orbitspares.planning.offers import other_offers
 from orbitspares.planning.results import Json, Proof, Result, Status, cost_of, row_of
+from orbitspares.planning.solving import any_answer
 from orbitspares.precompute.columns import length
 from orbitspares.precompute.horizon import for_each_pair, stated_requirements, tabulate
 from orbitspares.precompute.requirements import meets

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from orbitspares.advice.hardware import is_low_without_drag
 from orbitspares.advice.notices import Notice
+from orbitspares.advice.ranges import at_the_edge, ended_early, held_back
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Row
@@ -29,12 +30,7 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
         least, most = _limits(instance, design, name)
         for word, end, limit in (("lower", axis.values[0], least), ("upper", axis.values[-1], most)):
             if design[name] == end != limit:
-                yield Notice(
-                    "range_edge",
-                    f"{name} = {end:g} is on the {word} edge of its search range, so a better plan may lie beyond it. "
-                    f"Widen search.{name} to find out.",
-                    f"{name} {word}",
-                )
+                yield at_the_edge(name, end, word, "plan")
 
 
 def _gap_around(values: tuple[float, ...], value: float) -> tuple[float, float] | None:
@@ -67,6 +63,4 @@ def why_short(instance: Instance, space: Space, row: Row) -> str:
     """Say why the best simulated plan misses its service."""
     design, ranges = row["design"], space.ranges
     written = [name for name in _STOCKS if getattr(instance.search, name) and name in ranges]
-    if at_the_top := [f"search.{name}" for name in written if design[name] == ranges[name].values[-1]]:
-        return f"it keeps as many spares as the ranges allow. Widen {' and '.join(at_the_top)}"
-    return "the search ended before it reached plans with enough spares. Raise --effort, or narrow [search]"
+    return held_back(design, ranges, written) or ended_early("plan")

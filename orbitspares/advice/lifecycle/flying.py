@@ -31,7 +31,7 @@ def _years_to_the_next_plane(instance: Instance) -> float:
     shell, altitudes = instance.constellation, within_reach(instance).values
     if is_polar(shell.inclination_deg) or not altitudes:
         return float("inf")
-    gap = (1 if shell.pattern == "delta" else 0.5) / shell.planes
+    gap = shell.spread / shell.planes
     return route(instance, altitudes[0]).revolution_weeks * gap / instance.problem.weeks_per_year
 
 

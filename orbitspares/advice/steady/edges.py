@@ -6,6 +6,7 @@ import numpy as np
 
 from orbitspares.advice.hardware import BELTS_KM, is_low_without_drag
 from orbitspares.advice.notices import Notice
+from orbitspares.advice.ranges import at_the_edge, ended_early, held_back
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import STEADY, UNUSED
 from orbitspares.instances.vocabulary import Design, Row
@@ -40,12 +41,7 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
                     f"it would cost {cost:,.3f} M$ a year. {TRY_ANY}",
                 )
             elif _is_allowed(instance, grid, design | {name: beyond}, name):
-                yield Notice(
-                    "range_edge",
-                    f"{name} = {design[name]:g} is on the {word} edge of its search range, so a better design may lie "
-                    f"beyond it. Widen search.{name} to find out.",
-                    f"{name} {word}",
-                )
+                yield at_the_edge(name, design[name], word, "design")
 
 
 def why_short(instance: Instance, space: Space, row: Row) -> str:
@@ -53,14 +49,14 @@ def why_short(instance: Instance, space: Space, row: Row) -> str:
     assert isinstance(space, SteadySpace)
     design, metrics, ranges = row["design"], row["metrics"], space.grids[row["strategy"]].ranges
     stocks = ("r2",) if row["strategy"] == "direct" else ("r1", "k_r")
-    if at_the_top := [f"search.{name}" for name in stocks if design[name] == ranges[name].values[-1]]:
-        return f"it keeps as many spares as the ranges allow. Widen {' and '.join(at_the_top)}"
+    if cause := held_back(design, ranges, stocks):
+        return cause
     if metrics["expired_spares_per_year"] > metrics["failures_per_year"] / 4:
         return (
             "its spares reach their design life while they wait, and many go at once. Check satellite.spare_ageing and "
             "the lead times, or allow smaller launches"
         )
-    return "the search ended before it reached designs with enough spares. Raise --effort, or narrow [search]"
+    return ended_early("design")
 
 
 def _without_auxiliary(instance: Instance, row: Row) -> float | None:

@@ -22,7 +22,8 @@ def frontier(table: pd.DataFrame) -> None:
     show_columns(shown, ["fill_rate_plane", "plane_availability", "tessac_musd", *DESIGN])
     lines = [
         "Each row is the cheapest design that reaches its plane fill rate.",
-        "Under full is the time that a plane is at full strength. A - is a variable that is not used.",
+        'The column "full" is the share of time in which a plane has no empty slot.',
+        "A dash stands for a variable that the design does not use.",
     ]
     if shown is not table:
         lines.append(f"These are {len(shown)} of {len(table):,} steps. -o FILE.csv has them all.")

@@ -8,8 +8,8 @@ from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.lifecycle.equations.plane import Stock, Supply
 from orbitspares.precompute.poisson import reach
+from orbitspares.precompute.requirements import HIGHEST_SERVICE
 
-_HIGHEST = 1 - 1e-12  # only rounding could make a service reach 1
 _CELLS_AT_ONCE = 1_000_000
 
 
@@ -26,7 +26,7 @@ def service(instance: Instance, metric: str, stock: Stock, supply: Supply) -> Ar
         misses = _too_few(instance, instance.slots - instance.service.min_working, stock, supply) @ in_year.T
     else:
         misses = np.full((len(supply.placed), len(in_year)), np.nan)
-    return np.asarray(1 - misses).clip(0, _HIGHEST)
+    return np.asarray(1 - misses).clip(0, HIGHEST_SERVICE)
 
 
 def _is_short_by(slots: int, net: Array) -> Array:

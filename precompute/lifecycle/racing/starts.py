@@ -8,6 +8,7 @@ import numpy as np
 
 from orbitspares.instances.derived import with_problem
 from orbitspares.instances.errors import InputError
+from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import distinct, length
 from orbitspares.precompute.lifecycle.equations.demand import losses
@@ -20,7 +21,7 @@ from orbitspares.precompute.orbits import route
 from orbitspares.precompute.poisson import mass, quantile
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.objectives import Objective
-from orbitspares.precompute.search.reduction import Criteria, Reduction
+from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.workers import Workers
@@ -52,9 +53,8 @@ def starts(question: Question, space: AllPlans, workers: Workers) -> list[Plan]:
 def _best_by_the_equations(instance: Instance, required: tuple[Requirement, ...], workers: Workers) -> list[Plan]:
     """Return the cheapest plan of each of the best few families."""
     direct = with_problem(instance, strategy="direct")
-    by_family: Criteria = frozenset(
-        {("lifecycle_musd", "<=")} | {(name, way) for name in FAMILY for way in ("<=", ">=")}
-    )
+    same_family = {(name, way) for name in FAMILY for way in ("<=", ">=")}
+    by_family = frozenset({(LIFECYCLE.cost, "<="), *same_family})
     objective = Objective(direct, required, Reduction(by_family, _FAMILIES), prune=True)
     try:
         found = search(objective, search_space(direct), replace(workers, progress=None))

@@ -96,9 +96,8 @@ def _most_ground_spares(instance: Instance, load: int, reorder_point: int) -> in
     planes = instance.constellation.planes
     mean = planes * losses(instance, 0, usual_stock=reorder_point + load / 2).total / instance.auxiliary.success_rate
     lost = quantile(mean, _tail(instance))
-    return min(
-        lost + min(planes, lost) * load + 1, int(_top("ground_spares"))
-    )  # each plane's last load may be hardly used
+    unused = min(planes, lost) * load  # each plane's last load may be hardly used
+    return min(lost + unused + 1, int(_top("ground_spares")))
 
 
 def _top(name: str) -> float:

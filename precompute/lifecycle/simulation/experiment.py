@@ -19,7 +19,7 @@ from orbitspares.precompute.lifecycle.money import (
     present_values,
 )
 from orbitspares.precompute.lifecycle.requirements import check_size, failures_in_a_life
-from orbitspares.precompute.orbits import TRANSFER, Route, route
+from orbitspares.precompute.orbits import NO_ROUTE, TRANSFER, route
 from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.simulation.estimates import Estimate, Summary, percentiles
 from orbitspares.precompute.simulation.experiment import USUAL_RUNS, Experiment, stream
@@ -44,7 +44,7 @@ class Lives(Experiment):
         check_size(instance)
         plan = {name: int(design.get(name) or 0) for name in DESIGN}
         shell, ground, year = instance.constellation, instance.ground, instance.problem.weeks_per_year
-        way = route(instance, design["h_parking_km"]) if plan["n_parking"] else Route(0.0, 0.0, 0.0, 0.0)
+        way = route(instance, design["h_parking_km"]) if plan["n_parking"] else NO_ROUTE
         generation = Generation(
             is_on=True,
             end=instance.years * year,
@@ -57,7 +57,7 @@ class Lives(Experiment):
         )
         setup = Setup(
             planes=shell.planes,
-            spread=1.0 if shell.pattern == "delta" else 0.5,
+            spread=shell.spread,
             plane_rate=0.0,
             orbits=plan["n_parking"],
             revolution=way.revolution_weeks,

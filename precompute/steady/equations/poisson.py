@@ -11,8 +11,7 @@ import numpy as np
 from orbitspares.instances.sections import Launcher
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.poisson import mass
-
-HIGHEST_FILL = 1 - 1e-12
+from orbitspares.precompute.requirements import HIGHEST_SERVICE
 
 
 def ladder(levels: Array, mean: Array) -> tuple[Array, Array, Array]:
@@ -103,5 +102,5 @@ def fill_rate(shortage: Array, order_quantity: Array) -> Array:
 
     The formula goes below 0 when shortages are not rare. And only rounding could make it reach 1.
     """
-    result: Array = np.clip(1 - shortage / order_quantity, 0.0, HIGHEST_FILL)
+    result: Array = np.clip(1 - shortage / order_quantity, 0.0, HIGHEST_SERVICE)
     return result

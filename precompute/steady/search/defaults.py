@@ -53,7 +53,7 @@ def _for_the_slowest_supply(instance: Instance) -> tuple[int, int]:
     orbits, batch = (given.values[0] if given else 1 for given in (search.n_parking, search.q1))
     lowest = (search.h_parking_km or within_reach(instance)).values[0]
     way = route(instance, min(lowest, shell.altitude_km - 1))
-    sector = min(shell.planes, math.ceil(shell.planes / orbits * (2 if shell.pattern == "star" else 1)))
+    sector = min(shell.planes, math.ceil(shell.planes / orbits / shell.spread))
     return (
         _enough(instance.plane_rate * (way.transfer_weeks + way.revolution_weeks / orbits)),
         _enough(instance.plane_rate * sector / batch * _late(instance, delayed(instance, instance.primary))),

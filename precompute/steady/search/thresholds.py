@@ -9,11 +9,10 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import SHARES
 from orbitspares.precompute.columns import Array, Columns, length, stack, take
 from orbitspares.precompute.prices import with_auxiliary_price
-from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.requirements import HIGHEST_SERVICE, Requirement
 from orbitspares.precompute.search.objectives import Incumbents, LeastViolation, Objective
 from orbitspares.precompute.search.reduction import Criteria, non_dominated
 from orbitspares.precompute.steady.equations.costs import ENTRIES
-from orbitspares.precompute.steady.equations.poisson import HIGHEST_FILL
 from orbitspares.precompute.steady.search.frontier import PERFECT, Frontier, steps
 
 SLACK = 1e-9  # every comparison gives this much away, far more than the model's rounding error
@@ -32,7 +31,7 @@ class Thresholds:
     def floor(self, column: str) -> float:
         """Return the least value that a column may have; 2 for a share that nothing reaches."""
         least = max((r.bound for r in self.required if r.column == column and r.sense == ">="), default=0.0)
-        return 2.0 if column in SHARES and column != "p2" and least > HIGHEST_FILL else least - SLACK
+        return 2.0 if column in SHARES and column != "p2" and least > HIGHEST_SERVICE else least - SLACK
 
     def ceiling(self, column: str) -> Array:
         """Return the greatest value that a column may have."""
@@ -120,7 +119,7 @@ def _within_the_cutoff(objective: Objective, cutoff: float) -> Thresholds:
     if wanted.sense == "<=":
         reached = cutoff - 3 * SLACK * (1 + abs(cutoff))
     else:
-        is_perfect = wanted.column in SHARES and -cutoff >= (PERFECT if instance.is_extended else HIGHEST_FILL)
+        is_perfect = wanted.column in SHARES and -cutoff >= (PERFECT if instance.is_extended else HIGHEST_SERVICE)
         reached = 2.0 if is_perfect else -cutoff
     return Thresholds(instance, (*objective.required, replace(wanted, bound=reached)))
 

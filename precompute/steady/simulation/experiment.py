@@ -10,7 +10,7 @@ from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.steady import COST_PARTS, METRICS, UNUSED
 from orbitspares.instances.vocabulary import Design, strategy_of
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.orbits import TRANSFER, Route, route
+from orbitspares.precompute.orbits import NO_ROUTE, TRANSFER, route
 from orbitspares.precompute.prices import delivered_price, launch_price
 from orbitspares.precompute.simulation import engine
 from orbitspares.precompute.simulation import state as e
@@ -42,7 +42,7 @@ class SteadyExperiment(Experiment):
             )
         shell, rate = instance.constellation, instance.plane_rate
         primary, auxiliary = instance.primary, instance.auxiliary
-        way = route(instance, design["h_parking_km"]) if orbits else Route(0.0, 0.0, 0.0, 0.0)
+        way = route(instance, design["h_parking_km"]) if orbits else NO_ROUTE
         window = way.window_weeks(orbits, design["alpha_w"]) if orbits and q2 else -1.0
         leads = 2 * (way.revolution_weeks + way.transfer_weeks) + 8 * sum(
             delayed(instance, each).mean_lead for each in (primary, auxiliary)
@@ -54,7 +54,7 @@ class SteadyExperiment(Experiment):
             cycles = min(cycles, 6 * life.mean_stay * year / ageing) + 2 * min(life.mean_stay, 15) * year
         setup = Setup(
             planes=shell.planes,
-            spread=1.0 if shell.pattern == "delta" else 0.5,
+            spread=shell.spread,
             plane_rate=rate,
             orbits=orbits,
             revolution=way.revolution_weeks,

@@ -13,9 +13,9 @@ from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.steady import DESIGN, STEADY
 from orbitspares.instances.vocabulary import Design
 from orbitspares.planning.designs import evaluate
-from orbitspares.planning.fleet import any_answer
 from orbitspares.planning.results import Json, optimal
 from orbitspares.planning.shell import answer
+from orbitspares.planning.solving import any_answer
 from orbitspares.precompute.horizon import tabulate
 from orbitspares.precompute.simulation.estimates import Estimate
 from orbitspares.precompute.simulation.settings import check_effort
