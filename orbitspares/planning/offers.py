@@ -47,7 +47,7 @@ class OffersMip(Mip):
             for at, (pair, found) in enumerate(parts)
             if length(found.rows)
         }
-        # A row that flies only one launcher comes from each pair that has that one.
+        # A row that flies only one launcher may come from each pair that has that one, or a search may have cut it.
         every = pd.concat(tables).sort_values(names.cost, kind="stable").drop_duplicates([*names.variables, *LAUNCHERS])
         table = every[every[names.cost] <= cutoff].iloc[:max_rows]
         self._places = list(table.index)

@@ -10,6 +10,8 @@ from support import TINY, outcome
 
 import orbitspares
 from orbitspares import InputError, build, compare, load, recommend, solve, sweep, table, write_table
+from orbitspares.precompute.horizon import search_space
+from orbitspares.precompute.lifecycle.search import defaults
 
 LEAD = {"processing_weeks": 12, "mean_wait_weeks": 8}
 HEAVY, CHEAP = (
@@ -70,6 +72,21 @@ def test_a_table_has_each_plan_once_and_reads_back(instance, tmp_path):
         again = solve(instance, table=tmp_path / name)
         extras = [[offer["extra_cost_musd"] for offer in each.offers] for each in (again, solve(instance))]
         assert (again.design, extras[0]) == (solve(instance).design, pytest.approx(extras[1]))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_table_is_whole_where_one_launcher_thins_the_default_ranges(order, tmp_path, monkeypatch):
+    monkeypatch.setattr(defaults, "_MOST_FAMILIES", 150)
+    offers = [SMALL | {"capacity": 1}, HEAVY][::order]
+    instance = load(
+        "oneweb-lifecycle", {"auxiliary": offers, "search": {"ground_spares": 0, "last_order_year": [0, 7]}}
+    )
+    steps = [str(search_space(pair).ranges["plane_spares"]) for pair in instance.pairs]
+    assert steps[0] != steps[1]
+    unaided = table(load(instance, {"auxiliary": "Small", "search.last_order_year": 0})).plane_spares
+    assert sorted(table(instance).query("last_order_year == 0").plane_spares) == sorted(unaided)
+    write_table(instance, tmp_path / "t.csv")
+    assert solve(instance, table=tmp_path / "t.csv").design == solve(instance).design
 
 
 def test_a_users_constraint_can_move_the_choice_to_another_pair():

@@ -35,6 +35,8 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
 
 def _gap_around(values: tuple[float, ...], value: float) -> tuple[float, float] | None:
     """Return a value's neighbours in a range, if a whole number lies between either and it."""
+    if value not in values:  # day one alone is searched in steps of 1
+        return None
     at = values.index(value)
     low, high = values[max(at - 1, 0)], values[min(at + 1, len(values) - 1)]
     return (low, high) if max(value - low, high - value) > 1 else None

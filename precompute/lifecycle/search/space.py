@@ -25,6 +25,9 @@ class Plans(Space):
     """Each family with every ground stock and every last order above 0; and with a last order of 0, day one alone."""
 
     given: dict[str, Range]
+    # The values of plane_spares for day one alone. A long default range skips none of those, so that they are the
+    # same with any auxiliary launcher.
+    unaided: tuple[float, ...]
     if_no_design = ("ground_stock", "search.ground_spares", "No plan has a satellite to launch. Allow ground spares.")
 
     @property
@@ -52,7 +55,7 @@ class Plans(Space):
     def families(self) -> list[Family]:
         """Those that have a plan."""
         spares, points, loads = (self.given.get(name, Range(())).values for name in ("plane_spares", "r2", "q2"))
-        found = [Family(int(s)) for s in spares] if self.values("last_order_year")[0] == 0 else []
+        found = [Family(int(s)) for s in self.unaided] if self.values("last_order_year")[0] == 0 else []
         return found + [Family(int(s), int(r), int(q)) for s in spares for r in points if r < s for q in loads]
 
     @cached_property
@@ -79,10 +82,13 @@ class Plans(Space):
 
     def checks(self, strategy: str, designs: Columns) -> Iterator[tuple[Array, str, str]]:
         is_idle = designs["last_order_year"] == 0
+        if_idle = {"plane_spares": self.unaided, "r2": (0,), "q2": (0,)}
         for name in ("plane_spares", "ground_spares", "last_order_year", "r2", "q2"):
-            is_inside = np.isin(designs[name], self.given.get(name, Range(())).values)
-            unused = is_idle & (name in ("r2", "q2"))
-            yield np.where(unused, designs[name] == 0, is_inside), name, "which is outside its search range"
+            values = self.given.get(name, Range(())).values
+            inside = np.where(
+                is_idle, np.isin(designs[name], if_idle.get(name, values)), np.isin(designs[name], values)
+            )
+            yield inside, name, "which is outside its search range"
         yield is_idle | (designs["r2"] < designs["plane_spares"]), "r2", "which is not below plane_spares"
         least = self.values("ground_spares")[0]
         yield ~is_idle | (designs["ground_spares"] == least), "ground_spares", "but the plan launches nothing"
@@ -113,7 +119,9 @@ def search_space(instance: Instance) -> Plans:
             f"last_order_year. The limits are {MAX_FAMILIES:,} and {MAX_PLANS_A_FAMILY:,}. Narrow the ranges."
         )
         raise faults_in(label, [fault])
-    space = Plans(model="lifecycle", given=ranges, notes=notes)
+    spares = ranges["plane_spares"].values
+    unaided = spares if instance.search.plane_spares else tuple(range(int(spares[-1]) + 1))
+    space = Plans(model="lifecycle", given=ranges, unaided=unaided, notes=notes)
     if not (each and space.families):
         fault = (
             "search: leaves no plan. One that orders needs an auxiliary launcher, last_order_year above 0 and within "
