@@ -25,6 +25,12 @@ STARTER = Path(__file__).parent / "starter.toml"
 BUNDLED = {path.stem: path for path in sorted((Path(__file__).parent / "bundled").glob("*.toml"))}
 MAX_SHELLS = 50
 _FLEET_KEYS = ("format", "name", "limits", "fleet")
+_INSTEAD = {
+    "compare": "`recommend` gives the cost of each kind of plan. To compare launchers, list them as [[primary]] or "
+    "[[auxiliary]].",
+    "frontier": "`sweep` its requirement instead, as with --vary service.plane_availability=0.98,0.99,0.999.",
+    "prices": '`sweep` auxiliary.launch_musd instead, or set problem.kind = "valuation".',
+}
 
 
 def load(source: Source, changes: Changes | None = None) -> Instance | Fleet:
@@ -72,7 +78,7 @@ def load_for(source: Source, command: str) -> Instance | Fleet:
         fault = f"lists several launchers, and {command} does not work on a list."
         raise faults_in(loaded.origin.label, [f"{fault} {pick_one(loaded.shells[0], as_lists(loaded.shells[0]))}"])
     if command not in TAKEN_BY[(names := vocabulary_of(loaded)).name] and not (has_lists and command == "compare"):
-        fix = f"Do without it, or remove the section [{names.section}]."
+        fix = _INSTEAD.get(command, f"Do without it, or remove the section [{names.section}].")
         raise faults_in(loaded.origin.label, [f"is {names.title}, and {command} does not work on one. {fix}"])
     return loaded
 

@@ -18,6 +18,7 @@ from orbitspares.instances.values import (
     read_choice,
     read_name,
     read_number,
+    read_percent,
     read_rates,
     read_share,
     read_share_within,
@@ -50,6 +51,10 @@ def _read_format(value: object) -> int:
     if read_number(value) != FORMAT:
         raise ValueError(f"this release reads format {FORMAT}. For a newer file, upgrade orbitspares.")
     return FORMAT
+
+
+def _read_failure_rate(value: object) -> float:
+    return read_within(read_percent(value), 1e-6, 10)
 
 
 def _read_range(value: Any, info: ValidationInfo) -> Range:
@@ -102,7 +107,7 @@ class Constellation(Keys):
 class Satellite(Keys):
     """[satellite]: how long it lasts, and its propulsion."""
 
-    failures_per_year: Annotated[float, within(1e-6, 10)] | None = None
+    failures_per_year: Annotated[float, BeforeValidator(_read_failure_rate)] | None = None
     failures_by_age: Annotated[tuple[float, ...], BeforeValidator(read_rates)] | None = None
     weibull_shape: Annotated[float, within(0.1, 20)] | None = None
     weibull_scale_years: Annotated[float, within(0.01, 1e12)] | None = None

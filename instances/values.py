@@ -119,4 +119,4 @@ def read_rates(value: object) -> tuple[float, ...]:
     """Read a failure rate for each year of age."""
     if not isinstance(value, list | tuple) or not 1 <= len(value) <= 100:
         raise ValueError("must list 1 to 100 rates, one for each year of age, as in [0.03, 0.05, 0.2].")
-    return tuple(read_within(rate, 0, 10) for rate in value)
+    return tuple(read_within(read_percent(rate), 0, 10) for rate in value)

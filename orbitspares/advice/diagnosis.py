@@ -74,7 +74,9 @@ def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
     rounding = ROUND_FLOOR if wanted.sense == ">=" else ROUND_CEILING
     enough = float(Context(digits, rounding).create_decimal(repr(closest)))
     advice = f"Relax {wanted.key} to {enough:.15g}."
-    if wanted.is_service:
+    if wanted.is_service and wanted.bound == 1:
+        advice += " A shortage is always possible, so no design reaches 1. A value such as 0.999 costs far less."
+    elif wanted.is_service:
         advice += " Or widen [search]."
     elif wanted.key.endswith("stand_down_weeks"):
         advice = (

@@ -13,9 +13,10 @@ from orbitspares.instances.vocabulary import Design, Vocabulary, strategy_of
 from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.estimated_rate import EstimatedRate
 from orbitspares.planning.results import Json, Result, cost_of
+from orbitspares.precompute.horizon import required_services
 from orbitspares.presentation import simulated, wording
 from orbitspares.presentation.narrator import narrator_of
-from orbitspares.presentation.years import service_table
+from orbitspares.presentation.years import service_label, service_table
 
 _MOST_CAUTIONS = 3  # on a first screen, beside the severe ones
 
@@ -103,7 +104,7 @@ def decision(result: Result) -> list[Section]:
     sections.append(Section("Verification" if result.verification else "Beside the equations", checked))
     for part in (flown.shells or [flown]) if flown.metrics else ():
         where = f" in {part.instance.title}" if flown.shells else ""
-        sections += other_rates(names, part.estimated_rate, where, is_simulated=bool(result.simulation))
+        sections += other_rates(part.shell, part.estimated_rate, where, is_simulated=bool(result.simulation))
     if result.caution_musd is not None:
         line = (
             f"If the mean is the true rate, this plan costs {result.caution_musd:,.1f} {names.cost_unit} more than one "
@@ -116,12 +117,14 @@ def decision(result: Result) -> list[Section]:
 
 
 def other_rates(
-    names: Vocabulary, estimate: EstimatedRate | None, where: str = "", *, is_simulated: bool = False
+    instance: Instance, estimate: EstimatedRate | None, where: str = "", *, is_simulated: bool = False
 ) -> list[Section]:
-    """Return a design's cost and service at other plausible failure rates."""
+    """Return a design's cost and each required service at other plausible failure rates."""
     if not estimate:
         return []
-    shown = (names.cost, "fill_rate_plane", "slot_availability")
+    cost, reached = vocabulary_of(instance).cost, estimate["cases"][0]["metrics"]
+    needs = [need for need in required_services(instance) if reached[need.column] is not None]
+    shown = [cost, *(need.column for need in needs)]
     rows = [
         [case["case"], f"{case['rate']:.3g}", *(wording.number(name, case["metrics"][name]) for name in shown)]
         for case in estimate["cases"]
@@ -130,7 +133,8 @@ def other_rates(
         f"Planned for {estimate['rate']:.3g} failures a satellite-year{where}, at {estimate['confidence']:.0%} "
         f"confidence. At other rates, {'in simulation' if is_simulated else 'by the equations'}"
     )
-    return [Section(title, table=(["", "Rate", wording.SHORT[names.cost], "Plane fill rate", "Slots filled"], rows))]
+    headings = ["", "Rate", wording.SHORT[cost], *(service_label(instance, need) for need in needs)]
+    return [Section(title, table=(headings, rows))]
 
 
 def policy(instance: Instance, design: Design) -> Section:
@@ -202,7 +206,7 @@ def evaluated(found: Evaluation) -> list[Section]:
         violations(found.violations),
         policy(instance, found.row["design"]),
         Section("Against the optimum", wording.gap_lines(found)),
-        *other_rates(vocabulary_of(instance), found.estimated_rate),
+        *other_rates(instance, found.estimated_rate),
         Section("Warnings", with_advice_once(found.warnings, "Check the design with `simulate`")),
         Section("By the equations", table=wording.metrics_table(instance, found.row["metrics"])),
         Section("Service by year", table=service_table(instance, found.row.get("years", []))),

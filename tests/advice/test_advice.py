@@ -17,6 +17,7 @@ from orbitspares.precompute.orbits import route
         ({"satellite.mass_flow_mg_s": 0.04}, {}, "transfer from parking takes 2.3 years"),
         ({"constellation.inclination_deg": 87.9}, {}, "drift is slow"),
         ({}, {"h_parking_km": 300}, "drag"),
+        ({"satellite.failures_per_year": 2}, {}, "lasts only 6 months on average. If that is a percentage, write 0.02"),
         ({"constellation.planes": 19}, {}, "19 planes"),
         ({"constellation.pattern": "star"}, {}, "star pattern"),
         ({}, {"q1": 2}, "second batch"),

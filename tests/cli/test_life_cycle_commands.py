@@ -79,6 +79,7 @@ def test_simulate_flies_a_plan_that_the_equations_do_not_cover(cli):
     ("arguments", "message"),
     [
         (("frontier",), "is a life cycle, and frontier does not work on one"),
+        (("compare",), "`recommend` gives the cost of each kind of plan"),
         (("prices",), "is a life cycle, and prices does not work on one"),
         (("simulate", "--years", 30), "a life cycle runs for its own 7"),
         (("forecast", "--years", 15), "a life cycle runs for its own 7"),
@@ -111,3 +112,15 @@ def test_it_warns_where_a_plan_keeps_the_rules_but_may_not_fly():
     low = {"constellation.altitude_km": 800, "satellite.isp_s": 2000, "primary.capacity": 4, "limits.propellant_kg": 30}
     found = subjects(low, "plane_spares=1,n_parking=1,h_parking_km=400,parked_spares=5,r1=0")
     assert (("propellant", "longest wait") in found, ("shared_launches", "") in found) == (True, False)
+
+
+def test_a_service_of_one_is_told_that_no_plan_has_it(cli):
+    changes = ("--set", "service.plane_availability=1", "--set", "search.ground_spares=0")
+    assert "so no design reaches 1" in cli("solve", "galileo-lifecycle", *changes, status=3)
+
+
+def test_other_failure_rates_show_the_service_that_was_asked_for(cli):
+    observed = ("failures_per_year=", "observed_failures=6", "observed_satellite_years=2347")
+    shown = cli("solve", "oneweb-lifecycle", *(f"--set=satellite.{each}" for each in observed))
+    heading = shown.partition("At other rates")[2].splitlines()[1]
+    assert heading.split("M$")[1].strip() == "Time a plane is at full strength"

@@ -293,3 +293,8 @@ def test_damaged_values_never_crash(changes):
 def test_damaged_bytes_never_crash(read, text, at, cut, inserted):
     data = text.encode()
     assert read_or_refused(lambda: read(data[:at] + inserted + data[at + cut :]))
+
+
+def test_a_failure_rate_may_be_a_percentage():
+    assert load("case1", {"satellite.failures_per_year": "2.5%"}).satellite.failures_per_year == 0.025
+    assert load("case1", {"satellite": {"failures_by_age": ["1%", 0.2]}}).satellite.failures_by_age == (0.01, 0.2)

@@ -14,6 +14,13 @@ _TERMS = {
     "plane fill rate": "The share of failures that find a spare in their plane",
     "direct, indirect, dual": "The strategies: no parking orbits, parking orbits alone, or both channels",
 }
+_KINDS = {
+    "day one alone": "Spares in the planes, and no later launch",
+    "direct launches": "Launches straight to a plane, and no parking",
+    "parked pool": "Parking orbits that are filled on day one only",
+    "pool with refills": "Parking orbits that are filled again",
+    "both channels": "Parking orbits, and launches straight to a plane",
+}
 
 
 def _policy(instance: Instance, design: Design) -> list[str]:
@@ -83,5 +90,6 @@ NARRATOR = Narrator(
     outcome=_outcome,
     claim=lambda instance: "By the equations, no plan without parking orbits in the ranges is better.",
     terms=_TERMS,
+    kinds=_KINDS,
     leads_with_policy=True,
 )
