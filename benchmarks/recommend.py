@@ -41,16 +41,17 @@ def label(name, settings):
 
 @cache
 def recommended(name, settings):
-    seconds, peak, output = ours(f"recommend {name} --json", settings)
-    return seconds, peak, json.loads(output)
+    """Return the median seconds and times the import, the MiB and the result. The import takes turns with it."""
+    turns = [(measured(BASELINE, 3)[0], *ours(f"recommend {name} --json", settings)) for _ in range(3)]
+    baselines, seconds, peaks, outputs = zip(*turns, strict=True)
+    return np.median(seconds), np.median(np.divide(seconds, baselines)), max(peaks), json.loads(outputs[0])
 
 
 def targets():
     ours("simulate case2 --runs 2")  # compiles the simulator, if need be
-    baseline = measured(BASELINE, 5)[0]
     heading("Inputs", "M$ a year", "Saved", "Design", "Seconds", "× the import", "MiB")
     for name, settings, ceiling in TARGETS:
-        seconds, peak, found = recommended(name, settings)
+        seconds, imports, peak, found = recommended(name, settings)
         cost, design = (
             found["metrics"]["tessac_musd"],
             ", ".join(f"{v:g}" for v in found["design"].values() if v is not None),
@@ -62,10 +63,10 @@ def targets():
             saved,
             f"{found['strategy']}: {design}",
             round(seconds),
-            round(seconds / baseline),
+            round(imports),
             round(peak),
         )
-        assert (cost <= ceiling, seconds <= 25 * baseline, peak <= 1024) == (True,) * 3
+        assert (cost <= ceiling, imports <= 10, peak <= 1024) == (True,) * 3
 
 
 def stopping():
@@ -73,13 +74,15 @@ def stopping():
     starter = str(Path(__file__).parent.parent / "instances/starter.toml")
     cases = [("the starter file", starter, ""), ("starlink-ageing", "starlink-ageing", "")]
     cases += [(label(name, settings), name, settings) for name, settings, _ in TARGETS]
-    baseline, usual = measured(BASELINE, 5)[0], [recommended(name, settings) for _, name, settings in cases]
+    usual = [recommended(name, settings) for _, name, settings in cases]
     heading("Inputs", "× the import", "M$ a year", "With no early stop", "Dearer by (%)")
-    with patch.multiple(race, _PATIENCE=math.inf, _A_STAGE=math.inf, _SHORT=math.inf):
-        for (title, name, settings), (seconds, _, found) in zip(cases, usual, strict=True):
+    with patch.multiple(race, _PATIENCE=math.inf, _A_STAGE=math.inf, _SHORT=math.inf, _LONG=math.inf, _A_PROMISE=2e-4):
+        for (title, name, settings), (_, imports, _, found) in zip(cases, usual, strict=True):
             cost = found["metrics"]["tessac_musd"]
             full = recommend(load(name, parse_settings(settings.split()))).metrics["tessac_musd"]
-            row(title, seconds / baseline, cost, full, 100 * (cost / full - 1))
+            row(title, imports, cost, full, 100 * (cost / full - 1))
+            assert imports <= 10
+            assert cost <= 1.002 * full
 
 
 def at_length(instance, design, failures, seed=12345):
@@ -250,7 +253,7 @@ def evolved(instance, failures, seed):
 def genetic():
     heading("Inputs", "Million failures", "`recommend`", "Genetic algorithm, three seeds", "Its first choice holds")
     for name, settings, _ in TARGETS:
-        found = recommended(name, settings)[2]
+        found = recommended(name, settings)[-1]
         failures, instance = found["proof"]["failures_simulated"], load(name, parse_settings(settings.split()))
         costs, holds = zip(*(evolved(instance, failures, seed) for seed in range(3)), strict=True)
         theirs = ", ".join("none holds" if cost == math.inf else f"{cost:.1f}" for cost in sorted(costs))

@@ -155,13 +155,13 @@ def offers():
     small = [lead | {"name": f"A{seats}", "launch_musd": 5 + seats, "capacity": seats} for seats in (2, 3)]
     heading("`solve`", "Pairs", "The list (s)", "Its pairs alone (s)")
     for name, changes in (("kuiper-offers", {}), ("case1", {"primary": heavy, "auxiliary": small})):
-        solve(listed := load(name, changes))
+        optimum = solve(listed := load(name, changes)).proof["objective"]
         seconds = []
         for instances in ([listed], listed.pairs) * 3:
             start = time.perf_counter()
             least = min(solve(each).proof["objective"] for each in instances)
             seconds.append(time.perf_counter() - start)
-            assert abs(least / solve(listed).proof["objective"] - 1) < 1e-9
+            assert abs(least / optimum - 1) < 1e-9
         row(f"`{name}`", len(listed.pairs), min(seconds[::2]), min(seconds[1::2]))
         assert min(seconds[::2]) <= min(seconds[1::2])
 

@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 from scipy.special import stdtrit
 
+from orbitspares.instances.derived import has_lives
 from orbitspares.instances.vocabulary import Design, strategy_names
 from orbitspares.precompute.columns import Array, Columns, stack, take
 from orbitspares.precompute.requirements import least_miss
@@ -28,9 +29,11 @@ _EXPLORING = 0.4  # of the effort
 # A search stops early where little is left to gain. These ease in step with an effort above the usual.
 _USUAL_EFFORT = 240e6
 _PATIENCE = 12e6  # failures that exploring may take without a gain
-_A_STAGE = 90e6  # failures, by which a stage's entrants are counted
-_SHORT = 40e6  # a race of fewer failures goes on
+_A_STAGE = 40e6  # failures
+_SHORT, _LONG = 40e6, 80e6  # a race of fewer failures goes on; and one of more ends, though its last stage gained
+_FEW_RUNS, _MANY_RUNS = 5, 18  # that a family takes in one stage
 _A_GAIN = 2.5e-3  # of the cost
+_A_PROMISE = 1e-3  # of the cost: what a family must be able to save, to be worth a further stage
 _LENIENT, _STRICT, _SAFE = -1.5, 2.0, 5.0  # margins, in standard errors
 
 
@@ -57,7 +60,7 @@ class Race:
                 if not self._race(stage, length):
                     break
                 has_settled = self._least_that_holds() > before * (1 - _A_GAIN / self._thoroughness)
-                if has_settled and before < math.inf and self.failures > _SHORT * self._thoroughness:
+                if before < math.inf and self.failures > (_SHORT if has_settled else _LONG) * self._thoroughness:
                     break
             if not self.runs:
                 shown = RunSettings(0, length / _GROWTH, (0.0,), 2e-3, math.inf, effort / _WAVE, heeds_bounds=False)
@@ -67,6 +70,11 @@ class Race:
     @property
     def _thoroughness(self) -> float:
         return max(self.effort / _USUAL_EFFORT, 1.0)
+
+    @property
+    def _work_a_failure(self) -> int:
+        """With lives, the simulator follows each satellite, and a failure takes about twice as long."""
+        return 2 if has_lives(self.instance) else 1
 
     def _least_that_holds(self) -> float:
         return min((result.costs[1] for result in self.results.values() if result.settings.stage), default=math.inf)
@@ -103,20 +111,27 @@ class Race:
             (result for result in ranked if result.settings.stage), key=lambda result: result.costs[1], default=None
         )
         to_beat = holder.costs[1] if holder else ranked[0].costs[0] * _NEAR
-        # The longer the runs, the larger the saving that is worth them.
-        rivals = [result for result in ranked if result.costs[0] < to_beat * (1 - _worthwhile(stage))]
-        left = self.effort - self.failures
-        share = min(left, _A_STAGE * self._thoroughness)
-        entrants = min(len(rivals) + 1, max(int(share / (18 * length)), min(int(left / (5 * length)), 2)))
-        if not (rivals and entrants):
-            return False
-        runners = list({h.start.family: h for h in [*rivals[:1], *filter(None, [holder]), *rivals[1:]]}.values())[
-            :entrants
-        ]
-        settings = RunSettings(stage, length, (_LENIENT, _STRICT), 2e-4, to_beat * 1.01, left / len(runners))
-        leading = RunSettings(stage, length, (_LENIENT, _STRICT, _SAFE), 2e-4, math.inf, settings.allowance)
-        self._searched([(result.start, leading if at < 2 else settings) for at, result in enumerate(runners)])
-        return True
+        worthwhile = _A_PROMISE / self._thoroughness if stage > 1 else 0.0
+        rivals = [result for result in ranked if result.costs[0] < to_beat * (1 - worthwhile)]
+        in_turn = {result.start.family: result.start for result in (*rivals[:1], *filter(None, [holder]), *rivals[1:])}
+        return bool(rivals) and self._run_stage(list(in_turn.values()), stage, length, to_beat)
+
+    def _run_stage(self, waiting: list[Start], stage: int, length: float, to_beat: float) -> bool:
+        """Run the families in turn, as far as one stage's failures reach. Return whether any was run.
+
+        What the first few take shows how many more will fit.
+        """
+        begun, done = self.failures, 0
+        share = min(self.effort - begun, _A_STAGE * self._thoroughness / self._work_a_failure)
+        entrants = max(int(share / (_MANY_RUNS * length)), min(int((self.effort - begun) / (_FEW_RUNS * length)), 2))
+        while entrants > 0 and (wave := waiting[done : done + entrants]):
+            allowance = (self.effort - self.failures) / len(wave)
+            usual = RunSettings(stage, length, (_LENIENT, _STRICT), 2e-4, to_beat * 1.01, allowance)
+            leading = RunSettings(stage, length, (_LENIENT, _STRICT, _SAFE), 2e-4, math.inf, allowance)
+            self._searched([(start, leading if at < 2 else usual) for at, start in enumerate(wave, done)])
+            done, spent = done + len(wave), self.failures - begun
+            entrants = int((share - spent) / max(spent / done, length))
+        return done > 0
 
     def _searched(self, entries: list[tuple[Start, RunSettings]]) -> list[FamilyResult]:
         found = []
@@ -175,7 +190,3 @@ class Race:
             if result.runs
         )
         return problem.space.size - open_designs(problem, cutoff), by_runs
-
-
-def _worthwhile(stage: int) -> float:
-    return (0, 0, 2e-4, 5e-4, 1e-3, 2e-3)[min(stage, 5)]
