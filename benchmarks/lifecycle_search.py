@@ -13,7 +13,7 @@ import random
 import sys
 from pathlib import Path
 
-from speed import BASELINE, heading, measured, ours, row
+from speed import beside_the_import, heading, ours, row
 
 SHELLS = Path(__file__).parent.parent / "tests/data/lifecycle"
 BEST_KNOWN = {
@@ -30,14 +30,12 @@ def brief(design):
 def best_known():
     """Time whole processes. This one imports little, since a child's peak memory starts at its parent's."""
     ours("simulate oneweb-lifecycle --runs 2")  # so that the simulator is compiled
-    baseline = measured(BASELINE, 3)[0]
     heading("Shell", "Best known (M$)", "`recommend`", "Plan", "Seconds", "× the import", "MiB")
     for name, known in BEST_KNOWN.items():
-        seconds, memory, output = ours(f"recommend {SHELLS / name}.toml --json")
-        found = json.loads(output)
+        seconds, imports, memory, found = beside_the_import(f"recommend {SHELLS / name}.toml")
         cost = found["metrics"]["spares_musd"]
-        row(name, known, cost, brief(found["design"]), seconds, seconds / baseline, round(memory))
-        assert (cost <= 1.01 * known, seconds < 15 * baseline, memory < 1024) == (True, True, True)
+        row(name, known, cost, brief(found["design"]), seconds, imports, round(memory))
+        assert (cost <= 1.01 * known, imports < 15, memory < 1024) == (True, True, True)
 
 
 def truth(instance, design, failures, seed=999):

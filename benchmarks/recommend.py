@@ -8,7 +8,6 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import itertools
-import json
 import math
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -18,7 +17,7 @@ from unittest.mock import patch
 
 import numpy as np
 from shells import random_shell
-from speed import BASELINE, heading, measured, ours, row
+from speed import beside_the_import, heading, ours, row
 
 from orbitspares import Workers, load, recommend, simulate, solve
 from orbitspares.instances.design import spelt
@@ -41,10 +40,7 @@ def label(name, settings):
 
 @cache
 def recommended(name, settings):
-    """Return the median seconds and times the import, the MiB and the result. The import takes turns with it."""
-    turns = [(measured(BASELINE, 3)[0], *ours(f"recommend {name} --json", settings)) for _ in range(3)]
-    baselines, seconds, peaks, outputs = zip(*turns, strict=True)
-    return np.median(seconds), np.median(np.divide(seconds, baselines)), max(peaks), json.loads(outputs[0])
+    return beside_the_import(f"recommend {name}", settings)
 
 
 def targets():

@@ -50,6 +50,17 @@ def ours(words, settings="", repeats=1):
     return measured([*COMMAND, *words.split(), *(f"--set={setting}" for setting in settings.split())], repeats)
 
 
+def beside_the_import(words, settings=""):
+    """Return a command's median seconds and times the import, its MiB and its JSON.
+
+    The two take three turns, so that a busy spell of the machine slows them alike.
+    """
+    turns = [(measured(BASELINE, 3)[0], *ours(f"{words} --json", settings)) for _ in range(3)]
+    baselines, seconds, peaks, outputs = zip(*turns, strict=True)
+    ratios = [own / baseline for own, baseline in zip(seconds, baselines, strict=True)]
+    return statistics.median(seconds), statistics.median(ratios), max(peaks), json.loads(outputs[0])
+
+
 def row(*cells):
     print(
         "| "

@@ -24,14 +24,14 @@ def entry(function: Function) -> Function:
         return cast("Function", uncached)
 
     def call(*arguments: Any) -> Any:
-        if not (cached.signatures or uncached.signatures):
+        if not (cached.overloads or uncached.overloads):
             try:
                 return cached(*arguments)
             except Exception:  # a damaged cache can raise anything
-                if cached.signatures:
+                if cached.overloads:
                     raise
                 _clear(Path(cached.stats.cache_path), function.__qualname__)
-        return (cached if cached.signatures else uncached)(*arguments)
+        return (cached if cached.overloads else uncached)(*arguments)
 
     return cast("Function", call)
 

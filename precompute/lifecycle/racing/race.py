@@ -14,7 +14,7 @@ from orbitspares.precompute.lifecycle.racing.moves import neighbours
 from orbitspares.precompute.lifecycle.racing.plans import Plan, all_plans
 from orbitspares.precompute.lifecycle.racing.scores import BATCHES, Score, confidence_limits, scored
 from orbitspares.precompute.lifecycle.racing.starts import starts
-from orbitspares.precompute.lifecycle.simulation.experiment import Lives
+from orbitspares.precompute.lifecycle.simulation.experiment import work_of_a_life
 from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.workers import Session, Workers
@@ -71,7 +71,7 @@ class Race:
         for plan, level in dict(wave).items():
             failures = self._shortest * _GROWTH**level
             # A run is rounded to whole batches of lives.
-            most = failures + BATCHES * Lives.of(self.instance, plan.design).least_failures()
+            most = failures + BATCHES * work_of_a_life(self.instance, plan.design)
             if spent + most <= until:
                 tasks.append((self._question, plan, level, failures))
                 spent += most

@@ -52,16 +52,16 @@ def scored(question: Question, plan: Plan, level: int, failures: float) -> Score
     """Simulate about so many failures."""
     instance = question.instance
     lives = Lives.of(instance, plan.design)
-    each = max(round(failures / lives.least_failures() / BATCHES), 1)
+    a_life = lives.least_failures()
+    each = max(round(failures / a_life / BATCHES), 1)
     tallies = lives.some_lives(np.full(BATCHES, each), (question.seed, _PURPOSE, level))
     found: Columns = lives.metrics(np.concatenate([tallies.sum(axis=0, keepdims=True), tallies]))
     spells = lives.bad_spell(BATCHES * each * instance.years)
-
-    def error(column: str) -> float:
-        # A few lives may have seen none of the rare bad years, so one more of those is allowed for.
-        return math.hypot(found[column][1:].std(ddof=1) / math.sqrt(BATCHES), spells.get(column, 0))
-
     needs = for_each_year(question.required, instance.years)
+    judged = ["spares_musd", *(need.column for need in needs)]
+    noise = np.std([found[column][1:] for column in judged], axis=1, ddof=1) / math.sqrt(BATCHES)
+    # A few lives may have seen none of the rare bad years, so one more of those is allowed for.
+    errors = np.hypot(noise, [spells.get(column, 0) for column in judged])
     taken = [1 - found[need.column][0] if need.is_service else found[need.column][0] for need in needs]
     allowed = np.array([need.allowance for need in needs])
     known = plan.design | {name: values[0] for name, values in found.items()}
@@ -70,13 +70,13 @@ def scored(question: Question, plan: Plan, level: int, failures: float) -> Score
     return Score(
         plan=plan,
         level=level,
-        failures=round(BATCHES * each * lives.least_failures()),
+        failures=round(BATCHES * each * a_life),
         cost=float(found["spares_musd"][0]),
-        cost_error=error("spares_musd"),
+        cost_error=float(errors[0]),
         used=used,
         of_service=float(used[[need.is_service for need in needs]].max(initial=0)),
         is_idle=min(flights, default=1) < _SELDOM,
-        used_error=np.array([error(need.column) for need in needs]) / allowed,
+        used_error=errors[1:] / allowed,
         means=np.array([known[name] for name in table_columns(instance)]),
     )
 

@@ -32,6 +32,12 @@ _FAILURES_A_TASK = 200_000
 _TO_SET_UP = 10  # a life takes as long to start as so many failures
 
 
+def work_of_a_life(instance: Instance, plan: Design) -> float:
+    """Return the failures that one life counts as: its own, its start, and a share for each spare that is followed."""
+    spares = int(launched_on_day_one(instance, plan)) - instance.slots
+    return _TO_SET_UP + failures_in_a_life(instance) + spares / 4
+
+
 @dataclass(frozen=True)
 class Lives(Experiment):
     """Runs from day one to the end."""
@@ -86,9 +92,7 @@ class Lives(Experiment):
         return {name: np.array(self.design.get(name) or 0) for name in DESIGN}
 
     def failures(self, years: float) -> float:
-        spares = int(launched_on_day_one(self.instance, self.plan)) - self.instance.slots
-        work = _TO_SET_UP + failures_in_a_life(self.instance) + spares / 4
-        return work * years / self.instance.years
+        return work_of_a_life(self.instance, self.plan) * years / self.instance.years
 
     def least_failures(self) -> float:
         return self.failures(self.instance.years)
