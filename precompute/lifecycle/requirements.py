@@ -44,6 +44,7 @@ def check_size(instance: Instance) -> None:
         fault = (
             f"lifecycle.years: this life has about {failures:,.0f} failures, {failures / planes:,.0f} in each plane. "
             f"A life cycle takes at most {MAX_FAILURES:,}, and {MAX_FAILURES_A_PLANE} in a plane. Check the failure "
-            "rate, or remove the section [lifecycle]: with so many, the steady state is the better model."
+            "rate, in which 2% is 0.02. Or remove the section [lifecycle]: with so many, the steady state is the "
+            "better model."
         )
         raise faults_in(instance.origin.label, [fault])
