@@ -119,18 +119,18 @@ class Race:
     def _run_stage(self, waiting: list[Start], stage: int, length: float, to_beat: float) -> bool:
         """Run the families in turn, as far as one stage's failures reach. Return whether any was run.
 
-        What the first few take shows how many more will fit.
+        What the first few take shows how many more will fit. Those leave most of the effort to later stages.
         """
-        begun, done = self.failures, 0
-        share = min(self.effort - begun, _A_STAGE * self._thoroughness / self._work_a_failure)
-        entrants = max(int(share / (_MANY_RUNS * length)), min(int((self.effort - begun) / (_FEW_RUNS * length)), 2))
+        begun, left, done = self.failures, self.effort - self.failures, 0
+        share = min(left, _A_STAGE * self._thoroughness / self._work_a_failure)
+        entrants = max(int(share / (_MANY_RUNS * length)), min(int(left / (_FEW_RUNS * length)), 2))
         while entrants > 0 and (wave := waiting[done : done + entrants]):
             allowance = (self.effort - self.failures) / len(wave)
             usual = RunSettings(stage, length, (_LENIENT, _STRICT), 2e-4, to_beat * 1.01, allowance)
             leading = RunSettings(stage, length, (_LENIENT, _STRICT, _SAFE), 2e-4, math.inf, allowance)
             self._searched([(start, leading if at < 2 else usual) for at, start in enumerate(wave, done)])
             done, spent = done + len(wave), self.failures - begun
-            entrants = int((share - spent) / max(spent / done, length))
+            entrants = int((min(share, left / 3) - spent) / max(spent / done, length))
         return done > 0
 
     def _searched(self, entries: list[tuple[Start, RunSettings]]) -> list[FamilyResult]:
