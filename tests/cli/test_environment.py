@@ -112,6 +112,7 @@ def test_a_signal_to_the_whole_group_ends_a_forked_search(seconds):
             own.kill()
 
 
+@pytest.mark.thorough
 def test_a_damaged_cache_is_compiled_again(tmp_path):
     (tmp_path / "twice.py").write_text(
         "from orbitspares.precompute.simulation.compiled import entry\nprint(entry(lambda x: 2 * x)(21))"

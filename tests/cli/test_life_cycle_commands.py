@@ -115,7 +115,7 @@ def test_it_warns_where_a_plan_keeps_the_rules_but_may_not_fly():
 
 
 def test_a_service_of_one_is_told_that_no_plan_has_it(cli):
-    changes = ("--set", "service.plane_availability=1", "--set", "search.ground_spares=0")
+    changes = ("--set=service.plane_availability=1", "--set=search.plane_spares=[2,9]", "--set=search.r2=1")
     assert "so no design reaches 1" in cli("solve", "galileo-lifecycle", *changes, status=3)
 
 
