@@ -91,6 +91,9 @@ def _follow_parent() -> None:
             parent.join()
             os._exit(1)
 
+    # A worker that is killed while it sends its outcome leaves the pool waiting for the rest. In a process group of its
+    # own, it gets no signal that is meant for the whole command.
+    os.setpgid(0, 0)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=wait, daemon=True).start()

@@ -1,6 +1,7 @@
 """Ctrl-C and SIGTERM. Both unwind the command, which removes its scratch files."""
 
 import signal
+import sys
 from types import FrameType
 
 _received: list[int] = []
@@ -11,6 +12,8 @@ def listen() -> None:
     signal.signal(signal.SIGTERM, _interrupt)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _interrupt)
+    # Python prints an interrupt that it cannot pass on, as in a hook of a fork. That one is raised again later too.
+    sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else sys.__unraisablehook__(lost)
 
 
 def _interrupt(number: int, _frame: FrameType | None) -> None:

@@ -38,6 +38,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                     failure.result, as_json=arguments.get("as_json", False), details=arguments.get("details", False)
                 )
                 finish(failure.result.status)
+            except Exception:
+                stop_if_interrupted()  # a library may have turned it into an error of its own
+                raise
         except InputError as error:
             print(f"Error: {error}", file=sys.stderr)
             raise typer.Exit(BAD_INPUT) from None

@@ -156,13 +156,15 @@ def test_an_interrupt_leaves_no_file(sign, tmp_path):
 
 
 SWALLOWING = """
-import contextlib, signal, pyarrow
+import signal, pyarrow
 from orbitspares.__main__ import main
 
 def swallowing(*arguments, convert=pyarrow.array, **options):
     pyarrow.array = convert
-    with contextlib.suppress(KeyboardInterrupt):
+    try:
         signal.raise_signal(signal.{sign})
+    except KeyboardInterrupt:
+        {reaction}
     return convert(*arguments, **options)
 
 pyarrow.array = swallowing
@@ -171,9 +173,10 @@ main()
 """
 
 
-@pytest.mark.parametrize("sign", ["SIGINT", "SIGTERM"])
-def test_an_interrupt_that_a_library_swallows_still_ends_the_command(sign, tmp_path):
-    arguments = [sys.executable, "-c", SWALLOWING.format(sign=sign), "table", "case1", "-o", "t.parquet"]
+@pytest.mark.parametrize(("sign", "reaction"), [("SIGINT", "pass"), ("SIGTERM", "raise ImportError from None")])
+def test_an_interrupt_that_a_library_swallows_still_ends_the_command(sign, reaction, tmp_path):
+    script = SWALLOWING.format(sign=sign, reaction=reaction)
+    arguments = [sys.executable, "-c", script, "table", "case1", "-o", "t.parquet"]
     run = subprocess.run(arguments, cwd=tmp_path, capture_output=True, check=False)
     assert (run.returncode, run.stderr.strip(), list(tmp_path.iterdir())) == (130, b"", [])
 

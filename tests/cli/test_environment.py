@@ -112,6 +112,16 @@ def test_a_signal_to_the_whole_group_ends_a_forked_search(seconds):
             own.kill()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")
+def test_a_signal_to_the_whole_group_cannot_kill_a_worker_halfway():
+    script = (
+        "import os; from orbitspares.precompute.workers import CommandWorkers\n"
+        "with CommandWorkers(2).session('', 1e9, may_fork=True) as session:\n"
+        "    print(os.getpgrp() in set(session.map(os.getpgrp, [()] * 8)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
 @pytest.mark.thorough
 def test_a_damaged_cache_is_compiled_again(tmp_path):
     (tmp_path / "twice.py").write_text(
