@@ -72,19 +72,17 @@ def _header_among(rows: Iterable[list[Any]], launched: Collection[str], ended: C
     return scores.index(max(scores)) if scores else 0
 
 
-def _lines_of(data: bytes) -> list[str]:
-    """Return a text's lines, in the first encoding that fits. The last one is made to fit."""
+def _decoded(data: bytes) -> str:
+    """Return a text in the first encoding that fits. The last one is made to fit."""
     *guesses, last = encodings_of(data)
-    text = data.decode(last, errors="replace")
     for encoding in guesses:
         with suppress(UnicodeError):
-            text = data.decode(encoding)
-            break
-    return re.sub(r"\r{1,2}\n|\r", "\n", text).rstrip("\x1a").split("\n")
+            return data.decode(encoding)
+    return data.decode(last, errors="replace")
 
 
 def _text_rows(data: bytes, launched: Collection[str], ended: Collection[str]) -> Rows:
-    lines = _lines_of(data)
+    lines = re.sub(r"\r{1,2}\n|\r", "\n", _decoded(data)).rstrip("\x1a").split("\n")
     start = _header_among((re.split(f"[{DELIMITERS}]", line) for line in lines), launched, ended)
     header = lines[start]
     if found := find_header([header], (*launched, *ended)):

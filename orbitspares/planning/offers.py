@@ -47,7 +47,8 @@ class OffersMip(Mip):
             for at, (pair, found) in enumerate(parts)
             if length(found.rows)
         }
-        # A row that flies only one launcher may come from each pair that has that one, or a search may have cut it.
+        # A row that flies only one launcher can come from several pairs. Repeats are dropped by their values, and not
+        # by `own_rows`, since a time limit may have kept the first pair's search from finding the row.
         every = pd.concat(tables).sort_values(names.cost, kind="stable").drop_duplicates([*names.variables, *LAUNCHERS])
         table = every[every[names.cost] <= cutoff].iloc[:max_rows]
         self._places = list(table.index)
