@@ -24,7 +24,6 @@ from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.requirements import Requirement, limits
-from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.simulation.estimates import Estimate, Estimates, means, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import FORECAST_RUNS, FORECAST_YEARS, Default, check_effort, check_lives
@@ -104,7 +103,7 @@ def forecast(
         seen = experiment.in_year(tallies, year + 1, tail=0.01)
         row["service"] = means({need.column: seen[need.column] for need in needs if need.is_service})
         if at_least is not None:
-            row["at_least"] = float((slots - tallies[:, year, t.MOST_SHORT] >= at_least).mean())
+            row["at_least"] = float((slots - experiment.most_short(tallies)[:, year] >= at_least).mean())
         rows.append(row | {"misses": _misses(needs, seen)})
     notes = [*_on_violations(model, experiment, tallies), *_on_misses(rows), *notices("input", read)]
     notes += _on_assumptions(instance, deployment, tallies, series)

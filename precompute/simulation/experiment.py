@@ -13,7 +13,7 @@ from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.orbits import Route, keeping_kg
 from orbitspares.precompute.simulation.estimates import Estimate, Summary
-from orbitspares.precompute.simulation.state import Setup
+from orbitspares.precompute.simulation.state import MOST_SHORT, Setup
 from orbitspares.precompute.workers import Session
 
 USUAL_RUNS = 100
@@ -53,6 +53,10 @@ class Experiment(ABC):
     @abstractmethod
     def bad_spell(self, years: float) -> dict[str, float]:
         """Return by how much one spell of shortage lowers each service, in runs of so many years in all."""
+
+    def most_short(self, tallies: Array) -> Array:
+        """Return the most slots that were empty at one time, indexed [run, year]."""
+        return tallies[..., MOST_SHORT]
 
     def least_failures(self) -> float:
         """Return the failures of the shortest run."""
