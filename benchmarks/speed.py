@@ -179,7 +179,7 @@ def offers():
 
 def simulator():
     from orbitspares import Workers, load, solve
-    from orbitspares.precompute.simulation import state
+    from orbitspares.precompute.steady.kernel import state
     from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 
     heading("Simulator", "Million events a second")

@@ -35,7 +35,10 @@ def main() -> None:
 
     from orbitspares.cli.app import app
 
-    app(prog_name="orbitspares")
+    try:
+        app(prog_name="orbitspares")
+    finally:
+        interrupts.leave_if_interrupted()
 
 
 if __name__ == "__main__":

@@ -52,7 +52,8 @@ class Workers:
                 forks = _forks(min(jobs, cores)) if may_fork and total > self._FORK_ABOVE else None
                 executor = forks or ThreadPoolExecutor(jobs)
                 # A process pool hangs if a signal ends its workers while others cancel its futures, so it does that.
-                stack.callback(executor.shutdown, cancel_futures=True)
+                # Threads are not waited for, since an interrupt may find one in a long run or in the compiler.
+                stack.callback(executor.shutdown, wait=forks is not None, cancel_futures=True)
             session = Session(executor, 2 * jobs, stage, total, self.progress)
             session.advance(0)
             try:

@@ -1,9 +1,13 @@
 """Ctrl-C and SIGTERM. Both unwind the command, which removes its scratch files."""
 
+import os
 import signal
 import sys
+import threading
+from contextlib import suppress
 from types import FrameType
 
+INTERRUPTED = 130  # the exit status
 _received: list[int] = []
 
 
@@ -25,3 +29,11 @@ def stop_if_interrupted() -> None:
     """Raise an interrupt again. A library can swallow the first, as Arrow does while it inspects a column."""
     if _received:
         raise KeyboardInterrupt
+
+
+def leave_if_interrupted() -> None:
+    """End the process of a command that has unwound. Python would wait for its threads, such as the compiler's."""
+    if _received and threading.active_count() > 1:
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(INTERRUPTED)

@@ -2,12 +2,13 @@
 
 import io
 import json
+import logging
 import os
 import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich import box
 from rich.console import Console
@@ -93,11 +94,35 @@ def say_table(
         say(*(line.rstrip() for line in text.getvalue().splitlines()))
 
 
+class _Remarks(logging.Handler):
+    """Shows what the library logs, such as that it is compiling."""
+
+    def __init__(self, show: Callable[[str], None]) -> None:
+        super().__init__()
+        self._show = show
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):  # nobody reads standard error any more
+            self._show(record.getMessage())
+
+
+@contextmanager
+def _showing_remarks(show: Callable[[str], None]) -> Iterator[None]:
+    log, handler = logging.getLogger("orbitspares"), _Remarks(show)
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
     """Yield a callback that draws a bar on standard error while a stage runs, or None if that is no terminal."""
     if not (sys.stderr and sys.stderr.isatty()):
-        yield None
+        with _showing_remarks(lambda remark: print(remark, file=sys.stderr, flush=True)):
+            yield None
         return
     from rich.progress import Progress
 
@@ -117,6 +142,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
             bar.stop()
 
     try:
-        yield show
+        with _showing_remarks(lambda remark: bar.console.print(Text(remark))):
+            yield show
     finally:
         bar.stop()

@@ -1,1 +1,1 @@
-"""Design → metrics, by an event simulation of the whole shell. It uses none of the inventory formulas."""
+"""Design → metrics, by simulation: what the two horizons share. It uses none of the inventory formulas."""

@@ -1,4 +1,4 @@
-"""A design → runs of the engine → estimates with confidence intervals."""
+"""A design → runs of a simulator → estimates with confidence intervals."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,9 +11,8 @@ from orbitspares.instances.horizons import is_share
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.orbits import Route, keeping_kg
+from orbitspares.precompute.orbits import Route
 from orbitspares.precompute.simulation.estimates import Estimate, Summary
-from orbitspares.precompute.simulation.state import MOST_SHORT, Setup
 from orbitspares.precompute.workers import Session
 
 USUAL_RUNS = 100
@@ -27,7 +26,6 @@ class Experiment(ABC):
     instance: Instance
     design: Design
     rule: str
-    setup: Setup
     way: Route
 
     @abstractmethod
@@ -54,21 +52,13 @@ class Experiment(ABC):
     def bad_spell(self, years: float) -> dict[str, float]:
         """Return by how much one spell of shortage lowers each service, in runs of so many years in all."""
 
+    @abstractmethod
     def most_short(self, tallies: Array) -> Array:
         """Return the most slots that were empty at one time, indexed [run, year]."""
-        return tallies[..., MOST_SHORT]
 
     def least_failures(self) -> float:
         """Return the failures of the shortest run."""
         return self.failures(1)
-
-    def against_drag(self, parked: Array, in_transit: Array, transfers: Array) -> Array:
-        """Return the propellant that drag takes, given satellite-weeks in parking and on the way, and those sent.
-
-        A spare that has been sent still waits for its orbit to line up.
-        """
-        weeks = parked + np.maximum(in_transit - transfers * self.way.transfer_weeks, 0)
-        return np.asarray(keeping_kg(self.instance, self.way.station_keeping_m_s) * weeks / self.setup.year)
 
     def size_for(self, failures: float, least_runs: int = USUAL_RUNS) -> tuple[int, int]:
         """Return the runs, and the years of each, that take about so many failures."""

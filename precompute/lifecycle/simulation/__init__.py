@@ -1,1 +1,1 @@
-"""Any plan of a life cycle, flown by the engine."""
+"""Any plan of a life cycle, flown by its simulator."""

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitspares.instances.schema import Instance
+from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.deployment import DayOne, by_kind, day_one
+from orbitspares.precompute.lifecycle.kernel import records as t
 from orbitspares.precompute.lifecycle.money import launched_on_day_one
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
-from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.initial_ages import drawn_life
+from orbitspares.precompute.simulation.experiment import stream
 from orbitspares.precompute.simulation.simulator import Deployment
 
 
@@ -21,17 +21,21 @@ class _EachLife(Lives):
     def rows_for(self, count: int) -> Array:
         return np.ones(count, np.int64)
 
-    def drawn_rates(self, count: int, rng: np.random.Generator) -> Array:
-        is_estimated = self.instance.satellite.observed_satellite_years is not None
-        return np.array([drawn_life(self.instance, rng).rates[0] for _ in range(count if is_estimated else 0)], float)
+    def paces(self, count: int, seed: tuple[int, ...]) -> Array:
+        """A rate that is only estimated is drawn from its Gamma(n + ½, X)."""
+        satellite = self.instance.satellite
+        if satellite.observed_satellite_years is None:
+            return super().paces(count, seed)
+        failures = stream(seed).gamma((satellite.observed_failures or 0) + 0.5, size=count)
+        return np.asarray(failures / satellite.observed_satellite_years / life_of(self.instance).rates[0])
 
     def yearly(self, tallies: Array) -> Columns:
         """Return the figures of a forecast."""
         by_year = np.moveaxis(tallies, -1, 0)
         return {
             "failures": by_year[t.FAILURES] + by_year[t.FAILED_SPARES],
-            "retirements": by_year[t.RETIREMENTS],
-            "launches": by_year[[t.PRIMARY, t.AUXILIARY, t.LOST_PRIMARY, t.LOST_AUXILIARY]].sum(axis=0),
+            "retirements": np.zeros_like(by_year[t.FAILURES]),
+            "launches": by_year[t.PRIMARY] + by_year[t.AUXILIARY],
             "cost_musd": np.sum(list(self.cash(tallies).values()), axis=0),
             "slot_availability": self.service(by_year)["slot_availability"],
         }
@@ -39,9 +43,8 @@ class _EachLife(Lives):
 
 def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[Array], defect: float) -> Deployment:
     """Return a plan from its day one. A life cycle starts with no satellite flying."""
-    lives = Lives.of(instance, design, rule)
-    each = _EachLife(instance, design, rule, lives.setup, lives.way, defect)
-    launched, stored = int(launched_on_day_one(instance, lives.plan)), design["ground_spares"]
+    each = _EachLife.of(instance, design, rule, defect)
+    launched, stored = int(launched_on_day_one(instance, each.plan)), design["ground_spares"]
     first: DayOne = day_one(instance, launched, launched - instance.slots, stored * instance.costs.satellite_musd)
     first["ground_spares"] = stored
     return Deployment(each, first, by_kind(instance, first), each.cash, each.present, each.yearly)

@@ -12,13 +12,13 @@ from orbitspares.instances.steady import COST_PARTS
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.deployment import by_kind, day_one
-from orbitspares.precompute.simulation import engine
-from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.simulation.experiment import stream
-from orbitspares.precompute.simulation.initial_ages import drawn_life, initial_state
 from orbitspares.precompute.simulation.simulator import Deployment
-from orbitspares.precompute.simulation.state import PLAIN_START
+from orbitspares.precompute.steady.kernel import engine
+from orbitspares.precompute.steady.kernel import state as t
+from orbitspares.precompute.steady.kernel.state import PLAIN_START
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
+from orbitspares.precompute.steady.simulation.initial_ages import drawn_life, initial_state
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[A
         working, spares = np.split(np.sort(own)[::-1], [slots])
         ages[plane, : len(working)], spare_ages[plane, : len(spares)], have[plane] = working, spares * s.year, len(own)
     net = np.maximum(have - slots, max(s.r1 + s.q1 if s.orbits else s.r2 + s.q2, 0))
-    experiment = _FromDayOne(instance, design, rule, s, steady.way, ages, net, spare_ages, defect)
+    experiment = _FromDayOne(instance, design, rule, steady.way, s, ages, net, spare_ages, defect)
     to_planes = int((slots + net - have).sum())
     satellites = to_planes + s.orbits * s.q1 * (s.k_r + s.k_q)
     fuel = to_planes * steady.way.propellant_kg * instance.costs.fuel_musd_per_kg

@@ -10,15 +10,15 @@ from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.steady import COST_PARTS, METRICS, UNUSED
 from orbitspares.instances.vocabulary import Design, strategy_of
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.orbits import NO_ROUTE, TRANSFER, route
+from orbitspares.precompute.orbits import NO_ROUTE, TRANSFER, keeping_kg, route
 from orbitspares.precompute.prices import delivered_price, launch_price
-from orbitspares.precompute.simulation import engine
-from orbitspares.precompute.simulation import state as e
 from orbitspares.precompute.simulation.estimates import Summary, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment, stream
-from orbitspares.precompute.simulation.initial_ages import initial_state, steady_ages
-from orbitspares.precompute.simulation.state import PLAIN_START, Ageing, InitialState, Setup, SimulatedLauncher
+from orbitspares.precompute.steady.kernel import engine
+from orbitspares.precompute.steady.kernel import state as e
+from orbitspares.precompute.steady.kernel.state import PLAIN_START, Ageing, InitialState, Setup, SimulatedLauncher
 from orbitspares.precompute.steady.launches import delayed
+from orbitspares.precompute.steady.simulation.initial_ages import initial_state, steady_ages
 from orbitspares.precompute.steady.simulation.stability import instability
 from orbitspares.precompute.workers import Session
 
@@ -29,6 +29,8 @@ _FAILURES_A_TASK = 300_000
 @dataclass(frozen=True)
 class SteadyExperiment(Experiment):
     """Runs that start from the steady state."""
+
+    setup: Setup
 
     @classmethod
     def of(cls, instance: Instance, design: Design, rule: str) -> "SteadyExperiment":
@@ -74,7 +76,7 @@ class SteadyExperiment(Experiment):
             warm_up=leads + cycles,
             year=year,
         )
-        return cls(instance, design, rule, setup, way)
+        return cls(instance, design, rule, way, setup)
 
     def failures(self, years: float) -> float:
         return self._ends_per_year * (years + self.setup.warm_up / self.setup.year)
@@ -140,7 +142,9 @@ class SteadyExperiment(Experiment):
         planned = t[e.RETIREMENTS] / main.capacity + t[e.LOST_PLANNED]
         full_load = delivered_price(instance, main) * main.success_rate * main.capacity
         sent = s.q1 * t[e.TRANSFERS]
-        drag_kg = self.against_drag(s.q1 * t[e.PARKED], s.q1 * t[e.IN_TRANSIT], sent)
+        # A spare that has been sent still waits for its orbit to line up.
+        waiting = s.q1 * t[e.PARKED] + np.maximum(s.q1 * t[e.IN_TRANSIT] - sent * self.way.transfer_weeks, 0)
+        drag_kg = keeping_kg(instance, self.way.station_keeping_m_s) * waiting / s.year
         with np.errstate(divide="ignore", invalid="ignore"):
             found = {
                 "manufacturing_musd": instance.costs.satellite_musd * (failures + t[e.EXPIRED_SPARES] + lost),
@@ -204,6 +208,9 @@ class SteadyExperiment(Experiment):
             "plane_availability": short,
             "slot_availability": short / instance.constellation.satellites_per_plane,
         }
+
+    def most_short(self, tallies: Array) -> Array:
+        return tallies[..., e.MOST_SHORT]
 
     def instability(self, tallies: Array) -> str | None:
         return instability(self.instance, self.design, self.rule, tallies)

@@ -12,9 +12,9 @@ import numpy as np
 from orbitspares.instances.schema import life_of
 from orbitspares.instances.steady import METRICS, STEADY, UNUSED
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.simulation import engine
-from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.simulation.experiment import stream
+from orbitspares.precompute.steady.kernel import engine
+from orbitspares.precompute.steady.kernel import state as t
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 
 BATCHES = 10

@@ -9,7 +9,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, strategy_of
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.orbits import Route, route
-from orbitspares.precompute.simulation import state as t
+from orbitspares.precompute.steady.kernel import state as t
 from orbitspares.precompute.steady.launches import delayed, grounded_share
 
 

@@ -6,8 +6,8 @@ from scipy import integrate, stats
 from support import OPTIMUM, beyond_the_paper, every_feasible, seeds
 
 from orbitspares import InputError, build, compare, evaluate, load, prices, recommend, simulate, solve, sweep
-from orbitspares.precompute.simulation import engine
-from orbitspares.precompute.simulation import state as t
+from orbitspares.precompute.steady.kernel import engine
+from orbitspares.precompute.steady.kernel import state as t
 from orbitspares.precompute.steady.launches import delayed
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 

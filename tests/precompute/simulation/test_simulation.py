@@ -6,7 +6,7 @@ from scipy import stats
 from support import NEAR_POLAR, OPTIMUM
 
 from orbitspares import InputError, Workers, load, simulate
-from orbitspares.precompute.simulation import engine, state
+from orbitspares.precompute.steady.kernel import engine, state
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 from orbitspares.precompute.steady.simulation.profile import profile
 

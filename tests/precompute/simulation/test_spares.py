@@ -8,8 +8,8 @@ from scipy import stats
 from support import DATA, OPTIMUM
 
 from orbitspares import evaluate, forecast, load, simulate, solve
-from orbitspares.precompute.simulation import state as t
 from orbitspares.precompute.steady.equations.losses import losses
+from orbitspares.precompute.steady.kernel import state as t
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 
 NAVIGATION = load(DATA / "shells/ageing-navigation.toml")

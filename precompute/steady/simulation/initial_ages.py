@@ -9,8 +9,8 @@ import numpy as np
 from orbitspares.instances.lives import Life
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.simulation.ageing import JUST_BEFORE
-from orbitspares.precompute.simulation.state import PLAIN_START, InitialState
+from orbitspares.precompute.steady.kernel.ageing import JUST_BEFORE
+from orbitspares.precompute.steady.kernel.state import PLAIN_START, InitialState
 
 
 def steady_ages(life: Life, size: tuple[int, int], rng: np.random.Generator) -> Array:

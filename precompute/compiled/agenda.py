@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.simulation.compiled import step
+from orbitspares.precompute.compiled.compiler import step
 
 # `who` is the order, the plane or the orbit that the event concerns. `since` is when it was set in motion.
 # `load` is the satellites on a launch.

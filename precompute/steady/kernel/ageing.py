@@ -1,9 +1,9 @@
 """The simulator's steps for the life of one satellite."""
 
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.compiled import step
-from orbitspares.precompute.simulation.state import Ageing, Setup, State, schedule
+from orbitspares.precompute.compiled.compiler import step
+from orbitspares.precompute.steady.kernel import state as t
+from orbitspares.precompute.steady.kernel.state import Ageing, Setup, State, schedule
 
 JUST_BEFORE = 1 - 1e-12  # a retirement on the last instant of a year belongs to that year
 
@@ -47,8 +47,7 @@ def enter_service(s: Setup, state: State, plane: int, age: float, life: float) -
     shell.serving += 1
     fails = life < design_life
     left = max(life - age if fails else (design_life - age) * JUST_BEFORE, 0.0)
-    if shell.now + left < s.generation.end:
-        schedule(state, shell.now + left, t.FAILURE if fails else t.RETIREMENT, plane, shell.now)
+    schedule(state, shell.now + left, t.FAILURE if fails else t.RETIREMENT, plane, shell.now)
 
 
 @step

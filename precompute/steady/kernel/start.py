@@ -3,51 +3,51 @@
 import numpy as np
 
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.ageing import age_at, hazard_at, new_life
-from orbitspares.precompute.simulation.agenda import EVENT
-from orbitspares.precompute.simulation.compiled import allocating, step
-from orbitspares.precompute.simulation.spares import join, new_spare, write_off
-from orbitspares.precompute.simulation.state import NONE, InitialState, Setup, State, free_rows, schedule
-from orbitspares.precompute.simulation.stocks import change_parked_stock, change_plane_stock, restock
+from orbitspares.precompute.compiled.agenda import EVENT
+from orbitspares.precompute.compiled.compiler import step
+from orbitspares.precompute.steady.kernel import state as t
+from orbitspares.precompute.steady.kernel.ageing import age_at, hazard_at, new_life
+from orbitspares.precompute.steady.kernel.spares import join, new_spare, write_off
+from orbitspares.precompute.steady.kernel.state import NONE, InitialState, Setup, State, schedule, with_free_rows
+from orbitspares.precompute.steady.kernel.stocks import change_parked_stock, change_plane_stock, restock
 
 
-@allocating
-def start(
+def empty_state(
     s: Setup,
     initial: InitialState,
     levels: Array,
     top: int,
     failing: np.random.Generator,
     launching: np.random.Generator,
-) -> State:
-    """Return the state at time 0. With each stock at a random point of its cycle, a warm-up only fills pipelines."""
-    stocks, slots = np.zeros(s.planes + s.orbits, np.int64), initial.ends.shape[1]
+) -> tuple[State, Array]:
+    """Return a state with nothing in it yet, and the stock that each plane and then each orbit starts with.
+
+    With each stock at a random point of its cycle, a warm-up only fills pipelines.
+    """
     reorder_point, batch = (s.r1, s.q1) if s.orbits else (s.r2, s.q2)
-    for at in range(s.planes):
-        stocks[at] = initial.net[at] if len(initial.net) else reorder_point + 1 + int(failing.random() * batch)
-        stocks[at] = max(stocks[at], -slots) if s.ageing.is_on else stocks[at]
-    for at in range(s.orbits):
-        drawn = 0 if len(initial.stock) else s.k_r + 1 + int(launching.random() * s.k_q)
-        stocks[s.planes + at] = initial.stock[at] if len(initial.stock) else drawn * s.q1
-    followed = 0
-    for at in range(len(stocks) if s.ageing.is_on else 0):
-        followed += max(int(stocks[at]), 0)
+    net, parked = initial.net, initial.stock
+    if not len(net):
+        net = reorder_point + 1 + (failing.random(s.planes) * batch).astype(np.int64)
+    if not len(parked):
+        parked = s.q1 * (s.k_r + 1 + (launching.random(s.orbits) * s.k_q).astype(np.int64))
+    stocks = np.concatenate([np.maximum(net, -initial.ends.shape[1]) if s.ageing.is_on else net, parked])
+    followed = int(np.maximum(stocks, 0).sum()) if s.ageing.is_on else 0
 
     shell, planes, orbits = np.zeros(1, t.SHELL), np.zeros(s.planes, t.PLANE), np.zeros(s.orbits, t.ORBIT)
-    queues, orders, spares = np.zeros(len(stocks), t.QUEUE), np.zeros(64, t.ORDER), np.zeros(followed + 8, t.SPARE)
-    agenda: Array = np.zeros(64 + initial.ends.size + followed + s.orbits * (s.k_r + 2), EVENT)
-    state = State(shell, planes, orbits, queues, orders, agenda, spares, initial.rates, levels, failing, launching)
-    _fill(s, state, initial, stocks, top)
-    return state
+    shell["top"], shell["due"], shell["free"], shell["row"] = top, NONE, NONE, NONE
+    queues, orders = np.zeros(len(stocks), t.QUEUE), np.zeros(64, t.ORDER)
+    spares = with_free_rows(shell, np.zeros(0, t.SPARE), followed + 8)
+    agenda = np.zeros(64 + initial.ends.size + followed + s.orbits * (s.k_r + 2), EVENT)
+    agenda["time"][0] = np.inf
+    return State(
+        shell, planes, orbits, queues, orders, agenda, spares, initial.rates, levels, failing, launching
+    ), stocks
 
 
 @step
-def _fill(s: Setup, state: State, initial: InitialState, stocks: Array, top: int) -> None:
+def fill(s: Setup, state: State, initial: InitialState, stocks: Array) -> None:
+    """Put the satellites of time 0 in their places."""
     shell = state.shell[0]
-    shell.top, shell.due, shell.free, state.agenda[0].time = top, NONE, NONE, np.inf
-    shell.stored, shell.discount = s.generation.ground_spares, 1.0
-    free_rows(shell, state.spares, 0)
     if s.ageing.of_spares:
         schedule(state, 0.0, t.LOOK_AHEAD, NONE, 0.0)
     for place in range(len(stocks)):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.ageing import JUST_BEFORE, enter_service
-from orbitspares.precompute.simulation.compiled import step
-from orbitspares.precompute.simulation.state import NONE, Setup, State, schedule
+from orbitspares.precompute.compiled.compiler import step
+from orbitspares.precompute.steady.kernel import state as t
+from orbitspares.precompute.steady.kernel.ageing import JUST_BEFORE, enter_service
+from orbitspares.precompute.steady.kernel.state import NONE, Setup, State, schedule
 
 
 @step

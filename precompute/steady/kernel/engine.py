@@ -1,19 +1,19 @@
-"""The compiled event loop, with one function for each kind of event. docs/validation.md states its rules."""
+"""The event loop, with one function for each kind of event."""
 
 from typing import Any
 
 import numpy as np
 
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.ageing import new_life, on_retirement
-from orbitspares.precompute.simulation.agenda import drop_first
-from orbitspares.precompute.simulation.compiled import entry, step
-from orbitspares.precompute.simulation.launches import flies
-from orbitspares.precompute.simulation.ordering import falls_back, review, serve_waiting
-from orbitspares.precompute.simulation.spares import join, leave, look_ahead, new_spare, put_to_work, write_off
-from orbitspares.precompute.simulation.start import start
-from orbitspares.precompute.simulation.state import (
+from orbitspares.precompute.compiled.agenda import drop_first
+from orbitspares.precompute.compiled.compiler import entry, step
+from orbitspares.precompute.steady.kernel import state as t
+from orbitspares.precompute.steady.kernel.ageing import new_life, on_retirement
+from orbitspares.precompute.steady.kernel.launches import flies
+from orbitspares.precompute.steady.kernel.ordering import review, serve_waiting
+from orbitspares.precompute.steady.kernel.spares import join, leave, look_ahead, new_spare, put_to_work, write_off
+from orbitspares.precompute.steady.kernel.start import empty_state, fill
+from orbitspares.precompute.steady.kernel.state import (
     NONE,
     PLAIN_START,
     InitialState,
@@ -21,10 +21,9 @@ from orbitspares.precompute.simulation.state import (
     State,
     first_order,
     has_room,
-    mark_for_review,
     with_more_room,
 )
-from orbitspares.precompute.simulation.stocks import change_parked_stock, change_plane_stock, level, restock
+from orbitspares.precompute.steady.kernel.stocks import change_parked_stock, change_plane_stock, level, restock
 
 # Batches that wait for one alignment arrive together, but rounding spreads their times by about 1e-15 of the clock.
 _AN_INSTANT = 1 + 1e-13
@@ -35,7 +34,6 @@ def run(s: Setup, years: int, rng: np.random.Generator, initial: InitialState = 
     return run_with_levels(s, initial, years, 0, 1, rng, rng)[0]
 
 
-@entry
 def run_with_levels(
     s: Setup,
     initial: InitialState,
@@ -46,25 +44,38 @@ def run_with_levels(
     launching: np.random.Generator,
 ) -> tuple[Array, Array]:
     """Return the tallies, and each year's `State.levels`: `depth` of them from `top` down."""
-    state = start(s, initial, np.zeros((2, depth)), top, failing, launching)
+    state, stocks = empty_state(s, initial, np.zeros((2, depth)), top, failing, launching)
     tallies, levels = np.zeros((years + 1, t.TALLIES)), np.zeros((years + 1, 2, depth))
-    for year in range(years + 1):
-        shell = state.shell[0]
-        shell.tally[t.MOST_SHORT] = shell.backorders
-        while not run_until(s, state, s.warm_up + year * s.year):
-            state = with_more_room(s, state)
+    while not _run_on(s, state, initial, stocks, tallies, levels):
+        state = with_more_room(s, state)
+    return tallies, levels
+
+
+@entry
+def _run_on(s: Setup, state: State, initial: InitialState, stocks: Array, tallies: Array, levels: Array) -> bool:
+    """Start a run, or go on with it. Return False if the state needs more room."""
+    shell = state.shell[0]
+    if shell.row == NONE:
+        fill(s, state, initial, stocks)
+        shell.row = 0
+    while shell.row < len(tallies):
+        if not _run_until(s, state, s.warm_up + shell.row * s.year):
+            return False
         shell.tally[t.NET_AT_END], shell.tally[t.SERVING_AT_END] = shell.on_hand - shell.backorders, shell.serving
         shell.tally[t.PARKED_AT_END] = shell.batches
         shell.tally[t.PARKED] /= max(s.q1, 1)  # from satellites to batches
         for column in range(t.TALLIES):
-            tallies[year, column], shell.tally[column] = shell.tally[column], 0
-        for kind, at in np.ndindex(2, depth):
-            levels[year, kind, at], state.levels[kind, at] = state.levels[kind, at], 0
-    return tallies, levels
+            tallies[shell.row, column], shell.tally[column] = shell.tally[column], 0
+        for kind in range(2):
+            for at in range(levels.shape[2]):
+                levels[shell.row, kind, at], state.levels[kind, at] = state.levels[kind, at], 0
+        shell.tally[t.MOST_SHORT] = shell.backorders
+        shell.row += 1
+    return True
 
 
 @step
-def run_until(s: Setup, state: State, end: float) -> bool:
+def _run_until(s: Setup, state: State, end: float) -> bool:
     """Take the events in turn, and review the planes after each instant. Return False if the state needs more room."""
     shell = state.shell[0]
     while has_room(s, state):
@@ -74,10 +85,7 @@ def run_until(s: Setup, state: State, end: float) -> bool:
                 plane.is_due, shell.due = False, plane.next_due
             if shell.due != NONE:
                 continue
-        until = min(shell.next_failure, state.agenda[0].time, end)
-        if s.generation.is_on:
-            _discount_until(s, shell, until)
-        _pass_time(shell, until)
+        _pass_time(shell, min(shell.next_failure, state.agenda[0].time, end))
         if shell.now == end:
             return True
         shell.tally[t.EVENTS] += 1
@@ -123,21 +131,6 @@ def _pass_time(shell: Any, until: float) -> None:
     shell.tally[t.IN_TRANSIT] += elapsed * shell.in_transit
     shell.tally[t.SHORT] += elapsed * shell.short
     shell.tally[t.ANY_SHORT] += elapsed * (shell.short > 0)
-
-
-@step
-def _discount_until(s: Setup, shell: Any, until: float) -> None:
-    """Count what a generation holds until then, before `_pass_time` moves the clock."""
-    elapsed, force = until - shell.now, s.generation.force_of_interest
-    discount = np.exp(-force * until)
-    weeks = (shell.discount - discount) / force if force else elapsed
-    shell.discount = discount
-    shell.tally[t.PRESENT_ON_HAND] += weeks * shell.on_hand
-    shell.tally[t.PRESENT_PARKED] += weeks * shell.parked
-    shell.tally[t.PRESENT_IN_TRANSIT] += weeks * shell.in_transit
-    shell.tally[t.PRESENT_STORED] += weeks * shell.stored
-    shell.tally[t.STORED] += elapsed * shell.stored
-    shell.tally[t.TOO_FEW] += elapsed * (shell.backorders > s.generation.most_empty)
 
 
 @step
@@ -217,8 +210,6 @@ def _on_primary_launch(s: Setup, state: State, orbit: int, load: int) -> None:
     change_parked_stock(s, state, orbit, alive)
     state.shell[0].tally[t.LANDED] += load // s.q1
     serve_waiting(s, state)
-    for plane in range(s.planes if falls_back(s) else 0):
-        mark_for_review(state, plane)
 
 
 @step

@@ -4,21 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.compiled import step
-from orbitspares.precompute.simulation.launches import may_launch, order_launch
-from orbitspares.precompute.simulation.spares import leave
-from orbitspares.precompute.simulation.state import NONE, Setup, State, first_order, schedule
-from orbitspares.precompute.simulation.stocks import restock
+from orbitspares.precompute.compiled.compiler import step
+from orbitspares.precompute.steady.kernel import state as t
+from orbitspares.precompute.steady.kernel.launches import order_launch
+from orbitspares.precompute.steady.kernel.spares import leave
+from orbitspares.precompute.steady.kernel.state import NONE, Setup, State, first_order, schedule
+from orbitspares.precompute.steady.kernel.stocks import restock
 
 
 @step
 def review(s: Setup, state: State, plane: int) -> bool:
     """Place at most one order of each kind that a plane's stock calls for. Return whether it calls for no more."""
     own = state.planes[plane]
-    if _wants_first(s, state, own):
+    if _wants_first(s, own):
         _order_first(s, state, plane)
-        if _wants_first(s, state, own):
+        if _wants_first(s, own):
             return False
     if own.net > s.r2 or not _wants_second(s, state, own):
         return True
@@ -28,22 +28,14 @@ def review(s: Setup, state: State, plane: int) -> bool:
 
 
 @step
-def falls_back(s: Setup) -> bool:
-    """Return whether a plane that finds parking empty turns to the auxiliary launcher, and does not queue."""
-    return s.generation.is_on and s.q2 > 0
-
-
-@step
-def _wants_first(s: Setup, state: State, own: Any) -> bool:
-    if falls_back(s) and not state.shell[0].batches:
-        return False
+def _wants_first(s: Setup, own: Any) -> bool:
     return bool(s.orbits and own.net + own.on_order <= s.r1 and not (s.one_at_a_time and own.on_order))
 
 
 @step
 def _wants_second(s: Setup, state: State, own: Any) -> bool:
-    if not s.orbits or s.generation.is_on:
-        return bool(s.q2 and own.net + own.on_order <= s.r2 and may_launch(s, state))
+    if not s.orbits:
+        return bool(s.q2 and own.net + own.on_order <= s.r2)
     if own.triggered or own.oldest == NONE:
         return False
     return bool(state.shell[0].now - first_order(state, own.oldest).placed <= s.window)
@@ -72,9 +64,9 @@ def _order_first(s: Setup, state: State, plane: int) -> None:
 @step
 def _order_second(s: Setup, state: State, plane: int) -> None:
     shell = state.shell[0]
-    load = order_launch(s, state, t.SECOND, plane, shell.now, s.q2)
-    state.planes[plane].on_order += load
-    shell.on_order += load
+    order_launch(s, state, t.SECOND, plane, shell.now, s.q2)
+    state.planes[plane].on_order += s.q2
+    shell.on_order += s.q2
     shell.tally[t.AUXILIARY] += 1
 
 
@@ -107,7 +99,6 @@ def _serve_next(s: Setup, state: State, orbit: int, wait: float) -> None:
     shell.served += 1
     shell.in_transit += 1
     shell.tally[t.TRANSFERS] += 1
-    shell.tally[t.PRESENT_TRANSFERS] += shell.discount
     shell.batches, shell.parked = shell.batches - 1, shell.parked - s.q1
     state.orbits[orbit].stock -= s.q1
     state.orbits[orbit].position -= s.q1

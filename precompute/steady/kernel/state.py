@@ -8,9 +8,8 @@ from orbitspares.instances.derived import has_lives
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.sections import Launcher
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.prices import whole_price_load
-from orbitspares.precompute.simulation.agenda import EVENT, push
-from orbitspares.precompute.simulation.compiled import allocating, step
+from orbitspares.precompute.compiled.agenda import push
+from orbitspares.precompute.compiled.compiler import step
 
 
 class SimulatedLauncher(NamedTuple):
@@ -21,19 +20,12 @@ class SimulatedLauncher(NamedTuple):
     success: float
     stand_down: float
     capacity: int
-    whole_price_load: float
 
     @classmethod
     def of(cls, launcher: Launcher) -> "SimulatedLauncher":
         """Take a launcher's figures as the types that the engine is compiled for."""
         times = float(launcher.processing), float(launcher.mean_wait)
-        return cls(
-            *times,
-            float(launcher.success_rate),
-            float(launcher.stand_down_weeks),
-            launcher.capacity,
-            whole_price_load(launcher),
-        )
+        return cls(*times, float(launcher.success_rate), float(launcher.stand_down_weeks), launcher.capacity)
 
 
 class Ageing(NamedTuple):
@@ -54,29 +46,7 @@ class Ageing(NamedTuple):
         life, year, of_spares = life_of(instance), instance.problem.weeks_per_year, instance.satellite.spare_ageing
         law = 0.0 if life.rates else float(life.shape), life.scale * year, life.design_life * year
         look_ahead = life.mean_stay * year / of_spares / 8 if of_spares else np.inf
-        if instance.years:  # no satellite reaches its design life, and one look sees to the end
-            law, look_ahead = (law[0], law[1], np.inf), instance.years * year
-        return cls(
-            has_lives(instance) or instance.years > 0,
-            *law,
-            float(life.dead_on_arrival),
-            float(of_spares),
-            float(year),
-            look_ahead,
-        )
-
-
-class Generation(NamedTuple):
-    """What a run that ends adds to the rules: a last order, a stock on the ground, and a discount."""
-
-    is_on: bool = False
-    end: float = np.inf
-    last_order: float = np.inf
-    ground_spares: int = 0
-    can_rebuild: bool = True
-    rebuild: float = 0.0  # the further wait of a launch that needs a satellite built
-    force_of_interest: float = 0.0
-    most_empty: int = 0  # the slots that may be empty while the constellation counts as available
+        return cls(has_lives(instance), *law, float(life.dead_on_arrival), float(of_spares), float(year), look_ahead)
 
 
 class InitialState(NamedTuple):
@@ -122,7 +92,6 @@ class Setup(NamedTuple):
     one_at_a_time: bool
     warm_up: float
     year: float
-    generation: Generation = Generation()
 
     def timed(self, *, warm_up: float, year: float) -> "Setup":
         """Return the setup with another warm-up, and another span for each row of tallies."""
@@ -139,12 +108,6 @@ NET_AT_END, PARKED_AT_END, SERVING_AT_END, MOST_SHORT = range(20, 24)
 RETIREMENTS, ENTERED, FAILED_SPARES, EXPIRED_SPARES, PARKED_LOSSES = range(24, 29)
 LOST_PRIMARY, LOST_AUXILIARY, LOST_PLANNED = range(29, 32)
 TALLIES = 32
-# A generation has these too. A launch is paid by its share of the whole price. RAN_OUT says that no satellite is left
-# on the ground at a year's end. Those from PRESENT on are discounted.
-LIVES, PAID_PRIMARY, PAID_AUXILIARY, REBUILT, RAN_OUT, STORED, TOO_FEW = range(32, 39)
-PRESENT_PRIMARY, PRESENT_AUXILIARY, PRESENT_REBUILT, PRESENT_TRANSFERS = range(39, 43)
-PRESENT_ON_HAND, PRESENT_PARKED, PRESENT_IN_TRANSIT, PRESENT_STORED = range(43, 47)
-GENERATION_TALLIES = 47
 COUNTS = np.array([tally < ON_HAND or tally >= RETIREMENTS for tally in range(TALLIES)])
 # The kinds of event. A planned launch carries replacements for retirements, which never wait for it.
 FIRST, SECOND, LAUNCH, PLANNED, FAILURE, RETIREMENT, SPARE_END, LOOK_AHEAD = range(8)
@@ -175,7 +138,7 @@ SPARE = np.dtype(
 QUEUE = np.dtype([("oldest", np.int64), ("youngest", np.int64)])
 SHELL = np.dtype(
     [
-        *((name, float) for name in ("now", "next_failure", "phase", "looked_until", "discount")),
+        *((name, float) for name in ("now", "next_failure", "phase", "looked_until")),
         # Sums over the planes, or over the orbits. `batches` are the whole ones among the parked satellites.
         *(
             (name, np.int64)
@@ -187,8 +150,8 @@ SHELL = np.dtype(
         *((name, np.int64) for name in ("due", "free", "spares")),  # the first plane to review, and the first free row
         ("grounded", float, 2),  # until when, for the primary and the auxiliary launcher
         ("events", np.int64),  # on the agenda
-        ("stored", np.int64),  # on the ground
-        ("tally", float, GENERATION_TALLIES),
+        ("row", np.int64),  # of the tallies, which is being counted
+        ("tally", float, TALLIES),
     ]
 )
 
@@ -207,6 +170,10 @@ class State(NamedTuple):
     levels: Array  # by a plane's net stock, from `shell.top` down: the failures that found it, and with lives its weeks
     failing: np.random.Generator
     launching: np.random.Generator  # a stream of its own gives two designs the same failures
+
+    def changed(self, **parts: Any) -> "State":
+        """Return a copy with other parts."""
+        return self._replace(**parts)
 
 
 @step
@@ -237,9 +204,9 @@ def first_order(state: State, number: int) -> Any:
 
 
 @step
-def _rows_needed(s: Setup, state: State) -> tuple[int, int, int]:
+def _rows_needed(s: Setup, shell: Any) -> tuple[int, int, int]:
     """Return how long the orders, the agenda and the spares must be, for one more review and one more event."""
-    shell, load = state.shell[0], s.q1 * s.k_q + s.q2
+    load = s.q1 * s.k_q + s.q2
     spares = shell.spares + load + 1 if s.ageing.is_on else 0
     return shell.placed - shell.closed + 1, shell.events + shell.spares + 4 * load + 8, spares
 
@@ -247,33 +214,26 @@ def _rows_needed(s: Setup, state: State) -> tuple[int, int, int]:
 @step
 def has_room(s: Setup, state: State) -> bool:
     """Return whether all that one more review and one more event can set off would fit."""
-    orders, events, spares = _rows_needed(s, state)
+    orders, events, spares = _rows_needed(s, state.shell[0])
     return bool((orders <= len(state.orders)) & (events <= len(state.agenda)) & (spares <= len(state.spares)))
 
 
-@allocating
 def with_more_room(s: Setup, state: State) -> State:
     """Return the state with each array that is too short twice as long."""
-    shell, planes, orbits, queues, orders, agenda, spares, rates, levels, failing, launching = state
-    for_orders, for_events, for_spares = _rows_needed(s, state)
+    orders, agenda, spares = state.orders, state.agenda, state.spares
+    for_orders, for_events, for_spares = _rows_needed(s, state.shell.view(np.recarray)[0])
     if for_orders > len(orders):
-        orders = np.zeros(2 * len(orders), ORDER)
-        for at in range(len(orders)):
-            orders[at] = first_order(state, at)
+        orders = np.tile(orders, 2)  # each open order is then where the longer ring looks for it
     if for_events > len(agenda):
-        agenda = np.zeros(2 * len(agenda), EVENT)
-        for at in range(len(state.agenda)):
-            agenda[at] = state.agenda[at]
+        agenda = np.concatenate([agenda, np.zeros_like(agenda)])
     if for_spares > len(spares):
-        spares = np.zeros(2 * len(spares), SPARE)
-        for at in range(len(state.spares)):
-            spares[at] = state.spares[at]
-        free_rows(shell[0], spares, len(state.spares))
-    return State(shell, planes, orbits, queues, orders, agenda, spares, rates, levels, failing, launching)
+        spares = with_free_rows(state.shell, spares, len(spares))
+    return state.changed(orders=orders, agenda=agenda, spares=spares)
 
 
-@step
-def free_rows(shell: Any, spares: Array, first: int) -> None:
-    """Add the rows of spares from one on to the free ones."""
-    for at in range(first, len(spares)):
-        spares[at].ends, spares[at].younger, shell.free = np.inf, shell.free, at
+def with_free_rows(shell: Array, spares: Array, count: int) -> Array:
+    """Return the spares with so many further rows, which go to the head of the chain of free ones."""
+    added = np.zeros(count, SPARE)
+    added["ends"], added["younger"] = np.inf, np.append(shell["free"], len(spares) + np.arange(count - 1))
+    shell["free"] = len(spares) + count - 1
+    return np.concatenate([spares, added])

@@ -1,9 +1,9 @@
 """The simulator's steps that change a stock. Each keeps the shell's sums in step."""
 
-from orbitspares.precompute.simulation import state as t
-from orbitspares.precompute.simulation.compiled import step
-from orbitspares.precompute.simulation.launches import may_launch, order_launch
-from orbitspares.precompute.simulation.state import Setup, State, mark_for_review
+from orbitspares.precompute.compiled.compiler import step
+from orbitspares.precompute.steady.kernel import state as t
+from orbitspares.precompute.steady.kernel.launches import order_launch
+from orbitspares.precompute.steady.kernel.state import Setup, State, mark_for_review
 
 
 @step
@@ -45,8 +45,9 @@ def change_parked_stock(s: Setup, state: State, number: int, change: int) -> Non
 def restock(s: Setup, state: State, number: int) -> bool:
     """Order a launch if a parking orbit's position is at most k_R whole batches. Return whether one was ordered."""
     shell, orbit = state.shell[0], state.orbits[number]
-    if orbit.position >= (s.k_r + 1) * s.q1 or not may_launch(s, state):
+    if orbit.position >= (s.k_r + 1) * s.q1:
         return False
-    orbit.position += order_launch(s, state, t.LAUNCH, number, shell.now, s.k_q * s.q1)
+    order_launch(s, state, t.LAUNCH, number, shell.now, s.k_q * s.q1)
+    orbit.position += s.k_q * s.q1
     shell.tally[t.PRIMARY] += 1
     return True

@@ -1,0 +1,1 @@
+"""What the two compiled simulators share. A change to the code here compiles both again."""

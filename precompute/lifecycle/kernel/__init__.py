@@ -1,0 +1,1 @@
+"""The life cycle's compiled simulator. docs/lifecycle.md states its rules. Time is in years, and angles in turns."""

@@ -1,0 +1,1 @@
+"""The steady state's compiled simulator. docs/validation.md states its rules."""
