@@ -1,6 +1,7 @@
 """What a program can see of orbitspares, as JSON values.
 
-Run as a script under a release, in a copy of its folder in tests/data/released/, this prints its surface.json.
+Run as a script under a release, this prints its surface.json. Run it in a folder that holds a copy of the files of
+every release in tests/data/released/.
 """
 
 import dataclasses
@@ -17,6 +18,18 @@ FLEET = "kuiper-fleet --set search.n_parking=4 --set search.h_parking_km=400 --s
 NARROW = "case2 --set problem.strategy=indirect --set search.q1=4 --set search.k_q=10"
 OBSERVED = "--set satellite.failures_per_year= --set satellite.observed_failures=60 "
 OBSERVED += "--set satellite.observed_satellite_years=400"
+# Most life cycles here name their strategy and their ranges, so that they outlast a change of the defaults.
+RANGES = "--set search.plane_spares=[1,2,4] --set search.ground_spares=[0,1,2,4] --set search.last_order_year=[0,4,6] "
+RANGES += "--set search.r2=[-1,0] --set search.q2=1"
+ONE_LAUNCHER = f"open.toml --set problem.strategy=direct {RANGES}"
+TWO_LAUNCHERS = "life.toml --set problem.strategy=direct --set search.q2=1"
+POOLS = "open.toml --set problem.strategy=indirect --set search.plane_spares=[0,1] --set search.ground_spares=[0,3] "
+POOLS += "--set search.last_order_year=[0,4] --set search.n_parking=2 --set search.h_parking_km=500 "
+POOLS += "--set search.parked_spares=[2,5] --set search.r1=0 --set search.k_r=1 --set search.k_q=3"
+DIRECT_PLAN = "plane_spares=2,ground_spares=1,last_order_year=5,r2=0,q2=1"
+PARKED_PLAN = "plane_spares=1,ground_spares=3,n_parking=2,h_parking_km=500,parked_spares=3,r1=0,k_r=1,k_q=3"
+# The optimum of life.toml meets its own 0.98 so narrowly that the verdict on it would depend on the seed.
+WITH_ROOM = "--set service.plane_availability=0.975"
 COMMANDS = [
     "solve case2",
     "solve case2 --set problem.strategy=indirect",
@@ -48,6 +61,25 @@ COMMANDS = [
     "forecast case2 --years 2 --runs 10 --at-least 1590",
     "forecast retiring.toml --years 2 --runs 10 --roster roster.csv --as-of 2025-12-31",
     "fit roster.csv --as-of 2025-12-31",
+    f"recommend {NARROW} {OBSERVED} --effort 3e7",
+    "solve life.toml",
+    "solve galileo-lifecycle",
+    f"solve {ONE_LAUNCHER}",
+    f"solve {ONE_LAUNCHER} --set problem.kind=valuation",
+    f"solve {ONE_LAUNCHER} --set limits.satellites_built=60",
+    f"solve {TWO_LAUNCHERS}",
+    f"evaluate {ONE_LAUNCHER} --design {DIRECT_PLAN}",
+    f"simulate open.toml --design {DIRECT_PLAN} --runs 20000",
+    f"simulate open.toml --design {PARKED_PLAN} --runs 20000",
+    f"recommend {TWO_LAUNCHERS} {WITH_ROOM} --effort 1e7",
+    f"recommend {POOLS} --effort 1e7",
+    f"solve {TWO_LAUNCHERS} {WITH_ROOM} --verify --effort 1e6",
+    f"forecast open.toml --design {DIRECT_PLAN} --runs 4000 --at-least 60",
+    f"forecast open.toml --design {PARKED_PLAN} --runs 4000",
+    f"table {TWO_LAUNCHERS} -o t.csv",
+    f"export {TWO_LAUNCHERS} -o m.lp",
+    f"sweep {ONE_LAUNCHER} --vary auxiliary.launch_musd=6,30",
+    f"compare {TWO_LAUNCHERS}",
 ]
 FRAMES = {
     "table": lambda: orbitspares.table("case2"),
@@ -59,7 +91,19 @@ FRAMES = {
     "prices": lambda: orbitspares.prices("case2"),
     "any table": lambda: orbitspares.table("lives.toml"),
     "forecast": lambda: orbitspares.forecast("case2", years=2, runs=4),
+    "life table": lambda: orbitspares.table(direct_life_cycle()),
+    "life valuation table": lambda: orbitspares.table(
+        direct_life_cycle({"primary": "heavy", "problem.kind": "valuation"})
+    ),
+    "life problem table": lambda: orbitspares.build(direct_life_cycle()).table,
+    "life sweep": lambda: orbitspares.sweep(direct_life_cycle(), {"auxiliary.launch_musd": [6, 30]}),
+    "life compare": lambda: orbitspares.compare(direct_life_cycle()),
+    "life forecast": lambda: orbitspares.forecast("open.toml", DIRECT_PLAN, runs=10),
 }
+
+
+def direct_life_cycle(changes=None):
+    return orbitspares.load("life.toml", {"problem.strategy": "direct"} | (changes or {}))
 
 
 def arguments(function):
