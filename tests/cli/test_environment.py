@@ -5,6 +5,8 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pytest
 
@@ -97,19 +99,32 @@ def test_a_forked_search_prints_what_one_core_does():
     assert one == two
 
 
+def ticks_of_children(parent):
+    """Return the CPU time that each child of a process has used, in clock ticks."""
+    found = []
+    for path in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):  # it has just ended
+            fields = path.read_bytes().rpartition(b")")[2].split()
+            if int(fields[1]) == parent:
+                found.append(int(fields[11]) + int(fields[12]))
+    return found
+
+
 @pytest.mark.thorough
-@pytest.mark.parametrize("seconds", [3, 4, 5])
-def test_a_signal_to_the_whole_group_ends_a_forked_search(seconds):
+@pytest.mark.parametrize("ticks", [5, 20, 50])
+def test_a_signal_to_the_whole_group_ends_a_forked_search(ticks):
     command = [sys.executable, "-m", "orbitspares", "solve", "wide", "--jobs=2", "--set=primary.capacity=200"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True) as own:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            own.wait(seconds)
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(own.pid, signal.SIGTERM)
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as own:
         try:
-            assert b"Traceback" not in own.communicate(timeout=60)[1]
+            while min(ticks_of_children(own.pid), default=0) < ticks:
+                assert own.poll() is None, "the search ended before its workers had run for so long"
+                time.sleep(0.02)
+            os.killpg(own.pid, signal.SIGTERM)
+            # The workers hold both pipes too, so this also waits for them to end.
+            answer, errors = own.communicate(timeout=60)
         finally:
             own.kill()
+    assert (own.returncode, answer, b"Traceback" in errors) == (130, b"", False)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")

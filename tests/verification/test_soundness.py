@@ -141,7 +141,12 @@ def test_the_effort_bounds_all_that_verify_simulates(effort):
         solve(load("oneweb", {"search": {"h_parking_km": 450, "n_parking": 6}})), rule="one-at-a-time", effort=effort
     )
     assert result.verification["failures_simulated"] <= effort
-    assert "erified" in repr(result)
+    is_verified, shown = result.verification["status"] == "verified", repr(result)
+    assert ("Verified:" in shown, "Not verified:" in shown) == (is_verified, not is_verified)
+    if effort <= 1000:  # less than ten runs take to warm up
+        assert (is_verified, "too little to simulate the optimum" in result.verification["reason"]) == (False, True)
+    else:
+        assert result.verification["failures_simulated"] > 0
 
 
 def test_the_cost_of_caution_is_that_of_the_recommended_design():
