@@ -16,6 +16,19 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+# `make test` hands out these groups first, each to a worker of its own. So each simulator is compiled once, and the
+# tests that come later read it from the cache on disk.
+COMPILING = {"precompute/simulation/": "steady", "precompute/lifecycle/": "lifecycle"}
+
+
+@pytest.hookimpl(tryfirst=True)  # xdist reads the marks in a hook of the same name
+def pytest_collection_modifyitems(items):
+    for item in items:
+        for folder, group in COMPILING.items():
+            if folder in item.nodeid:
+                item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Run a command in an empty folder, and check its exit status. With --json, return the document."""
