@@ -20,6 +20,8 @@ from orbitspares.solvers.catalogue import CATALOGUE
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
+SLOW_PAGES = ("study", "fleets", "tutorial", "drag", "forecast", "launchers")
+
 
 def text(page):
     return PAGES[page].read_text(encoding="utf-8")
@@ -39,7 +41,7 @@ def test_python_examples(page):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.thorough] * (page in ("study", "fleets", "tutorial", "drag")))
+        pytest.param(page, marks=[pytest.mark.thorough] * (page in SLOW_PAGES))
         for page in PAGES
         if blocks(page, "console")
     ],
@@ -62,7 +64,7 @@ HEADLINES = re.findall(r"^\| .+ \| ([\d.]+) \| `(.+)` \|$", text("README"), flag
 
 @pytest.mark.parametrize(
     ("cost", "command"),
-    [pytest.param(*row, marks=[pytest.mark.thorough] if "recommend" in row[1] else []) for row in HEADLINES],
+    [pytest.param(*row, marks=[] if "evaluate" in row[1] else [pytest.mark.thorough]) for row in HEADLINES],
 )
 def test_each_headline_figure_comes_from_its_command(cost, command, cli):
     found = cli(*shlex.split(command), "--set", "problem.stock_formula=unbiased", "--json")
@@ -138,6 +140,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
+@pytest.mark.thorough
 def test_the_api_page_is_what_the_docstrings_give():
     made = subprocess.run([sys.executable, ROOT / ".ci/api.py"], capture_output=True, encoding="utf-8", check=True)
     assert made.stdout == text("api"), "Run `make docs`."

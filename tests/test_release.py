@@ -165,7 +165,27 @@ def test_a_commands_flags(command):
         assert [flag for flag, (is_required, _) in new.items() if is_required and flag not in old] == []
 
 
-@pytest.mark.parametrize("command", section("json"))
+def pinned(names, slow):
+    """Return a section as parameters. `make test` leaves out those that contain any of the `slow` words."""
+    return [
+        pytest.param(name, id=name, marks=[pytest.mark.thorough] * any(words in name for words in slow))
+        for name in names
+    ]
+
+
+SLOW_COMMANDS = (
+    "solve oneweb",
+    "400 --effort",
+    "recommend life.toml",
+    "galileo",
+    "case2 --verify",
+    "strategy=any",
+    "table life.toml",
+    "solve case3",
+)
+
+
+@pytest.mark.parametrize("command", pinned(section("json"), SLOW_COMMANDS))
 def test_a_commands_json(command, beside_stored_files):
     new = surface.document(command)
     for release, record in RELEASES.items():
@@ -181,7 +201,7 @@ def test_a_listings_keys(command, cli):
         assert set(old) <= set(new)
 
 
-@pytest.mark.parametrize("name", section("frame"))
+@pytest.mark.parametrize("name", pinned(section("frame"), slow=("valuation", "sweep", "compare", "prices")))
 def test_a_dataframes_columns(name, beside_stored_files):
     new = surface.FRAMES[name]()
     for old in released(f"frame {name}"):
@@ -225,6 +245,7 @@ def test_a_stored_roster_gives_the_stored_fit(name):
     assert changes(stored | {"name": name}, fit(SECOND / name, as_of=stored["as_of"])) == []
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("folder", "design", "cost"),
     [

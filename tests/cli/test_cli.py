@@ -38,7 +38,7 @@ def test_an_answer_fits_one_screen(name, cli):
 
 
 def test_a_severe_warning_is_never_left_for_the_details(cli):
-    text = cli("solve", "oneweb")
+    text = cli("solve", "oneweb", "--set", "search.h_parking_km=450", "--set", "search.n_parking=6")
     assert (text.count("The direct strategy is"), "--details shows" in text) == (1, True)
 
 
@@ -76,7 +76,8 @@ def test_bundled_instances_solve(name, cli):
 
 def test_a_new_file_solves_and_is_never_overwritten(cli):
     cli("new", "mine.toml")
-    assert cli("solve", "mine.toml", "--set", "search.n_parking=6", "--json")["metrics"]["tessac_musd"] < 940
+    one_orbit = ("--set", "search.n_parking=6", "--set", "search.h_parking_km=750")
+    assert cli("solve", "mine.toml", *one_orbit, "--json")["metrics"]["tessac_musd"] < 940
     assert "exists already" in cli("new", "mine.toml", status=2)
 
 
@@ -137,7 +138,7 @@ def test_a_full_disk_leaves_the_old_file(name, tmp_path, monkeypatch):
 
 
 @posix
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("sign", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.thorough)])
 def test_an_interrupt_leaves_no_file(sign, tmp_path):
     def listen():
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a test runner in the background ignores it
@@ -173,6 +174,7 @@ main()
 """
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("sign", "reaction"), [("SIGINT", "pass"), ("SIGTERM", "raise ImportError from None")])
 def test_an_interrupt_that_a_library_swallows_still_ends_the_command(sign, reaction, tmp_path):
     script = SWALLOWING.format(sign=sign, reaction=reaction)
@@ -181,6 +183,7 @@ def test_an_interrupt_that_a_library_swallows_still_ends_the_command(sign, react
     assert (run.returncode, run.stderr.strip(), list(tmp_path.iterdir())) == (130, b"", [])
 
 
+@pytest.mark.thorough
 def test_a_closed_pipe_is_quiet():
     with subprocess.Popen([*COMMAND, "solve", "case2"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
         run.stdout.close()
@@ -188,6 +191,7 @@ def test_a_closed_pipe_is_quiet():
     assert run.returncode == 0
 
 
+@pytest.mark.thorough
 def test_an_ascii_console_and_a_name_with_control_codes():
     arguments = [*COMMAND, "solve", "case2", "--set", "name=Größe \x1b[31m星"]
     run = subprocess.run(arguments, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
@@ -195,12 +199,14 @@ def test_an_ascii_console_and_a_name_with_control_codes():
     assert b"\x1b" not in run.stdout
 
 
+@pytest.mark.thorough
 def test_the_solver_log_stays_out_of_the_json():
     run = subprocess.run([*COMMAND, "solve", "case2", "--solver-log", "--json"], capture_output=True, check=True)
     assert json.loads(run.stdout)["status"] == "optimal"
     assert b"HiGHS" in run.stderr
 
 
+@pytest.mark.thorough
 @posix
 def test_a_terminal_gets_a_progress_bar():
     reader, writer = os.openpty()
@@ -216,7 +222,10 @@ def test_a_terminal_gets_a_progress_bar():
 
 @pytest.mark.parametrize(
     ("arguments", "absent"),
-    [(["--help"], "numpy pydantic pyomo"), (["solve", "case2"], "numba matplotlib scipy jinja2 distributed")],
+    [
+        (["--help"], "numpy pydantic pyomo"),
+        pytest.param(["solve", "case2"], "numba matplotlib scipy jinja2 distributed", marks=pytest.mark.thorough),
+    ],
 )
 def test_heavy_libraries_load_only_where_needed(arguments, absent):
     run = subprocess.run(

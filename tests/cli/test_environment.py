@@ -41,6 +41,7 @@ def test_a_place_that_cannot_be_written_is_found_before_the_work(command, cli, t
     assert "Permission denied" in cli(*command.split(), status=2)
 
 
+@pytest.mark.thorough
 def test_a_folder_whose_name_is_not_utf_8(cli, tmp_path, monkeypatch):
     (folder := tmp_path / os.fsdecode(b"caf\xe9")).mkdir()
     monkeypatch.chdir(folder)
@@ -52,6 +53,7 @@ def test_a_folder_whose_name_is_not_utf_8(cli, tmp_path, monkeypatch):
         solve(folder / "loop")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("closed", [">&-", "<&- >&- 2>&-"])
 def test_closed_streams(closed, tmp_path):
     words = [*COMMAND, "solve", "case2", "--solver", "appsi_highs", "--solver-log"]
@@ -71,6 +73,7 @@ def test_the_simulator_compiles_where_no_cache_can_be_written(monkeypatch):
     assert entry(lambda x: 2 * x)(21) == 42
 
 
+@pytest.mark.thorough
 def test_the_command_forks_for_a_short_search_and_the_library_does_not(monkeypatch, cli):
     asked = []
     monkeypatch.setattr("orbitspares.precompute.workers._forks", asked.append)
@@ -81,6 +84,7 @@ def test_the_command_forks_for_a_short_search_and_the_library_does_not(monkeypat
     assert len(asked) == 1
 
 
+@pytest.mark.thorough
 def test_a_killed_worker_ends_in_a_message():
     script = (
         "import os; from orbitspares.precompute.steady.search import enumeration; "
@@ -154,6 +158,7 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
         assert (run(), cached.exists()) == ("42\n", False)
 
 
+@pytest.mark.thorough
 def test_a_notebooks_backend_does_not_reach_the_charts(tmp_path):
     environment = os.environ | {"MPLBACKEND": "not_installed_here"}
     subprocess.run([*COMMAND, "compare", "case2", "--plot", tmp_path / "c.svg"], env=environment, check=True)

@@ -14,14 +14,14 @@ SMALL = ("--set", "search.plane_spares=[2,6]", "--set", "search.ground_spares=[0
 
 
 def test_solve_leads_with_the_decision_and_says_what_it_covers(cli, tmp_path):
-    lines = cli("solve", "oneweb-lifecycle", "--report", "r.html").splitlines()
+    lines = cli("solve", "oneweb-lifecycle", *SMALL, "--report", "r.html").splitlines()
     assert (lines[1], "no plan without parking orbits" in lines[2]) == (DECISION, True)
     page = (tmp_path / "r.html").read_text()
     assert (DECISION in page, page.count("<svg"), "TESSAC" in page) == (True, 3, False)
 
 
 def test_the_json_has_every_year_and_null_for_what_a_plan_does_not_use(cli):
-    found = cli("solve", "oneweb-lifecycle", "--json")
+    found = cli("solve", "oneweb-lifecycle", *SMALL, "--json")
     assert [year["year"] for year in found["years"]] == list(range(1, 8))
     assert found["metrics"]["plane_availability"] == min(year["plane_availability"] for year in found["years"])
     assert [name for name, value in found["design"].items() if value is None] == [
@@ -29,6 +29,7 @@ def test_the_json_has_every_year_and_null_for_what_a_plan_does_not_use(cli):
     ]
 
 
+@pytest.mark.thorough
 def test_parking_is_pointed_to_only_where_orbits_drift_fast():
     for name, expected in (("kuiper", True), ("globalstar", True), ("oneweb", False), ("galileo", False)):
         codes = [notice.code for notice in orbitspares.solve(life_cycle(name)).warnings]
@@ -43,6 +44,7 @@ def test_the_lp_file_has_a_constraint_for_each_year(cli, tmp_path):
     assert "pick_s2_g19_t6_r2_0_q2_1" in text
 
 
+@pytest.mark.thorough
 def test_a_users_constraint_gives_what_the_same_limit_does():
     problem = orbitspares.build("oneweb-lifecycle", columns={"auxiliary_launches": "<="})
     problem.model.few = pyo.Constraint(expr=problem.selected("auxiliary_launches") <= 3)
@@ -51,14 +53,15 @@ def test_a_users_constraint_gives_what_the_same_limit_does():
     assert limited.design["plane_spares"] > 2
 
 
-@pytest.mark.parametrize("name", ["t.csv", "t.parquet"])
-@pytest.mark.parametrize("kind", ["replenishment", "valuation"])
+@pytest.mark.parametrize("name", ["t.csv", pytest.param("t.parquet", marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("kind", ["replenishment", pytest.param("valuation", marks=pytest.mark.thorough)])
 def test_a_saved_table_gives_the_same_answer(cli, name, kind):
     given = ("oneweb-lifecycle", *SMALL, "--set", f"problem.kind={kind}")
     cli("table", *given, "-o", name)
     assert cli("solve", *given, "--table", name, "--json")["design"] == cli("solve", *given, "--json")["design"]
 
 
+@pytest.mark.thorough
 def test_a_sweep_finds_the_price_at_which_the_plan_changes(cli):
     points = cli("sweep", "oneweb-lifecycle", *SMALL, "--vary", "auxiliary.launch_musd=7,30", "--json")
     switch = points[0]["switches"][0]
@@ -96,6 +99,7 @@ def test_a_fleet_takes_no_life_cycle(cli, tmp_path):
     assert "oneweb-lifecycle: is a life cycle, and a fleet does not" in cli("solve", "f.toml", status=2)
 
 
+@pytest.mark.thorough
 def test_new_starts_from_any_bundled_instance(cli):
     cli("new", "mine.toml", "--like", "galileo-lifecycle")
     assert cli("solve", "mine.toml", "--json")["design"]["ground_spares"] == 3
@@ -119,6 +123,7 @@ def test_a_service_of_one_is_told_that_no_plan_has_it(cli):
     assert "so no design reaches 1" in cli("solve", "galileo-lifecycle", *changes, status=3)
 
 
+@pytest.mark.thorough
 def test_other_failure_rates_show_the_service_that_was_asked_for(cli):
     observed = ("failures_per_year=", "observed_failures=6", "observed_satellite_years=2347")
     shown = cli("solve", "oneweb-lifecycle", *(f"--set=satellite.{each}" for each in observed))

@@ -15,10 +15,10 @@ SPACE = load("case1", {"search.n_parking": [4, 6, 9], "search.h_parking_km": [50
     ("column", "sense", "value"),
     [
         ("spares_in_orbit", "<=", 380),
-        ("p2", ">=", 0.3),
+        pytest.param("p2", ">=", 0.3, marks=pytest.mark.thorough),
         ("n_parking", "==", 9),
-        ("stock_plane", ">=", 6),
-        ("q1", "<=", 3),
+        pytest.param("stock_plane", ">=", 6, marks=pytest.mark.thorough),
+        pytest.param("q1", "<=", 3, marks=pytest.mark.thorough),
     ],
 )
 def test_a_declared_column_gives_the_true_optimum(column, sense, value):
@@ -121,6 +121,7 @@ def test_a_penalty_in_a_selected_column_is_refused_or_exact():
     assert result.edits["objective"] == "tessac"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
 def test_every_row_takes_any_linear_objective(sense, tmp_path):
     problem, rows = build("case2", reduce=False), table("case2")

@@ -38,13 +38,22 @@ def by_cbc(path):
 SMALL_FLEET = {"search.n_parking": [3, 4], "search.h_parking_km": 400, "limits.primary_launches_per_year": 19}
 
 
-@pytest.mark.parametrize("reader", [by_highspy, by_glpsol, by_cbc])
+@pytest.mark.parametrize(
+    "reader",
+    [by_highspy, pytest.param(by_glpsol, marks=pytest.mark.thorough), pytest.param(by_cbc, marks=pytest.mark.thorough)],
+)
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 @pytest.mark.parametrize(
     ("case", "changes"),
-    [("case2", {}), ("case3", {"search.alpha_w": [1e-7, 0.123456789]}), ("case2", {"problem.strategy": "direct"}),
-     ("kuiper-fleet", SMALL_FLEET | {"search.q1": [2, 3], "search.r1": [2, 3]})],
-)  # fmt: skip
+    [
+        ("case2", {}),
+        pytest.param("case3", {"search.alpha_w": [1e-7, 0.123456789]}, marks=pytest.mark.thorough),
+        pytest.param("case2", {"problem.strategy": "direct"}, marks=pytest.mark.thorough),
+        pytest.param(
+            "kuiper-fleet", SMALL_FLEET | {"search.q1": [2, 3], "search.r1": [2, 3]}, marks=pytest.mark.thorough
+        ),
+    ],
+)
 def test_other_readers_reach_our_optimum(reader, suffix, case, changes, tmp_path):
     problem = build(load(case, changes))
     problem.export(path := tmp_path / f"model{suffix}")
@@ -52,7 +61,10 @@ def test_other_readers_reach_our_optimum(reader, suffix, case, changes, tmp_path
     assert sign * reader(path) == pytest.approx(problem.solve().objective, rel=1e-8)
 
 
-@pytest.mark.parametrize(("name", "case"), [("p_or.lp", "case2"), ("p_va.lp", "case3"), ("p_va.mps", "case3")])
+@pytest.mark.parametrize(
+    ("name", "case"),
+    [("p_or.lp", "case2"), pytest.param("p_va.lp", "case3", marks=pytest.mark.thorough), ("p_va.mps", "case3")],
+)
 def test_reference_files(name, case, tmp_path):
     def rounded(text):
         return re.sub(r"\d+\.\d{7,}", lambda found: f"{float(found[0]):.7g}", text)
@@ -82,9 +94,13 @@ def test_raising_the_fill_rate_in_case_1s_file(tmp_path):
 
 @pytest.mark.parametrize(
     ("constraint", "key", "value"),
-    [("budget", "valuation.budget_musd", 1100), ("auxiliary_share", "valuation.min_auxiliary_per_primary", 10),
-     ("max_price", "valuation.max_price_musd", 3), ("parking_fill_rate", "service.parking_fill_rate", 0.997)],
-)  # fmt: skip
+    [
+        ("budget", "valuation.budget_musd", 1100),
+        pytest.param("auxiliary_share", "valuation.min_auxiliary_per_primary", 10, marks=pytest.mark.thorough),
+        pytest.param("max_price", "valuation.max_price_musd", 3, marks=pytest.mark.thorough),
+        pytest.param("parking_fill_rate", "service.parking_fill_rate", 0.997, marks=pytest.mark.thorough),
+    ],
+)
 def test_tightening_a_valuations_file(constraint, key, value, tmp_path):
     problem = build(load("case3", {"costs.holding_musd_per_year": 1, "valuation.max_price_musd": 9}))
     problem.export(path := tmp_path / "case3.lp")
@@ -114,7 +130,10 @@ def test_a_name_cannot_leave_the_comment(tmp_path):
         assert all(line[0] in "\\*" for line in path.read_text("ascii").splitlines() if "www" in line or "End" in line)
 
 
-@pytest.mark.parametrize("reader", [by_highspy, by_glpsol, by_cbc])
+@pytest.mark.parametrize(
+    "reader",
+    [by_highspy, pytest.param(by_glpsol, marks=pytest.mark.thorough), pytest.param(by_cbc, marks=pytest.mark.thorough)],
+)
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_a_users_constraint_may_have_any_name(reader, suffix, tmp_path):
     problem = build("case2", max_rows=30)

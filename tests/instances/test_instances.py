@@ -194,6 +194,7 @@ def test_altitudes_above_the_shell_are_dropped_with_a_note():
     assert "dropped 12" in space.notes[0]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("code", ["D:550:53:1584/72/39", "D:23222:56:27/3/1", "S:200:80:60/6/1"])
 def test_default_ranges_suit_any_shell(code):
     instance = load(
@@ -282,12 +283,17 @@ def read_or_refused(action):
         return "\x1b" not in str(error) and len(str(error)) < 10_000
 
 
-@settings(max_examples=400)
-@given(st.dictionaries(st.sampled_from(KEYS), JUNK, min_size=1, max_size=3))
-def test_damaged_values_never_crash(changes):
-    assert read_or_refused(lambda: load("case2", changes))
+@pytest.mark.parametrize("examples", [30, pytest.param(400, marks=pytest.mark.thorough)])
+def test_damaged_values_never_crash(examples):
+    @settings(max_examples=examples)
+    @given(st.dictionaries(st.sampled_from(KEYS), JUNK, min_size=1, max_size=3))
+    def check(changes):
+        assert read_or_refused(lambda: load("case2", changes))
+
+    check()
 
 
+@pytest.mark.thorough
 @settings(max_examples=300)
 @given(st.sampled_from([CASE2, SAME["json"]]), st.integers(0, len(CASE2)), st.integers(0, 30), st.binary(max_size=5))
 def test_damaged_bytes_never_crash(read, text, at, cut, inserted):

@@ -31,7 +31,7 @@ def designs(rows):
     return sorted(rows[list(DESIGN)].fillna(0).itertuples(index=False))
 
 
-@pytest.mark.parametrize("seed", seeds(range(30), quick=8))
+@pytest.mark.parametrize("seed", seeds(range(30), quick=2))
 def test_against_brute_force(seed, make_large):
     instance = load("case1", beyond_the_paper(seed))
     if seed % 2 and (values := every_feasible(instance)[metric := LIMITED[seed // 2 % 6]]).max() > 0:
@@ -51,6 +51,7 @@ def test_against_brute_force(seed, make_large):
     assert best.tolist() == pytest.approx(rows.tessac_musd[:10].tolist(), rel=1e-11)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", seeds([2, 3, 7, 8], quick=1))
 def test_each_shell_of_a_fleet_picks_its_own(seed, tmp_path, make_large):
     for at in range(2):
@@ -79,6 +80,7 @@ def test_one_table_and_one_lp_hold_every_strategy(tmp_path):
         assert solve(SMALL, table=tmp_path / name).design == solve(SMALL).design
 
 
+@pytest.mark.thorough
 def test_studies_cross_from_one_strategy_to_another(tmp_path):
     found = sweep(SMALL, {"auxiliary.launch_musd": [1, 30]})
     assert found.strategy.tolist() == ["direct", "indirect"]
@@ -108,6 +110,7 @@ def test_any_is_what_the_file_has_launchers_for(changes, searched):
     assert sweep(instance, {"costs.satellite_musd": [1]}).strategy.tolist() == searched
 
 
+@pytest.mark.thorough
 def test_the_starter_file():
     result = solve(STARTER)
     assert (result.strategy, result.design["q1"]) == ("indirect", 1)
@@ -116,6 +119,7 @@ def test_the_starter_file():
         table(STARTER)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "strategy", "cost"),
     [
@@ -149,6 +153,7 @@ def test_a_side_rule_is_blamed_for_an_infeasible_instance():
     assert solve(load(instance, {"problem.model": "extended"})).status == "optimal"
 
 
+@pytest.mark.thorough
 def test_a_cheaper_channel_is_named_with_its_figure():
     warnings = solve(DATA / "shells/navigation.toml").warnings
     assert "direct strategy is 15.832 cheaper, at 568.370" in warnings[0]

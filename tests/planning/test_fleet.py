@@ -44,8 +44,8 @@ def every_total(fleet):
     ]
 
 
-@pytest.mark.parametrize("model", ["paper", "extended"])
-@pytest.mark.parametrize("seed", seeds(range(8), quick=2))
+@pytest.mark.parametrize("model", ["paper", pytest.param("extended", marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("seed", seeds(range(8), quick=1))
 def test_against_every_combination(seed, model, tmp_path, make_large, monkeypatch):
     fleet = load(fleet_of(tmp_path, [seed, seed + 20, seed + 40]), {"problem.model": model})
     cost, launches, spares = every_total(fleet)
@@ -101,7 +101,15 @@ def twins(tmp_path):
     return load(tmp_path / "f.toml")
 
 
-@pytest.mark.parametrize("solver", ["highs", "glpk", "cbc", "scip"])
+@pytest.mark.parametrize(
+    "solver",
+    [
+        "highs",
+        pytest.param("glpk", marks=pytest.mark.thorough),
+        pytest.param("cbc", marks=pytest.mark.thorough),
+        pytest.param("scip", marks=pytest.mark.thorough),
+    ],
+)
 def test_totals_hold_without_tolerance_and_twins_break_ties_alike(solver, twins):
     need(any(each["works"] for each in survey() if each["solver"] == solver), solver)
     first = solve(twins, solver)
@@ -113,6 +121,7 @@ def test_totals_hold_without_tolerance_and_twins_break_ties_alike(solver, twins)
     assert second.metrics["tessac_musd"] > first.metrics["tessac_musd"]
 
 
+@pytest.mark.thorough
 def test_an_infeasible_fleet_names_the_least_value_that_would_do(twins):
     (advice,) = outcome(load(twins, {f"limits.{LAUNCHES}": 1})).unmet
     assert solve(load(twins, {advice["key"]: advice["closest"]})).status == "optimal"
@@ -132,7 +141,7 @@ def test_a_time_limit_still_gives_a_choice_within_the_limits(twins):
     assert result.proof["bound"] <= solve(twins).metrics["tessac_musd"] <= result.metrics["tessac_musd"]
 
 
-@pytest.mark.parametrize("max_rows", [None, 20])
+@pytest.mark.parametrize("max_rows", [pytest.param(None, marks=pytest.mark.thorough), 20])
 def test_a_fleet_model_takes_edits(twins, max_rows):
     problem = build(twins, max_rows=max_rows)
     problem.model.mine = pyo.ConstraintList()
@@ -142,6 +151,7 @@ def test_a_fleet_model_takes_edits(twins, max_rows):
     assert problem.result(problem.solve()).metrics["tessac_musd"] == pytest.approx(expected)
 
 
+@pytest.mark.thorough
 def test_a_fleet_sweeps_a_limit_and_a_price(twins):
     table = sweep(twins, {f"limits.{LAUNCHES}": [1, 14.5], "auxiliary.launch_musd": [4, 7.5]})
     assert table.status.tolist() == ["infeasible", "infeasible", "optimal", "optimal"]

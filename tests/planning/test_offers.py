@@ -39,7 +39,9 @@ def cost(result):
     return next(iter(result.metrics.values()))
 
 
-@BOTH
+@pytest.mark.parametrize(
+    "instance", [STEADY, pytest.param(LIFE, marks=pytest.mark.thorough)], ids=["steady", "lifecycle"]
+)
 def test_the_optimum_is_the_best_of_its_pairs_and_each_other_offer_is_priced(instance):
     costs = {names: cost(found) for names, pair in alone(instance).items() if (found := outcome(pair)).metrics}
     result = solve(instance)
@@ -56,6 +58,7 @@ def test_the_optimum_is_the_best_of_its_pairs_and_each_other_offer_is_priced(ins
     )
 
 
+@pytest.mark.thorough
 @BOTH
 def test_a_table_has_each_plan_once_and_reads_back(instance, tmp_path):
     rows, expected = table(instance), set()
@@ -74,6 +77,7 @@ def test_a_table_has_each_plan_once_and_reads_back(instance, tmp_path):
         assert (again.design, extras[0]) == (solve(instance).design, pytest.approx(extras[1]))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_table_is_whole_where_one_launcher_thins_the_default_ranges(order, tmp_path, monkeypatch):
     monkeypatch.setattr(defaults, "_MOST_FAMILIES", 150)
@@ -96,6 +100,7 @@ def test_a_users_constraint_can_move_the_choice_to_another_pair():
     assert (found.launchers, found.design["plane_spares"]) == ({"primary": "Heavy", "auxiliary": None}, 6)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ['=HYPERLINK("x")', "1e5", "NA", "<b>a, b #2</b>", "長征", "\\ end"])
 def test_a_name_stays_text(name, tmp_path):
     instance = load(LIFE, {"primary.heavy.name": name})
@@ -121,11 +126,15 @@ def test_a_name_stays_text(name, tmp_path):
         assert ("&lt;b&gt;a" in (page := (tmp_path / "r.html").read_text()), "<b>a" in page) == (True, False)
 
 
-def test_set_and_vary_reach_one_launcher_by_its_name(cli):
+def test_a_change_reaches_one_launcher_by_its_name():
     dearer = load(LIFE, {"primary.Ariane 6.4.launch_musd": 99})
     assert [pair.primary.launch_musd for pair in dearer.pairs] == [99, 99, 67, 67]
     assert [pair.auxiliary.launch_musd for pair in load(LIFE, {"primary.heavy.launch_musd": 1}).pairs[:2]] == [67, 7.5]
     assert len(load(LIFE, {"primary.heavy": None}).pairs) == 2
+
+
+@pytest.mark.thorough
+def test_set_and_vary_reach_one_launcher_by_its_name(cli):
     swept = sweep(LIFE, {"primary.heavy.launch_musd": [60, 100]})
     (switch,) = swept.attrs["switches"]
     assert (swept.primary.tolist(), switch["launchers_above"]["primary"]) == (["Heavy", "Ariane 6.4"], "Ariane 6.4")
@@ -148,6 +157,7 @@ def test_recommend_chooses_the_pair_in_one_model(instance, tmp_path):
     assert result.proof["failures_simulated"] <= 3e7
 
 
+@pytest.mark.thorough
 def test_simulate_flies_the_chosen_pair():
     assert orbitspares.simulate(LIFE, runs=10)["launchers"] == solve(LIFE).launchers
 

@@ -17,6 +17,7 @@ PAPERS_REFERENCE = {
 }
 
 
+@pytest.mark.thorough
 def test_case_1():
     result = solve("case1")
     assert result.design == OPTIMUM
@@ -38,10 +39,22 @@ def test_case_1():
         ("case2", {}, (9, 650, 3, -2, 4, 2, 7, 10), "963.117"),
         ("case2", {HOLDING: 0.9}, (9, 650, 3, -1, 3, 2, 9, 13), "1161.775"),
         ("case2", {HOLDING: 1}, (9, 650, 3, -1, 3, 2, 9, 13), "1208.710"),
-        ("case1", INDIRECT, (6, 750, 4, None, 4, None, 10, 10), "927.425630"),
-        ("case1", INDIRECT | {HOLDING: 1}, (6, 750, 4, None, 4, None, 10, 10), "1149.569572"),
+        pytest.param("case1", INDIRECT, (6, 750, 4, None, 4, None, 10, 10), "927.425630", marks=pytest.mark.thorough),
+        pytest.param(
+            "case1",
+            INDIRECT | {HOLDING: 1},
+            (6, 750, 4, None, 4, None, 10, 10),
+            "1149.569572",
+            marks=pytest.mark.thorough,
+        ),
         ("case3", {}, (6, 750, 3, 2, 2, 2, 10, 20), "4.213170"),
-        ("case3", {HOLDING: 1, "valuation.max_price_musd": None}, (6, 750, 3, 1, 3, 2, 10, 13), "5.191024"),
+        pytest.param(
+            "case3",
+            {HOLDING: 1, "valuation.max_price_musd": None},
+            (6, 750, 3, 1, 3, 2, 10, 13),
+            "5.191024",
+            marks=pytest.mark.thorough,
+        ),
         ("case3", PAPERS_REFERENCE, (8, 650, 3, 2, 2, 2, 7, 20), "4.001198"),
     ],
 )
@@ -66,7 +79,7 @@ def with_a_limit(instance, seed):
     return load(instance, {f"limits.{metric}": lower.median() * (1 + 1e-7)}) if len(lower) else instance
 
 
-@pytest.mark.parametrize("seed", seeds(range(24), quick=8))
+@pytest.mark.parametrize("seed", seeds(range(24), quick=1))
 def test_replenishment_against_brute_force(seed, make_large):
     instance = load("case1", random_changes(seed))
     instance = with_a_limit(instance, seed // 2) if seed % 2 else instance
@@ -85,7 +98,7 @@ def test_replenishment_against_brute_force(seed, make_large):
         assert result.metrics["tessac_musd"] == pytest.approx(rows.tessac_musd[0], rel=1e-11)
 
 
-@pytest.mark.parametrize("seed", seeds(range(100, 112), quick=4))
+@pytest.mark.parametrize("seed", seeds(range(100, 112), quick=1))
 def test_valuation_against_brute_force(seed, make_large):
     operator = load("case1", random_changes(seed, "dual") | {"auxiliary.launch_musd": 4})
     cheapest = every_feasible(operator).head(1)
@@ -112,11 +125,21 @@ def test_valuation_against_brute_force(seed, make_large):
     ("name", "changes", "key"),
     [
         ("case2", {"limits.spares_in_orbit": 100}, "limits.spares_in_orbit"),
-        ("case2", {"service.plane_fill_rate": 0.999, "search.r1": [1, 2]}, "service.plane_fill_rate"),
+        pytest.param(
+            "case2",
+            {"service.plane_fill_rate": 0.999, "search.r1": [1, 2]},
+            "service.plane_fill_rate",
+            marks=pytest.mark.thorough,
+        ),
         ("case2", {"search.k_r": 1}, "service.parking_fill_rate"),
-        ("case2", {"service.plane_fill_rate": 1}, "service.plane_fill_rate"),
-        ("case3", {"valuation.budget_musd": 100}, "valuation.budget_musd"),
-        ("case3", {"valuation.min_auxiliary_per_primary": 500}, "valuation.min_auxiliary_per_primary"),
+        pytest.param("case2", {"service.plane_fill_rate": 1}, "service.plane_fill_rate", marks=pytest.mark.thorough),
+        pytest.param("case3", {"valuation.budget_musd": 100}, "valuation.budget_musd", marks=pytest.mark.thorough),
+        pytest.param(
+            "case3",
+            {"valuation.min_auxiliary_per_primary": 500},
+            "valuation.min_auxiliary_per_primary",
+            marks=pytest.mark.thorough,
+        ),
     ],
 )
 def test_an_infeasible_instance_says_what_to_relax_and_that_works(name, changes, key):

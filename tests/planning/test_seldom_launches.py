@@ -52,6 +52,7 @@ def test_no_break_point_of_prices_is_noise():
     assert table.attrs["willingness_to_pay_musd"] == pytest.approx(last.price_to_musd, rel=0.05)
 
 
+@pytest.mark.thorough
 def test_no_switch_of_a_sweep_is_noise():
     instance = load(DEEP, TINY | {"search.r1": 3, "search.r2": {"min": -20, "max": -3}})
     switches = sweep(instance, {PRICE: [3, 9]}).attrs["switches"]

@@ -26,6 +26,7 @@ def test_an_availability_alone_may_need_no_spare_in_a_plane():
     assert simulate(SHELL, found.design, years=2000)["simulated"]["plane_availability"]["mean"] >= 0.99
 
 
+@pytest.mark.thorough
 def test_spares_that_wear_out_are_the_first_warning():
     shell = load(SHELL, {"service.plane_fill_rate": 0.9, "search.n_parking": 1})
     found = solve(shell)
@@ -69,6 +70,7 @@ def test_a_shortage_earns_no_holding_credit(strategy):
     assert found.metrics["stock_plane"] == pytest.approx(seen, abs=0.03)
 
 
+@pytest.mark.thorough
 def test_a_limit_on_holding_does_not_count_the_wear_of_spares():
     changes = {"costs.holding_musd_per_year": 0.01, "limits.holding_musd": 0.5, "search.n_parking": 2}
     assert recommend(load(SHELL, changes | {"search.h_parking_km": 400}), effort=1e7).status == "verified"

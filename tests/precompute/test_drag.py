@@ -57,7 +57,7 @@ def test_a_pool_that_is_never_used_pays_for_the_whole_life():
     assert found["maneuvering_musd"] == pytest.approx(0.01 * 10 * each)
 
 
-@pytest.mark.parametrize("seed", seeds(range(8), quick=2))
+@pytest.mark.parametrize("seed", seeds(range(8), quick=0))
 def test_the_bounds_drop_no_design_that_brute_force_keeps(seed, make_large):
     changes = {"satellite.drag_area_m2": 30, "costs.fuel_musd_per_kg": 0.2, "search.h_parking_km": [350, 420, 500]}
     instance = load("case1", random_changes(seed, "dual") | changes)
@@ -79,6 +79,7 @@ def test_a_sweep_of_the_fuel_price_counts_drag_once():
     assert (swept.tessac_musd, swept.propellant_kg) == pytest.approx((direct["tessac_musd"], direct["propellant_kg"]))
 
 
+@pytest.mark.thorough
 def test_drag_moves_the_parking_orbits_up_and_its_lack_is_warned_of():
     changes = {"problem": {"model": "extended", "strategy": "indirect"}, "search.h_parking_km": [300, 350, 400, 450]}
     free = solve(load("starlink", changes))

@@ -14,10 +14,10 @@ NUMBER = r"\d[\d,]*\.?\d*"
     "command",
     [
         "sweep case2 --vary costs.holding_musd_per_year=0.5,1 --vary limits.spares_in_orbit=10,500",
-        "prices case2 --cost-per-launch 3",
-        "frontier case2",
+        pytest.param("prices case2 --cost-per-launch 3", marks=pytest.mark.thorough),
+        pytest.param("frontier case2", marks=pytest.mark.thorough),
         "simulate case2 --runs 5",
-        "compare case2",
+        pytest.param("compare case2", marks=pytest.mark.thorough),
     ],
 )
 def test_at_80_columns_no_number_breaks(command, cli, monkeypatch):

@@ -22,9 +22,9 @@ ORBITS = {"search.n_parking": [5, 6, 7], "search.h_parking_km": [650, 750, 1100]
 @pytest.mark.parametrize(
     ("case", "changes", "charts"),
     [
-        ("case3", {}, 5),
-        ("case2", {"problem.strategy": "direct"}, 5),
-        ("case2", {"problem.strategy": "indirect"}, 5),
+        pytest.param("case3", {}, 5, marks=pytest.mark.thorough),
+        pytest.param("case2", {"problem.strategy": "direct"}, 5, marks=pytest.mark.thorough),
+        pytest.param("case2", {"problem.strategy": "indirect"}, 5, marks=pytest.mark.thorough),
         ("case2", {"limits.spares_in_orbit": 1}, 0),
         pytest.param(
             "kuiper-fleet", {"search.n_parking": 4, "search.h_parking_km": 400}, 15, marks=pytest.mark.thorough
@@ -41,6 +41,7 @@ def test_every_kind_of_result_has_a_self_contained_page(case, changes, charts, t
     assert len(ids) == len(set(ids))
 
 
+@pytest.mark.thorough
 def test_a_verified_design_that_breaks_a_dual_side_rule_still_has_its_surroundings(tmp_path):
     ranges = {"n_parking": [4, 5], "h_parking_km": 500, "r1": [5, 6, 7], "q1": 1, "k_r": [52, 90], "k_q": 40}
     instance = load("case1", {"problem.model": "extended", "search": ranges | {"r2": -4, "q2": 2, "alpha_w": 1}})
@@ -79,6 +80,7 @@ def test_the_charts_show_true_numbers():
     assert moved.manufacturing_musd[[-50, 50]].tolist() == pytest.approx([80, 240])
 
 
+@pytest.mark.thorough
 def test_a_design_outside_the_equations_is_charted_at_other_rates_as_it_simulates():
     instance = load("case1", {"problem.model": "extended", "search": None})
     values = {"n_parking": 4, "h_parking_km": 500, "r1": 5, "r2": -4, "q1": 1, "q2": 2, "k_r": 52, "k_q": 40}
@@ -90,7 +92,15 @@ def test_a_design_outside_the_equations_is_charted_at_other_rates_as_it_simulate
     assert sensitivity(instance, design).fill_rate_plane[50] < moved.fill_rate_plane[50] - 0.1
 
 
-@pytest.mark.parametrize("study", ["sweep --vary costs.holding_musd_per_year=0.5,1", "compare", "frontier", "prices"])
+@pytest.mark.parametrize(
+    "study",
+    [
+        pytest.param("sweep --vary costs.holding_musd_per_year=0.5,1", marks=pytest.mark.thorough),
+        "compare",
+        pytest.param("frontier", marks=pytest.mark.thorough),
+        pytest.param("prices", marks=pytest.mark.thorough),
+    ],
+)
 def test_each_study_gives_a_table_json_a_csv_and_a_chart(study, cli, tmp_path):
     name, *rest = study.split()
     common = (name, "case2", *rest, "--set", f"name={NAME}")

@@ -36,6 +36,7 @@ def test_a_steady_state_feels_longer_lead_times_and_a_defect():
     assert defect.cost_musd - planned.cost_musd > 0.1 * 1600 * 0.5
 
 
+@pytest.mark.thorough
 def test_the_cost_drivers_agree_with_the_equations():
     instance, found = life_cycle("oneweb"), cost_drivers(life_cycle("oneweb"), PLAN, "position", Workers(1))
     assert list(found)[:2] == ["primary.launch_musd", "costs.satellite_musd"]

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from support import DATA, OPTIMUM, TINY, need, outcome
+from support import DATA, OPTIMUM, TINY, need, outcome, seeds
 
 from orbitspares import InputError, NotOptimal, Solver, build, load, solve
 from orbitspares.formulation.models import fleet_model, replenishment_model
@@ -39,11 +39,14 @@ def name(request):
     ("case", "changes"),
     [
         ("case2", {}),
-        ("case3", {}),
-        ("case3", {"costs.holding_musd_per_year": 1}),  # the cap binds, so many rows tie
-        (
+        pytest.param("case3", {}, marks=pytest.mark.thorough),
+        pytest.param(
+            "case3", {"costs.holding_musd_per_year": 1}, marks=pytest.mark.thorough
+        ),  # the cap binds, so many rows tie
+        pytest.param(
             "case2",
             {"costs.holding_musd_per_year": 0, "costs.fuel_musd_per_kg": 0, "problem.strategy": "indirect"},
+            marks=pytest.mark.thorough,
         ),  # ties
     ],
 )
@@ -162,6 +165,7 @@ def test_a_missing_solver_is_found_before_the_search(monkeypatch, cli):
 THREE_SHELLS = load(DATA / "shells/fleet.toml")
 
 
+@pytest.mark.thorough
 def test_every_solver_proves_a_fleet(name):
     assert solve(THREE_SHELLS, name).metrics["tessac_musd"] == pytest.approx(1685.878, abs=1e-3)
 
@@ -172,6 +176,7 @@ def test_an_option_that_cuts_a_fleets_optimum_off_is_caught():
     assert (result.status, result.metrics["tessac_musd"]) == ("unproven", pytest.approx(1685.878, abs=1e-3))
 
 
+@pytest.mark.thorough
 def test_a_feasible_fleet_is_never_called_infeasible(monkeypatch):
     problem = build(THREE_SHELLS)
     monkeypatch.setattr(proving, "call", lambda model, solver: Claim("infeasible", has_point=False, bound=None))
@@ -179,13 +184,14 @@ def test_a_feasible_fleet_is_never_called_infeasible(monkeypatch):
     assert (solution.status, solution.objective) == ("unproven", pytest.approx(1685.878, abs=1e-3))
 
 
+@pytest.mark.thorough
 def test_a_fleet_too_large_to_check_is_optimal_only_without_options(monkeypatch):
     monkeypatch.setattr("orbitspares.solvers.dynamic_programme._MAX_PAIRS", 0)
     assert outcome(THREE_SHELLS).status == "optimal"
     assert "without options" in outcome(THREE_SHELLS, Solver(options={"threads": 1})).warnings[0]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(range(20), quick=6))
 def test_the_fleet_check_against_every_combination(seed):
     draw = np.random.default_rng(seed)
     columns = ["tessac_musd", "spares_in_orbit", "launch_musd"]
@@ -198,6 +204,7 @@ def test_the_fleet_check_against_every_combination(seed):
     assert (found and scan.score(found)) == (expected and pytest.approx(expected))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "other", ["appsi_cbc", "scip_persistent", "gurobi_persistent", "cplex_persistent", "xpress_persistent"]
 )

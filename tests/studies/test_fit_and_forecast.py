@@ -31,7 +31,14 @@ def roster(path, lives, seed=0, retired_at=np.inf):
     return path, ages
 
 
-@pytest.mark.parametrize(("shape", "scale", "law"), [(0.5, 300, "weibull"), (1, 12, "constant"), (3, 6, "weibull")])
+@pytest.mark.parametrize(
+    ("shape", "scale", "law"),
+    [
+        pytest.param(0.5, 300, "weibull", marks=pytest.mark.thorough),
+        pytest.param(1, 12, "constant", marks=pytest.mark.thorough),
+        (3, 6, "weibull"),
+    ],
+)
 def test_a_weibull_law_is_recovered(shape, scale, law, tmp_path):
     lives = scale * np.random.default_rng(1).weibull(shape, 6000)
     found = fit(roster(tmp_path / "r.csv", lives, retired_at=7)[0], as_of=TODAY)
@@ -57,6 +64,7 @@ def test_few_failures_give_the_likelihoods_true_peak(tmp_path):
     assert (found["law"], "too few to tell" in found["warnings"][0]) == ("constant", True)
 
 
+@pytest.mark.thorough
 def test_rates_by_age_are_recovered_and_can_be_pasted(tmp_path, cli):
     rates = np.array([0.3, 0.02, 0.02, 0.5])
     lives = np.interp(
@@ -94,6 +102,7 @@ def test_the_first_satellites_retire_at_the_end_of_year_five():
     assert table.attrs["total"]["cost_musd"]["mean"] == pytest.approx(day_one["cost_musd"] + table.cost_musd.sum())
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "changes", [{}, {"satellite": {"weibull_shape": 2, "weibull_scale_years": 5, "design_life_years": 8}}]
 )
@@ -112,6 +121,7 @@ def test_the_chance_of_enough_satellites_when_none_is_replaced_in_time():
     assert table.attrs["warnings"][0] == "plane_fill_rate is missed in years 1, 2."
 
 
+@pytest.mark.thorough
 def test_a_roster_brings_its_ages(tmp_path, cli):
     rows = [f"P{n % 40},2026-07-01," for n in range(1000)] + ["P1,2020-01-01,2021-01-01"]
     (tmp_path / "r.csv").write_text("\n".join(["plane,launched,ended", *rows]))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import every_feasible, outcome, random_changes, seeds
+from support import every_feasible, outcome, random_changes
 
 from orbitspares import InputError, compare, frontier, load, prices, solve, sweep
 from orbitspares.precompute.steady.search import enumeration
@@ -33,11 +33,19 @@ def test_case_study_2_takes_one_tabulation(monkeypatch):
 @pytest.mark.parametrize(
     ("case", "changes", "key", "values"),
     [
-        ("case2", {}, HOLDING, [0.01, 3]),
-        ("case2", {}, PRICE, [1, 6, 12]),
+        pytest.param("case2", {}, HOLDING, [0.01, 3], marks=pytest.mark.thorough),
+        pytest.param("case2", {}, PRICE, [1, 6, 12], marks=pytest.mark.thorough),
         ("case2", {PRICE: 4.5}, "costs.fuel_musd_per_kg", [0.001, 1]),
-        ("case2", {"primary.per_satellite_musd": 2}, "primary.launch_musd", [40, 90]),
-        ("case2", {"auxiliary.per_satellite_musd": 3, "search.q2": [1, 2]}, "auxiliary.per_satellite_musd", [1, 5]),
+        pytest.param(
+            "case2", {"primary.per_satellite_musd": 2}, "primary.launch_musd", [40, 90], marks=pytest.mark.thorough
+        ),
+        pytest.param(
+            "case2",
+            {"auxiliary.per_satellite_musd": 3, "search.q2": [1, 2]},
+            "auxiliary.per_satellite_musd",
+            [1, 5],
+            marks=pytest.mark.thorough,
+        ),
         pytest.param("case2", {"limits.launch_musd": 560}, PRICE, [3, 5], marks=pytest.mark.thorough),
         pytest.param("case3", {}, HOLDING, [0.5, 0.7], marks=pytest.mark.thorough),
     ],
@@ -50,6 +58,7 @@ def test_switches_against_solves_on_both_sides(case, changes, key, values):
         assert found["metrics"] == pytest.approx(solve(load(instance, found["values"])).metrics)
 
 
+@pytest.mark.thorough
 def test_a_large_space_gives_the_same_switches(make_large):
     expected = [switch["value"] for switch in sweep("case2", {PRICE: [1, 12]}).attrs["switches"]]
     make_large()
@@ -84,7 +93,8 @@ def test_compare():
     assert "left out" in alone.attrs["warnings"][0]
 
 
-@pytest.mark.parametrize("seed", seeds([2, 3, 4, 6, 7, 8, 10, 11], quick=2))
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", [2, 3, 4, 6, 7, 8, 10, 11])
 def test_frontier_against_brute_force(seed, make_large):
     instance = load("case1", random_changes(seed) | {"service.plane_fill_rate": 0.8, "service.parking_fill_rate": 0.6})
     rows = every_feasible(instance)
@@ -103,6 +113,7 @@ def test_frontier_against_solves_on_both_sides():
             assert result.metrics["tessac_musd"] == pytest.approx(steps.tessac_musd[row])
 
 
+@pytest.mark.thorough
 def test_prices_against_every_strategy_on_both_sides():
     instance = load("case2", {"problem.stock_formula": "unbiased"})
     table = prices(instance, cost_per_launch_musd=4.4)

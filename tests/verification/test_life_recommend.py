@@ -57,6 +57,7 @@ def test_it_finds_the_best_of_every_plan():
     assert result.proof["failures_simulated"] <= EFFORT
 
 
+@pytest.mark.thorough
 def test_it_gives_every_year_the_spread_and_the_other_kinds():
     found = recommended().as_dict()
     assert [year["year"] for year in found["years"] if year["simulated"]["plane_availability"]["low"] >= 0.98] == [
@@ -96,6 +97,7 @@ def test_a_plan_that_misses_in_one_year_only_is_not_confirmed():
     assert trial.misses == ["plane_availability"]
 
 
+@pytest.mark.thorough
 def test_a_plan_that_only_just_misses_seldom_passes():
     """With no ageing, a plane with no spare is full for as long as nothing fails."""
     rate = 49 * 0.005
@@ -106,7 +108,10 @@ def test_a_plan_that_only_just_misses_seldom_passes():
 
 
 def test_of_two_plans_that_noise_cannot_tell_apart_it_takes_the_simpler():
-    rows = dict.fromkeys(recommended().design, np.zeros(3)) | {"n_parking": np.ones(3), "q2": np.array([0, 1, 1])}
+    rows = dict.fromkeys(next(iter(all_plans(SMALL).every_plan())).design, np.zeros(3)) | {
+        "n_parking": np.ones(3),
+        "q2": np.array([0, 1, 1]),
+    }
     rows |= {"spares_musd": np.array([100, 99, 90]), "lifecycle_musd_error": np.full(3, 0.5)}
     assert Race(question(SMALL)).worth_picking(rows).tolist() == [True, False, True]
 

@@ -29,7 +29,8 @@ ONEWEB = load(
 EFFORT = 2e7
 
 
-@pytest.mark.parametrize("changes", [{}, pytest.param({"service.parking_fill_rate": None}, marks=pytest.mark.thorough)])
+@pytest.mark.thorough
+@pytest.mark.parametrize("changes", [{}, {"service.parking_fill_rate": None}])
 def test_against_a_run_of_every_design(changes):
     instance = load(SMALL, changes | {"problem.strategy": "indirect"})
     holding = []
@@ -44,6 +45,7 @@ def test_against_a_run_of_every_design(changes):
     assert (proof["designs"], proof["ruled_out"] + proof["ruled_out_by_runs"], proof["not_looked_at"]) == (32, 31, 0)
 
 
+@pytest.mark.thorough
 def test_the_command_with_its_files(cli, tmp_path):
     (tmp_path / "s.json").write_text(SMALL.model_dump_json(exclude_unset=True))
     files = ("--save-table", "t.csv", "--save-model", "m.lp", "--report", "r.html")
@@ -86,6 +88,7 @@ def test_one_seed_gives_one_result_on_any_workers():
         assert recommend(SMALL, effort=4e6, workers=Workers(executor=executor)).as_dict() == one
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("changes", "strategy"),
     [
@@ -121,6 +124,7 @@ def test_an_optimum_that_holds_is_verified():
     assert (check["status"], check["optimum_holds"], check["extra_cost_musd"]) == ("verified", True, 0)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("rule", ["position", "one-at-a-time"])
 def test_verify_finds_a_design_that_holds(rule):
     optimum = solve(ONEWEB)
@@ -133,6 +137,7 @@ def test_verify_finds_a_design_that_holds(rule):
     assert min(again["fill_rate_plane"]["mean"], again["fill_rate_parking"]["mean"]) > 0.98
 
 
+@pytest.mark.thorough
 def test_a_valuation_that_fails_gets_the_price_of_a_design_that_holds():
     valuation = load(
         ONEWEB, {"problem.kind": "valuation", "valuation": {"budget_musd": 380, "min_auxiliary_per_primary": 0.5}}
@@ -157,6 +162,7 @@ def test_a_fill_rate_too_rare_to_measure_is_not_verified(cli):
     assert "too rare to measure" in cli("solve", "case2", *changes, "--verify", "--effort", 1e5, status=4)
 
 
+@pytest.mark.thorough
 def test_ranges_that_only_the_papers_equations_take_end_verify_with_a_reason():
     shell = {"planes": 1, "satellites_per_plane": 1}
     ranges = {"q1": 40, "k_q": 1, "r1": 1, "r2": -2}
@@ -166,6 +172,7 @@ def test_ranges_that_only_the_papers_equations_take_end_verify_with_a_reason():
     assert "search.r2: every value is below an empty plane" in check["reason"]
 
 
+@pytest.mark.thorough
 def test_every_run_counts_against_the_effort(monkeypatch):
     estimate = {"observed_failures": 200, "observed_satellite_years": 1100}
     instance, events, run = (

@@ -36,17 +36,20 @@ def requiring(instance, **service):
     return load(instance, {"service": {"plane_fill_rate": None, "parking_fill_rate": None} | service})
 
 
+@pytest.mark.thorough
 def test_a_design_with_twice_the_rare_misses_never_passes():
     assert 1 - stats.poisson(8 / 52 * 4).cdf(7) ** 72 > 2e-5
     assert passes(requiring(CONSTANT, system_fill_rate=0.99999), {"r2": 7, "q2": 1}, 20, 4e5) == 0
 
 
+@pytest.mark.thorough
 def test_a_design_that_only_just_misses_seldom_passes_and_one_with_room_does():
     miss = stats.poisson(8 / 52 * 4).sf(2)
     assert passes(requiring(CONSTANT, plane_fill_rate=1 - miss / 1.001), {"r2": 2, "q2": 1}, 40, 5e4) <= 3
     assert passes(requiring(CONSTANT, plane_fill_rate=1 - miss * 1.2), {"r2": 2, "q2": 1}, 10, 5e4) == 10
 
 
+@pytest.mark.thorough
 def test_a_limit_that_is_only_just_met_seldom_passes():
     instance = load(requiring(CONSTANT, plane_fill_rate=0.5), {"limits.auxiliary_launches_per_year": 72 * 8 - 0.01})
     assert passes(instance, {"r2": 2, "q2": 1}, 40, 5e4) <= 3
@@ -59,7 +62,7 @@ def test_an_unstable_design_is_not_confirmed_by_runs_that_flatter_it():
     assert confirm(question, design, 1, 1e5, Workers(1), "").misses == ["stability"]
 
 
-@pytest.mark.parametrize("seed", seeds(range(6), quick=2))
+@pytest.mark.parametrize("seed", seeds(range(6), quick=1))
 def test_under_lives_no_bound_rules_out_a_design_that_holds(seed):
     """Each design is simulated, and then asked for no more than it gave."""
     law = [
@@ -100,6 +103,7 @@ def test_under_lives_it_finds_the_best_of_every_design():
     assert recommend(instance, effort=2e7).metrics["tessac_musd"] == pytest.approx(min(holding), rel=0.01)
 
 
+@pytest.mark.thorough
 def test_an_empty_slot_cannot_fail_so_fewer_launches_will_do():
     result = recommend(load(SHELLS / "false-infeasible.toml", {"limits.primary_launches_per_year": 1.37}), effort=3e7)
     assert (result.status, result.simulated["primary_launches_per_year"]["high"] <= 1.37) == ("verified", True)
@@ -122,7 +126,12 @@ def test_reliable_satellites_get_a_design_without_parking(name):
     ("changes", "status", "cause"),
     [
         ({"search.r1": -2}, "not verified", "Widen search.r1"),
-        ({"limits.primary_launches_per_year": 0.5}, "infeasible", "within limits.primary_launches_per_year"),
+        pytest.param(
+            {"limits.primary_launches_per_year": 0.5},
+            "infeasible",
+            "within limits.primary_launches_per_year",
+            marks=pytest.mark.thorough,
+        ),
     ],
 )
 def test_with_nothing_verified_it_gives_the_closest_design_and_the_cause(changes, status, cause):
@@ -135,7 +144,7 @@ def test_with_nothing_verified_it_gives_the_closest_design_and_the_cause(changes
     assert "The closest design, which is not verified" in repr(result)
 
 
-@pytest.mark.parametrize("effort", [0, 1000, 300_000, 3_000_000])
+@pytest.mark.parametrize("effort", [0, 1000, 300_000, pytest.param(3_000_000, marks=pytest.mark.thorough)])
 def test_the_effort_bounds_all_that_verify_simulates(effort):
     result = verify(
         solve(load("oneweb", {"search": {"h_parking_km": 450, "n_parking": 6}})), rule="one-at-a-time", effort=effort
@@ -149,6 +158,7 @@ def test_the_effort_bounds_all_that_verify_simulates(effort):
         assert result.verification["failures_simulated"] > 0
 
 
+@pytest.mark.thorough
 def test_the_cost_of_caution_is_that_of_the_recommended_design():
     estimate = {"observed_failures": 3, "observed_satellite_years": 20}
     search = {"n_parking": 4, "h_parking_km": 450, "q1": 1, "k_q": 40, "r1": range(3, 12), "k_r": range(10, 200, 10)}

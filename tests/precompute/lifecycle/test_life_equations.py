@@ -19,7 +19,7 @@ WITH_EQUATIONS = [case for case in LIFE_REFERENCE if "equations" in case]
 PLAIN = {"satellite": {"dead_on_arrival": 0, "spare_ageing": 0}}
 
 
-@pytest.mark.parametrize("case", WITH_EQUATIONS, ids=lambda case: f"{case['file']} {case['role']}")
+@pytest.mark.parametrize("case", seeds(WITH_EQUATIONS, quick=1), ids=lambda case: f"{case['file']} {case['role']}")
 def test_the_reference_values(case):
     instance = life_cycle(case["file"])
     found, column = evaluate(instance, case["design"]), requirements(instance)[0].column
@@ -116,7 +116,7 @@ def small_space(seed):
     return life_cycle("oneweb", changes), search
 
 
-@pytest.mark.parametrize("seed", seeds(range(12), quick=3))
+@pytest.mark.parametrize("seed", seeds(range(12), quick=1))
 def test_the_search_equals_brute_force(seed, monkeypatch):
     instance, search = small_space(seed)
     plans = [{"plane_spares": spares} for spares in search["plane_spares"]] + [
@@ -134,17 +134,20 @@ def test_the_search_equals_brute_force(seed, monkeypatch):
         assert (result.proof["designs"], result.metrics["lifecycle_musd"]) == (len(plans), pytest.approx(costs[0]))
 
 
-@pytest.mark.parametrize("name", seeds(["oneweb", "galileo", "kuiper", "iridium"], quick=1))
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", ["oneweb", "galileo", "kuiper", "iridium"])
 def test_wider_ranges_than_the_default_find_nothing_cheaper(name):
     wide = {"plane_spares": {"min": 0, "max": 14}, "r2": {"min": -4, "max": 12}, "ground_spares": {"min": 0, "max": 80}}
     assert solve(life_cycle(name, {"search": wide})).design == solve(life_cycle(name)).design
 
 
+@pytest.mark.thorough
 def test_a_file_with_one_launcher_deploys_on_it_and_without_a_small_one_orders_nothing():
     assert solve(life_cycle("oneweb", {"auxiliary": None})).design["last_order_year"] == 0
     assert solve(life_cycle("oneweb", {"primary": None})).metrics["day_one_musd"] > 588 * 8.5
 
 
+@pytest.mark.thorough
 def test_a_valuation_spends_the_budget_of_the_best_plan_with_no_later_launch():
     result = solve(life_cycle("oneweb", {"problem.kind": "valuation", "auxiliary.launch_musd": None}))
     alone = solve(life_cycle("oneweb", {"search.last_order_year": 0})).metrics["lifecycle_musd"]

@@ -43,6 +43,11 @@ def text(tmp_path_factory):
     return path.read_text()
 
 
+@pytest.fixture(scope="module")
+def optimum():
+    return solve(SMALL)
+
+
 def lines(text, change):
     header, *rows = text.splitlines()
     return "\n".join(change(header, rows))
@@ -66,9 +71,9 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_csv_as_spreadsheets_save_it(form, text, tmp_path):
+def test_a_csv_as_spreadsheets_save_it(form, text, optimum, tmp_path):
     (path := tmp_path / "t.csv").write_bytes(FORMS[form](text))
-    assert solve(SMALL, table=path).metrics == pytest.approx(solve(SMALL).metrics, rel=1e-12)
+    assert solve(SMALL, table=path).metrics == pytest.approx(optimum.metrics, rel=1e-12)
 
 
 def with_cost(text, value):

@@ -20,6 +20,7 @@ def test_reference_designs(row):
     assert {name: metrics[name] for name in row["metrics"]} == pytest.approx(row["metrics"], abs=1e-7)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("row", REFERENCE["optima"])
 def test_reference_optima(row):
     result = solve(load("case1", row["set"]))
@@ -40,8 +41,11 @@ def test_the_direct_strategy_at_a_constant_lead_time_is_exact(r, q, weeks):
 
 
 @pytest.mark.parametrize("model", ["paper", "extended"])
-@pytest.mark.parametrize("strategy", ["direct", "indirect", "dual"])
-@pytest.mark.parametrize("r2", [-2, 1])
+@pytest.mark.parametrize(
+    "strategy",
+    [pytest.param("direct", marks=pytest.mark.thorough), pytest.param("indirect", marks=pytest.mark.thorough), "dual"],
+)
+@pytest.mark.parametrize("r2", [pytest.param(-2, marks=pytest.mark.thorough), 1])
 def test_availability_is_the_fill_rate_at_higher_reorder_points(model, strategy, r2):
     instance, design = (
         load("case1", {"problem.model": model, "problem.strategy": strategy}),
@@ -83,6 +87,7 @@ def test_the_parking_series_against_an_integral(seed):
     assert found[0] == pytest.approx(integrate.quad(filled, 0, 40, epsabs=1e-12, epsrel=1e-12, limit=200)[0], abs=1e-10)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "design",
     [

@@ -31,15 +31,26 @@ def test_reference_designs(row, formula):
 @pytest.mark.parametrize(
     ("changes", "values"),
     [
-        ({}, (3, 450, 3, 0, 4, 2, 14, 20, 0.6)),
+        pytest.param({}, (3, 450, 3, 0, 4, 2, 14, 20, 0.6), marks=pytest.mark.thorough),
         ({"auxiliary.mean_wait_weeks": 0, "primary.mean_wait_weeks": 0}, (3, 500, 2, 1, 3, 3, 9, 12, 1.4)),
-        ({"auxiliary.processing_weeks": 9, "auxiliary.mean_wait_weeks": 4}, (2, 400, -1, -4, 9, 1, 10, 30, 2.5)),
-        ({"constellation.inclination_deg": 130, "auxiliary.processing_weeks": 0}, (2, 600, 5, 4, 6, 2, 6, 10, 0)),
-        ({"constellation.inclination_deg": 86, "satellite.failures_per_year": 0.03, "auxiliary.mean_wait_weeks": 20},
-         (2, 400, 4, 1, 5, 2, -1, 6, 0.5)),
+        pytest.param(
+            {"auxiliary.processing_weeks": 9, "auxiliary.mean_wait_weeks": 4},
+            (2, 400, -1, -4, 9, 1, 10, 30, 2.5),
+            marks=pytest.mark.thorough,
+        ),
+        pytest.param(
+            {"constellation.inclination_deg": 130, "auxiliary.processing_weeks": 0},
+            (2, 600, 5, 4, 6, 2, 6, 10, 0),
+            marks=pytest.mark.thorough,
+        ),
+        pytest.param(
+            {"constellation.inclination_deg": 86, "satellite.failures_per_year": 0.03, "auxiliary.mean_wait_weeks": 20},
+            (2, 400, 4, 1, 5, 2, -1, 6, 0.5),
+            marks=pytest.mark.thorough,
+        ),
     ],
     ids=["plain", "no waits", "negative reorder points", "retrograde", "years of drift"],
-)  # fmt: skip
+)
 def test_literal_appendices(changes, values):
     instance = load("case1", {"satellite.failures_per_year": 0.1} | changes)
     design = dict(zip(DESIGN, values, strict=True))
@@ -81,6 +92,7 @@ def test_costs_add_up_and_every_failure_is_launched(design):
     assert launched + metrics["auxiliary_launches_per_year"] * design["q2"] == pytest.approx(320)
 
 
+@pytest.mark.thorough
 @given(designs(), st.floats(0.01, 2))
 def test_p2_rises_with_the_window(design, longer):
     p2 = [evaluate("case1", design | {"alpha_w": design["alpha_w"] + extra})["metrics"]["p2"] for extra in (0, longer)]
@@ -122,6 +134,7 @@ EXTREMES = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.thorough
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @given(EXTREMES, designs(reach=40))
 def test_extreme_instances_give_finite_metrics(changes, design):
@@ -130,6 +143,7 @@ def test_extreme_instances_give_finite_metrics(changes, design):
     assert all(0 <= metrics[name] <= 1 for name in SHARES if metrics[name] is not None)
 
 
+@pytest.mark.thorough
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @given(EXTREMES)
 def test_extreme_instances_solve_or_say_why_not(changes):

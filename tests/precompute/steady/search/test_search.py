@@ -24,7 +24,7 @@ from orbitspares.precompute.steady.search.thresholds import Thresholds
 SOME_ORBITS = {"search.n_parking": [5, 6, 7, 8], "search.h_parking_km": [650, 700, 750]}
 
 
-@pytest.mark.parametrize("seed", seeds(range(200, 216), quick=6))
+@pytest.mark.parametrize("seed", seeds(range(200, 216), quick=1))
 def test_the_cutoff_loses_none_of_the_best_designs(seed, make_large):
     instance = load("case1", random_changes(seed, "dual" if seed % 6 else "indirect"))
     rows, space = every_feasible(instance), search_space(instance)
@@ -40,7 +40,7 @@ def test_the_cutoff_loses_none_of_the_best_designs(seed, make_large):
         assert (floor <= rows.stock_plane + 1e-9).all()
 
 
-@pytest.mark.parametrize("seed", seeds(range(200, 208), quick=2))
+@pytest.mark.parametrize("seed", seeds(range(200, 208), quick=0))
 def test_ceilings_may_change_within_a_block(seed, monkeypatch):
     instance = load("case1", random_changes(seed, "dual"))
     rows, space, required = every_feasible(instance), search_space(instance), requirements(instance)
@@ -55,6 +55,7 @@ def test_ceilings_may_change_within_a_block(seed, monkeypatch):
         assert found.get("tessac_musd", [])[:1] == pytest.approx(rows.tessac_musd[:1].to_numpy(), rel=1e-11)
 
 
+@pytest.mark.thorough
 def test_bounds_rule_most_designs_out(make_large):
     instance = load("case1", SOME_ORBITS)
     make_large()
@@ -95,6 +96,7 @@ def test_non_dominated_rows_against_every_pair(width):
     assert (non_dominated(rows, frozenset((name, "<=") for name in rows)) == ~beaten).all()
 
 
+@pytest.mark.thorough
 def test_threads_and_processes_give_the_serial_result(make_large, monkeypatch):
     monkeypatch.setattr("orbitspares.planning.scope.MODEL_ROWS", 50)
     instance = load("case1", SOME_ORBITS)
