@@ -5,6 +5,8 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pytest
 
@@ -39,6 +41,7 @@ def test_a_place_that_cannot_be_written_is_found_before_the_work(command, cli, t
     assert "Permission denied" in cli(*command.split(), status=2)
 
 
+@pytest.mark.thorough
 def test_a_folder_whose_name_is_not_utf_8(cli, tmp_path, monkeypatch):
     (folder := tmp_path / os.fsdecode(b"caf\xe9")).mkdir()
     monkeypatch.chdir(folder)
@@ -50,6 +53,7 @@ def test_a_folder_whose_name_is_not_utf_8(cli, tmp_path, monkeypatch):
         solve(folder / "loop")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("closed", [">&-", "<&- >&- 2>&-"])
 def test_closed_streams(closed, tmp_path):
     words = [*COMMAND, "solve", "case2", "--solver", "appsi_highs", "--solver-log"]
@@ -69,6 +73,7 @@ def test_the_simulator_compiles_where_no_cache_can_be_written(monkeypatch):
     assert entry(lambda x: 2 * x)(21) == 42
 
 
+@pytest.mark.thorough
 def test_the_command_forks_for_a_short_search_and_the_library_does_not(monkeypatch, cli):
     asked = []
     monkeypatch.setattr("orbitspares.precompute.workers._forks", asked.append)
@@ -79,6 +84,7 @@ def test_the_command_forks_for_a_short_search_and_the_library_does_not(monkeypat
     assert len(asked) == 1
 
 
+@pytest.mark.thorough
 def test_a_killed_worker_ends_in_a_message():
     script = (
         "import os; from orbitspares.precompute.steady.search import enumeration; "
@@ -97,19 +103,32 @@ def test_a_forked_search_prints_what_one_core_does():
     assert one == two
 
 
+def ticks_of_children(parent):
+    """Return the CPU time that each child of a process has used, in clock ticks."""
+    found = []
+    for path in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):  # it has just ended
+            fields = path.read_bytes().rpartition(b")")[2].split()
+            if int(fields[1]) == parent:
+                found.append(int(fields[11]) + int(fields[12]))
+    return found
+
+
 @pytest.mark.thorough
-@pytest.mark.parametrize("seconds", [3, 4, 5])
-def test_a_signal_to_the_whole_group_ends_a_forked_search(seconds):
+@pytest.mark.parametrize("ticks", [5, 20, 50])
+def test_a_signal_to_the_whole_group_ends_a_forked_search(ticks):
     command = [sys.executable, "-m", "orbitspares", "solve", "wide", "--jobs=2", "--set=primary.capacity=200"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True) as own:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            own.wait(seconds)
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(own.pid, signal.SIGTERM)
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as own:
         try:
-            assert b"Traceback" not in own.communicate(timeout=60)[1]
+            while min(ticks_of_children(own.pid), default=0) < ticks:
+                assert own.poll() is None, "the search ended before its workers had run for so long"
+                time.sleep(0.02)
+            os.killpg(own.pid, signal.SIGTERM)
+            # The workers hold both pipes too, so this also waits for them to end.
+            answer, errors = own.communicate(timeout=60)
         finally:
             own.kill()
+    assert (own.returncode, answer, b"Traceback" in errors) == (130, b"", False)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")
@@ -139,6 +158,7 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
         assert (run(), cached.exists()) == ("42\n", False)
 
 
+@pytest.mark.thorough
 def test_a_notebooks_backend_does_not_reach_the_charts(tmp_path):
     environment = os.environ | {"MPLBACKEND": "not_installed_here"}
     subprocess.run([*COMMAND, "compare", "case2", "--plot", tmp_path / "c.svg"], env=environment, check=True)
