@@ -64,7 +64,7 @@ def test_closed_streams(closed, tmp_path):
 def test_the_simulator_compiles_where_no_cache_can_be_written(monkeypatch):
     from numba.core import caching
 
-    from orbitspares.precompute.simulation.compiled import entry
+    from orbitspares.precompute.compiled.compiler import entry
 
     def refuse(self):
         raise PermissionError(13, "Permission denied")
@@ -144,7 +144,7 @@ def test_a_signal_to_the_whole_group_cannot_kill_a_worker_halfway():
 @pytest.mark.thorough
 def test_a_damaged_cache_is_compiled_again(tmp_path):
     (tmp_path / "twice.py").write_text(
-        "from orbitspares.precompute.simulation.compiled import entry\nprint(entry(lambda x: 2 * x)(21))"
+        "from orbitspares.precompute.compiled.compiler import entry\nprint(entry(lambda x: 2 * x)(21))"
     )
 
     def run():

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from orbitspares import InputError, Workers, load, recommend, simulate, solve, verify
-from orbitspares.precompute.simulation import engine, state
+from orbitspares.precompute.steady.kernel import engine, state
 
 RANGES = {
     "n_parking": [4, 5],

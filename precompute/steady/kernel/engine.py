@@ -46,14 +46,25 @@ def run_with_levels(
     """Return the tallies, and each year's `State.levels`: `depth` of them from `top` down."""
     state, stocks = empty_state(s, initial, np.zeros((2, depth)), top, failing, launching)
     tallies, levels = np.zeros((years + 1, t.TALLIES)), np.zeros((years + 1, 2, depth))
-    while not _run_on(s, state, initial, stocks, tallies, levels):
+    # Numba is slow to find the type of a tuple that holds a generator, so those two go by themselves.
+    while not _run_on(s, state[:-2], failing, launching, initial, stocks, tallies, levels):
         state = with_more_room(s, state)
     return tallies, levels
 
 
 @entry
-def _run_on(s: Setup, state: State, initial: InitialState, stocks: Array, tallies: Array, levels: Array) -> bool:
+def _run_on(
+    s: Setup,
+    arrays: Any,
+    failing: np.random.Generator,
+    launching: np.random.Generator,
+    initial: InitialState,
+    stocks: Array,
+    tallies: Array,
+    levels: Array,
+) -> bool:
     """Start a run, or go on with it. Return False if the state needs more room."""
+    state = State(*arrays, failing, launching)  # type: ignore[call-arg]
     shell = state.shell[0]
     if shell.row == NONE:
         fill(s, state, initial, stocks)
