@@ -1,21 +1,25 @@
 """One design, as --design or a mapping gives it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from orbitspares.instances.derived import strategies
 from orbitspares.instances.errors import InputError, brief, faults_in, suggest
+from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import Range, read_variable
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Design, Vocabulary
+from orbitspares.instances.steady import STEADY
+from orbitspares.instances.unchecked import is_polar
+from orbitspares.instances.vocabulary import Design, Vocabulary, strategy_of
 
 AS_DESIGN = "As --design: "
+_LAUNCH_RULES = frozenset({"r2", "q2", "k_r", "k_q"})
 
 
 def read_design(
-    instance: Instance, written: str | Mapping[str, Any], defaults: Callable[[str], Mapping[str, Range]] = lambda _: {}
+    instance: Instance, written: str | Mapping[str, Any], defaults: Callable[[str], Mapping[str, Range]] | None = None
 ) -> Design:
     """Return the variables that the strategy uses.
 
@@ -35,17 +39,19 @@ def read_design(
 
     # In a table's row, an unused variable is NaN or NA.
     named = {name for name in names.variables if str(given.get(name)).lower() not in ("none", "nan", "<na>")}
-    strategy, wanted = names.completed(strategies(instance), named)
-    design = {}
+    strategy, wanted = _completed(instance, named)
+    design, omitted = {}, _plan_defaults(instance, named) if instance.is_life_cycle else {}
     for name in wanted:
         if given.get(name) is not None:
             try:
                 design[name] = read_variable(name, given[name])
             except ValueError as error:
                 faults.append(f"{name}: {error}")
-        elif (fixed := getattr(instance.search, name) or defaults(strategy).get(name)) and len(fixed.values) == 1:
+            continue
+        fixed = getattr(instance.search, name) or (defaults(strategy).get(name) if defaults else None)
+        if fixed and len(fixed.values) == 1:
             design[name] = fixed.values[0]
-        elif name in (omitted := names.if_omitted(instance, named)):
+        elif name in omitted:
             design[name] = omitted[name]
         else:
             faults.append(f"{name}: missing. Add {name}=VALUE.")
@@ -53,10 +59,50 @@ def read_design(
     altitude = instance.constellation.altitude_km
     if design.get("h_parking_km", 0) > altitude - 1e-6:
         faults.append(f"h_parking_km: parking orbits lie below the constellation. Give less than {altitude:g}.")
-    faults += names.design_faults(instance, design)
+    faults += _plan_faults(instance, design) if instance.is_life_cycle else _policy_faults(design)
     if faults:
         raise faults_in("--design", faults)
-    return names.simplified(design)
+    if instance.is_life_cycle and not design["last_order_year"]:  # a plan that orders no launch has no rule for one
+        return {name: value for name, value in design.items() if name not in _LAUNCH_RULES}
+    return design
+
+
+def _completed(instance: Instance, named: set[str]) -> tuple[str, tuple[str, ...]]:
+    """Return the strategy and all the variables of a design that names these."""
+    if instance.is_life_cycle:  # a plan has each channel of which it names a variable, whatever the strategy to search
+        switches = {switch for name in named for switch in LIFECYCLE.variables[name].needs}
+        wanted = tuple(name for name, variable in LIFECYCLE.variables.items() if switches.issuperset(variable.needs))
+        return strategy_of(dict.fromkeys(switches, 1)), wanted
+    allowed = strategies(instance)  # those with fewer variables come first
+    strategy = next((each for each in allowed if named <= set(STEADY.variables_of(each))), allowed[-1])
+    return strategy, STEADY.variables_of(strategy)
+
+
+def _plan_defaults(instance: Instance, named: set[str]) -> Design:
+    """Return what a life cycle's plan takes for the variables that it leaves out."""
+    may_launch = not named.isdisjoint(_LAUNCH_RULES)
+    return {"plane_spares": 0, "ground_spares": 0, "last_order_year": float(instance.years if may_launch else 0)}
+
+
+def _plan_faults(instance: Instance, design: Design) -> Iterator[str]:
+    last_order, launchers = design.get("last_order_year", 0), instance.model_fields_set
+    if last_order > instance.years:
+        yield f"last_order_year: {last_order:g} is after the end. Give at most lifecycle.years, {instance.years}."
+    if last_order and design.keys().isdisjoint(_LAUNCH_RULES):
+        yield "last_order_year: the plan has no rule for a launch. Add r2 and q2, or k_r and k_q, or set it to 0."
+    if "q2" in design and "auxiliary" not in launchers:
+        yield "q2: the file has no auxiliary launcher. Add the section [auxiliary], or leave r2 and q2 out."
+    if "n_parking" in design and "primary" not in launchers:
+        yield "n_parking: the primary launcher fills parking orbits. Add the section [primary]."
+    if "n_parking" in design and is_polar(instance.constellation.inclination_deg):
+        yield "n_parking: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. Leave it out."
+    if design.get("k_r", 0) < 0:
+        yield "k_r: a parking orbit never falls below 0, so it would never order. Use 0 or more."
+
+
+def _policy_faults(design: Design) -> Iterator[str]:
+    if {"r1", "r2"} <= design.keys() and design["r2"] >= design["r1"]:
+        yield "r2: the policy is defined only with r2 below r1 (reorder_gap). Lower r2."
 
 
 def _items(written: Any, names: Vocabulary) -> list[tuple[str, Any]]:

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from orbitspares.instances import lifecycle, steady
 from orbitspares.instances.errors import brief, faults_in, suggest
-from orbitspares.instances.horizons import HORIZONS, vocabulary_in
 from orbitspares.instances.schema import Document, Instance, Origin, life_of
 from orbitspares.instances.sections import Constellation
 from orbitspares.instances.synonyms import LAWS
@@ -95,19 +95,20 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
     if "drag_coefficient" in satellite and "drag_area_m2" not in satellite:
         yield "satellite.drag_coefficient: without an area there is no drag. Add satellite.drag_area_m2, or remove it."
     yield from _on_horizons(document)
-    yield from vocabulary_in(document).conflicts(document)
+    yield from lifecycle.conflicts(document) if "lifecycle" in document else steady.conflicts(document)
     if valuation and "per_satellite_musd" in section_of(document, "auxiliary"):
         yield "auxiliary.per_satellite_musd: the auxiliary price is the unknown of a valuation. Remove this key."
 
 
 def _on_horizons(document: Mapping[str, Any]) -> Iterator[str]:
-    """Yield the keys that belong to another horizon than the file's."""
-    own = vocabulary_in(document)
+    """Yield the keys that belong to the other horizon."""
+    if "lifecycle" in document:
+        own, other, way = lifecycle.LIFECYCLE, steady.STEADY, "remove the section [lifecycle]"
+    else:
+        own, other, way = steady.STEADY, lifecycle.LIFECYCLE, "add the section [lifecycle]"
     given = [*document, *(f"{section}.{key}" for section in document for key in section_of(document, section))]
     for key in given:
-        other = next((horizon for horizon in HORIZONS if key in horizon.keys), own)
-        if key not in own.keys and other is not own:
-            way = f"add the section [{other.section}]" if other.section else f"remove the section [{own.section}]"
+        if key in other.keys and key not in own.keys:
             yield f"{key}: belongs to {other.title}, and this file is {own.title}. Remove it, or {way}."
 
 

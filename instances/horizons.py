@@ -1,4 +1,4 @@
-"""The horizons, and the commands that take each. No other shared module names a horizon."""
+"""The names of both horizons together, and the commands that do not take every instance."""
 
 from collections.abc import Container
 
@@ -7,25 +7,16 @@ from orbitspares.instances.steady import STEADY
 from orbitspares.instances.vocabulary import Vocabulary, without_year
 
 HORIZONS = (STEADY, LIFECYCLE)
-_ON_ANY = {
-    *("solve", "export", "evaluate", "table", "a saved table", "sweep"),
-    *("simulate", "recommend", "--verify", "forecast", "--design"),
+STEADY_ONLY = {"compare", "frontier", "prices", "a fleet", "--roster", "--rule"}
+# These choose among listed launchers, or fly the pair that was chosen. With a list, `compare` takes a life cycle too.
+TAKE_LISTS = {
+    *("solve", "export", "table", "a saved table", "sweep", "compare"),
+    *("simulate", "recommend", "--verify", "forecast", "--roster", "--rule"),
 }
-TAKEN_BY = {
-    "steady": _ON_ANY | {"compare", "frontier", "prices", "a fleet", "--roster", "--rule"},
-    "lifecycle": _ON_ANY,
-}
-# These choose among listed launchers, or fly the pair that was chosen. With a list, `compare` takes any horizon.
-TAKE_LISTS = _ON_ANY - {"evaluate", "--design"} | {"compare", "--roster", "--rule"}
 
-# Two horizons that share a name agree on its range, and on how it is written.
+# Where the horizons share a name, they agree on its range, and on how it is written.
 VARIABLES = {name: each for horizon in HORIZONS for name, each in horizon.variables.items()}
 METRICS = {name: each for horizon in HORIZONS for name, each in horizon.metrics.items()}
-
-
-def vocabulary_in(sections: Container[str]) -> Vocabulary:
-    """Return the names of the horizon that a file with these sections is on."""
-    return next((horizon for horizon in HORIZONS if horizon.section and horizon.section in sections), STEADY)
 
 
 def vocabulary_with(columns: Container[str]) -> Vocabulary:

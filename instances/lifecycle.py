@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from orbitspares.instances.unchecked import is_polar, is_valuation, number_at, on_strategy
+from orbitspares.instances.unchecked import is_valuation, number_at, on_strategy
 from orbitspares.instances.values import fold, section_of
-from orbitspares.instances.vocabulary import CHANNELS, MAX_YEARS, Design, Metric, Variable, Vocabulary, strategy_of
-
-if TYPE_CHECKING:
-    from orbitspares.instances.schema import Instance
+from orbitspares.instances.vocabulary import CHANNELS, MAX_YEARS, Metric, Variable, Vocabulary
 
 _PARKED, _REFILLED = ("n_parking",), ("n_parking", "k_q")
 _VARIABLES = {
@@ -66,7 +63,8 @@ _LP_NOTES = {
 }
 
 
-def _conflicts(document: Mapping[str, Any]) -> Iterator[str]:
+def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the faults between the keys of an unchecked file."""
     strategy, service = fold(section_of(document, "problem").get("strategy")), section_of(document, "service")
     if strategy in ("indirect", "dual"):
         yield from on_strategy(document, strategy)
@@ -100,44 +98,8 @@ def _on_sizes(document: Mapping[str, Any]) -> Iterator[str]:
         yield f"service.min_working: {least:g} is more than the shell's {planes * slots:g} slots. Lower it."
 
 
-def _completed(allowed: tuple[str, ...], named: set[str]) -> tuple[str, tuple[str, ...]]:
-    """A plan has each channel of which it names a variable, whatever the strategy to search."""
-    switches = {switch for name in named for switch in _VARIABLES[name].needs}
-    wanted = tuple(name for name, variable in _VARIABLES.items() if switches.issuperset(variable.needs))
-    return strategy_of(dict.fromkeys(switches, 1)), wanted
-
-
-def _if_omitted(instance: "Instance", named: set[str]) -> Design:
-    may_launch = not named.isdisjoint({"r2", "q2", "k_r", "k_q"})
-    return {"plane_spares": 0, "ground_spares": 0, "last_order_year": float(instance.years if may_launch else 0)}
-
-
-def _simplified(design: Design) -> Design:
-    """A plan that orders no launch has no rule for one."""
-    idle = () if design["last_order_year"] else ("r2", "q2", "k_r", "k_q")
-    return {name: value for name, value in design.items() if name not in idle}
-
-
-def _design_faults(instance: "Instance", design: Design) -> Iterator[str]:
-    last_order, launchers = design.get("last_order_year", 0), instance.model_fields_set
-    if last_order > instance.years:
-        yield f"last_order_year: {last_order:g} is after the end. Give at most lifecycle.years, {instance.years}."
-    if last_order and design.keys().isdisjoint({"r2", "q2", "k_r", "k_q"}):
-        yield "last_order_year: the plan has no rule for a launch. Add r2 and q2, or k_r and k_q, or set it to 0."
-    if "q2" in design and "auxiliary" not in launchers:
-        yield "q2: the file has no auxiliary launcher. Add the section [auxiliary], or leave r2 and q2 out."
-    if "n_parking" in design and "primary" not in launchers:
-        yield "n_parking: the primary launcher fills parking orbits. Add the section [primary]."
-    if "n_parking" in design and is_polar(instance.constellation.inclination_deg):
-        yield "n_parking: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. Leave it out."
-    if design.get("k_r", 0) < 0:
-        yield "k_r: a parking orbit never falls below 0, so it would never order. Use 0 or more."
-
-
 LIFECYCLE = Vocabulary(
-    name="lifecycle",
     title="a life cycle",
-    section="lifecycle",
     variables=_VARIABLES,
     metrics=METRICS,
     cost="lifecycle_musd",
@@ -150,14 +112,8 @@ LIFECYCLE = Vocabulary(
     objective="present_value",
     added_later=(),
     lp_notes=_LP_NOTES,
-    conflicts=_conflicts,
-    completed=_completed,
-    design_faults=_design_faults,
-    if_omitted=_if_omitted,
-    simplified=_simplified,
     own_keys=("ground", "service.min_working"),
     optional=("r2", "q2", "k_r", "k_q", "constellation_availability"),
-    default_strategy="any",
 )
 DESIGN = tuple(_VARIABLES)
 SERVICES = tuple(_SERVICE.values())

@@ -9,11 +9,11 @@ from typing import Any, TypeVar, cast
 from orbitspares.instances.code import read_code
 from orbitspares.instances.errors import InputError, brief, faults_in, plain, suggest
 from orbitspares.instances.faults import check_life, conflicts, validated
-from orbitspares.instances.horizons import TAKE_LISTS, TAKEN_BY, vocabulary_in
+from orbitspares.instances.horizons import STEADY_ONLY, TAKE_LISTS
 from orbitspares.instances.offers import as_lists, changed_offer, pick_one, with_pairs
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
 from orbitspares.instances.schema import Document, Fleet, FleetFile, Instance, Origin, vocabulary_of
-from orbitspares.instances.sections import FORMAT, ProblemKeys
+from orbitspares.instances.sections import FORMAT
 from orbitspares.instances.synonyms import displaced
 from orbitspares.instances.values import section_of
 
@@ -77,9 +77,9 @@ def load_for(source: Source, command: str) -> Instance | Fleet:
     if has_lists and command not in TAKE_LISTS:
         fault = f"lists several launchers, and {command} does not work on a list."
         raise faults_in(loaded.origin.label, [f"{fault} {pick_one(loaded.shells[0], as_lists(loaded.shells[0]))}"])
-    if command not in TAKEN_BY[(names := vocabulary_of(loaded)).name] and not (has_lists and command == "compare"):
-        fix = _INSTEAD.get(command, f"Do without it, or remove the section [{names.section}].")
-        raise faults_in(loaded.origin.label, [f"is {names.title}, and {command} does not work on one. {fix}"])
+    if loaded.shells[0].is_life_cycle and command in STEADY_ONLY and not (has_lists and command == "compare"):
+        fix = _INSTEAD.get(command, "Do without it, or remove the section [lifecycle].")
+        raise faults_in(loaded.origin.label, [f"is a life cycle, and {command} does not work on one. {fix}"])
     return loaded
 
 
@@ -172,9 +172,9 @@ def _ordinary_instance(document: dict[str, Any], origin: Origin) -> Instance:
         twice = [key for key in coded if key in constellation]
         faults += [f"constellation.code and constellation.{key} say the same thing. Keep one." for key in twice]
         document = document | {"constellation": constellation | coded}
-    if (strategy := vocabulary_in(document).default_strategy) != ProblemKeys().strategy:
+    if "lifecycle" in document:  # its default strategy is not the steady state's
         problem = document.get("problem", {})
-        document = document | {"problem": {"strategy": strategy} | problem if isinstance(problem, dict) else problem}
+        document = document | {"problem": {"strategy": "any"} | problem if isinstance(problem, dict) else problem}
     return check_life(validated(Instance, document, origin, [*faults, *conflicts(document)]))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from orbitspares.instances.horizons import vocabulary_in
+from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.lives import Life, rate_not_exceeded
 from orbitspares.instances.sections import (
     NO_LAUNCHER,
@@ -26,6 +26,7 @@ from orbitspares.instances.sections import (
     Service,
     Valuation,
 )
+from orbitspares.instances.steady import STEADY
 from orbitspares.instances.values import read_name
 from orbitspares.instances.vocabulary import Vocabulary
 
@@ -70,7 +71,7 @@ class Instance(Document):
     service: Service = Service()
     search: Search = Search()
     valuation: Valuation = Valuation()
-    lifecycle: LifeCycle = LifeCycle(years=1)  # it counts only if the file has it: see `years`
+    lifecycle: LifeCycle = LifeCycle(years=1)  # it counts only if the file has it: see `is_life_cycle`
     ground: Ground = Ground()
     # If the file lists several launchers: an ordinary instance for each pair. The sections above are the first pair's.
     pairs: tuple["Instance", ...] = Field(default=(), exclude=True, repr=False)
@@ -83,12 +84,17 @@ class Instance(Document):
     @property
     def strategy(self) -> str:
         """One of dual, indirect, direct and any. The steady state's valuation prices the second of two channels."""
-        return "dual" if self.is_valuation and not self.years else self.problem.strategy
+        return "dual" if self.is_valuation and not self.is_life_cycle else self.problem.strategy
+
+    @property
+    def is_life_cycle(self) -> bool:
+        """Whether the plan has an end. If not, it is for the steady state: a shell that is renewed for ever."""
+        return "lifecycle" in self.model_fields_set
 
     @property
     def years(self) -> int:
-        """Those of a life cycle, or 0 for a shell that is renewed for ever."""
-        return self.lifecycle.years if "lifecycle" in self.model_fields_set else 0
+        """The length of a life cycle, or 0 in the steady state."""
+        return self.lifecycle.years if self.is_life_cycle else 0
 
     @property
     def slots(self) -> int:
@@ -154,7 +160,7 @@ class Fleet(Document):
 
 def vocabulary_of(instance: Instance | Fleet) -> Vocabulary:
     """Return the names of an instance's horizon."""
-    return vocabulary_in(instance.shells[0].model_fields_set)
+    return LIFECYCLE if instance.shells[0].is_life_cycle else STEADY
 
 
 class Manifest(Keys):

@@ -5,7 +5,7 @@ from typing import Any
 
 from orbitspares.instances.unchecked import has_polar_planes, is_valuation, on_strategy
 from orbitspares.instances.values import fold, section_of
-from orbitspares.instances.vocabulary import CHANNELS, STRATEGIES, Design, Metric, Variable, Vocabulary
+from orbitspares.instances.vocabulary import CHANNELS, STRATEGIES, Metric, Variable, Vocabulary
 
 _PARKED, _FLOWN = ("n_parking",), ("q2",)
 _VARIABLES = CHANNELS | {
@@ -64,7 +64,8 @@ _LP_NOTES = {
 }
 
 
-def _conflicts(document: Mapping[str, Any]) -> Iterator[str]:
+def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the faults between the keys of an unchecked file."""
     strategy = fold(section_of(document, "problem").get("strategy", "dual"))
     if strategy == "any":  # it needs what the widest strategy that it can take needs
         is_flown = "auxiliary" in document
@@ -81,21 +82,8 @@ def _conflicts(document: Mapping[str, Any]) -> Iterator[str]:
         yield 'problem.strategy: a valuation prices the second of two channels. Set it to "dual".'
 
 
-def _completed(allowed: tuple[str, ...], named: set[str]) -> tuple[str, tuple[str, ...]]:
-    """Return the strategy with the fewest variables that has all the named ones, and its variables."""
-    strategy = next((each for each in allowed if named <= set(variables(each))), allowed[-1])
-    return strategy, variables(strategy)
-
-
-def _design_faults(instance: object, design: Design) -> Iterator[str]:
-    if {"r1", "r2"} <= design.keys() and design["r2"] >= design["r1"]:
-        yield "r2: the policy is defined only with r2 below r1 (reorder_gap). Lower r2."
-
-
-STEADY: Vocabulary = Vocabulary(
-    name="steady",
+STEADY = Vocabulary(
     title="a steady state",
-    section=None,
     variables=_VARIABLES,
     metrics=METRICS,
     cost="tessac_musd",
@@ -118,10 +106,8 @@ STEADY: Vocabulary = Vocabulary(
         *("expired_spares_per_year", "station_keeping_m_s"),
     ),
     lp_notes=_LP_NOTES,
-    conflicts=_conflicts,
-    completed=_completed,
-    design_faults=_design_faults,
     own_keys=("valuation.same_parking", "valuation.min_auxiliary_per_primary"),
+    optional=(),
 )
 DESIGN = tuple(_VARIABLES)
 SHARES = tuple(name for name, metric in METRICS.items() if metric.is_share)

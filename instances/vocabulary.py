@@ -4,20 +4,17 @@ A design switches a channel on by a variable above 0: `n_parking` for parking or
 it does not use is None in a design, NaN in a DataFrame, and 0 in the arrays of the numerical code.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from orbitspares.instances.schema import Instance
-
 Design = dict[str, Any]
 Metrics = dict[str, Any]  # None for one that the design does not have
 
-MAX_YEARS = 50  # of a horizon that ends
+MAX_YEARS = 50  # of a life cycle
 PRICE = "c_auxiliary_musd"
 LAUNCHERS = ("primary", "auxiliary")
 STRATEGIES = ("direct", "indirect", "dual")
@@ -31,7 +28,7 @@ class Row(TypedDict):
     design: Design
     metrics: Metrics
     c_auxiliary_musd: NotRequired[float]
-    years: NotRequired[list[dict[str, Any]]]  # each year's service, on a horizon that ends
+    years: NotRequired[list[dict[str, Any]]]  # a life cycle's service by year, under its JSON key
 
 
 @dataclass(frozen=True)
@@ -83,17 +80,11 @@ class Metric:
     at_zero_price: str = ""  # for a cost that rises with a valuation's price: the column that holds it at zero
 
 
-def _nothing(instance: "Instance", named: set[str]) -> Design:
-    return {}
-
-
 @dataclass(frozen=True)
 class Vocabulary:
     """What the files, the tables and the models of one horizon hold."""
 
-    name: str  # of the horizon's own modules
     title: str
-    section: str | None  # a file that has this section is on this horizon
     variables: Mapping[str, Variable]
     metrics: Mapping[str, Metric]
     cost: str  # the metric that P_OR minimises
@@ -106,17 +97,8 @@ class Vocabulary:
     objective: str  # its name in the model
     added_later: tuple[str, ...]  # the metrics that a table saved by an earlier release may lack
     lp_notes: Mapping[str, str]  # an LP file's header, by model and by topic
-    # The faults between the keys of an unchecked file.
-    conflicts: Callable[[Mapping[str, Any]], Iterable[str]]
-    # The strategy and the variables of a design, given the strategies allowed and the variables that were named.
-    completed: Callable[[tuple[str, ...], set[str]], tuple[str, tuple[str, ...]]]
-    design_faults: Callable[["Instance", Design], Iterable[str]]
-    # What a design that names these variables takes for one that it leaves out; and a design without what never acts.
-    if_omitted: Callable[["Instance", set[str]], Design] = _nothing
-    simplified: Callable[[Design], Design] = dict
-    own_keys: tuple[str, ...] = ()  # sections and keys that other horizons refuse, beside those of the names above
-    optional: tuple[str, ...] = ()  # the columns that a row may lack, whatever its strategy
-    default_strategy: str = "dual"
+    own_keys: tuple[str, ...]  # sections and keys that the other horizon refuses, beside those of the names above
+    optional: tuple[str, ...]  # the columns that a row may lack, whatever its strategy
 
     @property
     def columns(self) -> dict[str, Variable | Metric]:

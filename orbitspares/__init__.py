@@ -1,8 +1,10 @@
 """Plan the spares of a satellite constellation, with a proof of optimality. docs/python.md is the guide."""
 
+from functools import cache
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from orbitspares.precompute.exclusive import imported
+from orbitspares.precompute.exclusive import EXCLUSIVE
 
 if TYPE_CHECKING:
     from orbitspares.instances.errors import InputError
@@ -86,10 +88,16 @@ _HOMES = {
 }
 
 
+@cache  # so that only the first use waits for the lock
+def _imported(module: str) -> Any:
+    with EXCLUSIVE:  # two threads that import the same libraries in different orders can deadlock
+        return import_module(f"orbitspares.{module}")
+
+
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(imported(module), name)
+            return getattr(_imported(module), name)
     raise AttributeError(f"module 'orbitspares' has no attribute {name!r}")
 
 

@@ -1,73 +1,42 @@
-"""The seam: what a horizon gives to shared code, and what shared code makes of it.
-
-A horizon's own modules stand beside the shared ones, in folders of its name. Shared code reaches them through `own`.
-"""
+"""The equations and the exact search of either horizon. A function here has a branch for each, or builds on those."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from orbitspares.instances.offers import both_names, pairs_of
-from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, strategy_of
 from orbitspares.precompute.columns import Columns, length
-from orbitspares.precompute.exclusive import imported
+from orbitspares.precompute.lifecycle import requirements as life_requirements
+from orbitspares.precompute.lifecycle.equations import evaluation as life_equations
+from orbitspares.precompute.lifecycle.search import enumeration as life_search
+from orbitspares.precompute.lifecycle.search import space as life_space
 from orbitspares.precompute.requirements import Requirement, Rule, for_each_year
 from orbitspares.precompute.search.objectives import Coverage, Incumbents, Objective
 from orbitspares.precompute.search.reduction import NO_CAP, Criteria, Reduction, at_any_price
-from orbitspares.precompute.search.space import EmptySpace, Space
-from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, gathered
+from orbitspares.precompute.search.space import EmptySpace
+from orbitspares.precompute.search.tabulation import Tabulation, gathered
+from orbitspares.precompute.steady import requirements as steady_requirements
+from orbitspares.precompute.steady.equations import evaluation as steady_equations
+from orbitspares.precompute.steady.equations.costs import totals
+from orbitspares.precompute.steady.search import enumeration as steady_search
+from orbitspares.precompute.steady.search import refinement
+from orbitspares.precompute.steady.search import space as steady_space
 from orbitspares.precompute.workers import Workers
 
-OwnSpace = TypeVar("OwnSpace", bound=Space)
+SearchSpace = life_space.Plans | steady_space.SteadySpace
+Tabulator = Callable[[Instance, SearchSpace, Reduction], Tabulation]
 Made = TypeVar("Made")
-
-
-@dataclass(frozen=True)
-class Horizon(Generic[OwnSpace]):
-    """One horizon's equations, and its search over them."""
-
-    # The bounds on metrics that the file gives; and those with any that the equations need.
-    stated_requirements: Callable[[Instance], tuple[Requirement, ...]]
-    requirements: Callable[[Instance], tuple[Requirement, ...]]
-    # The constraints on the shape of some evaluated designs.
-    structure: Callable[[Instance, Columns], Mapping[str, Rule]]
-    # The metrics of some designs of one strategy; and the costs of evaluated rows at another instance's prices.
-    evaluate: Callable[[Instance, Columns, str], Columns]
-    repriced: Callable[[Instance, Columns], Columns]
-    # A strategy's ranges where [search] has none; and the space, or an InputError if it is empty or too large.
-    default_ranges: Callable[[Instance, str], Mapping[str, Range]]
-    space: Callable[[Instance], OwnSpace]
-    # An objective's incumbents within a time limit; and every feasible design, a part at a time.
-    search: Callable[[Objective, OwnSpace, Workers, float | None], Coverage]
-    feasible_rows: Callable[[Objective, OwnSpace, Workers], Iterator[Incumbents]]
-    # Further rows near the best ones, between the values of a continuous variable's grid.
-    refined: Callable[[Objective, OwnSpace, Columns], Columns]
-    # What tabulates a series of instances that differ in prices alone.
-    price_book: Callable[[Workers], Tabulator]
-    # Why the equations do not cover a design that the simulator can fly.
-    not_covered: Callable[[Design], str | None] = lambda _: None
-    # The ranges of an earlier release, if a correction has since changed this instance's table.
-    former_ranges: Callable[[Instance], Mapping[str, Range] | None] = lambda _: None
-
-
-def own(instance: Instance | Fleet, folder: str, module: str) -> Any:
-    """Return a module of the instance's horizon, such as precompute/steady/horizon.py."""
-    return imported(f"{folder}.{vocabulary_of(instance).name}.{module}")
-
-
-def horizon_of(instance: Instance) -> Horizon[Any]:
-    """Return an instance's horizon."""
-    horizon: Horizon[Any] = own(instance, "precompute", "horizon").HORIZON
-    return horizon
 
 
 def stated_requirements(instance: Instance) -> tuple[Requirement, ...]:
     """Return the bounds on metrics that the file gives."""
-    return horizon_of(instance).stated_requirements(instance)
+    if instance.is_life_cycle:
+        return life_requirements.requirements(instance)
+    return steady_requirements.stated_requirements(instance)
 
 
 def required_services(instance: Instance) -> list[Requirement]:
@@ -77,21 +46,30 @@ def required_services(instance: Instance) -> list[Requirement]:
 
 def requirements(instance: Instance) -> tuple[Requirement, ...]:
     """Return the bounds on metrics that the equations apply."""
-    return horizon_of(instance).requirements(instance)
+    if instance.is_life_cycle:
+        return life_requirements.requirements(instance)
+    return steady_requirements.requirements(instance)
 
 
 def model_requirements(instance: Instance) -> list[Requirement]:
-    """Return those as a model states them, with a constraint for each year."""
-    return for_each_year(requirements(instance), instance.years)
+    """Return those as a model states them, with a constraint for each year of a life cycle."""
+    required = requirements(instance)
+    return for_each_year(required, instance.years) if instance.is_life_cycle else list(required)
 
 
-def search_space(instance: Instance) -> Space:
+def structure(instance: Instance, rows: Columns) -> Mapping[str, Rule]:
+    """Return the constraints on the shape of some evaluated designs."""
+    if instance.is_life_cycle:
+        return life_requirements.structure(instance, rows)
+    return steady_requirements.structure(instance, rows)
+
+
+def search_space(instance: Instance) -> SearchSpace:
     """Return the instance's space, or refuse one that is empty or past the limits."""
-    space: Space = horizon_of(instance).space(instance)
-    return space
+    return life_space.search_space(instance) if instance.is_life_cycle else steady_space.search_space(instance)
 
 
-def search_spaces(instance: Instance | Fleet) -> list[Space]:
+def search_spaces(instance: Instance | Fleet) -> list[SearchSpace]:
     """Return the space of each shell, or of each pair of launchers."""
     if isinstance(instance, Instance) and instance.pairs:
         return [space for _, space in for_each_pair(instance, search_space)[0]]
@@ -113,10 +91,22 @@ def for_each_pair(
     return made, [f"The pair {names} is left out: {' '.join(str(error).split())}" for names, error in errors.items()]
 
 
+def evaluate_designs(instance: Instance, designs: Columns, strategy: str) -> Columns:
+    """Return the metrics of some designs of one strategy."""
+    if instance.is_life_cycle:
+        return life_equations.evaluate_designs(instance, designs, strategy)
+    return steady_equations.evaluate_designs(instance, designs, strategy)
+
+
 def evaluate_design(instance: Instance, design: Design) -> Columns:
     """Evaluate one checked design."""
     used = {name: np.array([value]) for name, value in design.items() if value is not None}
-    return horizon_of(instance).evaluate(instance, used, strategy_of(design))
+    return evaluate_designs(instance, used, strategy_of(design))
+
+
+def repriced(instance: Instance, rows: Columns) -> Columns:
+    """Return the costs of evaluated rows at this instance's prices."""
+    return life_equations.repriced(instance, rows) if instance.is_life_cycle else totals(instance, rows)
 
 
 def model_criteria(instance: Instance) -> Criteria:
@@ -132,17 +122,36 @@ def model_objective(instance: Instance, reduction: Reduction) -> Objective:
     return Objective(instance, requirements(instance), reduction)
 
 
+def search(objective: Objective, space: SearchSpace, workers: Workers, time_limit: float | None = None) -> Coverage:
+    """Return an objective's incumbents, as far as the time allows."""
+    if isinstance(space, life_space.Plans):
+        return life_search.search(objective, space, workers, time_limit)
+    return steady_search.search(objective, space, workers, time_limit)
+
+
+def feasible_rows(objective: Objective, space: SearchSpace, workers: Workers) -> Iterator[Incumbents]:
+    """Yield every feasible design, a part at a time."""
+    if isinstance(space, life_space.Plans):
+        return life_search.feasible_rows(objective, space, workers)
+    return steady_search.feasible_rows(objective, space, workers)
+
+
+def refined(objective: Objective, space: SearchSpace, best_rows: Columns) -> Columns:
+    """Return further rows near the best ones, between the values of a continuous variable. A life cycle has none."""
+    return {} if isinstance(space, life_space.Plans) else refinement.refined(objective, space, best_rows)
+
+
 def tabulate(
-    instance: Instance, space: Space, reduction: Reduction, workers: Workers, time_limit: float | None = None
+    instance: Instance, space: SearchSpace, reduction: Reduction, workers: Workers, time_limit: float | None = None
 ) -> Tabulation:
     """Search the space for the rows of a model."""
-    horizon, objective = horizon_of(instance), model_objective(instance, reduction)
+    objective = model_objective(instance, reduction)
     # A large space needs a cut-off early, and the best rows give one sooner than the best non-dominated ones.
     capped = Reduction(max_rows=reduction.max_rows, reach=reduction.reach)
     early = objective.reduction if reduction.max_rows == NO_CAP else capped
     pruning = replace(objective, reduction=early, prune=True)
-    found = horizon.search(pruning if space.is_large else objective, space, workers, time_limit)
-    added = horizon.refined(objective, space, found.incumbents.best_rows)
+    found = search(pruning if space.is_large else objective, space, workers, time_limit)
+    added = refined(objective, space, found.incumbents.best_rows)
     parts = [found.incumbents, objective.incumbents_of(added, length(added))]
     result = gathered(objective, space, reduction.criteria, parts)
     return replace(result, refined=length(added), unsearched=space.size - found.covered, floor=found.floor)

@@ -76,11 +76,11 @@ def written_requirements(instance: Instance, own: Iterable[Requirement] = ()) ->
 
 
 def for_each_year(required: Iterable[Requirement], years: int) -> list[Requirement]:
-    """Return the requirements with one for each year in place of each on service. With no years, they stay."""
+    """Return the requirements with one for each year in place of each on service."""
     found = []
     for need in required:
         each = [replace(need, name=in_year(need.name, y), column=in_year(need.column, y)) for y in range(1, years + 1)]
-        found += each if years and need.is_service else [need]
+        found += each if need.is_service else [need]
     return found
 
 

@@ -1,4 +1,4 @@
-"""The contract that every horizon keeps. A new one joins by an entry in SMALL."""
+"""What holds on both horizons, through each function that has a branch for either."""
 
 import numpy as np
 import pytest
@@ -6,25 +6,30 @@ from support import TINY
 
 import orbitspares
 from orbitspares import InputError, Workers, load
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice import adviser
 from orbitspares.advice.notices import Notice
 from orbitspares.instances import horizons
 from orbitspares.instances.design import read_design, spelt
+from orbitspares.instances.lifecycle import LIFECYCLE
+from orbitspares.instances.reader import load_for
 from orbitspares.instances.schema import vocabulary_of
+from orbitspares.instances.steady import STEADY
 from orbitspares.precompute.columns import length, stack
 from orbitspares.precompute.horizon import (
     evaluate_design,
-    horizon_of,
+    feasible_rows,
     model_objective,
     model_requirements,
+    repriced,
     requirements,
     search_space,
+    structure,
 )
 from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.simulation.simulator import simulator_of
+from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.tables.rows import row_at, table_columns
-from orbitspares.presentation.narrator import narrator_of
+from orbitspares.presentation import narrator
 
 # For each horizon, an instance with a few feasible designs.
 SMALL = {
@@ -33,18 +38,20 @@ SMALL = {
 }
 
 
-@pytest.fixture(params=horizons.HORIZONS, ids=lambda names: names.name)
+@pytest.fixture(params=SMALL)
 def instance(request):
-    assert vocabulary_of(SMALL[request.param.name]) is request.param
-    return SMALL[request.param.name]
+    return SMALL[request.param]
 
 
 @pytest.fixture
 def rows(instance):
-    parts = horizon_of(instance).feasible_rows(
-        model_objective(instance, Reduction()), search_space(instance), Workers(1)
-    )
+    parts = feasible_rows(model_objective(instance, Reduction()), search_space(instance), Workers(1))
     return stack([part.rows for part in parts])
+
+
+def test_the_section_decides_the_horizon():
+    found = [(each.is_life_cycle, each.years, vocabulary_of(each)) for each in SMALL.values()]
+    assert found == [(False, 0, STEADY), (True, SMALL["lifecycle"].lifecycle.years, LIFECYCLE)]
 
 
 def test_its_names_refer_to_each_other(instance):
@@ -52,7 +59,6 @@ def test_its_names_refer_to_each_other(instance):
     assert {names.cost, *names.cost_parts, *names.headline, *names.service.values()} <= set(names.metrics)
     assert {switch for column in names.columns.values() for switch in column.needs} <= set(names.variables)
     assert names.cost in names.at_zero_price
-    assert {"solve", "evaluate", "simulate"} <= horizons.TAKEN_BY[names.name]
     for name, variable in names.variables.items():
         shared = horizons.VARIABLES[name]
         assert (variable.low, variable.high, variable.is_whole) == (shared.low, shared.high, shared.is_whole)
@@ -62,7 +68,7 @@ def test_its_feasible_rows_have_every_column_and_meet_every_constraint(instance,
     assert 1 < length(rows) <= search_space(instance).size
     assert {vocabulary_of(instance).launches_sold, *(need.column for need in requirements(instance))} <= set(rows)
     assert set(table_columns(instance)) <= set(rows)
-    assert meets(rows, requirements(instance), horizon_of(instance).structure(instance, rows)).all()
+    assert meets(rows, requirements(instance), structure(instance, rows)).all()
 
 
 def test_one_design_evaluates_as_its_row_and_reads_back_as_it_is_spelt(instance, rows):
@@ -76,7 +82,7 @@ def test_its_costs_add_up_and_follow_the_prices(instance, rows):
     names, dearer = vocabulary_of(instance), load(instance, {"costs.satellite_musd": 7})
     assert sum(rows[part] for part in names.cost_parts) == pytest.approx(rows[names.cost])
     expected = evaluate_design(dearer, row_at(instance, rows)["design"])[names.cost][0]
-    assert horizon_of(instance).repriced(dearer, rows)[names.cost][0] == pytest.approx(expected)
+    assert repriced(dearer, rows)[names.cost][0] == pytest.approx(expected)
 
 
 def test_the_road_ends_at_its_cheapest_row(instance, rows, tmp_path):
@@ -93,18 +99,29 @@ def test_its_simulation_agrees_with_its_equations(instance, rows):
     found = orbitspares.simulate(instance, row["design"])["simulated"]
     assert set(found) == set(row["metrics"])
     assert found[cost]["mean"] == pytest.approx(row["metrics"][cost], rel=0.03)
-    assert simulator_of(instance).deployment(instance, row["design"], "position", [], 0).day_one["spares"] > 0
+    assert deployment_of(instance, row["design"], "position", [], 0).day_one["spares"] > 0
 
 
 def test_it_has_words_for_a_design(instance, rows):
     row = row_at(instance, rows)
-    assert narrator_of(instance).policy(instance, row["design"]) and narrator_of(instance).outcome(row["metrics"])
-    odd = load(instance, {"satellite": {"transfer": "low-thrust", "thrust_mn": 1e7}})
-    for found in (adviser_of(odd).on_equations(odd, None), adviser_of(odd).on_simulated(odd, row)):
-        assert all(isinstance(notice, Notice) for notice in found)
+    assert narrator.policy(instance, row["design"]) and narrator.what_it_gives(instance, row["metrics"])
+    assert narrator.claim(instance) and narrator.terms(instance)
 
 
-def test_a_command_refuses_a_horizon_that_it_does_not_take(instance, monkeypatch):
-    monkeypatch.setitem(horizons.TAKEN_BY, vocabulary_of(instance).name, {"solve"})
-    with pytest.raises(InputError, match="compare does not work on one"):
-        orbitspares.compare(instance)
+def test_it_warns_of_an_odd_instance(instance, rows):
+    odd = load(instance, {"satellite": {"failures_per_year": 1, "transfer": "low-thrust", "thrust_mn": 1e7}})
+    for found in (adviser.on_equations(odd, None), adviser.on_simulated(odd, row_at(instance, rows))):
+        assert {type(notice) for notice in found} == {Notice}
+        assert "failure_rate" in [notice.code for notice in found]
+
+
+@pytest.mark.parametrize("command", ["solve", "evaluate", "simulate"])
+def test_the_main_commands_take_it(instance, command):
+    assert load_for(instance, command) == instance
+
+
+@pytest.mark.parametrize("command", ["compare", "frontier", "prices"])
+def test_a_command_of_the_steady_state_refuses_a_life_cycle(command):
+    assert load_for(SMALL["steady"], command) == SMALL["steady"]
+    with pytest.raises(InputError, match=f"is a life cycle, and {command} does not work on one"):
+        getattr(orbitspares, command)(SMALL["lifecycle"])

@@ -1,17 +1,20 @@
-"""Imports go one way, shared code knows no horizon, and no module reaches into another's private names."""
+"""Imports are ordinary ones and go one way, the horizons keep apart, and private names stay at home."""
 
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 from support import ROOT
 
-from orbitspares.instances.horizons import HORIZONS
+from orbitspares.instances.lifecycle import LIFECYCLE
+from orbitspares.instances.steady import STEADY
 
 TOP_LEVEL = ["instances", "precompute", "formulation", "solvers"]
 LAYERS = [
     "instances",
     "precompute",
-    *(f"precompute.{name}" for name in ("search", "horizon", "tables", "simulation", "steady", "lifecycle")),
+    *(f"precompute.{name}" for name in ("search", "tables", "simulation", "steady", "lifecycle")),
+    *(f"precompute.{name}" for name in ("horizon", "pricebook", "simulating", "tables.storage")),
     "formulation",
     "solvers",
     *("advice", "planning", "verification", "studies", "presentation", "cli"),
@@ -21,8 +24,8 @@ MODULES = {
     for base, pattern in [*((ROOT, f"{name}/**/*.py") for name in TOP_LEVEL), (ROOT / "orbitspares", "**/*.py")]
     for path in base.glob(pattern)
 }
-# The lists of the horizons, of the public names and of the commands.
-REGISTERS = ("instances.horizons", "__init__", "cli.app")
+# A result and a problem show themselves, so these import from a later folder on first use.
+SHOW_THEMSELVES = ("planning.results", "planning.problem")
 
 
 def layer_of(module):
@@ -40,9 +43,23 @@ def imported(nodes):
     return names | {f"{n.module}.{each.name}" for n in nodes if isinstance(n, ast.ImportFrom) for each in n.names}
 
 
+def inside(nodes, kind):
+    return [part for node in nodes if isinstance(node, kind) for part in ast.walk(node)]
+
+
+def imports_of(module):
+    """Return all that a module imports, for types and inside functions too, but for what it takes to show itself."""
+    names = imported(MODULES[module])
+    if module in SHOW_THEMSELVES:
+        late = imported(inside(MODULES[module], ast.FunctionDef))
+        return names - {name for name in late if name.startswith("orbitspares.presentation.")}
+    return names
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_folder_imports_only_from_those_above_it(layer):
-    names = imported(nodes_of(layer))
+    names = {name for module in MODULES if layer_of(module) == LAYERS.index(layer) for name in imports_of(module)}
+    assert names
     own = [name for name in names if name.partition(".")[0] == "orbitspares"]
     # The public names stand above every folder, so only the last may use them.
     depth = {name: layer_of(name.partition(".")[2]) for name in own}
@@ -58,20 +75,54 @@ def test_the_simulation_uses_none_of_the_equations():
     assert [name for name in imported(nodes) if ".equations." in name] == []
 
 
-@pytest.mark.parametrize("horizon", HORIZONS, ids=lambda horizon: horizon.name)
-def test_no_other_code_imports_a_horizons_own_or_names_its_cost(horizon):
-    for module, nodes in MODULES.items():
-        if horizon.name not in module.split(".") and module not in REGISTERS:
-            assert [name for name in imported(nodes) if horizon.name in name.split(".")] == [], module
-            assert horizon.cost not in [node.value for node in nodes if isinstance(node, ast.Constant)], module
+def test_no_modules_import_each_other_in_a_circle():
+    def homes(module):
+        names = [name.removeprefix("orbitspares.") for name in imports_of(module) if name.startswith("orbitspares.")]
+        return {name if name in MODULES else name.rpartition(".")[0] for name in names}
+
+    graph = {module: homes(module) for module in MODULES}
+    assert "instances.sections" in graph["instances.schema"]
+    TopologicalSorter(graph).prepare()  # its error names the circle
 
 
-def test_only_the_command_line_imports_our_modules_inside_a_function():
-    """Elsewhere they stand at the top, or come through `imported`, which takes the lock."""
+def test_only_the_public_names_are_imported_by_a_computed_name():
+    def computes(nodes):
+        names = {getattr(node, field, None) for node in nodes for field in ("id", "attr", "name")}
+        return not names.isdisjoint({"import_module", "__import__"})
+
+    assert [module for module, nodes in MODULES.items() if computes(nodes)] == ["__init__"]
+
+
+def test_no_function_of_ours_is_looked_up_by_a_computed_name():
     for module, nodes in MODULES.items():
-        inside = [part for node in nodes if isinstance(node, ast.FunctionDef) for part in ast.walk(node)]
+        ours = [name for name in imported(nodes) if name == "orbitspares" or name.partition(".")[2] in MODULES]
+        modules = {name.rpartition(".")[2] for name in ours}
+        modules |= {node.asname for node in nodes if isinstance(node, ast.alias) and node.name in modules}
+        calls = [n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func) in ("getattr", "hasattr")]
+        assert [ast.unparse(call) for call in calls if ast.unparse(call.args[0]) in modules] == [], module
+
+
+@pytest.mark.parametrize(("own", "other"), [("steady", "lifecycle"), ("lifecycle", "steady")])
+def test_a_horizon_does_not_import_the_other(own, other):
+    names = {name for module in MODULES if own in module.split(".") for name in imports_of(module)}
+    assert names
+    assert [name for name in names if other in name.split(".")] == []
+
+
+@pytest.mark.parametrize(("horizon", "cost"), [("steady", STEADY.cost), ("lifecycle", LIFECYCLE.cost)])
+def test_only_a_horizons_own_code_names_its_cost(horizon, cost):
+    for module, nodes in MODULES.items():
+        if horizon not in module.split("."):
+            assert cost not in [node.value for node in nodes if isinstance(node, ast.Constant)], module
+
+
+def test_outside_the_command_line_a_late_import_of_ours_takes_the_lock():
+    """Two threads that import the same libraries in different orders can deadlock."""
+    for module, nodes in MODULES.items():
+        locks = [n for n in nodes if isinstance(n, ast.With) and ast.unparse(n.items[0]) == "EXCLUSIVE"]
+        unlocked = set(inside(nodes, ast.FunctionDef)) - set(inside(locks, ast.With))
         if not module.startswith(("cli.", "__main__")):
-            assert [name for name in imported(inside) if name.startswith("orbitspares")] == [], module
+            assert [name for name in imported(unlocked) if name.startswith("orbitspares")] == [], module
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -8,12 +8,11 @@ from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Columns, length
-from orbitspares.precompute.horizon import horizon_of, requirements
+from orbitspares.precompute.horizon import SearchSpace, requirements, search
 from orbitspares.precompute.prices import with_auxiliary_price
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.objectives import LeastViolation
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.workers import Workers
 
@@ -31,7 +30,7 @@ class Unmet(TypedDict):
     design: NotRequired[Design]
 
 
-def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Unmet]:
+def diagnose(instance: Instance, space: SearchSpace, workers: Workers) -> list[Unmet]:
     """Return the requirements that would make the instance feasible if one alone were relaxed, and by how much.
 
     If no single one would, return those that fail even alone.
@@ -44,7 +43,7 @@ def diagnose(instance: Instance, space: Space, workers: Workers) -> list[Unmet]:
 
     def closest(wanted: Requirement, others: tuple[Requirement, ...]) -> Columns:
         objective = LeastViolation(instance, others, Reduction(max_rows=1), prune=True, wanted=wanted)
-        return horizon_of(instance).search(objective, grid, workers, None).incumbents.rows
+        return search(objective, grid, workers, None).incumbents.rows
 
     def entry(wanted: Requirement, rows: Columns, condition: str) -> Unmet:
         free = " and auxiliary launches free" if wanted.name == "budget" else ""

@@ -1,7 +1,7 @@
 """The commands that look at years: fit and forecast."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +10,9 @@ from orbitspares.cli import options
 from orbitspares.cli.running import loaded, working
 from orbitspares.cli.studying import run_study
 from orbitspares.instances.files import CHART_SUFFIXES, REPORT_SUFFIXES, check_output
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Where = Annotated[
     list[str] | None,
@@ -107,18 +110,27 @@ def forecast(
     workbook = output if output and output.suffix.lower() == ".xlsx" else None
     from orbitspares.cli import study_screens
 
-    arguments: dict[str, Any] = {
-        "design": design,
-        "years": years,
-        "runs": runs,
-        "at_least": at_least,
-        "seed": seed,
-        "rule": rule,
-    }
-    arguments |= {"roster": roster, "where": where, "as_of": as_of, "dates": dates}
-    arguments |= {"columns": columns, "sheet": sheet, "skip_bad_rows": skip_bad_rows}
+    def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
+        return orbitspares.forecast(
+            given,
+            design,
+            years=years,
+            runs=runs,
+            at_least=at_least,
+            roster=roster,
+            where=where,
+            as_of=as_of,
+            dates=dates,
+            columns=columns,
+            sheet=sheet,
+            skip_bad_rows=skip_bad_rows,
+            seed=seed,
+            rule=rule,
+            workers=workers,
+        )
+
     csv = None if workbook else output
-    table = run_study("forecast", study_screens.forecast, given, csv, plot, jobs, scheduler, as_json, **arguments)
+    table = run_study(study, study_screens.forecast, given, csv, plot, jobs, scheduler, as_json)
     for path in filter(None, (workbook, report)):
         with working(jobs, scheduler) as workers:
             orbitspares.write_report(table, path, workers=workers)

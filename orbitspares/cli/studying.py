@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -36,7 +36,10 @@ def sweep(
     given = loaded(instance, settings, searched=False)
     from orbitspares.cli import study_screens
 
-    run_study("sweep", study_screens.sweep, given, output, plot, jobs, scheduler, as_json, vary=axes)
+    def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
+        return orbitspares.sweep(given, axes, workers=workers)
+
+    run_study(study, study_screens.sweep, given, output, plot, jobs, scheduler, as_json)
 
 
 def compare(
@@ -51,14 +54,17 @@ def compare(
     """Set the strategies, or the listed launchers, side by side."""
     from orbitspares.cli import study_screens
 
-    table = run_study(
-        "compare", study_screens.compare, loaded(instance, settings), output, plot, jobs, scheduler, as_json
-    )
+    given = loaded(instance, settings)
+
+    def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
+        return orbitspares.compare(given, workers=workers)
+
+    table = run_study(study, study_screens.compare, given, output, plot, jobs, scheduler, as_json)
     finish("infeasible" if (table.status == "infeasible").all() else "optimal")
 
 
 def run_study(
-    name: str,
+    study: Callable[["orbitspares.Workers"], "pd.DataFrame"],
     show: Callable[["pd.DataFrame"], None],
     given: "orbitspares.Instance | orbitspares.Fleet",
     output: Path | None,
@@ -66,9 +72,8 @@ def run_study(
     jobs: int | None,
     scheduler: str | None,
     as_json: bool,
-    **arguments: Any,
 ) -> "pd.DataFrame":
-    """Run the study of this name, print it, and write its files."""
+    """Check the paths, and only then run a study, which loads its libraries. Print it, and write its files."""
     from orbitspares.advice.notices import with_advice_once
     from orbitspares.cli.terminal import say, say_json, say_list
     from orbitspares.planning.results import RESULT_FORMAT
@@ -78,7 +83,8 @@ def run_study(
         if path:
             check_output(path, given.origin.files, suffixes)
     with working(jobs, scheduler) as workers:
-        table = getattr(orbitspares, name)(given, workers=workers, **arguments)
+        table = study(workers)
+    name = table.attrs["study"]
     if as_json:
         say_json(table.attrs["results"] if name == "sweep" else {"format": RESULT_FORMAT} | table.attrs)
     else:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import on_equations, on_simulated
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.design import read_design
@@ -26,15 +26,21 @@ from orbitspares.planning.shell import answer, with_reference
 from orbitspares.precompute.columns import Columns, stack, take
 from orbitspares.precompute.horizon import (
     evaluate_design,
+    feasible_rows,
     for_each_pair,
-    horizon_of,
     model_objective,
+    refined,
+    requirements,
     search_space,
+    stated_requirements,
+    structure,
     tabulate,
 )
+from orbitspares.precompute.lifecycle.equations.evaluation import not_covered
 from orbitspares.precompute.orbits import trip_faults
 from orbitspares.precompute.search.objectives import BEST_ROWS
 from orbitspares.precompute.search.reduction import Reduction
+from orbitspares.precompute.steady.search.defaults import default_ranges
 from orbitspares.precompute.tables.frames import frame, own_rows, with_launchers
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.tables.storage import save_table
@@ -91,11 +97,11 @@ def evaluate(source: Source, design: str | Mapping[str, Any], *, gap: bool = Fal
 def evaluation(instance: Instance, design: str | Mapping[str, Any], *, gap: bool = False) -> Evaluation:
     """Read a design and evaluate it. The optimum of a valuation is taken at its listed price."""
     read = _read(instance, design)
-    if reason := horizon_of(instance).not_covered(read):
+    if instance.is_life_cycle and (reason := not_covered(read)):
         raise faults_in("--design", [f"{reason}. Use `simulate`, which flies any plan."])
     rows = evaluate_design(instance, read)
     row = row_at(instance, rows)
-    notes, rates = adviser_of(instance).on_equations(instance, row), by_the_equations(instance, read)
+    notes, rates = on_equations(instance, row), by_the_equations(instance, read)
     optimum = answer(for_the_operator(instance), partial(tabulate, workers=Workers())) if gap else None
     return Evaluation(instance, row, dict(_violations(instance, rows)), notes, rates, optimum)
 
@@ -103,34 +109,33 @@ def evaluation(instance: Instance, design: str | Mapping[str, Any], *, gap: bool
 def to_simulate(instance: Instance, design: str | Mapping[str, Any]) -> Evaluation:
     """Return a design's evaluation. One that the equations do not cover has no metrics."""
     read, names = _read(instance, design), vocabulary_of(instance)
-    if not horizon_of(instance).not_covered(read):
+    if not (instance.is_life_cycle and not_covered(read)):
         return evaluation(instance, read)
     row = Row(strategy=strategy_of(read), design=dict.fromkeys(names.variables) | read, metrics={})
     broken = dict(_broken_rules(instance, {name: np.array([read.get(name, 0)]) for name in names.variables}))
-    return Evaluation(instance, row, broken, adviser_of(instance).on_simulated(instance, row), None, None)
+    return Evaluation(instance, row, broken, on_simulated(instance, row), None, None)
 
 
 def _read(instance: Instance, design: str | Mapping[str, Any]) -> Design:
-    read = read_design(instance, design, partial(horizon_of(instance).default_ranges, instance))
+    read = read_design(instance, design, None if instance.is_life_cycle else partial(default_ranges, instance))
     if "n_parking" in read and (faults := trip_faults(instance, read["n_parking"], [read["h_parking_km"]])):
         raise faults_in(instance.origin.label, faults)
     return read
 
 
 def _broken_rules(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
-    for name, rule in horizon_of(instance).structure(instance, rows).items():
+    for name, rule in structure(instance, rows).items():
         if (rule.left > rule.right).any():
             yield name, rule.if_broken.format(rule.left.item(), np.asarray(rule.right).item())
 
 
 def _violations(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
-    horizon = horizon_of(instance)
     yield from _broken_rules(instance, rows)
-    for need in horizon.requirements(instance):
+    for need in requirements(instance):
         value = rows[need.column][0]
         if vocabulary_of(instance).uses(rows, need.column) and not need.met(value):
             detail = f"{need.column} is {value:.9g}, and must be {need.sense} {need.bound:.12g}"
-            if need not in horizon.stated_requirements(instance):
+            if need not in stated_requirements(instance):
                 detail += " for the equations to hold; the file does not ask for it"
             yield need.name, detail
 
@@ -161,7 +166,7 @@ def _frames(instance: Instance, workers: Workers) -> Iterator[pd.DataFrame]:
 def _parts(instance: Instance, workers: Workers) -> Iterator[Columns]:
     instance, _ = with_reference(instance, partial(tabulate, workers=workers))
     objective, space = model_objective(instance, Reduction()), search_space(instance)
-    horizon, cost = horizon_of(instance), objective.names.cost
+    cost = objective.names.cost
     if space.is_dense and space.size > _MAX_UNLIMITED and cost not in instance.ceilings:
         fault = (
             f"search: has {space.size:,} designs, and without side rules most are feasible. Keep the cheap ones with "
@@ -169,7 +174,7 @@ def _parts(instance: Instance, workers: Workers) -> Iterator[Columns]:
         )
         raise faults_in(instance.origin.label, [fault])
     best_rows: Columns = {}
-    for incumbents in horizon.feasible_rows(objective, space, workers):
+    for incumbents in feasible_rows(objective, space, workers):
         best_rows = objective.best(stack([best_rows, incumbents.best_rows]), BEST_ROWS)
         yield incumbents.rows
-    yield horizon.refined(objective, space, best_rows)
+    yield refined(objective, space, best_rows)

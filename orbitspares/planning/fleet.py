@@ -19,10 +19,10 @@ from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result
 from orbitspares.planning.scope import Scope
 from orbitspares.planning.shell import coverage, proof, unproven_note, with_design, without_design
 from orbitspares.precompute.columns import Array, length, take
-from orbitspares.precompute.horizon import model_criteria, search_space
+from orbitspares.precompute.horizon import Tabulator, model_criteria, search_space
 from orbitspares.precompute.requirements import Requirement, limits
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction
-from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
+from orbitspares.precompute.search.tabulation import Tabulation
 from orbitspares.precompute.tables.frames import frame
 from orbitspares.solvers.lagrangian import contenders, good_choice
 from orbitspares.solvers.proving import Solution, prove

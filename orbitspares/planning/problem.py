@@ -1,7 +1,9 @@
 """A built model, between building and solving: the place to add a constraint or write an LP file."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Fleet
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import Result, optimal
-from orbitspares.precompute.exclusive import imported
+from orbitspares.precompute.exclusive import EXCLUSIVE
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver, as_solver
@@ -58,8 +60,7 @@ class Problem:
         return self._summary(as_html=True)
 
     def _summary(self, *, as_html: bool) -> str:
-        pages = imported("presentation.pages")
-        return str(pages.problem_summary(self.instance.title, self._mip.formulation, as_html=as_html))
+        return _summariser()(self.instance.title, self._mip.formulation, as_html=as_html)
 
     def selected(self, column: str, shell: int | None = None) -> Any:
         """Return a column's value on the picked row, as a Pyomo expression. In a fleet: the total, or one shell's."""
@@ -94,6 +95,14 @@ class Problem:
         check_paths(path, self.instance.origin.files)
         edits = self._baseline.check(self._mip.formulation)
         write_model(self._mip.formulation, path, [f"Instance: {self.instance.title}", *self._mip.about()], edits)
+
+
+@cache
+def _summariser() -> Callable[..., str]:
+    """Import the pages on first use, as a `Result` does."""
+    with EXCLUSIVE:
+        from orbitspares.presentation.pages import problem_summary
+    return problem_summary
 
 
 def _blamed(edits: Edits) -> Unmet:

@@ -1,6 +1,8 @@
 """The answer to an instance or a fleet."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any, Literal, TypedDict
 
 from orbitspares.advice.diagnosis import Unmet
@@ -9,7 +11,7 @@ from orbitspares.instances.offers import Launchers
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate
-from orbitspares.precompute.exclusive import imported
+from orbitspares.precompute.exclusive import EXCLUSIVE
 from orbitspares.precompute.simulation.estimates import Estimates
 
 RESULT_FORMAT = 1
@@ -84,7 +86,7 @@ class Result:
     launchers: Launchers | None = None  # the names of those that the design flies, if the file names any
     offers: list[Json] = field(default_factory=list)  # the best plan with each other listed launcher
     kinds: list[Json] = field(default_factory=list)  # the best plan found of each other kind, cheapest first
-    years: list[Json] = field(default_factory=list)  # each year's service, on a horizon that ends
+    years: list[Json] = field(default_factory=list)  # a life cycle's service by year
     closest: Row | None = None  # if nothing is verified: the design that came nearest, with its simulated metrics
     # If `instance` is the pair of launchers that was chosen: the instance that lists them.
     listed: Instance | None = field(default=None, repr=False, compare=False)
@@ -115,19 +117,29 @@ class Result:
 
     def plot(self, path: str | None = None) -> Any:
         """Return a Matplotlib figure of the costs, or of the service by year. A path gets it as .png or .svg."""
-        return imported("presentation.plotting").plot(self, path)
+        with EXCLUSIVE:
+            from orbitspares.presentation.plotting import plot
+        return plot(self, path)
 
     def __repr__(self) -> str:
-        return str(imported("presentation.pages").result_summary(self, as_html=False))
+        return _summariser()(self, as_html=False)
 
     def _repr_html_(self) -> str:
-        return str(imported("presentation.pages").result_summary(self, as_html=True))
+        return _summariser()(self, as_html=True)
 
     @property
     def shell(self) -> Instance:
         """The instance of a result that is not a fleet's."""
         assert isinstance(self.instance, Instance)
         return self.instance
+
+
+@cache
+def _summariser() -> Callable[..., str]:
+    """Import the pages on first use. No later `repr` waits for the lock, which a solver on another thread may hold."""
+    with EXCLUSIVE:
+        from orbitspares.presentation.pages import result_summary
+    return result_summary
 
 
 class NotOptimal(Exception):

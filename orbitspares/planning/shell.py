@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import on_edges, on_equations, scope_lines
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.formulation.models import replenishment_model, valuation_model
 from orbitspares.instances.offers import launchers_used
@@ -17,10 +17,10 @@ from orbitspares.planning.estimated_rate import by_the_equations
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import NotOptimal, Proof, Result, cost_of
 from orbitspares.precompute.columns import Columns, distinct, length, take
-from orbitspares.precompute.horizon import model_criteria, model_requirements, search_space
+from orbitspares.precompute.horizon import Tabulator, model_criteria, model_requirements, search_space
 from orbitspares.precompute.prices import at_price, with_auxiliary_price
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
+from orbitspares.precompute.search.tabulation import Tabulation
 from orbitspares.precompute.tables.frames import frame
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.solvers.proving import Solution
@@ -104,11 +104,10 @@ def with_design(instance: Instance, found: Tabulation, solution: Solution, row: 
     chosen = row_at(instance, row)
     priced = with_auxiliary_price(instance, chosen["c_auxiliary_musd"]) if PRICE in chosen else instance
     rates = by_the_equations(priced, chosen["design"])
-    adviser = adviser_of(instance)
     notes = [
         *_on_search(instance, found, solution),
-        *adviser.on_equations(instance, chosen),
-        *adviser.on_edges(instance, found.space, chosen),
+        *on_equations(instance, chosen),
+        *on_edges(instance, found.space, chosen),
     ]
     result = Result(instance, solution.status, proof=proof(found, solution), warnings=notes, **chosen)
     return replace(result, estimated_rate=rates, launchers=launchers_used(instance, chosen["design"]))
@@ -118,7 +117,7 @@ def without_design(instance: Instance, found: Tabulation, solution: Solution, re
     """Return the result that picks no row."""
     if found.unpriced and not length(found.rows):
         solution = replace(solution, status="unproven", reason="no design that can be priced is feasible")
-    notes = [*_on_search(instance, found, solution), *adviser_of(instance).on_equations(instance, None)]
+    notes = [*_on_search(instance, found, solution), *on_equations(instance, None)]
     return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, reference=reference)
 
 
@@ -162,7 +161,7 @@ def coverage(instance: Instance, found: Tabulation) -> str:
     """Say which designs a model's rows stand for."""
     ranges = "; ".join(f"{name} {axis}" for name, axis in found.space.covered().items())
     kept = "feasible designs that no other beats" if found.criteria else "feasible designs"
-    scope = " ".join(adviser_of(instance).scope_lines(found.space.model, found.space.rules))
+    scope = " ".join(scope_lines(instance, found.space.model, found.space.rules))
     return f"Its {length(found.rows):,} rows are {kept}, of {found.space.size:,} searched: {ranges}. {scope}"
 
 

@@ -8,9 +8,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import with_alternatives
 from orbitspares.advice.diagnosis import Unmet, diagnose
 from orbitspares.advice.notices import Notice
+from orbitspares.advice.steady.alternatives import blame_side_rules
 from orbitspares.instances.errors import faults_in, plain
 from orbitspares.instances.offers import both_names
 from orbitspares.instances.reader import Source, load_for, load_shell
@@ -25,6 +26,8 @@ from orbitspares.planning.scope import Scope, to_answer, to_edit
 from orbitspares.planning.shell import answer, best_few, shell_mip, with_reference
 from orbitspares.precompute.columns import length
 from orbitspares.precompute.horizon import (
+    SearchSpace,
+    Tabulator,
     for_each_pair,
     model_criteria,
     model_objective,
@@ -35,7 +38,7 @@ from orbitspares.precompute.horizon import (
 from orbitspares.precompute.search.objectives import Incumbents
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space
-from orbitspares.precompute.search.tabulation import Tabulation, Tabulator, gathered
+from orbitspares.precompute.search.tabulation import Tabulation, gathered
 from orbitspares.precompute.tables.storage import SavedTable
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
@@ -95,7 +98,7 @@ def solve(
     except NotOptimal as failure:
         result = failure.result
     if isinstance(result.instance, Instance) and not result.instance.pairs and result.status != "unproven":
-        notes = adviser_of(instance).with_alternatives(result.instance, row_of(result), result.warnings, workers)
+        notes = with_alternatives(result.instance, row_of(result), result.warnings, workers)
         result = replace(result, warnings=notes)
     return optimal(_with_caution(result, workers))
 
@@ -169,7 +172,11 @@ def _reduction(instance: Instance, space: Space, scope: Scope) -> Reduction:
 
 
 def _saved(
-    path: Path, written: Instance, spaces: list[tuple[Instance, Space]], reductions: list[Reduction], workers: Workers
+    path: Path,
+    written: Instance,
+    spaces: list[tuple[Instance, SearchSpace]],
+    reductions: list[Reduction],
+    workers: Workers,
 ) -> list[Tabulation]:
     """Return each pair's tabulation from a saved table."""
     table, incumbents = SavedTable(path, written), [Incumbents()] * len(spaces)
@@ -205,7 +212,8 @@ def _diagnosed(workers: Workers) -> Iterator[None]:
             unmet: list[Unmet] = []
             for part in parts:
                 for pair, space in for_each_pair(part.shell, search_space)[0]:
-                    own = [*adviser_of(pair).blame(pair, workers), *diagnose(pair, space, workers)]
+                    own = [] if pair.is_life_cycle else blame_side_rules(pair, workers)
+                    own += diagnose(pair, space, workers)
                     where = f"With {both_names(pair)}: " if part.shell.pairs else ""
                     unmet += [item | {"message": where + item["message"]} for item in own]
             result = replace(result, unmet=unmet)

@@ -1,26 +1,26 @@
-"""What a horizon gives to the code that puts results into words."""
-
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+"""A design of either horizon, in words."""
 
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.vocabulary import Design, Metrics
-from orbitspares.precompute.horizon import own
+from orbitspares.presentation.lifecycle import narrator as life
+from orbitspares.presentation.steady import narrator as steady
 
 
-@dataclass(frozen=True)
-class Narrator:
-    """One horizon's words."""
-
-    policy: Callable[[Instance, Design], list[str]]  # the rules that an operator follows
-    outcome: Callable[[Metrics], list[str]]  # what a policy gives and takes, in words that need no legend
-    claim: Callable[[Instance | Fleet], str]  # what a proof shows
-    terms: Mapping[str, str]  # for the report's legend
-    kinds: Mapping[str, str] = field(default_factory=dict)  # in words, each kind of plan that `recommend` names
-    leads_with_policy: bool = False  # whether an answer opens with the policy, as one paragraph
+def policy(instance: Instance, design: Design) -> list[str]:
+    """Return the rules that an operator follows."""
+    return life.policy(instance, design) if instance.is_life_cycle else steady.policy(instance, design)
 
 
-def narrator_of(instance: Instance | Fleet) -> Narrator:
-    """Return the narrator of an instance's horizon."""
-    narrator: Narrator = own(instance, "presentation", "narrator").NARRATOR
-    return narrator
+def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
+    """Say what a policy gives and takes, in words that need no legend."""
+    return life.what_it_gives(metrics) if instance.is_life_cycle else steady.what_it_gives(metrics)
+
+
+def claim(instance: Instance | Fleet) -> str:
+    """Say what a proof shows."""
+    return life.CLAIM if instance.shells[0].is_life_cycle else steady.claim(instance)
+
+
+def terms(instance: Instance | Fleet) -> dict[str, str]:
+    """Return the terms for the report's legend."""
+    return life.TERMS if instance.shells[0].is_life_cycle else steady.TERMS

@@ -14,8 +14,7 @@ from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.estimated_rate import EstimatedRate
 from orbitspares.planning.results import Json, Result, cost_of
 from orbitspares.precompute.horizon import required_services
-from orbitspares.presentation import simulated, wording
-from orbitspares.presentation.narrator import narrator_of
+from orbitspares.presentation import narrator, simulated, wording
 from orbitspares.presentation.years import service_label, service_table
 
 _MOST_CAUTIONS = 3  # on a first screen, beside the severe ones
@@ -40,9 +39,9 @@ def is_sound(result: Result) -> bool:
 
 
 def lead(result: Result) -> list[str]:
-    """Return what an answer opens with: the policy if its horizon leads with that, and the headline."""
-    flown, narrator = to_fly(result), narrator_of(result.instance)
-    if narrator.leads_with_policy and flown.design and is_sound(result):
+    """Return what an answer opens with: a life cycle's plan as one paragraph, and the headline."""
+    flown = to_fly(result)
+    if flown.design and flown.shell.is_life_cycle and is_sound(result):
         return [" ".join(narrator.policy(flown.shell, flown.design)), headline(result)]
     return [headline(result)]
 
@@ -65,7 +64,7 @@ def headline(result: Result) -> str:
     if result.verification and result.verification["status"] != "verified":
         return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
     if result.status == "optimal":
-        return f"Optimal: {wording.objective(result)}. {narrator_of(result.instance).claim(result.instance)}"
+        return f"Optimal: {wording.objective(result)}. {narrator.claim(result.instance)}"
     return f"Unproven, the best found: {wording.objective(result)}. The bound is {result.proof['bound']:,.3f}."
 
 
@@ -73,17 +72,17 @@ def decision(result: Result) -> list[Section]:
     """Return what to do, and what that gives."""
     flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
     names = vocabulary_of(result.instance)
-    is_led = narrator_of(result.instance).leads_with_policy and is_sound(result)
+    is_led = result.instance.shells[0].is_life_cycle and is_sound(result)
     if flown.design and not is_led:
         sections.append(policy(flown.shell, flown.design))
     sections.append(Section("Launchers", wording.launcher_lines(flown)))
     if flown.years and flown.metrics and flown.simulation:
-        lines = [*narrator_of(flown.instance).outcome(flown.metrics), *simulated.risk_lines(flown.simulation)]
+        lines = [*narrator.what_it_gives(flown.shell, flown.metrics), *simulated.risk_lines(flown.simulation)]
         sections.append(Section("What it gives, in simulation", lines))
     elif flown.simulated:
         sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
     elif flown.design and flown.metrics:
-        sections.append(Section("What it gives, by the equations", narrator_of(flown.instance).outcome(flown.metrics)))
+        sections.append(Section("What it gives, by the equations", narrator.what_it_gives(flown.shell, flown.metrics)))
     if flown.years and flown.design:
         sections.append(Section("Service by year", table=service_table(flown.shell, flown.years)))
         sections.append(Section("", [f"{AS_DESIGN}{spelt(flown.design)}"] if is_led else []))
@@ -139,7 +138,7 @@ def other_rates(
 
 def policy(instance: Instance, design: Design) -> Section:
     """Return a design in words."""
-    lines = [*narrator_of(instance).policy(instance, design), f"{AS_DESIGN}{spelt(design)}"]
+    lines = [*narrator.policy(instance, design), f"{AS_DESIGN}{spelt(design)}"]
     return Section(f"Policy: the {strategy_of(design)} strategy", lines)
 
 

@@ -1,6 +1,7 @@
 """`plot`: the chart of a result, a study or a fit, in one call."""
 
 import os
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -9,12 +10,19 @@ from matplotlib.figure import Figure
 
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.files import CHART_SUFFIXES, check_output
-from orbitspares.instances.horizons import vocabulary_with
 from orbitspares.planning.results import Json, Result
-from orbitspares.precompute.exclusive import imported
 from orbitspares.presentation import charts
 from orbitspares.presentation.drawing import drawn
 from orbitspares.presentation.outline import to_fly
+from orbitspares.presentation.steady import charts as steady_charts
+
+_STUDIES: dict[str, Callable[[pd.DataFrame, Figure], None]] = {
+    "sweep": charts.sweep,
+    "compare": charts.compare,
+    "forecast": charts.forecast,
+    "frontier": steady_charts.frontier,
+    "prices": steady_charts.prices,
+}
 
 
 def plot(found: Result | pd.DataFrame | Json, path: str | os.PathLike[str] | None = None) -> Figure:
@@ -26,10 +34,8 @@ def plot(found: Result | pd.DataFrame | Json, path: str | os.PathLike[str] | Non
         draw = partial(charts.service_by_year, to_fly(found), title=found.instance.title)
     elif isinstance(found, Result) and found.metrics:
         draw = partial(charts.cost_split, to_fly(found).metrics or {}, title=found.instance.title)
-    elif isinstance(found, pd.DataFrame) and "study" in found.attrs:
-        study = found.attrs["study"]
-        home = charts if hasattr(charts, study) else imported(f"presentation.{vocabulary_with(found).name}.charts")
-        draw = partial(getattr(home, study), found)
+    elif isinstance(found, pd.DataFrame) and found.attrs.get("study") in _STUDIES:
+        draw = partial(_STUDIES[found.attrs["study"]], found)
     elif isinstance(found, dict) and "survival" in found:
         draw = partial(charts.fit, found)
     else:

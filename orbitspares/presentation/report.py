@@ -11,13 +11,13 @@ from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_tex
 from orbitspares.instances.reader import load
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.results import RESULT_FORMAT, Result
-from orbitspares.precompute.horizon import own
 from orbitspares.precompute.workers import Workers
-from orbitspares.presentation import outline, wording
+from orbitspares.presentation import narrator, outline, wording
 from orbitspares.presentation.forecast import total_line
-from orbitspares.presentation.narrator import narrator_of
+from orbitspares.presentation.lifecycle import report as life_report
 from orbitspares.presentation.pages import template
 from orbitspares.presentation.review import review
+from orbitspares.presentation.steady import report as steady_report
 from orbitspares.presentation.workbook import write_workbook
 
 
@@ -43,7 +43,10 @@ def write_report(
 
 def _result_page(result: Result, workers: Workers) -> str:
     instance, parts = result.instance, result.shells or [outline.to_fly(result)]
-    around = own(instance, "presentation", "report").around
+    if instance.shells[0].is_life_cycle:
+        page, around = "lifecycle/report.html", life_report.around
+    else:
+        page, around = "steady/report.html", steady_report.around
     shells = [around(shell, f"s{at}", workers) for at, shell in enumerate(parts) if shell.design]
     from_day_one = [
         (f"{shell['instance'].title}, from day one: " if result.shells else "From day one: ") + notice
@@ -53,9 +56,7 @@ def _result_page(result: Result, workers: Workers) -> str:
         if notice.code in ("missed_year", "unstable", "no_retirement", "new_fleet")
     ]
     cautions = [*from_day_one, *outline.cautions(result)]
-    return _page(
-        f"{vocabulary_of(instance).name}/report.html", instance, result=result, shells=shells, cautions=cautions
-    )
+    return _page(page, instance, result=result, shells=shells, cautions=cautions)
 
 
 def _forecast_page(instance: Instance, budget: pd.DataFrame, workers: Workers) -> str:
@@ -91,7 +92,7 @@ def _legend(instance: Instance | Fleet) -> wording.Table:
         [f"{name} ({variable.heading})" if variable.heading else name, variable.meaning]
         for name, variable in vocabulary_of(instance).variables.items()
     ]
-    return ["Symbol", "Meaning"], [*rows, *map(list, narrator_of(instance).terms.items())]
+    return ["Symbol", "Meaning"], [*rows, *map(list, narrator.terms(instance).items())]
 
 
 def _inputs(instance: Instance) -> dict[str, Any]:

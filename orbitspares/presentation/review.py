@@ -10,7 +10,7 @@ from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.prices import with_auxiliary_price
 from orbitspares.precompute.requirements import Requirement
-from orbitspares.precompute.simulation.simulator import simulator_of
+from orbitspares.precompute.simulating import experiment_of
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts
 from orbitspares.presentation.drawing import inline_svg
@@ -65,7 +65,7 @@ def _risks(instance: Instance, facts: Json, years: int, workers: Workers) -> lis
     headings = ["Case", cost, *(f"{service_label(instance, need)}, worst year" for need in needs)]
     key = "The plan is unchanged, and flown from day one in short runs. ✗ marks a clear miss of the requirement."
     sections = [Section("The plan under stress", [key], (headings, rows))]
-    if simulator_of(instance).experiment(instance, design, rule).least_failures() < MOST_FAILURES_A_RUN / 10:
+    if experiment_of(instance, design, rule).least_failures() < MOST_FAILURES_A_RUN / 10:
         unit = vocabulary_of(instance).cost_unit
         changes = list(cost_drivers(instance, design, rule, workers).items())[:_MOST_DRIVERS]
         drivers = [[name, f"{change:+,.1f}"] for name, change in changes if abs(change) >= 0.05]

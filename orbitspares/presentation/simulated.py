@@ -5,7 +5,7 @@ from orbitspares.instances.vocabulary import Metrics, Vocabulary
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.simulation.estimates import Estimate, Estimates
-from orbitspares.presentation.narrator import narrator_of
+from orbitspares.presentation.lifecycle.narrator import KINDS
 from orbitspares.presentation.wording import (
     OBJECTIVES,
     Table,
@@ -109,9 +109,8 @@ def risk_lines(simulation: Json) -> list[str]:
 
 def kind_lines(result: Result) -> list[str]:
     """Say what the best plan of each other kind would cost."""
-    kinds = narrator_of(result.instance).kinds
     return [
-        f"{kinds[entry['kind']]}: {abs(entry['extra_cost_musd']):,.1f} M$ "
+        f"{KINDS[entry['kind']]}: {abs(entry['extra_cost_musd']):,.1f} M$ "
         + ("more." if entry["extra_cost_musd"] >= 0 else "less, which is too little or too unsure to act on.")
         for entry in result.kinds
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import scope_lines
 from orbitspares.instances.design import spelt
 from orbitspares.instances.horizons import HORIZONS, METRICS, is_share
 from orbitspares.instances.offers import as_lists, as_settings
@@ -88,7 +88,7 @@ def proof_lines(result: Result) -> list[str]:
     for part in result.shells or [result]:
         ranges = "; ".join(f"{name} {values}" for name, values in part.proof["space"].items())
         lines += [f"{part.instance.title + ' covers' if result.shells else 'This covers'} {ranges}."] if ranges else []
-        lines += adviser_of(part.instance).scope_lines(part.proof["model"], part.proof["rules"])
+        lines += scope_lines(part.instance.shells[0], part.proof["model"], part.proof["rules"])
     if "pairs" in proof:
         lines.append(f"The counts are over {proof['pairs']} pairs of launchers, and the ranges are those of one.")
     if proof["refined_rows"]:

@@ -9,8 +9,8 @@ from xlsxwriter.utility import xl_col_to_name
 from orbitspares.instances.files import atomic
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.planning.results import RESULT_FORMAT, Json
+from orbitspares.presentation import narrator
 from orbitspares.presentation.forecast import day_one_line
-from orbitspares.presentation.narrator import narrator_of
 
 _KINDS = {
     "manufacturing_musd": "Manufacturing",
@@ -30,10 +30,7 @@ def write_workbook(instance: Instance, facts: Json, inputs: dict[str, Any], path
         book.set_custom_property("orbitspares format", RESULT_FORMAT)
         _cash_flow(book, instance, facts)
         variables = vocabulary_of(instance).variables
-        plan = [
-            [line]
-            for line in (*narrator_of(instance).policy(instance, facts["design"]), day_one_line(facts["day_one"]))
-        ]
+        plan = [[line] for line in (*narrator.policy(instance, facts["design"]), day_one_line(facts["day_one"]))]
         plan += [[], ["Variable", "Value", "Meaning"]]
         plan += [[name, value, variables[name].meaning] for name, value in facts["design"].items() if value is not None]
         plan += [[], *([f"Warning: {notice}"] for notice in facts["warnings"])]

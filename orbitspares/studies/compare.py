@@ -5,8 +5,8 @@ from functools import partial
 
 import pandas as pd
 
-from orbitspares.advice.adviser import adviser_of
 from orbitspares.advice.notices import Notice, notices, said_once
+from orbitspares.advice.steady.equations import on_comparison
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.offers import both_names, names_in
 from orbitspares.instances.reader import Source, changed, load_shell
@@ -54,7 +54,7 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     if instance.pairs:
         return _compare_offers(instance, workers or Workers())
     variants, notes = variants_of(instance)
-    notes += adviser_of(instance).on_comparison(instance)
+    notes += [] if instance.is_life_cycle else on_comparison(instance)
     tabulator = partial(tabulate, workers=workers or Workers())
     results = {strategy: answer(variant, tabulator) for strategy, variant in variants.items()}
     costs = {strategy: cost_of(result) for strategy, result in results.items() if result.metrics}

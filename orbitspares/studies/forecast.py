@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import on_simulated
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.offers import launchers_used
@@ -24,10 +24,11 @@ from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.requirements import Requirement, limits
+from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.simulation.estimates import Estimate, Estimates, means, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import FORECAST_RUNS, FORECAST_YEARS, Default, check_effort, check_lives
-from orbitspares.precompute.simulation.simulator import Deployment, simulator_of
+from orbitspares.precompute.simulation.simulator import Deployment
 from orbitspares.precompute.workers import Workers
 from orbitspares.verification.recommend import recommend
 from orbitspares.verification.simulate import design_or_optimum, rule_for
@@ -87,7 +88,7 @@ def forecast(
     if design is None and instance.years and not instance.is_valuation:
         instance, design = _recommended(instance, seed, workers)
     model, price = design_or_optimum(instance, design, workers)
-    deployment = simulator_of(instance).deployment(model.instance, model.row["design"], rule, flying, 0.0)
+    deployment = deployment_of(model.instance, model.row["design"], rule, flying, 0.0)
     experiment = deployment.experiment
     with workers.session("Forecasting", runs) as session:
         tallies = experiment.runs(runs, years, (seed, _PURPOSE), session)
@@ -126,7 +127,7 @@ def forecast(
         "total": {name: _spread(series[name].sum(axis=1) + on_day_one.get(name, 0)) for name in _SUMMED},
         "cash_flow": _cash_flow(model.instance, deployment, tallies),
         "instance": model.instance.model_dump(mode="json", exclude_unset=True) | {"name": instance.title},
-        "warnings": [*notes, *adviser_of(instance).on_simulated(model.instance, model.row)],
+        "warnings": [*notes, *on_simulated(model.instance, model.row)],
     }
     if instance.years:
         table.attrs["total"]["present_value_musd"] = _spread(experiment.metrics(tallies)[vocabulary_of(instance).cost])

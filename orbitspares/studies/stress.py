@@ -11,8 +11,8 @@ from orbitspares.instances.vocabulary import LAUNCHERS, Design
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.prices import PRICE_KEYS
+from orbitspares.precompute.simulating import deployment_of, experiment_of
 from orbitspares.precompute.simulation.experiment import Experiment
-from orbitspares.precompute.simulation.simulator import simulator_of
 from orbitspares.precompute.workers import Workers
 
 STEP = 0.2  # by which each input is raised
@@ -42,7 +42,7 @@ def stressed(instance: Instance, design: Design, rule: str, years: int, workers:
     for case, variant, defect in cases:
         try:
             # An estimated rate is taken as it was planned for, so that the cases differ in one thing alone.
-            deployment = simulator_of(instance).deployment(with_hazard(variant, 1), design, rule, [], defect)
+            deployment = deployment_of(with_hazard(variant, 1), design, rule, [], defect)
         except InputError:  # so many failures are past the limit
             continue
         experiment = deployment.experiment
@@ -58,8 +58,8 @@ def stressed(instance: Instance, design: Design, rule: str, years: int, workers:
 
 def cost_drivers(instance: Instance, design: Design, rule: str, workers: Workers) -> dict[str, float]:
     """Return what the plan costs more with each input `STEP` higher, the largest change first."""
-    cost, simulator = vocabulary_of(instance).cost, simulator_of(instance)
-    base = simulator.experiment(instance, design, rule)
+    cost = vocabulary_of(instance).cost
+    base = experiment_of(instance, design, rule)
     runs, years = base.size_for(2 * _FAILURES, _FEWEST_RUNS)
 
     def tallies_of(experiment: Experiment) -> Array:
@@ -74,7 +74,7 @@ def cost_drivers(instance: Instance, design: Design, rule: str, workers: Workers
         others["lifecycle.discount_rate"] = _scaled(instance, "lifecycle", 1 + STEP, "discount_rate")
     for name, variant in others.items():
         try:
-            experiment = simulator.experiment(variant, design, rule)
+            experiment = experiment_of(variant, design, rule)
         except InputError:
             continue
         costs[name] = experiment.metrics(tallies_of(experiment))[cost]

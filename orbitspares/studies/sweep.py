@@ -19,10 +19,10 @@ from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.values import read_percent
 from orbitspares.planning.results import Json, Result
 from orbitspares.planning.solving import any_answer
-from orbitspares.precompute.horizon import horizon_of, search_spaces, tabulate
+from orbitspares.precompute.horizon import Tabulator, search_spaces, tabulate
+from orbitspares.precompute.pricebook import PriceBook
 from orbitspares.precompute.prices import PRICE_KEYS, costs_are_linear
 from orbitspares.precompute.search.space import EmptySpace
-from orbitspares.precompute.search.tabulation import Tabulator
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.switches import Point, Switch, bisected_switches, linear_switches
 from orbitspares.studies.tables import flat, study
@@ -48,7 +48,7 @@ def sweep(source: Source, vary: Mapping[str, str | Iterable[float]], *, workers:
     instances = [load(base, point) for point in points]
     priced = [key for key in axes if without_name(key) in PRICE_KEYS]
     inner = workers if priced else replace(workers, progress=None)
-    tabulator = horizon_of(base.shells[0]).price_book(inner) if priced else partial(tabulate, workers=inner)
+    tabulator = PriceBook(inner) if priced else partial(tabulate, workers=inner)
 
     results: dict[tuple[float, ...], Result] = {}
     with Workers(1, progress=workers.progress).session("Sweeping", len(points)) as session:

@@ -10,7 +10,7 @@ import numpy as np
 from orbitspares.instances.offers import same_pair
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.results import Result
-from orbitspares.precompute.horizon import horizon_of
+from orbitspares.precompute.horizon import repriced
 from orbitspares.precompute.prices import RESOLUTION
 
 _TIE = 1e-11  # relative: costs this close are equal, to the model's rounding
@@ -49,7 +49,7 @@ def costs_at(plan: Result, prices: Instance) -> dict[str, float]:
     """Return each cost of one shell's design at another instance's prices."""
     prices = same_pair(prices, plan.shell)
     values = (plan.design or {}) | (plan.metrics or {})
-    found = horizon_of(prices).repriced(prices, {name: np.array([value or 0]) for name, value in values.items()})
+    found = repriced(prices, {name: np.array([value or 0]) for name, value in values.items()})
     return {name: float(found[name][0]) for name, metric in vocabulary_of(prices).metrics.items() if metric.is_cost}
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import why_short
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.schema import vocabulary_of
 from orbitspares.instances.vocabulary import Row
@@ -26,7 +26,7 @@ def closest(question: Question, search: SimulatedSearch) -> tuple[Row | None, li
     elif limits := [need.key for need in missed if not need.is_service]:
         cause = f"no design gives the service within {' and '.join(limits)}. Relax that, or the service"
     else:
-        cause = adviser_of(instance).why_short(search.instance, search.space, row)
+        cause = why_short(search.instance, search.space, row)
     return row, [Notice("not_verified", f"The likely cause: {cause}.", "cause")]
 
 

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import on_simulated
 from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Row, strategy_of
 from orbitspares.planning.results import Result
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.simulating import experiment_of
 from orbitspares.precompute.simulation.estimates import Summary, means
 from orbitspares.precompute.simulation.experiment import USUAL_RUNS, Experiment
-from orbitspares.precompute.simulation.simulator import Question, simulator_of
+from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.workers import Workers
 
 USUAL_FAILURES = 4_000_000
@@ -47,7 +48,7 @@ def verified(instance: Instance, trial: Trial, question: Question) -> Result:
     return Result(
         instance,
         "verified",
-        warnings=adviser_of(instance).on_simulated(instance, row),
+        warnings=on_simulated(instance, row),
         launchers=launchers_used(instance, design),
         simulated=summary["simulated"],
         simulation={"rule": question.rule, "seed": question.seed} | runs,
@@ -57,12 +58,12 @@ def verified(instance: Instance, trial: Trial, question: Question) -> Result:
 
 def overhead(instance: Instance, design: Design, rule: str) -> float:
     """Return the most failures that `confirm` simulates beyond those asked for: warm-ups, and a year's rounding."""
-    return USUAL_RUNS * simulator_of(instance).experiment(instance, design, rule).least_failures()
+    return USUAL_RUNS * experiment_of(instance, design, rule).least_failures()
 
 
 def enough_failures(question: Question, design: Design) -> float:
     """Return the failures that it takes to confirm a design which holds with some room."""
-    experiment = simulator_of(question.instance).experiment(question.instance, design, question.rule)
+    experiment = experiment_of(question.instance, design, question.rule)
     spells = experiment.bad_spell(1)
     years = [_BAD_SPELLS * spells[need.column] / need.allowance for need in question.required if need.is_service]
     return max(USUAL_FAILURES, max(years, default=0) / experiment.years_for(1))
@@ -82,7 +83,7 @@ def confirm(
     Attempt k, from 1, may err with chance 0.05 / (k (k + 1)). These add up to 0.05 however many are made.
     """
     instance, names = question.instance, vocabulary_of(question.instance)
-    experiment = simulator_of(instance).experiment(instance, design, question.rule)
+    experiment = experiment_of(instance, design, question.rule)
     runs, years = experiment.size_for(failures, least_runs)
     with workers.session(stage, runs) as session:
         tallies = experiment.runs(runs, years, (question.seed, _PURPOSE, attempt - 1), session)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import on_edges
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.formulation.edits import Edits
 from orbitspares.formulation.export import check_paths, write_model
@@ -25,9 +25,10 @@ from orbitspares.precompute.columns import length
 from orbitspares.precompute.horizon import for_each_pair, stated_requirements, tabulate
 from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.space import EmptySpace
+from orbitspares.precompute.simulating import race_for
 from orbitspares.precompute.simulation.estimates import means
 from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort
-from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column, simulator_of
+from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.tables.storage import save_simulated
 from orbitspares.precompute.workers import Workers
@@ -157,7 +158,7 @@ def _with_caution(result: Result, question: Question, effort: float, workers: Wo
     if not (result.estimated_rate and result.design):
         return result
     spent, cost = result.proof["failures_simulated"], vocabulary_of(result.instance).cost
-    search = simulator_of(result.shell).search(replace(question, instance=plausible(question.instance)["mean"]))
+    search = race_for(replace(question, instance=plausible(question.instance)["mean"]))
     search.run([result.design], min(effort - spent, _AT_THE_MEAN * effort), workers)
     rows, proof = search.table(), result.proof | {"failures_simulated": spent + search.failures}
     limits = [replace(need, column=limit_column(need)) for need in question.required]
@@ -188,7 +189,7 @@ def _result(instance: Instance, entries: list[Entry], choice: Choice, solver: So
     if len(entries) > 1:
         proof["pairs"] = len(entries)
     if held and (row := row_of(held)):
-        edges = adviser_of(instance).on_edges(search.instance, space, row)
+        edges = on_edges(search.instance, space, row)
         notes = [*notices("left_out", space.notes), *held.warnings, *edges]
         return replace(held, proof=proof, warnings=notes, kinds=_other_kinds(search, held))
     status: Status = "infeasible" if by_bounds == size else "not verified"

@@ -12,7 +12,8 @@ from orbitspares.instances.vocabulary import Design, Row
 from orbitspares.precompute.columns import Array, Columns, length, stack, take
 from orbitspares.precompute.requirements import Requirement, for_each_year, meets
 from orbitspares.precompute.search.reduction import non_dominated
-from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column, simulator_of
+from orbitspares.precompute.simulating import race_for
+from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column
 from orbitspares.precompute.tables.frames import simulated_frame, with_launchers
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.workers import Workers
@@ -38,7 +39,7 @@ class Entry:
     @classmethod
     def of(cls, question: Question) -> "Entry":
         """Set a search up, or refuse its ranges."""
-        return cls(question, simulator_of(question.instance).search(question))
+        return cls(question, race_for(question))
 
     def best(self) -> Row | None:
         """Return the cheapest design found whose confidence limits meet the requirements."""
@@ -125,9 +126,9 @@ def simulated_table(entries: Sequence[Entry], rows: Columns | None = None) -> pd
 
 
 def _on_limits(question: Question) -> list[Requirement]:
-    return [
-        replace(need, column=limit_column(need)) for need in for_each_year(question.required, question.instance.years)
-    ]
+    instance = question.instance
+    required = for_each_year(question.required, instance.years) if instance.is_life_cycle else question.required
+    return [replace(need, column=limit_column(need)) for need in required]
 
 
 def _pick(

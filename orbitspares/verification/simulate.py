@@ -11,6 +11,7 @@ from orbitspares.planning.designs import Evaluation, evaluation, to_simulate
 from orbitspares.planning.results import Json
 from orbitspares.planning.solving import solve
 from orbitspares.precompute.prices import with_auxiliary_price
+from orbitspares.precompute.simulating import experiment_of
 from orbitspares.precompute.simulation.estimates import means
 from orbitspares.precompute.simulation.settings import (
     SIMULATED_RUNS,
@@ -20,7 +21,6 @@ from orbitspares.precompute.simulation.settings import (
     check_lives,
     read_rule,
 )
-from orbitspares.precompute.simulation.simulator import simulator_of
 from orbitspares.precompute.workers import Workers
 
 _USUAL_FAILURES = 5_000_000
@@ -50,7 +50,7 @@ def simulate(
     else:
         check_effort(runs, years, seed)
     model, price = design_or_optimum(instance, design, workers)
-    experiment = simulator_of(instance).experiment(model.instance, model.row["design"], rule)
+    experiment = experiment_of(model.instance, model.row["design"], rule)
     if instance.years:
         runs = experiment.size_for(_USUAL_FAILURES)[0] if isinstance(runs, Default) else runs
         years = instance.years

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.ranges import Range
@@ -61,7 +61,7 @@ class Space(ABC):
         """Return the ranges without the values that a side rule excludes from every design."""
         return self.ranges
 
-    def thinned(self, designs: int) -> "Space":
+    def thinned(self, designs: int) -> Self:
         """Return a coarser space of about so many designs, if there is one."""
         return self
 

@@ -1,13 +1,11 @@
 """The rows that a selection model gets, with the record of how they were found."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Columns
 from orbitspares.precompute.search.objectives import Incumbents, Objective
-from orbitspares.precompute.search.reduction import Criteria, Reduction
+from orbitspares.precompute.search.reduction import Criteria
 from orbitspares.precompute.search.space import Space
 
 
@@ -26,9 +24,6 @@ class Tabulation:
     refined: int = 0  # rows added between the values of a continuous variable's grid
     unsearched: int = 0  # designs left when time ran out
     floor: float = math.inf  # none of those scores better than this
-
-
-Tabulator = Callable[[Instance, Space, Reduction], Tabulation]
 
 
 def gathered(objective: Objective, space: Space, criteria: Criteria, parts: list[Incumbents]) -> Tabulation:

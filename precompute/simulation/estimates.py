@@ -24,11 +24,11 @@ class Summary(TypedDict):
     """The runs of one design."""
 
     runs: int
-    years: int
+    years: int  # the length of a run, under its JSON key
     simulated: Estimates
     outages: Estimates
     yearly_cost_musd: dict[str, float]  # its 5th and 95th percentile
-    # On a horizon that ends:
+    # Of a life cycle:
     by_year: NotRequired[list[dict[str, Any]]]  # each service's mean, and under `simulated` its interval
     present_value_musd: NotRequired[dict[str, float]]  # its 5th and 95th percentile
     ground_runs_out: NotRequired[float | None]  # the chance that the last satellite on the ground is taken

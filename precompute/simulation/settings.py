@@ -10,7 +10,7 @@ MAX_RUN_YEARS = 2_000_000  # runs times years: each year of each run is kept, fo
 
 
 class Default(int):
-    """A setting that its user did not give. A horizon that ends takes a default of its own in its place."""
+    """A setting that its user did not give. A life cycle takes a default of its own in its place."""
 
 
 SIMULATED_RUNS, SIMULATED_YEARS = Default(100), Default(30)
@@ -25,22 +25,23 @@ def read_rule(rule: str) -> str:
         raise InputError(f"--rule: {error}") from None
 
 
-def check_effort(runs: int = 2, years: int = 1, seed: int = 0, effort: float = 0) -> None:
+def check_effort(runs: int = 2, run_years: int = 1, seed: int = 0, effort: float = 0) -> None:
     """Refuse settings that give no interval, or that would not fit in memory."""
+    settings = (("runs", runs, 2), ("years", run_years, 1), ("seed", seed, 0), ("effort", effort, 0))
     faults = [
         f"--{name}: {value} is out of range. Give a finite number, {least} or more."
-        for name, value, least in (("runs", runs, 2), ("years", years, 1), ("seed", seed, 0), ("effort", effort, 0))
+        for name, value, least in settings
         if not least <= value < float("inf")
     ]
-    if runs * years > MAX_RUN_YEARS:
+    if runs * run_years > MAX_RUN_YEARS:
         faults.append(f"--runs times --years is above {MAX_RUN_YEARS:,}. Lower one of them.")
     if faults:
         raise faults_in("simulation", faults)
 
 
-def check_lives(runs: int, years: int, own_years: int) -> None:
+def check_lives(runs: int, run_years: int, own_years: int) -> None:
     """Refuse what a life cycle of so many years cannot be run for."""
-    if years != own_years and not isinstance(years, Default):
+    if run_years != own_years and not isinstance(run_years, Default):
         raise InputError(f"--years: a life cycle runs for its own {own_years}. Leave it out, or set lifecycle.years.")
     if not 2 <= runs <= MAX_LIVES:
         raise InputError(f"--runs: {runs} is out of range. Give 2 to {MAX_LIVES:,}.")

@@ -1,4 +1,4 @@
-"""What a horizon gives to the commands that simulate. It stands apart from `Horizon`, since it loads the compiler."""
+"""What the simulators of both horizons take and give."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.deployment import DayOne
-from orbitspares.precompute.horizon import own
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.simulation.experiment import Experiment
@@ -62,22 +61,6 @@ class SimulatedSearch(Protocol):
 
     def coverage(self, cutoff: float) -> tuple[int, int]:
         """Return how many designs a bound rules out at this cost, and how many of the rest the runs did."""
-
-
-@dataclass(frozen=True)
-class Simulator:
-    """One horizon's ways to run the engine."""
-
-    experiment: Callable[[Instance, Design, str], Experiment]
-    # Given each plane's ages today, and the share of day one's new satellites that a defect takes.
-    deployment: Callable[[Instance, Design, str, Sequence[Array], float], Deployment]
-    search: Callable[[Question], SimulatedSearch]
-
-
-def simulator_of(instance: Instance) -> Simulator:
-    """Return the simulator of an instance's horizon."""
-    simulator: Simulator = own(instance, "precompute", "simulator").SIMULATOR
-    return simulator
 
 
 def limit_column(need: Requirement) -> str:

@@ -21,9 +21,10 @@ from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.values import fold
 from orbitspares.instances.vocabulary import LAUNCHERS, STRATEGIES, without_year
 from orbitspares.precompute.columns import Array, Columns, take
-from orbitspares.precompute.horizon import for_each_pair, horizon_of, requirements, search_space
+from orbitspares.precompute.horizon import evaluate_designs, for_each_pair, requirements, search_space, structure
 from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.space import Space
+from orbitspares.precompute.steady.corrections import former_ranges
 from orbitspares.precompute.tables.frames import as_text, to_csv
 from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.tables.spreadsheet import read_sheet
@@ -38,7 +39,7 @@ def fingerprint(instance: Instance) -> str:
     """Return a digest of all that decides an instance's table. It starts with a letter, for spreadsheets' sake."""
     if instance.pairs:
         return _digest(instance, {}, *(mark for _, mark in for_each_pair(instance, fingerprint)[0]))
-    marks = [] if horizon_of(instance).former_ranges(instance) is None else ["corrected"]
+    marks = [] if former_ranges(instance) is None else ["corrected"]
     return _digest(instance, search_space(instance).ranges, *marks)
 
 
@@ -127,7 +128,7 @@ class SavedTable:
         with self._refusing():
             self._labels, self._batches = _opened(path, vocabulary_of(written).cost)
             _check_labels(self._labels)
-            former = None if written.pairs else horizon_of(written).former_ranges(written)
+            former = None if written.pairs else former_ranges(written)
             self.is_outdated = former is not None and self._labels["table_instance"] == _digest(written, former)
             if not self.is_outdated and self._labels["table_instance"] != fingerprint(written):
                 raise ValueError(
@@ -234,7 +235,7 @@ def _checked(
 
     if strategy not in (STRATEGIES if is_outdated else space.rules):
         raise ValueError(f"row {batch.index[0]:,}: its strategy, {strategy}, is not one of those searched.")
-    names, horizon, saved = vocabulary_of(instance), horizon_of(instance), {}
+    names, saved = vocabulary_of(instance), {}
     for name in table_columns(instance):
         if name in names.unused_by(strategy) or (name not in batch and name in names.added_later):
             continue
@@ -257,8 +258,8 @@ def _checked(
     designs |= {name: values.astype(int) for name, values in designs.items() if names.is_whole(name)}
 
     objective = Objective(instance, requirements(instance))
-    rows = horizon.evaluate(objective.evaluated_at, take(designs, inside), strategy)
-    rules = horizon.structure(instance, rows)
+    rows = evaluate_designs(objective.evaluated_at, take(designs, inside), strategy)
+    rules = structure(instance, rows)
     if is_outdated:
         return objective.admit(rows, rules), digest
     unpriced = objective.unpriced(rows, rules)  # an earlier release may have saved such rows

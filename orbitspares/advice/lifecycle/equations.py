@@ -1,6 +1,6 @@
 """Where the life cycle's equations may be off, and what they do not cover."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from orbitspares.instances.vocabulary import Row
 from orbitspares.precompute.altitudes import burns_too_much, within_reach
 from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
 from orbitspares.precompute.orbits import route
-from orbitspares.precompute.workers import Workers
 
+SCOPE = "It covers plans without parking orbits, with r2 below plane_spares. `recommend` searches the others too."
 _QUICK_TRIP_YEARS = 0.5
 _EARLY = 1.5  # times the failures of a constant rate, in the first tenth of the life
 _OFTEN = 0.25  # the hazard of a spare that waits to the end
@@ -70,7 +70,7 @@ def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
         yield Notice("lost_launches", text, to_verify=".")
 
 
-def with_parking_in_mind(instance: Instance, best: Row | None, found: list[Notice], workers: Workers) -> list[Notice]:
+def with_parking_in_mind(instance: Instance, found: list[Notice]) -> list[Notice]:
     """Add that parking orbits may be cheaper, if they drift fast enough for one pool to serve every plane."""
     shell = instance.constellation
     if instance.is_valuation or instance.strategy != "any" or not can_park(instance) or shell.planes < 2:
@@ -85,8 +85,3 @@ def with_parking_in_mind(instance: Instance, best: Row | None, found: list[Notic
         "plane. The proof does not cover such plans. `recommend` searches them."
     )
     return [Notice("parking_may_pay", text), *found]
-
-
-def scope_lines(model: str, rules: Mapping[str, Sequence[str]]) -> list[str]:
-    """Say what a proof covers."""
-    return ["It covers plans without parking orbits, with r2 below plane_spares. `recommend` searches the others too."]

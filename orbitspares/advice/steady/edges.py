@@ -12,7 +12,6 @@ from orbitspares.instances.steady import STEADY, UNUSED
 from orbitspares.instances.vocabulary import Design, Row
 from orbitspares.precompute.horizon import evaluate_design
 from orbitspares.precompute.requirements import meets
-from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.steady.requirements import requirements, structure
 from orbitspares.precompute.steady.search.space import Grid, SteadySpace
 
@@ -20,9 +19,8 @@ TRY_ANY = 'Set problem.strategy = "any".'
 NOT_WORTH_IT = "The auxiliary launcher is not worth using"
 
 
-def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
+def on_edges(instance: Instance, space: SteadySpace, row: Row) -> Iterator[Notice]:
     """Name each variable that is at an end of its range, where the constraints would let it go one step further."""
-    assert isinstance(space, SteadySpace)
     design, grid = row["design"], space.grids[row["strategy"]]
     for name, axis in grid.ranges.items():
         values = axis.values
@@ -44,9 +42,8 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
                 yield at_the_edge(name, design[name], word, "design")
 
 
-def why_short(instance: Instance, space: Space, row: Row) -> str:
+def why_short(space: SteadySpace, row: Row) -> str:
     """Say why the best simulated design misses its service."""
-    assert isinstance(space, SteadySpace)
     design, metrics, ranges = row["design"], row["metrics"], space.grids[row["strategy"]].ranges
     stocks = ("r2",) if row["strategy"] == "direct" else ("r1", "k_r")
     if cause := held_back(design, ranges, stocks):

@@ -1,6 +1,6 @@
 """The commands frontier, prices, validate and reproduce."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,6 +8,9 @@ import orbitspares
 from orbitspares.cli import options
 from orbitspares.cli.running import loaded, working
 from orbitspares.cli.studying import run_study
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def frontier(
@@ -22,7 +25,12 @@ def frontier(
     """Give the least cost at each higher plane fill rate."""
     from orbitspares.cli.steady import screens
 
-    run_study("frontier", screens.frontier, loaded(instance, settings), output, plot, jobs, scheduler, as_json)
+    given = loaded(instance, settings)
+
+    def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
+        return orbitspares.frontier(given, workers=workers)
+
+    run_study(study, screens.frontier, given, output, plot, jobs, scheduler, as_json)
 
 
 def prices(
@@ -39,9 +47,11 @@ def prices(
     from orbitspares.cli.steady import screens
 
     given = loaded(instance, settings)
-    run_study(
-        "prices", screens.prices, given, output, plot, jobs, scheduler, as_json, cost_per_launch_musd=cost_per_launch
-    )
+
+    def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
+        return orbitspares.prices(given, cost_per_launch_musd=cost_per_launch, workers=workers)
+
+    run_study(study, screens.prices, given, output, plot, jobs, scheduler, as_json)
 
 
 def validate(

@@ -4,17 +4,17 @@ from orbitspares.instances.derived import main_launcher
 from orbitspares.instances.lifecycle import DESIGN
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Metrics
-from orbitspares.presentation.narrator import Narrator
 from orbitspares.presentation.wording import counted, empty_slots, number
 
-_TERMS = {
+CLAIM = "By the equations, no plan without parking orbits in the ranges is better."
+TERMS = {
     "present value": "All payments, each discounted to day one; M$ is a million US dollars",
     "full": "The share of time in which a plane has no empty slot, in the worst year",
     "slots": "The share of slots that are filled, in the worst year",
     "plane fill rate": "The share of failures that find a spare in their plane",
     "direct, indirect, dual": "The strategies: no parking orbits, parking orbits alone, or both channels",
 }
-_KINDS = {
+KINDS = {  # of plan, as `recommend` names them
     "day one alone": "Spares in the planes, and no later launch",
     "direct launches": "Launches straight to a plane, and no parking",
     "parked pool": "Parking orbits that are filled on day one only",
@@ -23,7 +23,8 @@ _KINDS = {
 }
 
 
-def _policy(instance: Instance, design: Design) -> list[str]:
+def policy(instance: Instance, design: Design) -> list[str]:
+    """Return the rules that an operator follows."""
     plan = {name: design.get(name) or 0 for name in DESIGN}
     return [*_day_one(instance, plan), *_orders(instance, plan)]
 
@@ -69,7 +70,8 @@ def _level(spares: int) -> str:
     return f"{empty_slots(-spares)} with nothing on its way"
 
 
-def _outcome(metrics: Metrics) -> list[str]:
+def what_it_gives(metrics: Metrics) -> list[str]:
+    """Say what the service is, and what it takes."""
     full, filled = (number(name, metrics[name]) for name in ("plane_availability", "slot_availability"))
     worst = f"In the worst year, a plane is at full strength {full} of the time, and {filled} of the slots are filled."
     if (enough := metrics["constellation_availability"]) is not None:
@@ -83,13 +85,3 @@ def _outcome(metrics: Metrics) -> list[str]:
         rebuilt = metrics["satellites_rebuilt"]
         money += f", and {number('', rebuilt)} satellites built later." if rebuilt >= 0.005 else "."
     return [money, worst]
-
-
-NARRATOR = Narrator(
-    policy=_policy,
-    outcome=_outcome,
-    claim=lambda instance: "By the equations, no plan without parking orbits in the ranges is better.",
-    terms=_TERMS,
-    kinds=_KINDS,
-    leads_with_policy=True,
-)

@@ -4,10 +4,9 @@ from orbitspares.instances.derived import strategies
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.vocabulary import Design, Metrics, strategy_of
 from orbitspares.precompute.orbits import route
-from orbitspares.presentation.narrator import Narrator
 from orbitspares.presentation.wording import counted, empty_slots, number
 
-_TERMS = {
+TERMS = {
     "plane": "Plane fill rate: the share of failures that find a spare in their plane",
     "parking": "Parking fill rate: the share of a plane's orders that find stock in the nearest parking orbit",
     "TESSAC": "Total expected spare strategy annual cost; M$ is a million US dollars",
@@ -18,7 +17,9 @@ _TERMS = {
 }
 
 
-def _policy(instance: Instance, design: Design) -> list[str]:
+def policy(instance: Instance, design: Design) -> list[str]:
+    """Return the rules that an operator follows."""
+
     def level(spares: int) -> str:
         return f"its spares fall to {spares}" if spares >= 0 else f"it has {empty_slots(-spares)}"
 
@@ -50,7 +51,8 @@ def _policy(instance: Instance, design: Design) -> list[str]:
     return rules
 
 
-def _outcome(metrics: Metrics) -> list[str]:
+def what_it_gives(metrics: Metrics) -> list[str]:
+    """Say what the service is, and what it takes."""
     flights = {name: metrics[f"{name}_launches_per_year"] for name in ("primary", "auxiliary")}
     launches = " and ".join(f"{number('', count)} {name}" for name, count in flights.items() if count)
     ends = f"{number('', metrics['failures_per_year'])} failures"
@@ -66,11 +68,9 @@ def _outcome(metrics: Metrics) -> list[str]:
     ]
 
 
-def _claim(instance: Instance | Fleet) -> str:
+def claim(instance: Instance | Fleet) -> str:
+    """Say what a proof shows."""
     whose = "extended" if any(shell.is_extended for shell in instance.shells) else "paper's"
     searched = {strategy for shell in instance.shells for strategy in strategies(shell)}
     covered = f"the {searched.pop()} strategy only" if len(searched) == 1 else "each strategy"
     return f"By the {whose} equations, no design in the ranges is better. That covers {covered}."
-
-
-NARRATOR = Narrator(policy=_policy, outcome=_outcome, claim=_claim, terms=_TERMS)

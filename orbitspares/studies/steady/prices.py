@@ -14,9 +14,9 @@ from orbitspares.planning.results import Json, Result, cost_of
 from orbitspares.planning.shell import answer
 from orbitspares.planning.solving import solve
 from orbitspares.precompute.columns import length
+from orbitspares.precompute.pricebook import PriceBook
 from orbitspares.precompute.prices import costs_are_linear, with_auxiliary_price
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.steady.search.pricebook import PriceBook
 from orbitspares.precompute.steady.search.space import search_space
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.workers import Workers

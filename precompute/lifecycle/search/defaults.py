@@ -7,7 +7,6 @@ import numpy as np
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.lifecycle.equations.demand import losses
 from orbitspares.precompute.lifecycle.equations.evaluation import Equations, FamilyEquations, plans_of
 from orbitspares.precompute.lifecycle.equations.plane import Family
@@ -56,7 +55,7 @@ def _tail(instance: Instance) -> float:
 
 def _enough_for_day_one_alone(instance: Instance) -> int:
     """Return one more than the fewest spares in each plane that meet the service unaided. More only cost more."""
-    shared, needs = Equations(instance), required_services(instance)
+    shared, needs = Equations(instance), [need for need in requirements(instance) if need.is_service]
     short = 0
     enough = min(2 * quantile(losses(instance, 0).total, _tail(instance)) + 4, int(_top("plane_spares")) - 1)
     while enough - short > 1:

@@ -14,7 +14,7 @@ from orbitspares.instances.vocabulary import PRICE
 from orbitspares.planning.designs import evaluate
 from orbitspares.planning.results import Json, Result, optimal
 from orbitspares.planning.shell import answer
-from orbitspares.precompute.steady.search.pricebook import PriceBook
+from orbitspares.precompute.pricebook import PriceBook
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.sweep import sweep
 from orbitspares.studies.tables import flat

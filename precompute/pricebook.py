@@ -6,11 +6,10 @@ from orbitspares.instances.derived import for_the_operator, has_lives
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import COSTS
 from orbitspares.precompute.columns import length, stack
-from orbitspares.precompute.horizon import model_objective, tabulate
+from orbitspares.precompute.horizon import SearchSpace, model_objective, tabulate
 from orbitspares.precompute.prices import COST_KEYS, costs_are_linear
 from orbitspares.precompute.search.objectives import BEST_ROWS, Incumbents, Objective
 from orbitspares.precompute.search.reduction import Criteria, Reduction
-from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.search.tabulation import Tabulation, gathered
 from orbitspares.precompute.steady.equations.costs import totals
 from orbitspares.precompute.steady.requirements import requirements
@@ -31,12 +30,11 @@ class PriceBook:
         self.workers = workers
         self._pages: dict[str, Incumbents] = {}
 
-    def __call__(self, instance: Instance, space: Space, reduction: Reduction) -> Tabulation:
+    def __call__(self, instance: Instance, space: SearchSpace, reduction: Reduction) -> Tabulation:
         """Return rows among which the instance's optimum is. They serve for solving, not for editing the model."""
-        assert isinstance(space, SteadySpace)
-        # Retirements, ageing and lost launches add terms to the cost that the kept designs do not stand for. And in a
-        # large space, a cut-off at each price is the faster.
-        if has_lives(instance) or space.is_large:
+        # A life cycle, retirements, ageing and lost launches add terms to the cost that the kept designs do not stand
+        # for. And in a large space, a cut-off at each price is the faster.
+        if not isinstance(space, SteadySpace) or has_lives(instance) or space.is_large:
             return tabulate(instance, space, reduction, self.workers)
         neutral = _without_prices(instance)
         required = tuple(need for need in requirements(instance) if need.column not in COSTS)

@@ -1,0 +1,36 @@
+"""The simulator of either horizon. It stands apart from `horizon.py`, since it loads the compiler."""
+
+from collections.abc import Sequence
+
+from orbitspares.instances.schema import Instance
+from orbitspares.instances.vocabulary import Design
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.lifecycle.racing import race as life_race
+from orbitspares.precompute.lifecycle.simulation import deployment as life_deployment
+from orbitspares.precompute.lifecycle.simulation.experiment import Lives
+from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.simulation.simulator import Deployment, Question, SimulatedSearch
+from orbitspares.precompute.steady.racing import race as steady_race
+from orbitspares.precompute.steady.simulation import deployment as steady_deployment
+from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
+
+
+def experiment_of(instance: Instance, design: Design, rule: str) -> Experiment:
+    """Set up the runs of one design."""
+    return Lives.of(instance, design, rule) if instance.is_life_cycle else SteadyExperiment.of(instance, design, rule)
+
+
+def deployment_of(instance: Instance, design: Design, rule: str, ages: Sequence[Array], defect: float) -> Deployment:
+    """Set up its runs from the first day.
+
+    ages: those of each plane's satellites today.
+    defect: the share of day one's new satellites that a defect takes.
+    """
+    if instance.is_life_cycle:
+        return life_deployment.deployment(instance, design, rule, ages, defect)
+    return steady_deployment.deployment(instance, design, rule, ages, defect)
+
+
+def race_for(question: Question) -> SimulatedSearch:
+    """Set up a search by simulation, or refuse its ranges."""
+    return life_race.Race(question) if question.instance.is_life_cycle else steady_race.Race(question)
