@@ -141,3 +141,24 @@ def test_an_editor_finds_a_top_level_folder_inside_the_package(name):
     assert not (ROOT / name).is_symlink()
     # Where git makes no links, it writes their targets as text.
     assert (link.readlink().as_posix() if link.is_symlink() else link.read_text()) == f"../{name}"
+
+
+def conditions(nodes):
+    """Yield each expression that is read as true or false."""
+    for node in nodes:
+        if isinstance(node, ast.If | ast.IfExp | ast.While | ast.Assert):
+            yield node.test
+        elif isinstance(node, ast.comprehension):
+            yield from node.ifs
+        elif isinstance(node, ast.BoolOp):
+            yield from node.values
+        elif isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
+            yield node.operand
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "bool":
+            yield from node.args
+
+
+def test_years_is_never_a_flag():
+    """`is_life_cycle` tells the horizons apart."""
+    for module, nodes in MODULES.items():
+        assert [test.lineno for test in conditions(nodes) if getattr(test, "attr", "") == "years"] == [], module

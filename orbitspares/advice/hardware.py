@@ -88,7 +88,7 @@ def _on_parking(instance: Instance, design: Design, years_parked: float) -> Iter
             "slow_drift",
             f"The drift is slow: a plane waits up to {wait:,.1f} years for a parking orbit to line up, and spares age "
             f"meanwhile only as satellite.spare_ageing says. Use more{lower} parking orbits, or see whether the "
-            f"direct strategy is feasible in `{'solve' if instance.years else 'compare'}`.",
+            f"direct strategy is feasible in `{'solve' if instance.is_life_cycle else 'compare'}`.",
         )
     yield from _on_drag(instance, design["h_parking_km"], years_parked)
     if design["h_parking_km"] > BELTS_KM:

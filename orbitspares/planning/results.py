@@ -161,7 +161,7 @@ def row_of(result: Result) -> Row | None:
     if not (result.design and result.metrics):
         return None
     row = Row(strategy=strategy_of(result.design), design=result.design, metrics=result.metrics)
-    if result.years:
+    if result.instance.shells[0].is_life_cycle:
         row["years"] = result.years
     return row
 

@@ -40,7 +40,7 @@ def to_answer(instance: Instance | Fleet, licence_limit: int | None, *, reduce: 
     """Return the scope of a model that is solved as it is built."""
     is_plain = all(shell.strategy != "any" and not shell.is_extended for shell in instance.shells)
     wanted = _default_rows(instance) if is_plain else _ANSWER_ROWS
-    if instance.shells[0].years:
+    if instance.shells[0].is_life_cycle:
         wanted = _YEARLY_ANSWER_ROWS
     return Scope(reduce, max_rows=min(wanted, rows_within(licence_limit or NO_CAP, instance)) if reduce else NO_CAP)
 
@@ -53,7 +53,7 @@ def rows_within(variables: int, instance: Instance | Fleet) -> int:
 
 
 def _default_rows(instance: Instance | Fleet) -> int:
-    if instance.shells[0].years:
+    if instance.shells[0].is_life_cycle:
         return _YEARLY_ROWS
     return _VALUATION_ROWS if isinstance(instance, Instance) and instance.is_valuation else MODEL_ROWS
 

@@ -78,7 +78,7 @@ def _on_price(instance: Instance, row: Columns) -> Iterator[Notice]:
             "at that price. Raise valuation.max_price_musd to see how high it could go.",
         )
     launches = row[vocabulary_of(instance).launches_sold][0]
-    if instance.years and launches < 0.5:
+    if instance.is_life_cycle and launches < 0.5:
         yield Notice(
             "seldom_launches",
             f"This plan buys {launches:.2g} auxiliary launches in a life on average, at present value. So its price is "
@@ -129,7 +129,8 @@ def _on_search(instance: Instance, found: Tabulation, solution: Solution) -> Ite
             "unpriced",
             f"Left out: {found.unpriced:,} of the designs, which launch too seldom to price. All that they could pay "
             "is under a hundred-millionth of the budget, and is lost in its rounding. They might bear a higher price. "
-            f"Raise search.r2{'' if instance.years else ' or valuation.min_auxiliary_per_primary'} to do without them.",
+            f"Raise search.r2{'' if instance.is_life_cycle else ' or valuation.min_auxiliary_per_primary'} "
+            "to do without them.",
         )
 
 
@@ -185,7 +186,7 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
     if reference.status != "optimal" or not reference.design or not reference.metrics:
         note = (
             f"The valuation's reference, {title}, is {reference.status}. Mend that, or give "
-            f"valuation.budget_musd{'' if instance.years else ' and leave out valuation.same_parking'}."
+            f"valuation.budget_musd{'' if instance.is_life_cycle else ' and leave out valuation.same_parking'}."
         )
         raise NotOptimal(
             Result(
@@ -196,7 +197,7 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
                 reference=reference,
             )
         )
-    changes: dict[str, Any] = {"valuation.same_parking": None if instance.years else False}
+    changes: dict[str, Any] = {"valuation.same_parking": None if instance.is_life_cycle else False}
     if terms.budget_musd is None:
         changes["valuation.budget_musd"] = cost_of(reference)
     if terms.same_parking:

@@ -104,12 +104,13 @@ def cost_split(metrics: Metrics, figure: Figure, title: str = "") -> None:
 
 def service_by_year(result: Result, figure: Figure, title: str = "") -> None:
     """Each required service in each year, over its requirement."""
-    needs, years = required_services(result.shell), [each["year"] for each in result.years]
+    needs, by_year = required_services(result.shell), result.years
     figure.set_figheight(1.0 + 2.2 * len(needs))
     if title:
         figure.suptitle(textwrap.shorten(title, 75))
     for axes, need in zip(figure.subplots(len(needs), sharex=True, squeeze=False)[:, 0], needs, strict=True):
-        axes.plot(years, [100 * each[need.column] for each in result.years], marker="o", markersize=4)
+        shares = [100 * each[need.column] for each in by_year]
+        axes.plot([each["year"] for each in by_year], shares, marker="o", markersize=4)
         mark_requirement(axes, need.bound)
         axes.set_ylabel(textwrap.fill(f"{service_label(result.shell, need)} (%)", 24))
     axes.set_xlabel("Year")
@@ -118,8 +119,8 @@ def service_by_year(result: Result, figure: Figure, title: str = "") -> None:
 
 def forecast(table: pd.DataFrame, figure: Figure) -> None:
     """Each year's cost, with a bar from the 5th to the 95th percentile; its satellites to replace; and its service."""
-    instance, years = load(table.attrs["instance"]).shells[0], table.attrs["years"]
-    needs = [need for need in required_services(instance) if all(year["service"].get(need.column) for year in years)]
+    instance, by_year = load(table.attrs["instance"]).shells[0], table.attrs["years"]
+    needs = [need for need in required_services(instance) if all(year["service"].get(need.column) for year in by_year)]
     figure.set_figheight(4 + 1.9 * len(needs))
     costs, ends, *services = figure.subplots(2 + len(needs), sharex=True)
     reach = np.array([table.cost_musd - table.cost_musd_low, table.cost_musd_high - table.cost_musd])
@@ -133,10 +134,10 @@ def forecast(table: pd.DataFrame, figure: Figure) -> None:
         ends.bar(table.year, table.retirements, bottom=table.failures, label="retirements", **style)
         legend_above(ends)
     for axes, need in zip(services, needs, strict=True):
-        shares = np.array([100 * year["service"][need.column] for year in years])
+        shares = np.array([100 * year["service"][need.column] for year in by_year])
         axes.plot(table.year, shares, marker="o", markersize=4)
         mark_requirement(axes, need.bound)
-        if (is_missed := np.array([need.name in year["misses"] for year in years])).any():
+        if (is_missed := np.array([need.name in year["misses"] for year in by_year])).any():
             axes.plot(table.year[is_missed], shares[is_missed], "X", color=VERMILION, markersize=9, label="missed")
             legend_above(axes)
         axes.set_ylabel(textwrap.fill(f"{service_label(instance, need)} (%)", 18))
@@ -148,8 +149,8 @@ def forecast(table: pd.DataFrame, figure: Figure) -> None:
 def fit(found: Json, figure: Figure) -> None:
     """The Kaplan-Meier curve, under the three laws."""
     axes, curve = figure.subplots(), found["survival"]
-    years, share = [0, *curve["years"]], 100 * np.array([1, *curve["share"]])
-    axes.step(years, share, where="post", color=GREY, linewidth=3, alpha=0.5, label="records (Kaplan-Meier)")
+    at_ages, share = [0, *curve["years"]], 100 * np.array([1, *curve["share"]])
+    axes.step(at_ages, share, where="post", color=GREY, linewidth=3, alpha=0.5, label="records (Kaplan-Meier)")
     laws = {
         "constant": ("constant rate", ":", Life((found["observed_failures"] / found["observed_satellite_years"],))),
         "by_age": ("rates by age", "--", Life(tuple(found["failures_by_age"]))),

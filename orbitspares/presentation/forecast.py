@@ -28,9 +28,9 @@ def day_one_line(day_one: Mapping[str, Any]) -> str:
 
 def total_line(facts: Mapping[Any, Any]) -> str:
     """Say what a forecast costs in all."""
-    total, years = facts["total"]["cost_musd"], counted(len(facts["years"]), "year")
+    total, span = facts["total"]["cost_musd"], counted(len(facts["years"]), "year")
     line = (
-        f"Day one and {years} together: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to {total['high']:,.0f} "
+        f"Day one and {span} together: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to {total['high']:,.0f} "
         "in nine runs of ten."
     )
     if present := facts["total"].get("present_value_musd"):

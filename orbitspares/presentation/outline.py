@@ -52,7 +52,7 @@ def headline(result: Result) -> str:
     if flown.simulated and flown.simulation:
         price = f"an auxiliary launch is worth {flown.c_auxiliary_musd:,.3f} M$, at " if flown.c_auxiliary_musd else ""
         verified = f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement"
-        if flown.years:
+        if flown.shell.is_life_cycle:
             return f"{verified} in every year, with 95% confidence."
         if flown.shell.satellite.design_life_years:  # a new shell wears out in waves, and single years may miss
             verified += " in the long run,"
@@ -71,19 +71,19 @@ def headline(result: Result) -> str:
 def decision(result: Result) -> list[Section]:
     """Return what to do, and what that gives."""
     flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
-    names = vocabulary_of(result.instance)
-    is_led = result.instance.shells[0].is_life_cycle and is_sound(result)
+    names, is_life_cycle = vocabulary_of(result.instance), result.instance.shells[0].is_life_cycle
+    is_led = is_life_cycle and is_sound(result)
     if flown.design and not is_led:
         sections.append(policy(flown.shell, flown.design))
     sections.append(Section("Launchers", wording.launcher_lines(flown)))
-    if flown.years and flown.metrics and flown.simulation:
+    if is_life_cycle and flown.metrics and flown.simulation:
         lines = [*narrator.what_it_gives(flown.shell, flown.metrics), *simulated.risk_lines(flown.simulation)]
         sections.append(Section("What it gives, in simulation", lines))
     elif flown.simulated:
         sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
     elif flown.design and flown.metrics:
         sections.append(Section("What it gives, by the equations", narrator.what_it_gives(flown.shell, flown.metrics)))
-    if flown.years and flown.design:
+    if is_life_cycle and flown.design:
         sections.append(Section("Service by year", table=service_table(flown.shell, flown.years)))
         sections.append(Section("", [f"{AS_DESIGN}{spelt(flown.design)}"] if is_led else []))
     sections.append(Section("Other kinds of plan, at their best in the search", simulated.kind_lines(result)))
@@ -163,7 +163,7 @@ def cautions(result: Result, *, only_weighty: bool = False) -> list[str]:
 def first_screen(result: Result) -> list[Section]:
     """Return the decision, its requirements and the weighty warnings."""
     flown, sections = to_fly(result), decision(result)
-    if flown.metrics and not (flown.simulated or flown.years):
+    if flown.metrics and not (flown.simulated or flown.instance.shells[0].is_life_cycle):
         sections.append(Section("", table=wording.metrics_table(flown.instance, flown.metrics, only_required=True)))
     return _filled([*sections, Section("Warnings", cautions(result, only_weighty=True))])
 
@@ -214,15 +214,15 @@ def evaluated(found: Evaluation) -> list[Section]:
 
 def after_simulating(instance: Instance, found: Json) -> list[Section]:
     """Return what `simulate` shows."""
-    years = found["years"] if instance.years else []
-    is_modelled = not years or years[0]["equations"] is not None
-    title = "In simulation" if years else f"Under the {found['rule']} rule"
-    runs = found | {"years": instance.years or found["years"]}
+    by_year = found["years"] if instance.is_life_cycle else []
+    is_modelled = not by_year or by_year[0]["equations"] is not None
+    title = "In simulation" if instance.is_life_cycle else f"Under the {found['rule']} rule"
+    runs = found | {"years": instance.years} if instance.is_life_cycle else found
     return [
         Section("Warnings", found["warnings"]),
         violations(found["violation_details"]),
         simulation(vocabulary_of(instance), title, runs, with_model=is_modelled),
-        Section("Service by year, in simulation", table=service_table(instance, years)),
+        Section("Service by year, in simulation", table=service_table(instance, by_year)),
     ]
 
 

@@ -30,7 +30,7 @@ def plot(found: Result | pd.DataFrame | Json, path: str | os.PathLike[str] | Non
 
     found: what `solve`, `recommend`, `sweep`, `compare`, `frontier`, `prices`, `forecast` or `fit` returned.
     """
-    if isinstance(found, Result) and found.years:
+    if isinstance(found, Result) and found.design and found.shell.is_life_cycle:
         draw = partial(charts.service_by_year, to_fly(found), title=found.instance.title)
     elif isinstance(found, Result) and found.metrics:
         draw = partial(charts.cost_split, to_fly(found).metrics or {}, title=found.instance.title)

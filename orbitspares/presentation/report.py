@@ -99,10 +99,10 @@ def _inputs(instance: Instance) -> dict[str, Any]:
     """Return every value in use. The proof lists the search ranges."""
     unused = {name for name in ("primary", "auxiliary") if name not in instance.model_fields_set}
     unused |= {"auxiliary"} if instance.strategy == "indirect" else set()
-    unused |= set() if instance.years else {"lifecycle", "ground"}
+    unused |= set() if instance.is_life_cycle else {"lifecycle", "ground"}
     unused |= {"format", "name", "search", *(() if instance.is_valuation else ("valuation",))}
     idle = {"same_parking"}  # by now it has been carried out
-    idle |= {"model", "stock_formula", "min_auxiliary_per_primary"} if instance.years else set()
+    idle |= {"model", "stock_formula", "min_auxiliary_per_primary"} if instance.is_life_cycle else set()
     idle |= set() if instance.satellite.drag_area_m2 else {"drag_coefficient", "solar_activity"}
     return {
         f"{section}.{key}": value

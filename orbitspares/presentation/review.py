@@ -32,9 +32,9 @@ def as_flown(result: Result) -> Instance:
     return for_the_operator(with_auxiliary_price(result.shell, result.c_auxiliary_musd))
 
 
-def takes_long(instance: Instance, years: int) -> bool:
+def takes_long(instance: Instance, run_years: int) -> bool:
     """Return whether a forecast of so many years would hold a report up."""
-    return years * (instance.failures_per_year + retirements_per_year(instance)) > MOST_FAILURES_A_RUN
+    return run_years * (instance.failures_per_year + retirements_per_year(instance)) > MOST_FAILURES_A_RUN
 
 
 def review(instance: Instance, budget: pd.DataFrame, prefix: str, workers: Workers) -> Json:
@@ -49,9 +49,9 @@ def review(instance: Instance, budget: pd.DataFrame, prefix: str, workers: Worke
     }
 
 
-def _risks(instance: Instance, facts: Json, years: int, workers: Workers) -> list[Section]:
+def _risks(instance: Instance, facts: Json, run_years: int, workers: Workers) -> list[Section]:
     design, rule = facts["design"], facts["rule"]
-    cases = stressed(instance, design, rule, years, workers)
+    cases = stressed(instance, design, rule, run_years, workers)
     needs = [need for need in stated_requirements(instance) if need.column in cases[0].worst_year]
 
     def service(case: Stressed, need: Requirement) -> str:
@@ -61,7 +61,7 @@ def _risks(instance: Instance, facts: Json, years: int, workers: Workers) -> lis
         return number(need.column, value) + (" ✗" if is_missed else "")
 
     rows = [[each.case, f"{each.cost_musd:,.0f}", *(service(each, need) for need in needs)] for each in cases]
-    cost = "Present value (M$)" if instance.years else f"Day one and {counted(years, 'year')} (M$)"
+    cost = "Present value (M$)" if instance.is_life_cycle else f"Day one and {counted(run_years, 'year')} (M$)"
     headings = ["Case", cost, *(f"{service_label(instance, need)}, worst year" for need in needs)]
     key = "The plan is unchanged, and flown from day one in short runs. ✗ marks a clear miss of the requirement."
     sections = [Section("The plan under stress", [key], (headings, rows))]

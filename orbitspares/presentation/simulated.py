@@ -160,7 +160,7 @@ def coverage_lines(result: Result) -> list[str]:
     """Say what a search by simulation looked at."""
     proof = result.proof
     ranges = "; ".join(f"{name} {values}" for name, values in proof["space"].items())
-    rules = "" if result.shell.years else ", with no side rules"
+    rules = "" if result.shell.is_life_cycle else ", with no side rules"
     lines = [
         f"Of {proof['designs']:,} designs, a bound ruled out {proof['ruled_out']:,}, runs ruled out "
         f"{proof['ruled_out_by_runs']:,}, and {proof['not_looked_at']:,} were never looked at.",

@@ -152,7 +152,7 @@ def launcher_lines(result: Result) -> list[str]:
     """Name the launchers that a design flies, and say what the best plan with each other offer would cost."""
     if not result.launchers:
         return []
-    unit, flown = "M$" if result.shell.years else "M$ a year", result.launchers
+    unit, flown = "M$" if result.shell.is_life_cycle else "M$ a year", result.launchers
     lines = ["Fly " + " and ".join(f"{name} as the {role} launcher" for role, name in flown.items() if name) + "."]
     for offer in result.offers:
         role, extra = offer["role"], offer["extra_cost_musd"]

@@ -40,8 +40,8 @@ def write_workbook(instance: Instance, facts: Json, inputs: dict[str, Any], path
 
 
 def _cash_flow(book: Any, instance: Instance, facts: Json) -> None:
-    sheet, years, rate = book.add_worksheet("Cash flow"), facts["cash_flow"], instance.lifecycle.discount_rate
-    kinds = [kind for kind in _KINDS if kind in years[0]]
+    sheet, by_year, rate = book.add_worksheet("Cash flow"), facts["cash_flow"], instance.lifecycle.discount_rate
+    kinds = [kind for kind in _KINDS if kind in by_year[0]]
     bold, money, total = (book.add_format(each) for each in _formats())
     sheet.write_string(0, 0, instance.title, bold)
     sheet.write_row(1, 0, ["Discount rate", rate])
@@ -53,7 +53,7 @@ def _cash_flow(book: Any, instance: Instance, facts: Json) -> None:
 
     last_kind, totals, times = (xl_col_to_name(len(kinds) + step) for step in range(3))
     values = []
-    for row, year in enumerate(years, _HEADER_ROW + 1):
+    for row, year in enumerate(by_year, _HEADER_ROW + 1):
         costs, line = [year[kind] for kind in kinds], row + 1
         present = sum(costs) / (1 + rate) ** year["paid_at"]
         sheet.write_number(row, 0, year["year"])
@@ -62,7 +62,7 @@ def _cash_flow(book: Any, instance: Instance, facts: Json) -> None:
         sheet.write_number(row, len(kinds) + 2, year["paid_at"], money)
         sheet.write_formula(row, len(kinds) + 3, f"={totals}{line}/(1+$B$2)^{times}{line}", money, present)
         values.append([*costs, sum(costs), None, present])
-    end = _HEADER_ROW + 1 + len(years)
+    end = _HEADER_ROW + 1 + len(by_year)
     sheet.write_string(end, 0, "Total", bold)
     for column, own in enumerate(zip(*values, strict=True), 1):
         if own[0] is not None:

@@ -1,4 +1,4 @@
-"""Service by year, on a horizon that ends: as a table with bars, which a terminal can show too."""
+"""A life cycle's service by year: as a table with bars, which a terminal can show too."""
 
 from collections.abc import Sequence
 
@@ -17,10 +17,10 @@ def service_label(instance: Instance, need: Requirement) -> str:
     return vocabulary_of(instance).metrics[need.column].label.partition(",")[0]
 
 
-def service_table(instance: Instance, years: Sequence[Json]) -> Table | None:
+def service_table(instance: Instance, by_year: Sequence[Json]) -> Table | None:
     """Return each required service. A bar shows how much of its allowance the tightest one takes."""
     needs, rows = required_services(instance), []
-    for year in years:
+    for year in by_year:
         used = max((1 - year[need.column]) / need.allowance for need in needs)
         filled = min(round(used * _BAR), _BAR)
         bar = "█" * filled + "·" * (_BAR - filled) + (" missed" if used > 1 else "")

@@ -69,12 +69,13 @@ def forecast(
     """
     instance, workers = load_shell(source, "forecast" if roster is None else "--roster"), workers or Workers()
     rule = rule_for(instance, rule)
-    if instance.years:
+    if instance.is_life_cycle:
         check_lives(runs, years, instance.years)
-        runs, years = _LIVES if isinstance(runs, Default) else runs, instance.years
-    check_effort(runs, years, seed)
+        runs = _LIVES if isinstance(runs, Default) else runs
+    run_years = instance.years if instance.is_life_cycle else years
+    check_effort(runs, run_years, seed)
     slots = instance.slots
-    if years > MAX_YEARS:
+    if run_years > MAX_YEARS:
         raise InputError(f"--years: {years} is out of range. Give at most {MAX_YEARS}; `simulate` has the long run.")
     if at_least is not None and not 1 <= at_least <= slots:
         raise InputError(f"--at-least: {at_least} is out of range. Give 1 to {slots:,}, the shell's slots.")
@@ -85,32 +86,32 @@ def forecast(
     if roster is not None:
         options: Json = {"columns": columns, "sheet": sheet, "skip_bad_rows": skip_bad_rows, "needs_ends": False}
         flying, read = ages_by_plane(instance, read_roster(roster, where, as_of, dates, **options))
-    if design is None and instance.years and not instance.is_valuation:
+    if design is None and instance.is_life_cycle and not instance.is_valuation:
         instance, design = _recommended(instance, seed, workers)
     model, price = design_or_optimum(instance, design, workers)
     deployment = deployment_of(model.instance, model.row["design"], rule, flying, 0.0)
     experiment = deployment.experiment
     with workers.session("Forecasting", runs) as session:
-        tallies = experiment.runs(runs, years, (seed, _PURPOSE), session)
+        tallies = experiment.runs(runs, run_years, (seed, _PURPOSE), session)
 
-    series, rows, names = deployment.yearly(tallies), [], vocabulary_of(instance)
+    series, by_year, names = deployment.yearly(tallies), [], vocabulary_of(instance)
     needs = [
         need
         for need in stated_requirements(model.instance)
         if names.uses(model.row["design"], need.column) and not need.key.startswith("valuation")
     ]
-    for year in range(years):
+    for year in range(run_years):
         row: Json = {"year": year + 1} | {name: _spread(values[:, year]) for name, values in series.items()}
         seen = experiment.in_year(tallies, year + 1, tail=0.01)
         row["service"] = means({need.column: seen[need.column] for need in needs if need.is_service})
         if at_least is not None:
             row["at_least"] = float((slots - experiment.most_short(tallies)[:, year] >= at_least).mean())
-        rows.append(row | {"misses": _misses(needs, seen)})
-    notes = [*_on_violations(model, experiment, tallies), *_on_misses(rows), *notices("input", read)]
+        by_year.append(row | {"misses": _misses(needs, seen)})
+    notes = [*_on_violations(model, experiment, tallies), *_on_misses(by_year), *notices("input", read)]
     notes += _on_assumptions(instance, deployment, tallies, series)
     on_day_one = {"launches": deployment.day_one["launches"], "cost_musd": deployment.day_one["cost_musd"]}
 
-    table = pd.DataFrame(map(_flat, rows))
+    table = pd.DataFrame(map(_flat, by_year))
     table.attrs = {
         "study": "forecast",
         "name": instance.title,
@@ -123,13 +124,13 @@ def forecast(
         "runs": int(runs),
         "at_least": at_least,
         "day_one": deployment.day_one,
-        "years": rows,
+        "years": by_year,
         "total": {name: _spread(series[name].sum(axis=1) + on_day_one.get(name, 0)) for name in _SUMMED},
         "cash_flow": _cash_flow(model.instance, deployment, tallies),
         "instance": model.instance.model_dump(mode="json", exclude_unset=True) | {"name": instance.title},
         "warnings": [*notes, *on_simulated(model.instance, model.row)],
     }
-    if instance.years:
+    if instance.is_life_cycle:
         table.attrs["total"]["present_value_musd"] = _spread(experiment.metrics(tallies)[vocabulary_of(instance).cost])
     return table
 
@@ -174,7 +175,7 @@ def _on_assumptions(instance: Instance, deployment: Deployment, tallies: Array, 
     """Yield what a reader of the years should know of the years beyond, and of the failure rate."""
     if reason := deployment.experiment.instability(tallies[:, :0]):
         yield Notice("unstable", f"This design is not stable in the long run: {reason}.")
-    if instance.satellite.design_life_years is None and not instance.years:
+    if instance.satellite.design_life_years is None and not instance.is_life_cycle:
         text = "No satellite is ever retired here. If yours are, set satellite.design_life_years."
         yield Notice("no_retirement", text)
     if (retired := series["retirements"][:, -1].mean()) > _NEW_FLEET * instance.slots:
@@ -196,17 +197,17 @@ def _on_violations(model: Evaluation, experiment: Experiment, tallies: Array) ->
     for name, detail in model.violations.items():
         if name.endswith("_capacity"):
             yield Notice("violation", f"This plan cannot be flown: {detail}.", name)
-    if model.instance.years:
+    if model.instance.is_life_cycle:
         limited, seen = limits(model.instance.ceilings), experiment.estimates(tallies, tail=0.01)
         for need in (need for need in limited if need.name in _misses(limited, seen)):
             text = f"{need.column} is {means(seen)[need.column]:,.4g}, and {need.key} is {need.bound:g}."
             yield Notice("violation", text, need.name)
 
 
-def _on_misses(rows: list[Json]) -> Iterator[Notice]:
-    for name in dict.fromkeys(name for row in rows for name in row["misses"]):
-        years = [str(row["year"]) for row in rows if name in row["misses"]]
-        yield Notice("missed_year", f"{name} is missed in {'years' if len(years) > 1 else 'year'} {', '.join(years)}.")
+def _on_misses(by_year: list[Json]) -> Iterator[Notice]:
+    for name in dict.fromkeys(name for row in by_year for name in row["misses"]):
+        when = [str(row["year"]) for row in by_year if name in row["misses"]]
+        yield Notice("missed_year", f"{name} is missed in {'years' if len(when) > 1 else 'year'} {', '.join(when)}.")
 
 
 def _flat(row: Json) -> Json:

@@ -30,7 +30,7 @@ class Stressed(NamedTuple):
     worst_year: dict[str, float]  # of each required service
 
 
-def stressed(instance: Instance, design: Design, rule: str, years: int, workers: Workers) -> list[Stressed]:
+def stressed(instance: Instance, design: Design, rule: str, run_years: int, workers: Workers) -> list[Stressed]:
     """Return the plan as it is, and in four bad cases."""
     cases = [
         ("As planned", instance, 0.0),
@@ -46,11 +46,11 @@ def stressed(instance: Instance, design: Design, rule: str, years: int, workers:
         except InputError:  # so many failures are past the limit
             continue
         experiment = deployment.experiment
-        runs = min(max(round(_FAILURES / experiment.failures(years)), _FEWEST_RUNS), _MOST_RUNS)
+        runs = min(max(round(_FAILURES / experiment.failures(run_years)), _FEWEST_RUNS), _MOST_RUNS)
         with workers.session("Stressing the plan", runs) as session:
-            tallies = experiment.runs(runs, years, _SEED, session)
-        yearly = [experiment.in_year(tallies, year, tail=0.5) for year in range(1, years + 1)]
-        seen = {need.column: [each["mean"] for year in yearly if (each := year[need.column])] for need in needs}
+            tallies = experiment.runs(runs, run_years, _SEED, session)
+        by_year = [experiment.in_year(tallies, year, tail=0.5) for year in range(1, run_years + 1)]
+        seen = {need.column: [each["mean"] for year in by_year if (each := year[need.column])] for need in needs}
         cost = deployment.day_one["cost_musd"] + float(deployment.present(tallies).sum(axis=1).mean())
         found.append(Stressed(case, cost, {column: min(means) for column, means in seen.items() if means}))
     return found
@@ -60,17 +60,17 @@ def cost_drivers(instance: Instance, design: Design, rule: str, workers: Workers
     """Return what the plan costs more with each input `STEP` higher, the largest change first."""
     cost = vocabulary_of(instance).cost
     base = experiment_of(instance, design, rule)
-    runs, years = base.size_for(2 * _FAILURES, _FEWEST_RUNS)
+    runs, run_years = base.size_for(2 * _FAILURES, _FEWEST_RUNS)
 
     def tallies_of(experiment: Experiment) -> Array:
         with workers.session("Ranking the inputs", runs) as session:
-            tallies: Array = experiment.by_run(experiment.runs(runs, years, _SEED, session)).mean(axis=0)
+            tallies: Array = experiment.by_run(experiment.runs(runs, run_years, _SEED, session)).mean(axis=0)
         return tallies
 
     tallies = tallies_of(base)
     costs = {key: replace(base, instance=dearer).metrics(tallies)[cost] for key, dearer in _dearer(instance)}
     others = {"the failure rate": with_hazard(instance, 1 + STEP), "the lead times": _slower(instance, 1 + STEP)}
-    if instance.years and instance.lifecycle.discount_rate:
+    if instance.is_life_cycle and instance.lifecycle.discount_rate:
         others["lifecycle.discount_rate"] = _scaled(instance, "lifecycle", 1 + STEP, "discount_rate")
     for name, variant in others.items():
         try:
@@ -95,7 +95,7 @@ def _slower(instance: Instance, factor: float) -> Instance:
     times = [f"{part}_{unit}" for part in ("processing", "mean_wait") for unit in ("weeks", "days")]
     for role in instance.model_fields_set.intersection(LAUNCHERS):
         instance = _scaled(instance, role, factor, *times)
-    return _scaled(instance, "ground", factor, "rebuild_weeks") if instance.years else instance
+    return _scaled(instance, "ground", factor, "rebuild_weeks") if instance.is_life_cycle else instance
 
 
 def _scaled(instance: Instance, section: str, factor: float, *names: str) -> Instance:

@@ -65,8 +65,8 @@ def enough_failures(question: Question, design: Design) -> float:
     """Return the failures that it takes to confirm a design which holds with some room."""
     experiment = experiment_of(question.instance, design, question.rule)
     spells = experiment.bad_spell(1)
-    years = [_BAD_SPELLS * spells[need.column] / need.allowance for need in question.required if need.is_service]
-    return max(USUAL_FAILURES, max(years, default=0) / experiment.years_for(1))
+    spans = [_BAD_SPELLS * spells[need.column] / need.allowance for need in question.required if need.is_service]
+    return max(USUAL_FAILURES, max(spans, default=0) / experiment.years_for(1))
 
 
 def confirm(
@@ -84,9 +84,9 @@ def confirm(
     """
     instance, names = question.instance, vocabulary_of(question.instance)
     experiment = experiment_of(instance, design, question.rule)
-    runs, years = experiment.size_for(failures, least_runs)
+    runs, run_years = experiment.size_for(failures, least_runs)
     with workers.session(stage, runs) as session:
-        tallies = experiment.runs(runs, years, (question.seed, _PURPOSE, attempt - 1), session)
+        tallies = experiment.runs(runs, run_years, (question.seed, _PURPOSE, attempt - 1), session)
     tail = 0.05 / (attempt * (attempt + 1))
     seen, least = experiment.estimates(tallies, tail), experiment.least_service(tallies, tail)
 

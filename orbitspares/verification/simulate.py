@@ -44,18 +44,18 @@ def simulate(
     """
     instance, workers = load_shell(source, "simulate"), workers or Workers()
     rule = rule_for(instance, rule)
-    if instance.years:
+    if instance.is_life_cycle:
         check_lives(runs, years, instance.years)
         check_effort(seed=seed)
     else:
         check_effort(runs, years, seed)
     model, price = design_or_optimum(instance, design, workers)
     experiment = experiment_of(model.instance, model.row["design"], rule)
-    if instance.years:
-        runs = experiment.size_for(_USUAL_FAILURES)[0] if isinstance(runs, Default) else runs
-        years = instance.years
+    if instance.is_life_cycle and isinstance(runs, Default):
+        runs = experiment.size_for(_USUAL_FAILURES)[0]
+    run_years = instance.years if instance.is_life_cycle else years
     with workers.session("Simulating", runs) as session:
-        tallies = experiment.runs(runs, years, (seed,), session)
+        tallies = experiment.runs(runs, run_years, (seed,), session)
     notes = [notice.once_simulated() for notice in model.warnings]
     if reason := experiment.instability(tallies):
         notes.insert(0, Notice("unstable", f"This design is not stable, so its figures worsen with --years: {reason}."))

@@ -62,7 +62,7 @@ def verify(
         found |= optimum | {"extra_cost_musd": 0.0}
     elif held := other.result:
         found |= _entry(held) | {"warnings": list(map(str, held.warnings)), "simulated": held.simulated}
-        found |= {"by_year": held.years} if held.years else {}
+        found |= {"by_year": held.years} if instance.is_life_cycle else {}
         found |= (held.simulation or {}) | {"extra_cost_musd": cost_of(held) - cost_of(result)}
         still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher")]
         other.result = replace(held, warnings=[*still_true, *held.warnings], listed=result.listed)
@@ -122,11 +122,11 @@ def _search(question: Question, start: Design, effort: float, workers: Workers) 
 
 def _to_search(instance: Instance) -> Instance:
     """Return the instance as P_OR. A life cycle's valuation keeps to plans that buy auxiliary launches."""
-    if not (instance.is_valuation and instance.years):
+    if not (instance.is_valuation and instance.is_life_cycle):
         return for_the_operator(instance)
-    years = list(search_space(instance).ranges["last_order_year"].values)
+    last_orders = list(search_space(instance).ranges["last_order_year"].values)
     return changed(
-        instance, {"problem": {"kind": "replenishment", "strategy": "direct"}, "search.last_order_year": years}
+        instance, {"problem": {"kind": "replenishment", "strategy": "direct"}, "search.last_order_year": last_orders}
     )
 
 

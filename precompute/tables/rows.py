@@ -29,7 +29,7 @@ def row_at(instance: Instance, rows: Columns, at: int = 0) -> Row:
     row = Row(strategy=strategy_of(found), design=values(names.variables), metrics=values(names.metrics))
     if PRICE in found:
         row["c_auxiliary_musd"] = found[PRICE]
-    if instance.years:
+    if instance.is_life_cycle:
         row["years"] = [
             {"year": year} | {name: known(in_year(name, year)) for name in names.service.values()}
             for year in range(1, instance.years + 1)

@@ -87,10 +87,10 @@ def _strategies(instance: Instance, workers: Workers) -> wording.Table | None:
 
 def _review(instance: Instance, design: Design, rule: str, prefix: str, workers: Workers) -> Json | None:
     """Return a forecast over two design lives, with the risks, unless it would take long."""
-    years = min(max(10, math.ceil(2 * (instance.satellite.design_life_years or 0)) + 1), 30)
-    if takes_long(instance, years) or (design["k_r"] or 0) < 0:
+    run_years = min(max(10, math.ceil(2 * (instance.satellite.design_life_years or 0)) + 1), 30)
+    if takes_long(instance, run_years) or (design["k_r"] or 0) < 0:
         return None
-    work = years * (instance.failures_per_year + retirements_per_year(instance))
+    work = run_years * (instance.failures_per_year + retirements_per_year(instance))
     runs = min(max(round(_FAILURES / work), 100), 2000)
-    budget = forecast(instance, design, years=years, runs=runs, rule=rule, workers=workers)
+    budget = forecast(instance, design, years=run_years, runs=runs, rule=rule, workers=workers)
     return review(instance, budget, prefix, workers)

@@ -68,6 +68,6 @@ def simulated_sensitivity(instance: Instance, design: Design, rule: str, workers
     with workers.session("Simulating other rates", _RUNS * len(percents)) as session:
         for percent in percents:
             experiment = SteadyExperiment.of(with_hazard(instance, 1 + percent / 100), design, rule)
-            years = min(math.ceil(experiment.years_for(_FAILURES_A_RUN)), _MOST_YEARS)
-            rows.append(experiment.metrics(experiment.runs(_RUNS, years, (0,), session).mean(axis=(0, 1))))
+            run_years = min(math.ceil(experiment.years_for(_FAILURES_A_RUN)), _MOST_YEARS)
+            rows.append(experiment.metrics(experiment.runs(_RUNS, run_years, (0,), session).mean(axis=(0, 1))))
     return pd.DataFrame(rows, percents, dtype=float)
