@@ -1,11 +1,14 @@
 """What holds on both horizons, through each function that has a branch for either."""
 
+import pickle
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import TINY
 
 import orbitspares
-from orbitspares import InputError, Workers, load
+from orbitspares import InputError, Result, Workers, load
 from orbitspares.advice import adviser
 from orbitspares.advice.notices import Notice
 from orbitspares.instances import horizons
@@ -14,6 +17,7 @@ from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.reader import load_for
 from orbitspares.instances.schema import vocabulary_of
 from orbitspares.instances.steady import STEADY
+from orbitspares.planning.outcomes import Life, Recommendation, Runs, Tried, Verification, outcome_of
 from orbitspares.precompute.columns import length, stack
 from orbitspares.precompute.horizon import (
     evaluate_design,
@@ -100,6 +104,28 @@ def test_its_simulation_agrees_with_its_equations(instance, rows):
     assert set(found) == set(row["metrics"])
     assert found[cost]["mean"] == pytest.approx(row["metrics"][cost], rel=0.03)
     assert deployment_of(instance, row["design"], "position", [], 0).day_one["spares"] > 0
+
+
+def test_an_outcome_reads_back_from_a_results_dictionaries(instance, rows):
+    cost, seen = vocabulary_of(instance).cost, {"mean": 2.0, "low": 1.0, "high": 3.0}
+    life = Life([{"year": 1}], {"p5": 1.0, "p95": 3.0}, 0.5) if instance.is_life_cycle else None
+    runs = Runs(10, 5, {cost: seen}, {"any_outage_share": None}, {"p5": 0.0, "p95": 1.0}, life)
+    first, last = (
+        {key: row_at(instance, rows, at)[key] for key in ("strategy", "design", "metrics")} for at in (0, -1)
+    )
+    missed, other = Tried(first, runs, ["stability"]), Tried(last, runs)
+    for check in (
+        Verification("position", 3, reason="too little effort"),
+        Verification("position", 3, Tried(first, runs), designs_tried=1, failures_simulated=9),
+        Verification("position", 3, missed, reason="none holds"),
+        Verification("one-at-a-time", 3, missed, other, warnings=["Beware."]),
+    ):
+        result = Result(instance, "optimal", verification=check.as_dict(first, cost), **first)
+        assert outcome_of(pickle.loads(pickle.dumps(result))) == check
+        assert outcome_of(replace(result, verification=None)) is None
+    held = replace(other, row=last | {"years": life.by_year}) if life else other
+    for found in (Recommendation("position", 3), Recommendation("position", 3, missed, held, {"primary": "A"})):
+        assert outcome_of(Result(instance, "verified", **found.as_fields(cost))) == found
 
 
 def test_it_has_words_for_a_design(instance, rows):

@@ -78,7 +78,7 @@ class Result:
     strategy: str | None = None  # the design's
     estimated_rate: EstimatedRate | None = None  # the design at other plausible failure rates
     caution_musd: float | None = None  # what planning for a rate above the mean costs a year, at the mean
-    # Of a recommendation, whose metrics are simulated means:
+    # Of a recommendation, whose metrics are simulated means. outcomes.py writes and reads these, and `verification`.
     simulated: Estimates | None = None  # each metric's mean, low and high
     simulation: Json | None = None  # its rule, seed, runs, years, outages and yearly cost
     optimum: Json | None = None  # the proven optimum of the equations, as it simulates

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from orbitspares.advice.notices import VERIFY, Weight, said_once, with_advice_once
 from orbitspares.instances.design import AS_DESIGN, spelt
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Design, Vocabulary, strategy_of
+from orbitspares.instances.vocabulary import Design, Metrics, Vocabulary, strategy_of
 from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.estimated_rate import EstimatedRate
+from orbitspares.planning.outcomes import Recommendation, Runs, Verification, outcome_of
 from orbitspares.planning.results import Json, Result, cost_of
 from orbitspares.precompute.horizon import required_services
 from orbitspares.presentation import narrator, simulated, wording
@@ -35,7 +36,8 @@ def to_fly(result: Result) -> Result:
 
 def is_sound(result: Result) -> bool:
     """Return whether a result is proven or verified, and failed no verification."""
-    return (result.verification or {"status": result.status})["status"] in ("optimal", "verified")
+    outcome = outcome_of(result)
+    return outcome.is_verified if isinstance(outcome, Verification) else result.status in ("optimal", "verified")
 
 
 def lead(result: Result) -> list[str]:
@@ -48,20 +50,20 @@ def lead(result: Result) -> list[str]:
 
 def headline(result: Result) -> str:
     """Return the status and the objective in one sentence."""
-    flown, names = to_fly(result), vocabulary_of(result.instance)
-    if flown.simulated and flown.simulation:
+    flown, outcome, names = to_fly(result), outcome_of(result), vocabulary_of(result.instance)
+    if outcome and outcome.held:
         price = f"an auxiliary launch is worth {flown.c_auxiliary_musd:,.3f} M$, at " if flown.c_auxiliary_musd else ""
         verified = f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement"
         if flown.shell.is_life_cycle:
             return f"{verified} in every year, with 95% confidence."
         if flown.shell.satellite.design_life_years:  # a new shell wears out in waves, and single years may miss
             verified += " in the long run,"
-        is_strict = flown.simulation["rule"] != "position" and flown.strategy != "direct"
+        is_strict = outcome.rule != "position" and flown.strategy != "direct"
         return f"{verified} with 95% confidence{', if a plane has one batch on the way at most' if is_strict else ''}."
     if not result.metrics:
         is_infeasible = result.status == "infeasible"
         return f"{result.status.capitalize()}: no design{' meets the requirements' if is_infeasible else ''}."
-    if result.verification and result.verification["status"] != "verified":
+    if isinstance(outcome, Verification) and not outcome.is_verified:
         return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
     if result.status == "optimal":
         return f"Optimal: {wording.objective(result)}. {narrator.claim(result.instance)}"
@@ -73,14 +75,16 @@ def decision(result: Result) -> list[Section]:
     flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
     names, is_life_cycle = vocabulary_of(result.instance), result.instance.shells[0].is_life_cycle
     is_led = is_life_cycle and is_sound(result)
+    outcome = outcome_of(result)
+    held = outcome.held if outcome else None
     if flown.design and not is_led:
         sections.append(policy(flown.shell, flown.design))
     sections.append(Section("Launchers", wording.launcher_lines(flown)))
-    if is_life_cycle and flown.metrics and flown.simulation:
-        lines = [*narrator.what_it_gives(flown.shell, flown.metrics), *simulated.risk_lines(flown.simulation)]
+    if held and held.runs.life:
+        lines = [*narrator.what_it_gives(flown.shell, held.row["metrics"]), *simulated.risk_lines(held.runs.life)]
         sections.append(Section("What it gives, in simulation", lines))
-    elif flown.simulated:
-        sections.append(Section("", table=simulated.required_table(flown.shell, flown.simulated)))
+    elif held:
+        sections.append(Section("", table=simulated.required_table(flown.shell, held.runs.simulated)))
     elif flown.design and flown.metrics:
         sections.append(Section("What it gives, by the equations", narrator.what_it_gives(flown.shell, flown.metrics)))
     if is_life_cycle and flown.design:
@@ -99,19 +103,22 @@ def decision(result: Result) -> list[Section]:
                 Section(f"Shell {number}, {shell.instance.title}: the {shell.strategy} strategy", own.lines)
             )
         sections.append(Section("Limits", wording.limit_lines(result)))
-    checked = simulated.verification_lines(result) if result.verification else simulated.saving_lines(result)
-    sections.append(Section("Verification" if result.verification else "Beside the equations", checked))
+    if isinstance(outcome, Verification):
+        sections.append(Section("Verification", simulated.verification_lines(result, outcome)))
+    elif outcome:
+        sections.append(Section("Beside the equations", simulated.saving_lines(result, outcome)))
     for part in (flown.shells or [flown]) if flown.metrics else ():
         where = f" in {part.instance.title}" if flown.shells else ""
-        sections += other_rates(part.shell, part.estimated_rate, where, is_simulated=bool(result.simulation))
+        sections += other_rates(
+            part.shell, part.estimated_rate, where, is_simulated=isinstance(outcome, Recommendation)
+        )
     if result.caution_musd is not None:
         line = (
             f"If the mean is the true rate, this plan costs {result.caution_musd:,.1f} {names.cost_unit} more than one "
             "made for it"
         )
-        sections.append(
-            Section("What the caution costs", [line + (", by the equations." if result.verification else ".")])
-        )
+        end = ", by the equations." if isinstance(outcome, Verification) else "."
+        sections.append(Section("What the caution costs", [line + end]))
     return _filled(sections)
 
 
@@ -170,29 +177,25 @@ def first_screen(result: Result) -> list[Section]:
 
 def evidence(result: Result) -> list[Section]:
     """Return the figures, and how far they can be trusted."""
-    flown, check, sections = to_fly(result), result.verification, []
-    names = vocabulary_of(result.instance)
-    if flown.simulated and flown.simulation:
-        runs = flown.simulation | {"simulated": flown.simulated, "metrics": {}}
-        sections.append(simulation(names, "The verified design", runs, with_model=False))
-    if result.simulation:
+    outcome, names, sections = outcome_of(result), vocabulary_of(result.instance), []
+    if outcome and outcome.held:
+        sections.append(simulation(names, "The verified design", outcome.held.runs))
+    if isinstance(outcome, Recommendation):
         return _filled([*sections, Section("What was covered", simulated.coverage_lines(result))])
-    if check and check["optimum"]["simulated"]:
-        sections.append(simulation(names, f"The optimum {simulated.under(result)}", check["optimum"]))
-        if flown is not result:
-            both = wording.designs_table(names, [check["optimum"], check], ["optimum", "verified"])
-            sections.append(
-                Section(
-                    "The optimum by the equations, and the verified design in simulation", table=wording.turned(both)
-                )
-            )
+    if outcome and (optimum := outcome.optimum):
+        title = f"The optimum {simulated.under(outcome)}"
+        sections.append(simulation(names, title, optimum.runs, optimum.row["metrics"]))
+        if outcome.held:
+            both = wording.designs_table(names, [optimum.row, outcome.held.row], ["optimum", "verified"])
+            title = "The optimum by the equations, and the verified design in simulation"
+            sections.append(Section(title, table=wording.turned(both)))
     elif result.metrics:
         if shells := [shell.as_dict() for shell in result.shells]:
             labels = [f"shell {number}" for number in range(1, len(shells) + 1)]
             sections.append(Section("Shells", table=wording.designs_table(names, shells, labels)))
         title = "Totals" if shells else "By the equations"
         sections.append(Section(title, table=wording.metrics_table(result.instance, result.metrics)))
-    if result.runners_up and flown is result:
+    if result.runners_up and not result.fallback:
         sections.append(Section("Runners-up", table=wording.designs_table(names, result.runners_up)))
     proof = wording.proof_lines(result) if result.proof else []
     return _filled([*sections, Section("Search" if result.status == "unproven" else "Proof", proof)])
@@ -214,14 +217,17 @@ def evaluated(found: Evaluation) -> list[Section]:
 
 def after_simulating(instance: Instance, found: Json) -> list[Section]:
     """Return what `simulate` shows."""
-    by_year = found["years"] if instance.is_life_cycle else []
-    is_modelled = not by_year or by_year[0]["equations"] is not None
-    title = "In simulation" if instance.is_life_cycle else f"Under the {found['rule']} rule"
-    runs = found | {"years": instance.years} if instance.is_life_cycle else found
+    if instance.is_life_cycle:  # its key `years` holds the service by year
+        title, by_year = "In simulation", found["years"]
+        runs = Runs.of(found | {"years": instance.years, "by_year": by_year})
+        model = found["metrics"] if by_year[0]["equations"] else None
+    else:
+        title, by_year = f"Under the {found['rule']} rule", []
+        runs, model = Runs.of(found), found["metrics"]
     return [
         Section("Warnings", found["warnings"]),
         violations(found["violation_details"]),
-        simulation(vocabulary_of(instance), title, runs, with_model=is_modelled),
+        simulation(vocabulary_of(instance), title, runs, model),
         Section("Service by year, in simulation", table=service_table(instance, by_year)),
     ]
 
@@ -231,10 +237,10 @@ def violations(details: Mapping[str, str]) -> Section:
     return Section("Violations, by the equations", [f"{name}: {detail}" for name, detail in details.items()])
 
 
-def simulation(names: Vocabulary, title: str, runs: Json, *, with_model: bool = True) -> Section:
-    """Return a simulation's estimates."""
-    table = simulated.simulation_table(names, runs, with_model=with_model)
-    return Section(f"{title}: {runs['runs']:,} runs of {runs['years']:,} years", table=table)
+def simulation(names: Vocabulary, title: str, runs: Runs, model: Metrics | None = None) -> Section:
+    """Return a simulation's estimates, beside the model's metrics if it gave any."""
+    table = simulated.simulation_table(names, runs, model)
+    return Section(f"{title}: {runs.count:,} runs of {runs.run_years:,} years", table=table)
 
 
 def _filled(sections: list[Section]) -> list[Section]:

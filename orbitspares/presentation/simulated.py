@@ -2,9 +2,10 @@
 
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Metrics, Vocabulary
-from orbitspares.planning.results import Json, Result
+from orbitspares.planning.outcomes import Life, Outcome, Recommendation, Runs, Tried, Verification
+from orbitspares.planning.results import Result
 from orbitspares.precompute.horizon import stated_requirements
-from orbitspares.precompute.simulation.estimates import Estimate, Estimates
+from orbitspares.precompute.simulation.estimates import Estimate, Estimates, means
 from orbitspares.presentation.lifecycle.narrator import KINDS
 from orbitspares.presentation.wording import (
     OBJECTIVES,
@@ -26,24 +27,19 @@ OBSERVED = {
 }
 
 
-def simulation_table(names: Vocabulary, simulation: Json, *, with_model: bool = True) -> Table:
-    """Return the simulation, beside the model where that gave the metrics."""
+def simulation_table(names: Vocabulary, runs: Runs, model: Metrics | None) -> Table:
+    """Return the simulation, beside the model's metrics if it gave any."""
     rows = [
-        [
-            label,
-            number(name, simulation["metrics"].get(name)),
-            number(_rough(name), found["mean"]),
-            interval(name, found),
-        ]
+        [label, number(name, (model or {}).get(name)), number(_rough(name), found["mean"]), interval(name, found)]
         for name, label in (labels(names) | OBSERVED).items()
-        if (found := simulation["simulated"][name] if name in names.metrics else simulation["outages"][name])
+        if (found := runs.simulated[name] if name in names.metrics else runs.outages[name])
         and is_worth_showing(name, found["mean"])
     ]
-    has_end = "present_value_musd" in simulation
-    label, key = ("Present value", "present_value_musd") if has_end else ("A year's cost", "yearly_cost_musd")
-    rows.append([f"{label}, 5th to 95th percentile", "-", "-", "{p5:,.1f} to {p95:,.1f}".format(**simulation[key])])
+    label = "Present value" if runs.life else "A year's cost"
+    spread = runs.life.present_value_musd if runs.life else runs.yearly_cost_musd
+    rows.append([f"{label}, 5th to 95th percentile", "-", "-", "{p5:,.1f} to {p95:,.1f}".format(**spread)])
     table = [["Metric", "Model", "Simulated", "95% interval"], *rows]
-    headings, *rows = table if with_model else [[row[0], *row[2:]] for row in table]
+    headings, *rows = table if model else [[row[0], *row[2:]] for row in table]
     return headings, rows
 
 
@@ -81,28 +77,28 @@ def closest_table(instance: Instance, metrics: Metrics) -> Table:
     return ["Metric", "Simulated", "Required"], rows
 
 
-def misses(instance: Instance, names: list[str], simulated: Estimates) -> str:
+def misses(instance: Instance, tried: Tried) -> str:
     """Say what a design was not shown to meet."""
+    simulated = tried.runs.simulated
     found = [
         f"{need.name} is {interval(need.column, simulated[need.column])}, against {number(need.column, need.bound)}"
         for need in stated_requirements(instance)
-        if need.name in names
+        if need.name in tried.misses
     ]
-    if "stability" in names:
+    if "stability" in tried.misses:
         found.append("it is not stable in the long run")
     return "; ".join(found)
 
 
-def under(result: Result) -> str:
+def under(outcome: Outcome) -> str:
     """Say how a verification ran. The usual rule is the one that the policy states."""
-    rule = (result.verification or {})["rule"]
-    return "in simulation" if rule == "position" else f"under the {rule} rule"
+    return "in simulation" if outcome.rule == "position" else f"under the {outcome.rule} rule"
 
 
-def risk_lines(simulation: Json) -> list[str]:
+def risk_lines(life: Life) -> list[str]:
     """Say how far one run may lie from the mean."""
-    line = "In nine runs of ten, it costs from {p5:,.1f} to {p95:,.1f} M$.".format(**simulation["present_value_musd"])
-    if (chance := simulation["ground_runs_out"]) is not None:
+    line = "In nine runs of ten, it costs from {p5:,.1f} to {p95:,.1f} M$.".format(**life.present_value_musd)
+    if (chance := life.ground_runs_out) is not None:
         line += f" The chance that the ground stock runs out is {chance:.0%}."
     return [line]
 
@@ -116,43 +112,40 @@ def kind_lines(result: Result) -> list[str]:
     ]
 
 
-def verification_lines(result: Result) -> list[str]:
+def verification_lines(result: Result, check: Verification) -> list[str]:
     """Say whether the optimum holds in simulation, and how the design that does compares."""
-    check, names = result.verification or {}, vocabulary_of(result.instance)
-    optimum, rule = check["optimum"]["simulated"], under(result)
-    if optimum is None:
-        return [f"Nothing was simulated: {check['reason']}. Raise --effort."]
-    cost = f"{optimum[names.cost]['mean']:,.1f} {names.cost_unit}"
-    if check["optimum_holds"]:
+    if not check.optimum:
+        return [f"Nothing was simulated: {check.reason}. Raise --effort."]
+    names, rule = vocabulary_of(result.instance), under(check)
+    cost = f"{means(check.optimum.runs.simulated)[names.cost]:,.1f} {names.cost_unit}"
+    if check.optimum_holds:
         return [f"Verified: it meets every requirement {rule}, with 95% confidence, and simulates at {cost}."]
-    lines = [
+    missed = (
         f"The optimum of the equations ({objective(result)}) is not confirmed {rule}: "
-        f"{misses(result.shell, check['optimum_misses'], optimum)}. It simulates at {cost}."
-    ]
-    if check["status"] != "verified":
-        return [*lines, f"No other design was confirmed: {check['reason']}. Try `recommend`, or a higher --effort."]
-    extra, way = abs(check["extra_cost_musd"]), "above" if check["extra_cost_musd"] > 0 else "below"
-    return [
-        *lines,
-        f"The verified design simulates {extra:,.1f} {names.cost_unit} {way} the optimum's promise.",
-    ]
+        f"{misses(result.shell, check.optimum)}. It simulates at {cost}."
+    )
+    if not check.held:
+        return [missed, f"No other design was confirmed: {check.reason}. Try `recommend`, or a higher --effort."]
+    extra = check.extra_cost_musd(names.cost)
+    way = "above" if extra > 0 else "below"
+    return [missed, f"The verified design simulates {abs(extra):,.1f} {names.cost_unit} {way} the optimum's promise."]
 
 
-def saving_lines(result: Result) -> list[str]:
+def saving_lines(result: Result, found: Recommendation) -> list[str]:
     """Say what a recommendation saves against the proven optimum of the equations."""
-    if not (optimum := result.optimum) or "saving_musd" not in optimum:
+    names, optimum = vocabulary_of(result.instance), found.optimum
+    if not optimum or (saving := found.saving_musd(names.cost)) is None:
         return []
-    names = vocabulary_of(result.instance)
-    saving, cost = optimum["saving_musd"], optimum["simulated"][names.cost]["mean"]
-    if optimum["design"] == result.design:
+    if optimum.row["design"] == result.design:
         return ["It is also the proven optimum of the equations."]
+    cost = means(optimum.runs.simulated)[names.cost]
     lines = [
         f"It {'saves' if saving >= 0 else 'costs'} {abs(saving):,.1f} {names.cost_unit} "
         f"({abs(saving) / (cost or 1):.1%}) {'against' if saving >= 0 else 'more than'} the proven optimum of the "
-        f"equations, which promises {optimum['metrics'][names.cost]:,.1f} and simulates at {cost:,.1f}."
+        f"equations, which promises {optimum.row['metrics'][names.cost]:,.1f} and simulates at {cost:,.1f}."
     ]
-    if optimum["misses"]:
-        lines.append(f"That optimum is not confirmed: {misses(result.shell, optimum['misses'], optimum['simulated'])}.")
+    if optimum.misses:
+        lines.append(f"That optimum is not confirmed: {misses(result.shell, optimum)}.")
     return lines
 
 

@@ -1,11 +1,12 @@
 """Confirm a design on random numbers that played no part in choosing it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from orbitspares.advice.adviser import on_simulated
 from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Row, strategy_of
+from orbitspares.planning.outcomes import Recommendation, Runs, Tried
 from orbitspares.planning.results import Result
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.requirements import Requirement
@@ -37,23 +38,23 @@ class Trial:
         """Return the estimates, as `simulate` does."""
         return self.experiment.summary(self.tallies)
 
+    def tried(self, promised: Row | None = None) -> Tried:
+        """Return the design with its estimates. Its metrics are those that were promised, or else simulated means."""
+        runs, design = Runs.of(self.summary()), self.experiment.design
+        row = Row(strategy=strategy_of(design), design=design, metrics=means(runs.simulated))
+        if runs.life:
+            row["years"] = runs.life.by_year
+        return Tried(promised or row, runs, self.misses)
 
-def verified(instance: Instance, trial: Trial, question: Question) -> Result:
-    """Return a design that held, with its simulated metrics. `recommend` and `verify` both give this shape."""
-    summary, design = trial.summary(), trial.experiment.design
-    row = Row(strategy=strategy_of(design), design=design, metrics=means(summary["simulated"]))
-    runs = {key: value for key, value in summary.items() if key not in ("simulated", "by_year")}
-    if "by_year" in summary:
-        row["years"] = summary["by_year"]
-    return Result(
-        instance,
-        "verified",
-        warnings=on_simulated(instance, row),
-        launchers=launchers_used(instance, design),
-        simulated=summary["simulated"],
-        simulation={"rule": question.rule, "seed": question.seed} | runs,
-        **row,
-    )
+
+def recommended(instance: Instance, outcome: Recommendation) -> Result:
+    """Return an outcome as a result. `verify` gives this shape too, for a design that holds in place of the optimum."""
+    result = Result(instance, "not verified", **outcome.as_fields(vocabulary_of(instance).cost))
+    if not outcome.held:
+        return result
+    row = outcome.held.row
+    launchers = launchers_used(instance, row["design"])
+    return replace(result, status="verified", warnings=on_simulated(instance, row), launchers=launchers)
 
 
 def overhead(instance: Instance, design: Design, rule: str) -> float:

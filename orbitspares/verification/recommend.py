@@ -19,6 +19,7 @@ from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Metrics
 from orbitspares.planning.estimated_rate import estimated_rate, metrics_at_the_mean, plausible
 from orbitspares.planning.offers import other_offers
+from orbitspares.planning.outcomes import Recommendation
 from orbitspares.planning.results import Json, Proof, Result, Status, cost_of, row_of
 from orbitspares.planning.solving import any_answer
 from orbitspares.precompute.columns import length
@@ -26,7 +27,6 @@ from orbitspares.precompute.horizon import for_each_pair, stated_requirements, t
 from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.simulating import race_for
-from orbitspares.precompute.simulation.estimates import means
 from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort
 from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column
 from orbitspares.precompute.tables.rows import row_at
@@ -35,7 +35,7 @@ from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.settings import Solver, as_solver
 from orbitspares.verification.closest import closest
-from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, overhead, verified
+from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, overhead, recommended
 from orbitspares.verification.selection import Choice, Entry, choose, simulated_table
 from orbitspares.verification.simulate import rule_for
 
@@ -76,7 +76,7 @@ def recommend(
         check_output(Path(save_table), instance.origin.files, TABLE_SUFFIXES)
     if save_model:
         check_paths(Path(save_model), instance.origin.files)
-    rule, names = rule_for(instance, rule), vocabulary_of(instance)
+    rule = rule_for(instance, rule)
 
     def entry_of(pair: Instance) -> Entry:
         searched = with_problem(pair, strategy="any") if pair.strategy == "dual" else pair
@@ -90,7 +90,10 @@ def recommend(
     spent = trial.failures if trial else 0
     choice = choose(entries, effort - spent, solver, workers)
     pair = next(pair for pair, entry in made if entry is choice.entry)
-    result = _result(pair, entries, choice, solver, spent)
+    optimum = trial.tried(row_of(proven)) if trial else None
+    held = choice.trial.tried() if choice.trial else None
+    result = recommended(pair, Recommendation(rule, seed, optimum, held, proven.launchers))
+    result = _with_coverage(result, entries, choice, solver, spent)
     if instance.pairs:
         bests = [(each, entry.best()) for each, entry in made]
         offers = other_offers(instance, result, bests) if result.design else []
@@ -102,13 +105,6 @@ def recommend(
     if save_model and choice.model:
         about = [f"Instance: {instance.title}", _ABOUT.format(rule=rule, seed=seed)]
         write_model(choice.model, Path(save_model), about, Edits())
-    if trial:
-        summary = trial.summary()
-        optimum: Json = {**dict(row_of(proven) or ()), **summary, "misses": trial.misses}
-        optimum |= {"launchers": proven.launchers} if proven.launchers else {}
-        if result.metrics:
-            optimum["saving_musd"] = means(summary["simulated"])[names.cost] - cost_of(result)
-        result = replace(result, optimum=optimum)
     if result.design:
         result = _at_other_rates(result, choice.entry.question, effort, workers)
         result = _with_caution(result, choice.entry.question, effort, workers)
@@ -146,7 +142,7 @@ def _at_other_rates(result: Result, question: Question, effort: float, workers: 
     def simulated_at(variant: Instance) -> Metrics:
         asked = replace(question, instance=variant, required=())
         trials.append(confirm(asked, design, 1, failures, workers, "Simulating other rates"))
-        return means(trials[-1].summary()["simulated"])
+        return trials[-1].tried().row["metrics"]
 
     rates = estimated_rate(result.shell, simulated_at)
     proof = result.proof | {"failures_simulated": spent + sum(trial.failures for trial in trials)}
@@ -168,17 +164,18 @@ def _with_caution(result: Result, question: Question, effort: float, workers: Wo
     return replace(result, proof=proof, caution_musd=max(caution, 0.0))
 
 
-def _result(instance: Instance, entries: list[Entry], choice: Choice, solver: Solver, spent: int) -> Result:
+def _with_coverage(result: Result, entries: list[Entry], choice: Choice, solver: Solver, spent: int) -> Result:
+    """Add what the search looked at, and the other plans that it found or why it found none."""
     question, search = choice.entry.question, choice.entry.search
-    held, space = verified(instance, choice.trial, question) if choice.trial else None, search.space
-    covered = [entry.search.coverage(cost_of(held) if held else math.inf) for entry in entries]
+    row, space = row_of(result), search.space
+    covered = [entry.search.coverage(cost_of(result) if row else math.inf) for entry in entries]
     by_bounds, by_runs = map(sum, zip(*covered, strict=True))
     size = sum(entry.search.space.size for entry in entries)
     proof = Proof(
         solver=solver.name,
         designs=size,
         ruled_out=by_bounds,
-        ruled_out_by_runs=max(by_runs - 1, 0) if held else by_runs,
+        ruled_out_by_runs=max(by_runs - 1, 0) if row else by_runs,
         not_looked_at=size - by_bounds - by_runs,
         runs=choice.runs,
         failures_simulated=spent + choice.failures,
@@ -188,10 +185,10 @@ def _result(instance: Instance, entries: list[Entry], choice: Choice, solver: So
     )
     if len(entries) > 1:
         proof["pairs"] = len(entries)
-    if held and (row := row_of(held)):
+    if row:
         edges = on_edges(search.instance, space, row)
-        notes = [*notices("left_out", space.notes), *held.warnings, *edges]
-        return replace(held, proof=proof, warnings=notes, kinds=_other_kinds(search, held))
+        notes = [*notices("left_out", space.notes), *result.warnings, *edges]
+        return replace(result, proof=proof, warnings=notes, kinds=_other_kinds(search, result))
     status: Status = "infeasible" if by_bounds == size else "not verified"
     if status == "infeasible":
         text = (
@@ -199,12 +196,11 @@ def _result(instance: Instance, entries: list[Entry], choice: Choice, solver: So
         )
     else:
         text = f"Nothing was confirmed: {choice.reason}."
-    simulation = {"rule": question.rule, "seed": question.seed}
     nearest, causes = closest(question, search)
     notes = [
         Notice("not_verified", text if causes else f"{text} Raise --effort, widen [search], or relax a requirement.")
     ]
-    return Result(instance, status, proof=proof, warnings=notes + causes, simulation=simulation, closest=nearest)
+    return replace(result, status=status, proof=proof, warnings=notes + causes, closest=nearest)
 
 
 def _other_kinds(search: SimulatedSearch, held: Result) -> list[Json]:

@@ -7,8 +7,9 @@ from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.reader import changed, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import PRICE, Design, Row
-from orbitspares.planning.results import Json, Result, cost_of, optimal
+from orbitspares.instances.vocabulary import Design, Row, strategy_of
+from orbitspares.planning.outcomes import Recommendation, Tried, Verification
+from orbitspares.planning.results import Result, optimal
 from orbitspares.precompute.horizon import search_space, stated_requirements
 from orbitspares.precompute.prices import highest_price, with_auxiliary_price
 from orbitspares.precompute.simulation.experiment import USUAL_RUNS
@@ -17,7 +18,7 @@ from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.settings import Solver
 from orbitspares.verification.closest import closest
-from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead, verified
+from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead, recommended
 from orbitspares.verification.selection import ATTEMPTS, Entry, choose
 from orbitspares.verification.simulate import rule_for
 
@@ -40,46 +41,44 @@ def verify(
     required = tuple(need for need in stated_requirements(instance) if need.name != "budget" and need.bound > 0)
     if result.c_auxiliary_musd is not None:
         instance = with_auxiliary_price(instance, result.c_auxiliary_musd)
-    question, design = Question(instance, required, rule, seed), result.design or {}
+    question, promised, cost = Question(instance, required, rule, seed), _promised(result), vocabulary_of(instance).cost
+    design = promised["design"]
     notes = [notice.once_simulated() for notice in result.warnings]
     warm_up = overhead(instance, design, rule) / USUAL_RUNS
     runs = int(min(effort / 4 / warm_up, USUAL_RUNS))
     failures = min(enough_failures(question, design), effort / 2 - runs * warm_up)
     if runs < _FEWEST_RUNS:
-        check = {"status": "not verified", "designs_tried": 0, "failures_simulated": 0, "rule": rule, "seed": seed}
-        check |= {"reason": f"an effort of {effort:,} failures is too little to simulate the optimum"}
-        check |= {"optimum_holds": False, "optimum_misses": [], "optimum": _entry(result) | {"simulated": None}}
-        return replace(result, verification=check)
+        reason = f"an effort of {effort:,} failures is too little to simulate the optimum"
+        return replace(result, verification=Verification(rule, seed, reason=reason).as_dict(promised, cost))
     trial = confirm(question, design, 1, failures, workers, "Simulating the optimum", runs)
-    optimum = {**_entry(result), **trial.summary()}
 
     other = _Fallback(reason="an edited model cannot be searched. Put the edits in [limits]")
     if trial.misses and not result.edits:  # a search by simulation would not know of the edits
         other = _search(question, design, _SEARCHING * effort, workers)
-    found: Json = {"status": "verified", "designs_tried": 1 + other.runs}
-    found["failures_simulated"] = trial.failures + other.failures
-    if not trial.misses:
-        found |= optimum | {"extra_cost_musd": 0.0}
-    elif held := other.result:
-        found |= _entry(held) | {"warnings": list(map(str, held.warnings)), "simulated": held.simulated}
-        found |= {"by_year": held.years} if instance.is_life_cycle else {}
-        found |= (held.simulation or {}) | {"extra_cost_musd": cost_of(held) - cost_of(result)}
-        still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher")]
-        other.result = replace(held, warnings=[*still_true, *held.warnings], listed=result.listed)
-    else:
-        found |= {"status": "not verified", "reason": other.reason}
-    found |= {"rule": rule, "seed": seed, "optimum_holds": not trial.misses, "optimum_misses": trial.misses}
-    result = replace(result, verification=found | {"optimum": optimum}, fallback=other.result)
-    if other.result:
-        return replace(result, warnings=notes)
-    return replace(result, warnings=[*other.causes, *notes], closest=other.closest)
+    fallback = recommended(instance, Recommendation(rule, seed, held=other.held)) if other.held else None
+    outcome = Verification(
+        rule,
+        seed,
+        optimum=trial.tried(promised),
+        held=other.held,
+        reason=other.reason,
+        warnings=list(map(str, fallback.warnings)) if fallback else [],
+        designs_tried=1 + other.runs,
+        failures_simulated=trial.failures + other.failures,
+    )
+    result = replace(result, verification=outcome.as_dict(promised, cost))
+    if not fallback:
+        return replace(result, warnings=[*other.causes, *notes], closest=other.closest, fallback=None)
+    still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher")]
+    fallback = replace(fallback, warnings=[*still_true, *fallback.warnings], listed=result.listed)
+    return replace(result, warnings=notes, fallback=fallback)
 
 
 @dataclass
 class _Fallback:
     """The search for a design that holds where the optimum does not."""
 
-    result: Result | None = None
+    held: Tried | None = None
     reason: str = ""  # why there is none
     closest: Row | None = None
     causes: list[Notice] = field(default_factory=list)
@@ -87,8 +86,13 @@ class _Fallback:
     failures: int = 0
 
 
-def _entry(result: Result) -> Json:
-    return {key: value for key, value in result.as_dict().items() if key in ("strategy", "design", "metrics", PRICE)}
+def _promised(result: Result) -> Row:
+    """Return the optimum, with its metrics by the equations and a valuation's price."""
+    design = result.design or {}
+    row = Row(strategy=strategy_of(design), design=design, metrics=result.metrics or {})
+    if result.c_auxiliary_musd is not None:
+        row["c_auxiliary_musd"] = result.c_auxiliary_musd
+    return row
 
 
 def _search(question: Question, start: Design, effort: float, workers: Workers) -> _Fallback:
@@ -111,11 +115,12 @@ def _search(question: Question, start: Design, effort: float, workers: Workers) 
         if not choice.trial:
             found.closest, found.causes = closest(asked, entry.search)
         elif not instance.is_valuation:
-            found.result = verified(instance, choice.trial, question)
+            found.held = choice.trial.tried()
         elif (borne := _price_borne(question, choice.trial)) > 0 and borne >= price:
             price, priced = borne, with_auxiliary_price(instance, borne)
             trial = replace(choice.trial, experiment=replace(choice.trial.experiment, instance=priced))
-            found.result = replace(verified(question.instance, trial, question), c_auxiliary_musd=price)
+            tried = trial.tried()
+            found.held = replace(tried, row={**tried.row, "c_auxiliary_musd": price})
         instance = with_auxiliary_price(instance, price)
     return found
 

@@ -7,6 +7,7 @@ from orbitspares.instances.derived import retirements_per_year, with_problem
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import METRICS, STEADY, UNUSED
 from orbitspares.instances.vocabulary import Design
+from orbitspares.planning.outcomes import Recommendation, outcome_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.orbits import route
@@ -32,7 +33,8 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
     is_parked = result.strategy != "direct"
     required = [need for need in required_services(instance) if STEADY.uses(design, need.column)]
     wanted = next((need.column for need in required if need.column != "fill_rate_parking"), "fill_rate_plane")
-    rule = (result.simulation or {}).get("rule", "position")
+    outcome = outcome_of(result)
+    rule = outcome.rule if isinstance(outcome, Recommendation) else "position"
     moved = (
         simulated_sensitivity(instance, design, rule, workers) if result.simulated else sensitivity(instance, design)
     )
