@@ -1,6 +1,8 @@
 """The answer to an instance or a fleet."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any, Literal, TypedDict
 
 from orbitspares.advice.diagnosis import Unmet
@@ -9,7 +11,7 @@ from orbitspares.instances.offers import Launchers
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate
-from orbitspares.precompute.exclusive import imported
+from orbitspares.precompute.exclusive import EXCLUSIVE
 from orbitspares.precompute.simulation.estimates import Estimates
 
 RESULT_FORMAT = 1
@@ -76,7 +78,7 @@ class Result:
     strategy: str | None = None  # the design's
     estimated_rate: EstimatedRate | None = None  # the design at other plausible failure rates
     caution_musd: float | None = None  # what planning for a rate above the mean costs a year, at the mean
-    # Of a recommendation, whose metrics are simulated means:
+    # Of a recommendation, whose metrics are simulated means. outcomes.py writes and reads these, and `verification`.
     simulated: Estimates | None = None  # each metric's mean, low and high
     simulation: Json | None = None  # its rule, seed, runs, years, outages and yearly cost
     optimum: Json | None = None  # the proven optimum of the equations, as it simulates
@@ -84,7 +86,7 @@ class Result:
     launchers: Launchers | None = None  # the names of those that the design flies, if the file names any
     offers: list[Json] = field(default_factory=list)  # the best plan with each other listed launcher
     kinds: list[Json] = field(default_factory=list)  # the best plan found of each other kind, cheapest first
-    years: list[Json] = field(default_factory=list)  # each year's service, on a horizon that ends
+    years: list[Json] = field(default_factory=list)  # a life cycle's service by year
     closest: Row | None = None  # if nothing is verified: the design that came nearest, with its simulated metrics
     # If `instance` is the pair of launchers that was chosen: the instance that lists them.
     listed: Instance | None = field(default=None, repr=False, compare=False)
@@ -115,19 +117,29 @@ class Result:
 
     def plot(self, path: str | None = None) -> Any:
         """Return a Matplotlib figure of the costs, or of the service by year. A path gets it as .png or .svg."""
-        return imported("presentation.plotting").plot(self, path)
+        with EXCLUSIVE:
+            from orbitspares.presentation.plotting import plot
+        return plot(self, path)
 
     def __repr__(self) -> str:
-        return str(imported("presentation.pages").result_summary(self, as_html=False))
+        return _summariser()(self, as_html=False)
 
     def _repr_html_(self) -> str:
-        return str(imported("presentation.pages").result_summary(self, as_html=True))
+        return _summariser()(self, as_html=True)
 
     @property
     def shell(self) -> Instance:
         """The instance of a result that is not a fleet's."""
         assert isinstance(self.instance, Instance)
         return self.instance
+
+
+@cache
+def _summariser() -> Callable[..., str]:
+    """Import the pages on first use. No later `repr` waits for the lock, which a solver on another thread may hold."""
+    with EXCLUSIVE:
+        from orbitspares.presentation.pages import result_summary
+    return result_summary
 
 
 class NotOptimal(Exception):
@@ -149,7 +161,7 @@ def row_of(result: Result) -> Row | None:
     if not (result.design and result.metrics):
         return None
     row = Row(strategy=strategy_of(result.design), design=result.design, metrics=result.metrics)
-    if result.years:
+    if result.instance.shells[0].is_life_cycle:
         row["years"] = result.years
     return row
 

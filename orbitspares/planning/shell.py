@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import on_edges, on_equations, scope_lines
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.formulation.models import replenishment_model, valuation_model
 from orbitspares.instances.offers import launchers_used
@@ -17,10 +17,10 @@ from orbitspares.planning.estimated_rate import by_the_equations
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import NotOptimal, Proof, Result, cost_of
 from orbitspares.precompute.columns import Columns, distinct, length, take
-from orbitspares.precompute.horizon import model_criteria, model_requirements, search_space
+from orbitspares.precompute.horizon import Tabulator, model_criteria, model_requirements, search_space
 from orbitspares.precompute.prices import at_price, with_auxiliary_price
 from orbitspares.precompute.search.reduction import Reduction
-from orbitspares.precompute.search.tabulation import Tabulation, Tabulator
+from orbitspares.precompute.search.tabulation import Tabulation
 from orbitspares.precompute.tables.frames import frame
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.solvers.proving import Solution
@@ -78,7 +78,7 @@ def _on_price(instance: Instance, row: Columns) -> Iterator[Notice]:
             "at that price. Raise valuation.max_price_musd to see how high it could go.",
         )
     launches = row[vocabulary_of(instance).launches_sold][0]
-    if instance.years and launches < 0.5:
+    if instance.is_life_cycle and launches < 0.5:
         yield Notice(
             "seldom_launches",
             f"This plan buys {launches:.2g} auxiliary launches in a life on average, at present value. So its price is "
@@ -104,11 +104,10 @@ def with_design(instance: Instance, found: Tabulation, solution: Solution, row: 
     chosen = row_at(instance, row)
     priced = with_auxiliary_price(instance, chosen["c_auxiliary_musd"]) if PRICE in chosen else instance
     rates = by_the_equations(priced, chosen["design"])
-    adviser = adviser_of(instance)
     notes = [
         *_on_search(instance, found, solution),
-        *adviser.on_equations(instance, chosen),
-        *adviser.on_edges(instance, found.space, chosen),
+        *on_equations(instance, chosen),
+        *on_edges(instance, found.space, chosen),
     ]
     result = Result(instance, solution.status, proof=proof(found, solution), warnings=notes, **chosen)
     return replace(result, estimated_rate=rates, launchers=launchers_used(instance, chosen["design"]))
@@ -118,7 +117,7 @@ def without_design(instance: Instance, found: Tabulation, solution: Solution, re
     """Return the result that picks no row."""
     if found.unpriced and not length(found.rows):
         solution = replace(solution, status="unproven", reason="no design that can be priced is feasible")
-    notes = [*_on_search(instance, found, solution), *adviser_of(instance).on_equations(instance, None)]
+    notes = [*_on_search(instance, found, solution), *on_equations(instance, None)]
     return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, reference=reference)
 
 
@@ -130,7 +129,8 @@ def _on_search(instance: Instance, found: Tabulation, solution: Solution) -> Ite
             "unpriced",
             f"Left out: {found.unpriced:,} of the designs, which launch too seldom to price. All that they could pay "
             "is under a hundred-millionth of the budget, and is lost in its rounding. They might bear a higher price. "
-            f"Raise search.r2{'' if instance.years else ' or valuation.min_auxiliary_per_primary'} to do without them.",
+            f"Raise search.r2{'' if instance.is_life_cycle else ' or valuation.min_auxiliary_per_primary'} "
+            "to do without them.",
         )
 
 
@@ -162,7 +162,7 @@ def coverage(instance: Instance, found: Tabulation) -> str:
     """Say which designs a model's rows stand for."""
     ranges = "; ".join(f"{name} {axis}" for name, axis in found.space.covered().items())
     kept = "feasible designs that no other beats" if found.criteria else "feasible designs"
-    scope = " ".join(adviser_of(instance).scope_lines(found.space.model, found.space.rules))
+    scope = " ".join(scope_lines(instance, found.space.model, found.space.rules))
     return f"Its {length(found.rows):,} rows are {kept}, of {found.space.size:,} searched: {ranges}. {scope}"
 
 
@@ -186,7 +186,7 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
     if reference.status != "optimal" or not reference.design or not reference.metrics:
         note = (
             f"The valuation's reference, {title}, is {reference.status}. Mend that, or give "
-            f"valuation.budget_musd{'' if instance.years else ' and leave out valuation.same_parking'}."
+            f"valuation.budget_musd{'' if instance.is_life_cycle else ' and leave out valuation.same_parking'}."
         )
         raise NotOptimal(
             Result(
@@ -197,7 +197,7 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
                 reference=reference,
             )
         )
-    changes: dict[str, Any] = {"valuation.same_parking": None if instance.years else False}
+    changes: dict[str, Any] = {"valuation.same_parking": None if instance.is_life_cycle else False}
     if terms.budget_musd is None:
         changes["valuation.budget_musd"] = cost_of(reference)
     if terms.same_parking:

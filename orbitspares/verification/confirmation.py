@@ -1,17 +1,19 @@
 """Confirm a design on random numbers that played no part in choosing it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from orbitspares.advice.adviser import adviser_of
+from orbitspares.advice.adviser import on_simulated
 from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Row, strategy_of
+from orbitspares.planning.outcomes import Recommendation, Runs, Tried
 from orbitspares.planning.results import Result
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.simulating import experiment_of
 from orbitspares.precompute.simulation.estimates import Summary, means
 from orbitspares.precompute.simulation.experiment import USUAL_RUNS, Experiment
-from orbitspares.precompute.simulation.simulator import Question, simulator_of
+from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.workers import Workers
 
 USUAL_FAILURES = 4_000_000
@@ -36,36 +38,36 @@ class Trial:
         """Return the estimates, as `simulate` does."""
         return self.experiment.summary(self.tallies)
 
+    def tried(self, promised: Row | None = None) -> Tried:
+        """Return the design with its estimates. Its metrics are those that were promised, or else simulated means."""
+        runs, design = Runs.of(self.summary()), self.experiment.design
+        row = Row(strategy=strategy_of(design), design=design, metrics=means(runs.simulated))
+        if runs.life:
+            row["years"] = runs.life.by_year
+        return Tried(promised or row, runs, self.misses)
 
-def verified(instance: Instance, trial: Trial, question: Question) -> Result:
-    """Return a design that held, with its simulated metrics. `recommend` and `verify` both give this shape."""
-    summary, design = trial.summary(), trial.experiment.design
-    row = Row(strategy=strategy_of(design), design=design, metrics=means(summary["simulated"]))
-    runs = {key: value for key, value in summary.items() if key not in ("simulated", "by_year")}
-    if "by_year" in summary:
-        row["years"] = summary["by_year"]
-    return Result(
-        instance,
-        "verified",
-        warnings=adviser_of(instance).on_simulated(instance, row),
-        launchers=launchers_used(instance, design),
-        simulated=summary["simulated"],
-        simulation={"rule": question.rule, "seed": question.seed} | runs,
-        **row,
-    )
+
+def recommended(instance: Instance, outcome: Recommendation) -> Result:
+    """Return an outcome as a result. `verify` gives this shape too, for a design that holds in place of the optimum."""
+    result = Result(instance, "not verified", **outcome.as_fields(vocabulary_of(instance).cost))
+    if not outcome.held:
+        return result
+    row = outcome.held.row
+    launchers = launchers_used(instance, row["design"])
+    return replace(result, status="verified", warnings=on_simulated(instance, row), launchers=launchers)
 
 
 def overhead(instance: Instance, design: Design, rule: str) -> float:
     """Return the most failures that `confirm` simulates beyond those asked for: warm-ups, and a year's rounding."""
-    return USUAL_RUNS * simulator_of(instance).experiment(instance, design, rule).least_failures()
+    return USUAL_RUNS * experiment_of(instance, design, rule).least_failures()
 
 
 def enough_failures(question: Question, design: Design) -> float:
     """Return the failures that it takes to confirm a design which holds with some room."""
-    experiment = simulator_of(question.instance).experiment(question.instance, design, question.rule)
+    experiment = experiment_of(question.instance, design, question.rule)
     spells = experiment.bad_spell(1)
-    years = [_BAD_SPELLS * spells[need.column] / need.allowance for need in question.required if need.is_service]
-    return max(USUAL_FAILURES, max(years, default=0) / experiment.years_for(1))
+    spans = [_BAD_SPELLS * spells[need.column] / need.allowance for need in question.required if need.is_service]
+    return max(USUAL_FAILURES, max(spans, default=0) / experiment.years_for(1))
 
 
 def confirm(
@@ -82,10 +84,10 @@ def confirm(
     Attempt k, from 1, may err with chance 0.05 / (k (k + 1)). These add up to 0.05 however many are made.
     """
     instance, names = question.instance, vocabulary_of(question.instance)
-    experiment = simulator_of(instance).experiment(instance, design, question.rule)
-    runs, years = experiment.size_for(failures, least_runs)
+    experiment = experiment_of(instance, design, question.rule)
+    runs, run_years = experiment.size_for(failures, least_runs)
     with workers.session(stage, runs) as session:
-        tallies = experiment.runs(runs, years, (question.seed, _PURPOSE, attempt - 1), session)
+        tallies = experiment.runs(runs, run_years, (question.seed, _PURPOSE, attempt - 1), session)
     tail = 0.05 / (attempt * (attempt + 1))
     seen, least = experiment.estimates(tallies, tail), experiment.least_service(tallies, tail)
 

@@ -11,6 +11,7 @@ from orbitspares.planning.designs import Evaluation, evaluation, to_simulate
 from orbitspares.planning.results import Json
 from orbitspares.planning.solving import solve
 from orbitspares.precompute.prices import with_auxiliary_price
+from orbitspares.precompute.simulating import experiment_of
 from orbitspares.precompute.simulation.estimates import means
 from orbitspares.precompute.simulation.settings import (
     SIMULATED_RUNS,
@@ -20,7 +21,6 @@ from orbitspares.precompute.simulation.settings import (
     check_lives,
     read_rule,
 )
-from orbitspares.precompute.simulation.simulator import simulator_of
 from orbitspares.precompute.workers import Workers
 
 _USUAL_FAILURES = 5_000_000
@@ -44,18 +44,18 @@ def simulate(
     """
     instance, workers = load_shell(source, "simulate"), workers or Workers()
     rule = rule_for(instance, rule)
-    if instance.years:
+    if instance.is_life_cycle:
         check_lives(runs, years, instance.years)
         check_effort(seed=seed)
     else:
         check_effort(runs, years, seed)
     model, price = design_or_optimum(instance, design, workers)
-    experiment = simulator_of(instance).experiment(model.instance, model.row["design"], rule)
-    if instance.years:
-        runs = experiment.size_for(_USUAL_FAILURES)[0] if isinstance(runs, Default) else runs
-        years = instance.years
+    experiment = experiment_of(model.instance, model.row["design"], rule)
+    if instance.is_life_cycle and isinstance(runs, Default):
+        runs = experiment.size_for(_USUAL_FAILURES)[0]
+    run_years = instance.years if instance.is_life_cycle else years
     with workers.session("Simulating", runs) as session:
-        tallies = experiment.runs(runs, years, (seed,), session)
+        tallies = experiment.runs(runs, run_years, (seed,), session)
     notes = [notice.once_simulated() for notice in model.warnings]
     if reason := experiment.instability(tallies):
         notes.insert(0, Notice("unstable", f"This design is not stable, so its figures worsen with --years: {reason}."))

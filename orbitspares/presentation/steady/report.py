@@ -7,6 +7,7 @@ from orbitspares.instances.derived import retirements_per_year, with_problem
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import METRICS, STEADY, UNUSED
 from orbitspares.instances.vocabulary import Design
+from orbitspares.planning.outcomes import Recommendation, outcome_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.orbits import route
@@ -32,7 +33,8 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
     is_parked = result.strategy != "direct"
     required = [need for need in required_services(instance) if STEADY.uses(design, need.column)]
     wanted = next((need.column for need in required if need.column != "fill_rate_parking"), "fill_rate_plane")
-    rule = (result.simulation or {}).get("rule", "position")
+    outcome = outcome_of(result)
+    rule = outcome.rule if isinstance(outcome, Recommendation) else "position"
     moved = (
         simulated_sensitivity(instance, design, rule, workers) if result.simulated else sensitivity(instance, design)
     )
@@ -87,10 +89,10 @@ def _strategies(instance: Instance, workers: Workers) -> wording.Table | None:
 
 def _review(instance: Instance, design: Design, rule: str, prefix: str, workers: Workers) -> Json | None:
     """Return a forecast over two design lives, with the risks, unless it would take long."""
-    years = min(max(10, math.ceil(2 * (instance.satellite.design_life_years or 0)) + 1), 30)
-    if takes_long(instance, years) or (design["k_r"] or 0) < 0:
+    run_years = min(max(10, math.ceil(2 * (instance.satellite.design_life_years or 0)) + 1), 30)
+    if takes_long(instance, run_years) or (design["k_r"] or 0) < 0:
         return None
-    work = years * (instance.failures_per_year + retirements_per_year(instance))
+    work = run_years * (instance.failures_per_year + retirements_per_year(instance))
     runs = min(max(round(_FAILURES / work), 100), 2000)
-    budget = forecast(instance, design, years=years, runs=runs, rule=rule, workers=workers)
+    budget = forecast(instance, design, years=run_years, runs=runs, rule=rule, workers=workers)
     return review(instance, budget, prefix, workers)
