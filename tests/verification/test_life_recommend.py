@@ -14,7 +14,7 @@ from orbitspares.precompute.lifecycle.racing.moves import neighbours
 from orbitspares.precompute.lifecycle.racing.plans import Kind, all_plans
 from orbitspares.precompute.lifecycle.racing.race import Race
 from orbitspares.precompute.simulation.simulator import Question
-from orbitspares.presentation.lifecycle.narrator import NARRATOR
+from orbitspares.presentation.lifecycle.narrator import KINDS
 from orbitspares.verification.confirmation import confirm
 
 SMALL = life_cycle(
@@ -68,7 +68,7 @@ def test_it_gives_every_year_the_spread_and_the_other_kinds():
     direct = next(entry for entry in found["kinds"] if entry["kind"] == "direct launches")
     assert direct["metrics"]["spares_musd"] == pytest.approx(451.6, rel=0.02)
     assert "Launches straight to a plane, and no parking:" in repr(recommended())
-    assert set(NARRATOR.kinds) == {kind.name.lower().replace("_", " ") for kind in Kind}
+    assert set(KINDS) == {kind.name.lower().replace("_", " ") for kind in Kind}
 
 
 def test_the_chance_that_the_ground_stock_runs_out_is_that_of_so_many_failures():
