@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test test-thorough lint docs benchmark
 
 demo: .venv/installed
-	$(BIN)/orbitspares solve oneweb-lifecycle
+	$(BIN)/orbitspares solve oneweb-lifecycle --verify --report demo.html
 
 test: .venv/installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup -m "not thorough"

@@ -177,6 +177,46 @@ def offers():
         assert min(seconds[::2]) <= min(seconds[1::2])
 
 
+def first_minute():
+    """Time what a new user waits for, in a fresh clone with nothing cached. Each row has its own turn of the import."""
+
+    def row_for(name, seconds):
+        row(name, seconds, seconds / measured(BASELINE, 3)[0])
+
+    def cold_and_warm(words):
+        with tempfile.TemporaryDirectory() as cache:
+            command = ["env", f"NUMBA_CACHE_DIR={cache}", *COMMAND, *words.split()]
+            return measured(command)[0], measured(command)[0]
+
+    heading("From a fresh clone", "Seconds", "× the import")
+    for name, instance in (("a life cycle", "oneweb-lifecycle"), ("the steady state", "case2")):
+        cold, warm = cold_and_warm(f"simulate {instance} --runs 2")
+        row_for(f"compiling the simulator of {name}", cold - warm)
+    with tempfile.TemporaryDirectory() as folder:
+        cold, warm = cold_and_warm(f"recommend oneweb-lifecycle --report {folder}/report.html")
+        row_for("the first `recommend oneweb-lifecycle --report`", cold)
+        row_for("a later one", warm)
+        subprocess.run(["git", "clone", "--quiet", Path(__file__).parent.parent, f"{folder}/clone"], check=True)
+        make = ["make", "--silent", "-C", f"{folder}/clone"]
+        subprocess.run([*make, ".venv/installed"], check=True, capture_output=True)
+        row_for("`make test`, after its set-up", measured([*make, "test"])[0])
+
+
+def lives():
+    from orbitspares import load, solve
+    from orbitspares.precompute.lifecycle.simulation.experiment import Lives
+
+    heading("The optimum of", "Lives a second, on one thread")
+    for name in ("oneweb-lifecycle", "iridium-lifecycle", "galileo-lifecycle", "kuiper-lifecycle"):
+        experiment, seconds = Lives.of(load(name), solve(name).design), []
+        count, years = experiment.size_for(5e6)
+        for _ in range(7):
+            start = time.perf_counter()
+            experiment.runs(count, years, (0,))
+            seconds.append(time.perf_counter() - start)
+        row(f"`{name}`", round(count / statistics.median(seconds)))
+
+
 def simulator():
     from orbitspares import Workers, load, solve
     from orbitspares.precompute.steady.kernel import state
@@ -196,14 +236,16 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         parts = {
             "everyday": everyday,
+            "first": first_minute,
             "cores": cores,
             "wide": wide,
             "scaling": lambda: scaling(scratch),
             "fleet": fleets,
             "offers": offers,
             "simulator": simulator,
+            "lives": lives,
         }
-        # The last two run in this process, whose memory would count in each later child's peak.
+        # The last three run in this process, whose memory would count in each later child's peak.
         for name, part in parts.items():
             if name in (sys.argv[1:] or parts):
                 part()

@@ -13,7 +13,7 @@ TOP_LEVEL = ["instances", "precompute", "formulation", "solvers"]
 LAYERS = [
     "instances",
     "precompute",
-    *(f"precompute.{name}" for name in ("search", "tables", "simulation", "steady", "lifecycle")),
+    *(f"precompute.{name}" for name in ("search", "tables", "compiled", "simulation", "steady", "lifecycle")),
     *(f"precompute.{name}" for name in ("horizon", "pricebook", "simulating", "tables.storage")),
     "formulation",
     "solvers",

@@ -29,7 +29,7 @@ class Experiment(ABC):
     way: Route
 
     @abstractmethod
-    def failures(self, years: float) -> float:
+    def failures(self, run_years: float) -> float:
         """Return the failures that a run is expected to take, with its warm-up."""
 
     @abstractmethod
@@ -37,7 +37,7 @@ class Experiment(ABC):
         """Return the years in which a run takes so many failures, after its warm-up."""
 
     @abstractmethod
-    def runs(self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
+    def runs(self, count: int, run_years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
         """Return tallies indexed [row, year, tally], which do not depend on the workers. A row is a run, or several."""
 
     @abstractmethod
@@ -49,7 +49,7 @@ class Experiment(ABC):
         """Return the estimates of the metrics that the equations give, and of those that they cannot."""
 
     @abstractmethod
-    def bad_spell(self, years: float) -> dict[str, float]:
+    def bad_spell(self, run_years: float) -> dict[str, float]:
         """Return by how much one spell of shortage lowers each service, in runs of so many years in all."""
 
     @abstractmethod

@@ -54,8 +54,8 @@ class Lives(Experiment):
         """The design, with 0 for what it does not use."""
         return {name: np.array(self.design.get(name) or 0) for name in DESIGN}
 
-    def failures(self, years: float) -> float:
-        return work_of_a_life(self.instance, self.plan) * years / self.instance.years
+    def failures(self, run_years: float) -> float:
+        return work_of_a_life(self.instance, self.plan) * run_years / self.instance.years
 
     def least_failures(self) -> float:
         return self.failures(self.instance.years)
@@ -72,9 +72,9 @@ class Lives(Experiment):
     def by_run(self, tallies: Array) -> Array:
         return tallies
 
-    def runs(self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
+    def runs(self, count: int, run_years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
         lives = self.rows_for(count)
-        parts = pieces(lives, _FAILURES_A_TASK / self.failures(years))
+        parts = pieces(lives, _FAILURES_A_TASK / self.failures(run_years))
         tasks = [(lives[part], (*seed, part.start)) for part in parts]
         found = []
         for tallies in session.map(self.some_lives, tasks) if session else (self.some_lives(*task) for task in tasks):
@@ -184,9 +184,9 @@ class Lives(Experiment):
         found, years = super().least_service(tallies, tail), range(1, self.instance.years + 1)
         return found | {name: min(found[in_year(name, year)] for year in years) for name in SERVICES}
 
-    def bad_spell(self, years: float) -> dict[str, float]:
+    def bad_spell(self, run_years: float) -> dict[str, float]:
         """In a bad year a stock has run dry, and each plane that loses a satellite is short for half of it."""
-        instance, lives = self.instance, years / self.instance.years
+        instance, lives = self.instance, run_years / self.instance.years
         a_year = failures_in_a_life(instance) / instance.years
         is_shared = bool(self.plan["n_parking"] or self.plan["q2"])
         empty = 1 + (math.sqrt(a_year) if is_shared else 0)

@@ -29,15 +29,15 @@ from orbitspares.precompute.steady.kernel.stocks import change_parked_stock, cha
 _AN_INSTANT = 1 + 1e-13
 
 
-def run(s: Setup, years: int, rng: np.random.Generator, initial: InitialState = PLAIN_START) -> Array:
+def run(s: Setup, run_years: int, rng: np.random.Generator, initial: InitialState = PLAIN_START) -> Array:
     """Return the tallies of one run, indexed [year, tally]. Row 0 is the warm-up."""
-    return run_with_levels(s, initial, years, 0, 1, rng, rng)[0]
+    return run_with_levels(s, initial, run_years, 0, 1, rng, rng)[0]
 
 
 def run_with_levels(
     s: Setup,
     initial: InitialState,
-    years: int,
+    run_years: int,
     top: int,
     depth: int,
     failing: np.random.Generator,
@@ -45,7 +45,7 @@ def run_with_levels(
 ) -> tuple[Array, Array]:
     """Return the tallies, and each year's `State.levels`: `depth` of them from `top` down."""
     state, stocks = empty_state(s, initial, np.zeros((2, depth)), top, failing, launching)
-    tallies, levels = np.zeros((years + 1, t.TALLIES)), np.zeros((years + 1, 2, depth))
+    tallies, levels = np.zeros((run_years + 1, t.TALLIES)), np.zeros((run_years + 1, 2, depth))
     # Numba is slow to find the type of a tuple that holds a generator, so those two go by themselves.
     while not _run_on(s, state[:-2], failing, launching, initial, stocks, tallies, levels):
         state = with_more_room(s, state)

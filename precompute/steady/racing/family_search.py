@@ -17,7 +17,7 @@ from orbitspares.precompute.orbits import keeping_kg
 from orbitspares.precompute.steady.racing.bounds import k_r_values, open_reorder_points
 from orbitspares.precompute.steady.racing.families import RaceProblem, Start
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
-from orbitspares.precompute.steady.simulation.profile import Profile, from_the_nearest, profile, run_years
+from orbitspares.precompute.steady.simulation.profile import Profile, from_the_nearest, length_of_run, profile
 
 # Limits that a higher k_R helps to meet, as it does every requirement on service.
 _EASED = ("p2", "spares_in_transit", "auxiliary_launches_per_year", "auxiliary_per_primary")
@@ -88,10 +88,10 @@ class _Line:
     def _profile(self, at: int, reorder_point: int) -> Profile | None:
         design = self.start.family.design(int(self.k_r[at]), reorder_point)
         experiment = SteadyExperiment.of(self.problem.instance, design, self.problem.rule)
-        years = run_years(experiment, self.settings.failures)
-        if self.failures + experiment.failures(years) > self.settings.allowance:
+        run_years = length_of_run(experiment, self.settings.failures)
+        if self.failures + experiment.failures(run_years) > self.settings.allowance:
             return None
-        found = profile(experiment, self.points, years, (self.problem.seed, _SEARCH, self.settings.stage))
+        found = profile(experiment, self.points, run_years, (self.problem.seed, _SEARCH, self.settings.stage))
         self.count, self.failures = self.count + 1, self.failures + found.failures
         return found
 

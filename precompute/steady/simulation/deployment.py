@@ -30,7 +30,7 @@ class _FromDayOne(SteadyExperiment):
     spare_ages: Array  # [plane, spare], in weeks; likewise
     defect: float  # the share of the new satellites that a defect takes
 
-    def some_runs(self, years: int, seed: tuple[int, ...], which: range) -> Array:
+    def some_runs(self, run_years: int, seed: tuple[int, ...], which: range) -> Array:
         s, runs = self.setup.timed(warm_up=0.0, year=self.setup.year), []
         stock = np.full(s.orbits, s.q1 * (s.k_r + s.k_q), dtype=np.int64)
         for run in which:
@@ -40,7 +40,7 @@ class _FromDayOne(SteadyExperiment):
                 life = replace(life, dead_on_arrival=life.dead_on_arrival + self.defect * (1 - life.dead_on_arrival))
                 start = initial_state(self.instance, life, self.ages, rng).changed(defect=self.defect)
             warm_up, *tallies = engine.run(
-                s, years, rng, start.changed(net=self.net, stock=stock, spare_ages=self.spare_ages)
+                s, run_years, rng, start.changed(net=self.net, stock=stock, spare_ages=self.spare_ages)
             )
             runs.append([tallies[0] + np.where(t.COUNTS, warm_up, 0), *tallies[1:]])  # with those dead on day one
         return np.array(runs)

@@ -78,8 +78,8 @@ class SteadyExperiment(Experiment):
         )
         return cls(instance, design, rule, way, setup)
 
-    def failures(self, years: float) -> float:
-        return self._ends_per_year * (years + self.setup.warm_up / self.setup.year)
+    def failures(self, run_years: float) -> float:
+        return self._ends_per_year * (run_years + self.setup.warm_up / self.setup.year)
 
     def years_for(self, failures: float) -> float:
         return failures / self._ends_per_year
@@ -94,27 +94,27 @@ class SteadyExperiment(Experiment):
         of_spares = s.ageing.of_spares and s.ageing.of_spares * spares / life_of(instance).mean_stay
         return instance.failures_per_year + retirements_per_year(instance) + of_spares
 
-    def runs(self, count: int, years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
-        if self.failures(years) > MAX_FAILURES_A_RUN:
+    def runs(self, count: int, run_years: int, seed: tuple[int, ...], session: Session | None = None) -> Array:
+        if self.failures(run_years) > MAX_FAILURES_A_RUN:
             raise InputError(
                 f"--years: one run, with its warm-up of {self.setup.warm_up / self.setup.year:,.0f} years, would take "
                 f"more than {MAX_FAILURES_A_RUN:,.0f} failures. Simulate fewer years, or a design with a faster drift."
             )
         if session is None:
-            return self.some_runs(years, seed, range(count))
-        size = max(1, min(int(_FAILURES_A_TASK / self.failures(years)), count // 4))
+            return self.some_runs(run_years, seed, range(count))
+        size = max(1, min(int(_FAILURES_A_TASK / self.failures(run_years)), count // 4))
         parts = []
         for part in session.map(
-            self.some_runs, ((years, seed, range(count)[at : at + size]) for at in range(0, count, size))
+            self.some_runs, ((run_years, seed, range(count)[at : at + size]) for at in range(0, count, size))
         ):
             parts.append(part)
             session.advance(len(part))
         return np.concatenate(parts)
 
-    def some_runs(self, years: int, seed: tuple[int, ...], which: range) -> Array:
+    def some_runs(self, run_years: int, seed: tuple[int, ...], which: range) -> Array:
         """Return the tallies of the runs with these numbers, each on its own stream. An executor gets this."""
         streams = (stream((*seed, run)) for run in which)
-        return np.stack([engine.run(self.setup, years, rng, self.steady_start(rng))[1:] for rng in streams])
+        return np.stack([engine.run(self.setup, run_years, rng, self.steady_start(rng))[1:] for rng in streams])
 
     def steady_start(self, rng: np.random.Generator) -> InitialState:
         """Return a start in the steady state."""
@@ -190,7 +190,7 @@ class SteadyExperiment(Experiment):
             "yearly_cost_musd": percentiles(self.metrics(tallies)["tessac_musd"]),
         }
 
-    def bad_spell(self, years: float) -> dict[str, float]:
+    def bad_spell(self, run_years: float) -> dict[str, float]:
         instance, s = self.instance, self.setup
         # A late launch or a stand-down leaves all short who depend on it, for about as long again as its mean wait.
         launcher = instance.primary if s.orbits else instance.auxiliary
@@ -198,9 +198,9 @@ class SteadyExperiment(Experiment):
         sharing = s.planes if s.orbits or launcher.stand_down_weeks else 1
         trip = self.way.trip_weeks(s.orbits) if s.orbits else launcher.mean_lead
         misses = 2 * (1 + s.plane_rate * sharing * weeks + (s.plane_rate * trip) ** 0.5)
-        plane = misses / (instance.failures_per_year * years)
+        plane = misses / (instance.failures_per_year * run_years)
         parking = plane * (s.q1 + s.q2) / s.q1 if s.orbits else 0.0
-        short = misses * (weeks + trip) / 2 / (s.planes * s.year * years)
+        short = misses * (weeks + trip) / 2 / (s.planes * s.year * run_years)
         return {
             "fill_rate_plane": plane,
             "fill_rate_parking": parking,

@@ -40,22 +40,22 @@ def from_the_nearest(runs: dict[int, Profile]) -> Profile:
     return Profile(mean, error, max(each.failures for each in profiles))
 
 
-def run_years(experiment: SteadyExperiment, failures: float) -> float:
+def length_of_run(experiment: SteadyExperiment, failures: float) -> float:
     """Return the length of a run of about so many failures. Its batches must outlast the design's memory."""
     return max(experiment.years_for(failures), 4 * experiment.setup.warm_up / experiment.setup.year)
 
 
-def profile(experiment: SteadyExperiment, reorder_points: Array, years: float, seed: tuple[int, ...]) -> Profile:
+def profile(experiment: SteadyExperiment, reorder_points: Array, run_years: float, seed: tuple[int, ...]) -> Profile:
     """Run a design once, and return its metrics with R1, or a direct design's R2, at each of some rising values."""
     s = experiment.setup
     own, above = s.r1 if s.orbits else s.r2, s.q1 + 8 * s.q2  # no stock lies further above the reorder point
     depth = above + max(int(reorder_points[-1]), 0) + _DEEPEST_SHORTAGE
-    batched = s.timed(warm_up=s.warm_up, year=years / BATCHES * s.year)
+    batched = s.timed(warm_up=s.warm_up, year=run_years / BATCHES * s.year)
     failing, launching = stream((*seed, 0)), stream((*seed, 1))
     initial = experiment.steady_start(failing)
     tallies, levels = engine.run_with_levels(batched, initial, BATCHES, own + above, depth, failing, launching)
 
-    yearly = np.repeat(tallies[1:, None] * BATCHES / years, len(reorder_points), axis=1)
+    yearly = np.repeat(tallies[1:, None] * BATCHES / run_years, len(reorder_points), axis=1)
     shares = levels[1:] / np.maximum(levels[1:].sum(axis=2, keepdims=True), 1)
     of_failures, of_time = shares[:, 0], shares[:, int(s.ageing.is_on)]
     net, plane_weeks = (above - np.arange(depth))[:, None] + reorder_points, s.planes * s.year
@@ -70,9 +70,10 @@ def profile(experiment: SteadyExperiment, reorder_points: Array, years: float, s
     values = np.nan_to_num(values, posinf=0)  # a batch too short to see an order
     mean, error = values.mean(axis=1), values.std(axis=1, ddof=1) / np.sqrt(BATCHES)
     errors = dict(zip(METRICS, error, strict=True))
-    for name, spell in experiment.bad_spell(years).items():  # a run that saw no miss does not show that there are none
+    # A run that saw no miss does not show that there are none.
+    for name, spell in experiment.bad_spell(run_years).items():
         errors[name] = np.maximum(errors[name], spell / 10)
-    return Profile(dict(zip(METRICS, mean, strict=True)), errors, round(experiment.failures(years)))
+    return Profile(dict(zip(METRICS, mean, strict=True)), errors, round(experiment.failures(run_years)))
 
 
 def _scale_to_mean_demand(experiment: SteadyExperiment, yearly: Array) -> None:

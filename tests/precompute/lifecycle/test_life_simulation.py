@@ -1,11 +1,12 @@
 """The simulator on a life cycle, against closed forms and the reference values."""
 
+import json
 import math
 
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from support import LIFE_REFERENCE, life_cycle
+from support import LIFE_CYCLES, LIFE_REFERENCE, life_cycle, seeds
 
 from orbitspares import Workers, evaluate, forecast, simulate
 from orbitspares.precompute.horizon import requirements
@@ -30,6 +31,22 @@ def test_the_reference_values(case):
     for year, service in zip(found["years"], expected["required_service_by_year"], strict=True):
         seen = year["simulated"][column]
         assert abs(seen["mean"] - service) <= seen["high"] - seen["low"] + 0.03 * (1 - service) + 2e-5, year["year"]
+
+
+# Random plans of every kind, under every law and rule, as the engine of release 6958d5a flew them, except that its
+# planes took turns by lowest position. Each figure is a mean and its standard error.
+EVERY_RULE = json.loads((LIFE_CYCLES / "every_rule.json").read_text())
+
+
+@pytest.mark.parametrize("number", seeds(range(len(EVERY_RULE)), quick=6))
+def test_a_separate_engine_gives_the_same_on_random_plans(number):
+    case = EVERY_RULE[number]
+    found = simulate(life_cycle("kuiper", case["changes"]), case["design"], runs=30_000, workers=Workers(1))
+    seen = found["simulated"] | found["outages"]
+    seen |= {f"{name}_year_{year['year']}": each for year in found["years"] for name, each in year["simulated"].items()}
+    for name, (mean, error) in case["simulated"].items():
+        own_error = (seen[name]["high"] - seen[name]["low"]) / 2 / 1.96
+        assert seen[name]["mean"] == pytest.approx(mean, abs=4.5 * math.hypot(error, own_error) + 1e-6 * mean), name
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,7 @@ def test_satellites_are_conserved(design):
 
 
 @pytest.mark.parametrize("design", [AMPLE, OPTIMUM | {"r2": 2, "r1": 3, "k_r": 20}, {"r2": 4, "q2": 2}])
+@pytest.mark.thorough
 def test_retirements_and_lost_launches_cost_what_the_simulation_pays(design):
     instance = load(load(BASE, EVERYTHING), {"satellite": {"spare_ageing": 0, "dead_on_arrival": 0}})
     found = simulate(instance, design, years=100)
@@ -143,6 +144,7 @@ def test_an_estimated_rate(failures, cli):
 
 
 @pytest.mark.parametrize("seed", seeds(range(8), quick=3))
+@pytest.mark.thorough
 def test_the_bounds_hold_with_lives(seed, make_large):
     lives = EVERYTHING | {"satellite": {"failures_by_age": [0.02, 0.1], "design_life_years": 9, "spare_ageing": 0.5}}
     instance = load(load("case1", beyond_the_paper(seed)), lives)

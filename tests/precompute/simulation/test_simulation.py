@@ -84,6 +84,7 @@ def test_with_all_orbits_empty_orders_queue_and_are_served():
     ],
     ids=["case 1", "delta", "star"],
 )
+@pytest.mark.thorough
 def test_fill_rates_of_a_separate_simulator(instance, design, position, one_at_a_time):
     for rule, expected, margin in (("position", position, 0.1), ("one-at-a-time", one_at_a_time, 0.4)):
         found = simulate(instance, design, rule=rule, years=1000)["simulated"]["fill_rate_plane"]
@@ -91,6 +92,7 @@ def test_fill_rates_of_a_separate_simulator(instance, design, position, one_at_a
 
 
 @pytest.mark.parametrize("rule", ["position", "one-at-a-time"])
+@pytest.mark.thorough
 def test_the_first_year_is_as_any_other_with_cycles_of_years(rule):
     short, long = (
         simulate(ONEWEB, NEAR_POLAR, rule=rule, runs=runs, years=years) for runs, years in ((2000, 1), (40, 3000))
@@ -99,6 +101,7 @@ def test_the_first_year_is_as_any_other_with_cycles_of_years(rule):
         assert within(short["simulated"][metric], long["simulated"][metric]["mean"]), metric
 
 
+@pytest.mark.thorough
 def test_intervals_cover_the_truth_about_95_times_in_100():
     instance = load(
         "case1", {"problem.strategy": "direct", "auxiliary.mean_wait_weeks": 0, "auxiliary.processing_weeks": 13}

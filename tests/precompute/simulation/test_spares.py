@@ -63,6 +63,7 @@ def test_more_spares_now_give_more_service():
         ("ageing-star", {"problem.strategy": "indirect", "constellation": {"inclination_deg": 50, "pattern": "delta"}}),
     ],
 )
+@pytest.mark.thorough
 def test_the_equations_hold_at_their_optimum(name, changes):
     instance = load(DATA / f"shells/{name}.toml", changes | {"search.n_parking": [1, 2, 4]})
     result = solve(instance)
@@ -90,6 +91,7 @@ def test_a_plan_without_parking_deploys_and_replaces_on_the_primary_launcher():
     )
 
 
+@pytest.mark.thorough
 def test_default_altitudes_burn_at_most_half_the_dry_mass():
     assert solve(NAVIGATION).proof["space"]["h_parking_km"] == "14400 to 20400 by 2000"
     burnt = [evaluate(NAVIGATION, OPTIMUM | {"h_parking_km": h})["metrics"]["propellant_kg"] for h in (12400, 14400)]
@@ -107,6 +109,7 @@ def test_batches_that_arrive_together_set_off_no_launch_between_them():
     assert total[t.ORDERS] > 2 * alignments > total[t.AUXILIARY] * 2 > alignments
 
 
+@pytest.mark.thorough
 def test_a_forecast_draws_an_estimated_rate_for_each_run():
     instance = load("oneweb", {"satellite": {"observed_failures": 6, "observed_satellite_years": 2347}})
     total = forecast(load(instance, {"problem.strategy": "direct"}), "r2=1,q2=2", runs=1500).attrs["total"]["failures"]
