@@ -7,10 +7,11 @@ import zlib
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit, typeof
 from numba.core import event
 from numba.extending import register_jitable
@@ -43,6 +44,21 @@ def entry(function: Function) -> Function:
         return ready[0].result()(*arguments)
 
     return cast("Function", call)
+
+
+def as_record(values: Any) -> Any:
+    """Return a named tuple of numbers, or of such tuples, as a record.
+
+    Compiled code reads the two alike. But it passes a record as one pointer, and so compiles much sooner.
+    """
+    return np.array(values, _record_type(type(values)))[()]
+
+
+@cache
+def _record_type(kind: type) -> np.dtype[Any]:
+    if not issubclass(kind, tuple):
+        return np.dtype(kind)
+    return np.dtype([(name, _record_type(part)) for name, part in kind.__annotations__.items()], align=True)
 
 
 def code_digest(*folders: Path) -> str:

@@ -2,63 +2,64 @@
 
 import math
 
+from orbitspares.precompute.columns import Array
 from orbitspares.precompute.compiled.compiler import step
 from orbitspares.precompute.lifecycle.kernel import records as t
 from orbitspares.precompute.lifecycle.kernel.accounts import hold, pay
 from orbitspares.precompute.lifecycle.kernel.records import Life, OutOfRoom
-from orbitspares.precompute.lifecycle.kernel.stocks import exponential, schedule, take_oldest
+from orbitspares.precompute.lifecycle.kernel.stocks import schedule, take_oldest
 
 
 @step
 def place_orders(life: Life, first: int, stop: int) -> None:
-    """Place the orders that some places call for."""
-    planes = life.rules.planes
-    for orbit in range(max(first, planes), stop):
-        _refill(life, orbit)
-    _serve_queue(life)
-    if first < planes:
-        _review(life, first, min(stop, planes))
+    """Place the orders that some places call for, one at a time.
 
-
-@step
-def _serve_queue(life: Life) -> None:
-    while life.shell.served < life.shell.queued and life.shell.held[t.PARKED]:
-        _refill(life, _send_from_parking(life))
-
-
-@step
-def _refill(life: Life, orbit: int) -> None:
-    own, plan = life.places[orbit], life.plan
-    while plan.k_q and own.position <= plan.k_r and _may_launch(life):
-        own.position += order_launch(life, orbit, plan.k_q, life.shell.now)
-
-
-@step
-def _review(life: Life, first: int, stop: int) -> None:
-    """Place the orders of some planes, one at a time: by lowest position, and then by number."""
-    plan, shell = life.plan, life.shell
-    level = life.places[first].position
-    for plane in range(first + 1, stop):
-        level = min(level, life.places[plane].position)
+    Parking orbits order first. The pool then serves the planes that wait for it. Then the plane with the lowest
+    position orders, and of equal ones the first.
+    """
+    plan, shell, planes = life.plan, life.shell, life.rules.planes
+    orbit, orbits_stop, planes_stop = max(first, planes), stop, min(stop, planes)
     while True:
-        for plane in range(first, stop):
-            own = life.places[plane]
-            if own.position != level:
+        if orbit < orbits_stop:
+            place, load = orbit, plan.k_q
+            if not (load and life.places[orbit].position <= plan.k_r and _may_launch(life)):
+                orbit += 1
                 continue
+        elif shell.served < shell.queued and shell.held[t.PARKED]:
+            orbit = _send_from_parking(life)
+            orbits_stop = orbit + 1
+            continue
+        else:
+            place, load = _lowest(life.places, first, planes_stop), plan.q2
+            position = life.places[place].position
+            if place >= planes:
+                return
             # A plane that has a launcher of its own does not queue at an empty pool.
-            may_ask = plan.n_parking and (not plan.q2 or shell.held[t.PARKED] > 0)
-            if may_ask and level <= plan.r1:
-                if shell.queued == len(life.queue):
-                    raise OutOfRoom
-                life.queue[shell.queued] = plane
-                shell.queued += 1
-                own.position += 1
-                _serve_queue(life)
-            elif plan.q2 and level <= plan.r2 and _may_launch(life):
-                own.position += order_launch(life, plane, plan.q2, shell.now)
-            else:
-                return  # nor can a plane with a higher position order
-        level += 1
+            if plan.n_parking and position <= plan.r1 and (shell.held[t.PARKED] or not plan.q2):
+                _join_queue(life, place)
+                continue
+            if not (load and position <= plan.r2 and _may_launch(life)):
+                return
+        life.places[place].position += order_launch(life, place, load, shell.now)
+
+
+@step
+def _lowest(places: Array, first: int, stop: int) -> int:
+    """Return the first of some places that has the lowest position."""
+    lowest = first
+    for place in range(first + 1, stop):
+        if places[place].position < places[lowest].position:
+            lowest = place
+    return lowest
+
+
+@step
+def _join_queue(life: Life, plane: int) -> None:
+    if life.shell.queued == len(life.queue):
+        raise OutOfRoom
+    life.queue[life.shell.queued] = plane
+    life.shell.queued += 1
+    life.places[plane].position += 1
 
 
 @step
@@ -109,6 +110,6 @@ def order_launch(life: Life, place: int, wanted: int, since: float) -> int:
     launcher = t.AUXILIARY_LAUNCHER if place < rules.planes else t.PRIMARY_LAUNCHER
     life.tally[t.PRIMARY + launcher] += 1
     pay(shell, life.tally, t.PAID_PRIMARY + launcher, min(load / rules.whole_price_load[launcher], 1.0))
-    lead = rules.processing[launcher] + rules.mean_wait[launcher] * exponential(life.random)
+    lead = rules.processing[launcher] + rules.mean_wait[launcher] * life.random.standard_exponential()
     schedule(shell, life.agenda, ready + lead, t.LAUNCH, place, load, since)
     return int(load)

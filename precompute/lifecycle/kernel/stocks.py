@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from orbitspares.precompute.compiled.agenda import push
 from orbitspares.precompute.compiled.compiler import step
 from orbitspares.precompute.lifecycle.kernel import records as t
@@ -19,12 +17,6 @@ def schedule(shell: Any, agenda: Any, time: float, kind: int, who: int, load: in
         raise OutOfRoom
     push(agenda, shell.events, time, since, kind, who, load)
     shell.events += 1
-
-
-@step
-def exponential(random: np.random.Generator) -> float:
-    """Draw from the exponential law of mean 1. The generator's own method takes a second longer to compile."""
-    return -math.log(1 - random.random())
 
 
 @step
@@ -57,7 +49,7 @@ def new_spare(life: Life, cohort: Any) -> int:
     else:
         alive_for = shell.luck - cohort.dead
         spare.life = age_at(rules, cohort.hazard + alive_for / shell.pace) if alive_for > 0 else -math.inf
-        shell.luck = exponential(life.random)
+        shell.luck = life.random.standard_exponential()
     shell.spares += 1
     return int(shell.spares - 1)
 

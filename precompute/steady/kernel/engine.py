@@ -6,7 +6,7 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.compiled.agenda import drop_first
-from orbitspares.precompute.compiled.compiler import entry, step
+from orbitspares.precompute.compiled.compiler import as_record, entry, step
 from orbitspares.precompute.steady.kernel import state as t
 from orbitspares.precompute.steady.kernel.ageing import new_life, on_retirement
 from orbitspares.precompute.steady.kernel.launches import flies
@@ -47,7 +47,7 @@ def run_with_levels(
     state, stocks = empty_state(s, initial, np.zeros((2, depth)), top, failing, launching)
     tallies, levels = np.zeros((run_years + 1, t.TALLIES)), np.zeros((run_years + 1, 2, depth))
     # Numba is slow to find the type of a tuple that holds a generator, so those two go by themselves.
-    while not _run_on(s, state[:-2], failing, launching, initial, stocks, tallies, levels):
+    while not _run_on(as_record(s), state[:-2], failing, launching, initial, stocks, tallies, levels):
         state = with_more_room(s, state)
     return tallies, levels
 
