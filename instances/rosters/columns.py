@@ -37,14 +37,14 @@ class Filter(NamedTuple):
 
 
 def text_of(cell: object) -> str:
-    """Return a cell as text in lower case."""
-    return "" if cell is None else fold(cell)
+    """Return a cell as text in lower case, with one space for each run of spaces, tabs and line breaks."""
+    return "" if cell is None else " ".join(fold(cell).split())
 
 
 def read_filters(where: Pairs) -> list[Filter]:
     """Read each COLUMN=PATTERN or COLUMN!=PATTERN."""
     pairs = _pairs(where, "--where: write COLUMN=PATTERN or COLUMN!=PATTERN, as in Program=OneWeb or 'Name!=Test*'.")
-    return [Filter(column_name(key.removesuffix("!")), fold(value), not key.endswith("!")) for key, value in pairs]
+    return [Filter(column_name(key.removesuffix("!")), text_of(value), not key.endswith("!")) for key, value in pairs]
 
 
 def read_columns(columns: Pairs) -> dict[str, tuple[str, ...]]:

@@ -17,7 +17,12 @@ MAX_UNPACKED = 2**30
 EPOCH_1900, EPOCH_1904 = date(1899, 12, 30), date(1904, 1, 1)
 _MAX_COLUMNS = 1024
 _NO_VALUE = "is a formula with no stored value. Open the workbook in a spreadsheet program, and save it"
-_TABLE, _OFFICE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office"))
+_TABLE, _OFFICE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+)
+_PARAGRAPHS = (f"{_TEXT}p", f"{_TEXT}h", f"{_TEXT}list")
+_SPACES = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break", *_PARAGRAPHS)
+_ASIDES = (f"{_OFFICE}annotation", f"{_TEXT}note", f"{_TEXT}ruby-text")
 Rows = Iterator[tuple[int, list[Any]]]  # each with its number in the file
 
 
@@ -78,6 +83,7 @@ def place_of(row: int, column: int) -> str:
 def _xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
     import openpyxl
     from openpyxl.utils import range_boundaries
+    from openpyxl.utils.escape import unescape
 
     with warnings.catch_warnings(action="ignore"):  # on styles and extensions that it drops, none of which we need
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -99,7 +105,7 @@ def _xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
             with warnings.catch_warnings(action="ignore"):
                 cells = list(sheet.iter_rows(values_only=True))
             for number, values in enumerate(cells, 1):
-                own = list(values)
+                own = [unescape(cell) if isinstance(cell, str) else cell for cell in values]  # _x000D_ is a line's end
                 for at in range(len(own) if unread else 0):
                     if (place := place_of(number, at)) in unread:
                         own[at] = Unread(place, _NO_VALUE)
@@ -193,9 +199,17 @@ def _ods_cells(row: ElementTree.Element, number: int, merges: list[Merge]) -> li
     return cells
 
 
+def _ods_text(part: ElementTree.Element) -> str:
+    """Return an element's text without its comments. Any run of spaces is read as one, so its length is not needed."""
+    if part.tag in _ASIDES:
+        return ""
+    inner = "".join(_ods_text(child) + (child.tail or "") for child in part)
+    return (" " if part.tag in _SPACES else "") + (part.text or "") + inner
+
+
 def _ods_value(cell: ElementTree.Element, place: str) -> Any:
-    kind, lines = cell.get(f"{_OFFICE}value-type"), cell.findall("{*}p")
-    text = " ".join("".join(line.itertext()) for line in lines) or cell.get(f"{_OFFICE}string-value")
+    kind, lines = cell.get(f"{_OFFICE}value-type"), [part for part in cell if part.tag in _PARAGRAPHS]
+    text = "".join(map(_ods_text, lines)).strip() or cell.get(f"{_OFFICE}string-value")
     if text and text.startswith(("#", "Err:")):  # an error can have any kind, and a value of 0
         return text
     if kind == "date":

@@ -108,6 +108,24 @@ def test_an_ods_with_repeats_merges_and_formulas(tmp_path):
         counts(ods(tmp_path, ("", '<table:table-cell table:formula="of:=A1"/>')))
 
 
+@pytest.mark.parametrize(
+    "space",
+    [
+        *("<text:s/>", '<text:s text:c="3"/>', '<text:s text:c="9999999999"/>', "<text:tab/>", "<text:line-break/>"),
+        *("<text:span><text:s/></text:span>", "</text:p><text:p>"),
+        " <office:annotation><text:p>ask ops</text:p></office:annotation>",
+    ],
+)
+def test_an_ods_keeps_the_spaces_in_a_cell(space, tmp_path):
+    path = ods(tmp_path, ("", f"<table:table-cell><text:p>2022{space}1{space}1</text:p></table:table-cell>"))
+    assert counts(path, where="ended=2022 1 1") == (1, 1, 2)
+
+
+def test_a_filter_takes_any_run_of_spaces_for_one(tmp_path):
+    rows = [[LAUNCH, None, name] for name in ("One Web", "One  Web", "One\nWeb", "One_x000D_\nWeb", "OneWeb")]
+    assert counts(workbook(tmp_path, [["launched", "ended", "program"], *rows]), where="program=One Web")[0] == 4
+
+
 def test_a_formula_counts_by_its_stored_value_unless_that_is_a_writers_zero(tmp_path):
     def written(value):
         with xlsxwriter.Workbook(tmp_path / "r.xlsx") as book:
