@@ -2,6 +2,7 @@
 
 import calendar
 import re
+import unicodedata
 from datetime import date, time
 from typing import Any, NamedTuple
 
@@ -37,6 +38,9 @@ _ZEROS = (
 _LAST_YEARS = (2999, 9999)
 # An open end such as >2021 or 2021-, a decimal year, or a word that we cannot read, but for those for year, month, day.
 _NOT_ONE_DAY = re.compile(r"[<>≤≥+]|[-–]$|^\d{4}[.,]\d$|(?![a-z年月日년월일\u0433])[^\W\d_]")
+# The 1 of "2021 (1)" or "2021 #1" is no month: only these marks part the numbers of a date.
+_STRAY_NUMBER = re.compile(r"\d.*[^\w\s/\\.,:'\u2019\u2010-\u2015\u2212()-].*\d|\d.*\(\s*\d")
+_FOOTNOTES = re.compile(r"(?<=\S)(?: ?(?:\[(?:(?:note |nb )?\d{1,3}|[a-z]|citation needed)\]|[⁰¹²³⁴-⁹†‡])){1,9}$")
 _FIRST_YEAR = 1957
 
 
@@ -67,6 +71,15 @@ def is_placeholder(cell: object) -> bool:
     return is_far or not any(numbers) or (numbers in _ZEROS and (len(numbers) > 1 or numbers[0] > 9999))
 
 
+def without_footnotes(cell: object) -> str:
+    """Return a cell's text without the marks of footnotes at its end.
+
+    >>> without_footnotes("2021[1][a]"), without_footnotes("Failed²")
+    ('2021', 'failed')
+    """
+    return _FOOTNOTES.sub("", " ".join(str(cell).lower().split()))
+
+
 def read_date(cell: object, epoch: date = EPOCH_1900) -> Reading:
     """Read a cell. `epoch` is day 0 of the day numbers. Raises ValueError.
 
@@ -79,8 +92,12 @@ def read_date(cell: object, epoch: date = EPOCH_1900) -> Reading:
         return _of_a_date_cell(cell, epoch)
     if isinstance(cell, Unread):
         raise ValueError(f"{cell}.")
-    text = _FILLERS.sub(" ", _TIME.sub("", " ".join(fold(cell).split()).strip("?'="))).replace("?", "")
-    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
+    typed = without_footnotes(cell)
+    text = _FILLERS.sub(" ", _TIME.sub("", fold(typed).strip("?'="))).replace("?", "")
+    if any(unicodedata.category(letter) == "No" for letter in typed) or _STRAY_NUMBER.search(text[:100]):
+        raise ValueError(f"{brief(cell)} has a number that is no part of a date. Write the date alone, as 2021-03-24.")
+    # 2021 with a raised 1 is stored as 20211, which as a day number is before the space age.
+    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text) and int(text[:5]) >= (date(_FIRST_YEAR, 1, 1) - EPOCH_1900).days:
         return _on(epoch.toordinal() + int(text[:5]))
     if _NOT_ONE_DAY.search(text.strip()):
         raise ValueError(f"{brief(cell)} is not a date. Write it as 2021-03-24, or leave it empty if it has not come.")

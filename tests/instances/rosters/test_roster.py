@@ -166,3 +166,17 @@ def test_no_row_is_left_out_silently(tmp_path):
 )
 def test_times_zones_and_a_spreadsheets_spellings(cell, day):
     assert date.fromordinal(read_date(cell).day_first).isoformat() == day
+
+
+@pytest.mark.parametrize("mark", ["[1]", " [12][3]", "[a]", "[Note 2]", "¹", "¹²", "†", "*"])
+@pytest.mark.parametrize("cell", ["2021", "Mar 2021", "2021-03", "2021-03-2", "2 March 2021"])
+def test_a_footnote_is_no_part_of_a_date(cell, mark):
+    assert read_date(cell + mark) == read_date(cell)
+
+
+@pytest.mark.parametrize(
+    "cell", ["2021 (1)", "Mar 2021 (2)", "2021 #3", "2021*1", "2021^1", "2021[1]-03", "2021①", 20211]
+)
+def test_a_stray_number_is_never_a_month_or_a_day(cell):
+    with pytest.raises(ValueError, match="2021-03-24"):
+        read_date(cell)
