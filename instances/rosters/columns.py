@@ -1,6 +1,7 @@
 """Which of a table's columns hold what, and which of its rows are wanted."""
 
 import re
+import shlex
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -9,11 +10,35 @@ from orbitspares.instances.headers import column_name
 from orbitspares.instances.values import fold
 
 Pairs = Mapping[str, str] | Iterable[str] | str | None  # {"KEY": "VALUE"}, or texts such as "KEY=VALUE"
+NumberedRows = list[tuple[int, list[Any]]]
+EMPTY = ("", "-", "–", "—", "*", "n/a", "#n/a", "na", "nan", "nat", "null", "none", "\\n")
+# Of two spellings in one header, the earlier is read.
 SPELLINGS = {
     "launched": ("launched", "launch_date", "launchdate", "date_launched", "launch", "ldate"),
     "ended": ("ended", "end_date", "enddate", "date_ended", "end", "top"),
     "plane": ("plane",),
     "reason": ("reason",),
+    "status": (
+        *("status", "operational_status", "operating_status", "op_status", "ops_status", "current_status"),
+        *("satellite_status", "mission_status"),
+    ),
+    "entry": ("entry", "entry_date"),
+    # A catalogue's numbers come first, since names are used again.
+    "name": (
+        *(
+            "jcat",
+            "norad_cat_id",
+            "norad_id",
+            "norad",
+            "norad_number",
+            "satnum",
+            "catalog_number",
+            "cospar_id",
+            "cospar",
+        ),
+        *("intldes", "object_id", "svn", "sv", "serial", "serial_number", "satellite_id", "sat_id"),
+        *("name", "satellite_name", "sat_name", "satname", "object_name", "satellite", "spacecraft", "sat", "id"),
+    ),
 }
 _RE_ENTRY = re.compile(r"decay|re_?entry|^ddate$")
 _LIKELY = {
@@ -21,6 +46,7 @@ _LIKELY = {
     "ended": r"decay|entry|end|fail|dea[dt]|die|retire|eol|lost|stop",
 }
 _MOST_LISTED = 30
+_MOST_ROWS = 10
 
 
 class Filter(NamedTuple):
@@ -89,7 +115,11 @@ def positions(
     # Without its ends, a catalogue's satellites that came down long ago would count as working.
     is_needed = {"launched": True, "ended": needs_ends or (bool(spellings["ended"]) and any(map(is_re_entry, header)))}
     if missing := [column for column, needed in is_needed.items() if needed and column not in at]:
-        place = f"row {number}: the header has no column" if at else "has no header with the column"
+        place = (
+            f"row {number}: the header has no column"
+            if {"launched", "ended"} & set(at)
+            else "has no header with the column"
+        )
         needs = "A roster needs launched and ended, which is empty while a satellite works."
         raise ValueError(f"{place} {missing[0]}. {needs} {listed(header)} {_way_on(header, missing, at)}".strip())
     is_gcat = "ended" in at and names[at["ended"]] == "top" and "tdate" in names
@@ -103,12 +133,27 @@ def listed(header: list[Any]) -> str:
     return f"Its headers are: {', '.join(found[:_MOST_LISTED])}{more}." if found else ""
 
 
+def rows_named(numbers: list[int]) -> str:
+    """Name some rows for a message.
+
+    >>> rows_named([2]), rows_named([2, 5])
+    ('row 2', 'rows 2, 5')
+    """
+    more = f", and {len(numbers) - _MOST_ROWS:,} more" if len(numbers) > _MOST_ROWS else ""
+    return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers[:_MOST_ROWS]))}{more}"
+
+
+def column_flag(column: str, header: str) -> str:
+    """Return the flag that names a column's header, as it is typed in a shell."""
+    return f"--column {shlex.quote(f'{column}={header}')}"
+
+
 def _way_on(header: list[Any], missing: list[str], at: dict[str, int]) -> str:
     flags: list[str] = []
     free = [str(cell) for place, cell in enumerate(header) if column_name(cell) and place not in at.values()]
     for column in reversed(missing):  # the pattern of an end is the narrower
         guess = next((cell for cell in free if re.search(_LIKELY[column], column_name(cell))), "HEADER")
         free = [cell for cell in free if cell != guess]
-        flags.insert(0, f"--column {brief(f'{column}={guess}') if ' ' in guess else f'{column}={guess}'}")
+        flags.insert(0, column_flag(column, guess))
     caution = " But a re-entry is not an end of service." if any(map(is_re_entry, flags)) else ""
     return f"Name yours, as with {' '.join(flags)}.{caution}"

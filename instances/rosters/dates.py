@@ -7,6 +7,7 @@ from datetime import date, time
 from typing import Any, NamedTuple
 
 from orbitspares.instances.errors import brief
+from orbitspares.instances.rosters.columns import EMPTY, text_of
 from orbitspares.instances.rosters.workbooks import EPOCH_1900, Unread
 from orbitspares.instances.values import fold
 
@@ -69,6 +70,11 @@ def is_placeholder(cell: object) -> bool:
         return False
     is_far = numbers[-1] in _LAST_YEARS and len(numbers) > 1
     return is_far or not any(numbers) or (numbers in _ZEROS and (len(numbers) > 1 or numbers[0] > 9999))
+
+
+def is_blank(cell: object) -> bool:
+    """Return whether a cell says that there is no date."""
+    return not isinstance(cell, Unread) and (text_of(cell) in EMPTY or is_placeholder(cell))
 
 
 def without_footnotes(cell: object) -> str:

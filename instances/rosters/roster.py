@@ -17,6 +17,7 @@ from orbitspares.instances.rosters.dates import DATE_ORDERS, one_day
 from orbitspares.instances.rosters.entries import read_entries
 from orbitspares.instances.rosters.sheets import read_table
 from orbitspares.instances.rosters.spans import Fault, spans_of
+from orbitspares.instances.rosters.statuses import is_retirement
 from orbitspares.instances.values import read_choice
 
 _DAYS_A_YEAR = 365.25
@@ -29,6 +30,7 @@ class Roster:
     """The satellites that had been launched by one day."""
 
     years: NDArray[np.float64]  # each one's age at its end, or on that day
+    entry_years: NDArray[np.float64]  # its age when its record starts
     has_ended: NDArray[np.bool_]
     is_retired: NDArray[np.bool_]
     planes: list[str]  # empty if the file names none
@@ -56,6 +58,8 @@ def read_roster(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"roster: a {type(path).__name__} is not a path. Save a DataFrame with to_csv, and give that.")
     filters, spellings, day = read_filters(where), read_columns(columns), _option("--as-of", as_of, one_day)
+    if not needs_ends:  # a satellite's age does not depend on when its record starts
+        spellings["entry"] = ()
     order = _option("--dates", dates, lambda word: DATE_ORDERS.index(read_choice(word, DATE_ORDERS)))
     try:
         table = read_table(Path(path), spellings["launched"], spellings["ended"], sheet)
@@ -77,9 +81,10 @@ def read_roster(
         notes.append(
             f"Those with no end are taken to work today, {date.today()}. If the roster is older, give --as-of."
         )
-    is_flown, has_ended = launched <= today, ended <= today
+    is_flown, has_ended = spans.entered <= today, ended <= today
     counted = {
-        "are launched after {}, and are left out": (~is_flown).sum(),
+        "are launched after {}, and are left out": (launched > today).sum(),
+        "have their entry after {}, and are left out": (~is_flown & (launched <= today)).sum(),
         "end after {}, and count as working": (is_flown & ~has_ended & (ended < np.inf)).sum(),
         "have a vague date, which is taken at its middle, and never before the launch": spans.vague,
     }
@@ -89,12 +94,14 @@ def read_roster(
         if count
     ]
     if not is_flown.any():
-        raise faults_in(str(path), [f"has no satellite that was launched by {date.fromordinal(today)}. Check --as-of."])
-    is_retired = has_ended & np.array([entry.reason.startswith("retire") for entry in spans.entries])
+        what = "that was launched" if (launched > today).all() else "whose record starts"
+        raise faults_in(str(path), [f"has no satellite {what} by {date.fromordinal(today)}. Check --as-of."])
+    is_retired = has_ended & np.array([bool(is_retirement(entry.reason)) for entry in spans.entries])
     reasons = Counter(spans.entries[at].reason for at in np.flatnonzero(has_ended & ~is_retired))
     planes = [spans.entries[at].plane for at in np.flatnonzero(is_flown)]
     years = np.maximum(np.minimum(ended, today) - launched, 0) / _DAYS_A_YEAR
-    flown = years[is_flown], has_ended[is_flown], is_retired[is_flown]
+    entry_years = (spans.entered - launched) / _DAYS_A_YEAR
+    flown = years[is_flown], entry_years[is_flown], has_ended[is_flown], is_retired[is_flown]
     skipped = len({fault.row for fault in spans.faults})
     return Roster(*flown, planes if any(planes) else [], date.fromordinal(today), notes, _on_reasons(reasons), skipped)
 

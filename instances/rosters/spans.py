@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitspares.instances.errors import brief
-from orbitspares.instances.rosters.columns import text_of
-from orbitspares.instances.rosters.dates import Reading, date_order, is_placeholder, read_date, year_first_note
-from orbitspares.instances.rosters.entries import EMPTY, Entry
-from orbitspares.instances.rosters.workbooks import EPOCH_1900, Unread
+from orbitspares.instances.rosters.columns import EMPTY, text_of
+from orbitspares.instances.rosters.dates import Reading, date_order, is_blank, read_date, year_first_note
+from orbitspares.instances.rosters.entries import Entry
+from orbitspares.instances.rosters.workbooks import EPOCH_1900
 
 
 class Fault(NamedTuple):
@@ -26,6 +26,7 @@ class Spans(NamedTuple):
 
     entries: list[Entry]
     launched: NDArray[np.float64]
+    entered: NDArray[np.float64]  # when its record starts: at the launch, or later
     ended: NDArray[np.float64]
     vague: int
     faults: list[Fault]
@@ -45,8 +46,7 @@ class _Cells:
         if isinstance(cell, bool):  # False would pass for the number 0
             raise ValueError(f"{cell} is not a date. Write it as 2021-03-24.")
         if cell not in self.readings:
-            is_empty = not isinstance(cell, Unread) and (text_of(cell) in EMPTY or is_placeholder(cell))
-            self.readings[cell], self.first_row[cell] = None if is_empty else read_date(cell, self._epoch), row
+            self.readings[cell], self.first_row[cell] = None if is_blank(cell) else read_date(cell, self._epoch), row
         return self.readings[cell]
 
 
@@ -66,36 +66,52 @@ def spans_of(entries: list[Entry], asked: int | None, epoch: date | None, *, nee
     ended = np.array([days[entry.ended] for entry in usable], dtype=float)
     ended = np.where((ended == np.inf) & np.array([bool(entry.end_mark) for entry in usable], bool), launched, ended)
     vague_cells = {cell for cell, reading in dated.items() if reading.is_vague}
-    vague = np.array([entry.launched in vague_cells or entry.ended in vague_cells for entry in usable], bool)
+    vague = np.array([not vague_cells.isdisjoint((each.launched, each.entered, each.ended)) for each in usable], bool)
     # The middle of a vague date can fall before a launch in that same year, and GCAT has a few ends a day early.
     vague |= (ended < launched) & np.array([entry.is_catalogued for entry in usable], bool)
-    is_sound = ended >= launched - 366 * vague
-    for entry in (usable[at] for at in np.flatnonzero(~is_sound)):
-        text = f"ended, {entry.ended}, is before launched, {entry.launched}. Correct one of them."
-        faults.append(Fault(entry.number, text, may_have_ended=True))
+    entered = np.array([days[entry.entered] for entry in usable], dtype=float)
+    entered = np.where(entered == np.inf, launched, np.maximum(entered, launched))
+    is_sound = ended >= entered - 366 * vague
+    for at in np.flatnonzero(~is_sound):
+        faults.append(_too_early(usable[at], is_before_launch=ended[at] < launched[at]))
     kept = [usable[at] for at in np.flatnonzero(is_sound)]
     ends = np.maximum(ended, launched)[is_sound]
-    return Spans(kept, launched[is_sound], ends, int(vague[is_sound].sum()), sorted(faults), notes + _on_lookups(kept))
+    starts, notes = np.minimum(entered[is_sound], ends), notes + _on_lookups(kept)
+    return Spans(kept, launched[is_sound], starts, ends, int(vague[is_sound].sum()), sorted(faults), notes)
+
+
+def _too_early(entry: Entry, *, is_before_launch: bool) -> Fault:
+    if is_before_launch:
+        text = f"ended, {entry.ended}, is before launched, {entry.launched}. Correct one of them."
+    else:
+        text = (
+            f"ended, {entry.ended}, is before entry, {entry.entered}, when its record starts. Correct one of them, or "
+            "remove the row."
+        )
+    return Fault(entry.number, text, may_have_ended=True)
 
 
 def _faults(entry: Entry, cells: _Cells, *, needs_ends: bool) -> list[str]:
-    found = [entry.unread] if entry.unread else []
-    for column, cell in (("launched", entry.launched), ("ended", entry.ended)):
+    found = [text for text in (entry.unread, entry.doubt, entry.repeat and entry.repeat.text) if text]
+    for column, cell in (("launched", entry.launched), ("entry", entry.entered), ("ended", entry.ended)):
         try:
             if cells.read(cell, entry.number):
                 continue
             if column == "launched":
                 fault = "is empty" if text_of(cell) in EMPTY else f"{brief(str(cell)[:10])} is not a date"
                 raise ValueError(f"{fault}. Give the date, or remove the row.")
-            if entry.end_mark and needs_ends:
+            if column == "ended" and entry.end_mark and needs_ends:
                 raise ValueError(f"has no date, but {entry.end_mark}. Give the date; its month or its year will do.")
         except ValueError as error:
-            found.append(f"{column}: {error}")
+            way_out = " If the column is not the day when a record starts, give --column entry=."
+            found.append(f"{column}: {error}{way_out if column == 'entry' else ''}")
     return found
 
 
 def _may_have_ended(entry: Entry) -> bool:
-    return bool(entry.end_mark) or not (text_of(entry.ended) in EMPTY or is_placeholder(entry.ended))
+    if entry.repeat and entry.repeat.is_copy:
+        return False
+    return bool(entry.end_mark or entry.doubt) or not is_blank(entry.ended)
 
 
 def _on_lookups(entries: list[Entry]) -> list[str]:

@@ -27,7 +27,9 @@ Dates = Annotated[
 Columns = Annotated[
     list[str] | None,
     typer.Option(
-        "--column", metavar="NAME=HEADER", help="The header of launched, ended, reason or plane. Empty: ignore it."
+        "--column",
+        metavar="NAME=HEADER",
+        help="The header of launched, ended, entry, reason, status, name or plane. Empty: ignore it.",
     ),
 ]
 SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several hold a roster.")]
