@@ -149,7 +149,8 @@ def forecast(table: pd.DataFrame, figure: Figure) -> None:
 def fit(found: Json, figure: Figure) -> None:
     """The Kaplan-Meier curve, under the three laws."""
     axes, curve = figure.subplots(), found["survival"]
-    at_ages, share = [0, *curve["years"]], 100 * np.array([1, *curve["share"]])
+    first = curve.get("from_years", 0)  # a stored fit may not have it
+    at_ages, share = [first, *curve["years"]], 100 * np.array([1, *curve["share"]])
     axes.step(at_ages, share, where="post", color=GREY, linewidth=3, alpha=0.5, label="records (Kaplan-Meier)")
     laws = {
         "constant": ("constant rate", ":", Life((found["observed_failures"] / found["observed_satellite_years"],))),
@@ -158,11 +159,11 @@ def fit(found: Json, figure: Figure) -> None:
     if found["weibull_shape"]:
         weibull = Life(shape=found["weibull_shape"], scale=found["weibull_scale_years"])
         laws["weibull"] = f"Weibull, shape {weibull.shape:.2f}", "-.", weibull
-    ages = np.linspace(0, curve["years"][-1], 300)
+    ages = np.linspace(first, curve["years"][-1], 300)
     for law, (label, style, life) in laws.items():
         axes.plot(
             ages,
-            100 * np.exp(-life.hazard_at(ages)),
+            100 * np.exp(life.hazard_at(ages[:1]) - life.hazard_at(ages)),
             style,
             label=f"{label} (suggested)" if law == found["law"] else label,
         )

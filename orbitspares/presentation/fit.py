@@ -14,7 +14,7 @@ def fit_sections(found: Json) -> list[Section]:
             f"{age['failures']:,}",
             f"{age['satellite_years']:,.1f}",
             f"{age['rate']:.3g}",
-            f"{age['low']:.3g} to {age['high']:.3g}",
+            f"{age['low']:.3g} to {age['high']:.3g}" if age["satellite_years"] else "no records",
         ]
         for age in found["ages"]
     ]

@@ -16,11 +16,24 @@ from orbitspares.planning.results import RESULT_FORMAT, Json
 from orbitspares.precompute.columns import Array
 
 _ENOUGH_FAILURES = 10  # to tell one law from another
-_SHORTEST_YEARS = 0.5 / 365.25  # an end on the day of the launch is taken half a day after it
+_SHORTEST_YEARS = 0.5 / 365.25  # an end on the day of the launch, or of the entry, is taken half a day after it
 _MISSING_FAILURES = 3  # expected, where seeing none has a chance of 5%
 _FEW = 0.25  # of the satellites
 _CURVE_POINTS = 300
 _SHAPES, _LONGEST_SCALE = (0.1, 20), 1e12  # that an instance takes
+_LEAST_LOG_SCALE = -200  # with late entries, the likelihood can rise for ever as the shape and the scale go to 0
+
+
+class _Records(NamedTuple):
+    """Each satellite is watched from one age to another, at which it fails or is last seen."""
+
+    entry_years: Array
+    years: Array
+    failed: Array
+
+    def exposure(self, low: float = 0, high: float = math.inf) -> float:
+        """Return the satellite-years that were watched between two ages."""
+        return float((np.clip(self.years, low, high) - np.clip(self.entry_years, low, high)).sum())
 
 
 class _Weibull(NamedTuple):
@@ -52,12 +65,12 @@ def fit(
     skip_bad_rows: leave out the rows that cannot be used, and count them, in place of refusing the file.
     """
     found = read_roster(roster, where, as_of, dates, columns=columns, sheet=sheet, skip_bad_rows=skip_bad_rows)
-    years, failed = np.maximum(found.years, _SHORTEST_YEARS), found.has_ended & ~found.is_retired
-    lives = stats.CensoredData(years[failed], right=years[~failed])
-    failures, exposure = int(failed.sum()), float(years.sum())
-    ages, (weibull, no_weibull) = _by_age(years, failed), _weibull(lives, years, failed)
+    years, failed = np.maximum(found.years, found.entry_years + _SHORTEST_YEARS), found.has_ended & ~found.is_retired
+    records = _Records(found.entry_years, years, failed)
+    failures, exposure = int(failed.sum()), records.exposure()
+    ages, (weibull, no_weibull) = _by_age(records), _weibull(records)
     law, verdict = _verdict(failures, exposure, ages, weibull)
-    notes = [*found.notes, *found.reason_notes]
+    notes = [*found.notes, *found.reason_notes, *_on_late_entries(records, ages)]
     if failures < _ENOUGH_FAILURES:
         notes.append(verdict)
     if law != "constant":
@@ -81,9 +94,21 @@ def fit(
         "skipped_rows": found.skipped_rows,
         "law": law,
         "verdict": verdict,
-        "survival": _kaplan_meier(lives),
+        "survival": _kaplan_meier(records),
         "warnings": notes,
     }
+
+
+def _on_late_entries(records: _Records, ages: list[Json]) -> list[str]:
+    notes = []
+    if late := np.count_nonzero(records.entry_years):
+        notes.append(f"{late:,} of the records start after the launch, and count only from their entry.")
+    if unseen := [str(age["age"]) for age in ages if not age["satellite_years"]]:
+        notes.append(
+            f"No record covers these years of age: {', '.join(unseen)}. The rates by age take the mean rate there, "
+            "and every law is a guess."
+        )
+    return notes
 
 
 def _on_the_last_rate(years: Array, last: Json) -> list[str]:
@@ -100,44 +125,60 @@ def _on_the_last_rate(years: Array, last: Json) -> list[str]:
     ]
 
 
-def _by_age(years: Array, failed: Array) -> list[Json]:
+def _by_age(records: _Records) -> list[Json]:
     """Return each year of age with its rate and Jeffreys' 95% interval. The last has all the later ages.
 
     The ages after the last failure are a row of their own only where so many years without one say something.
     """
-    last = min(int(years[failed].max(initial=0)), 99)
-    rate = (years[failed] >= last).sum() / max(np.clip(years - last, 0, 1).sum(), _SHORTEST_YEARS)
-    last += int(rate * np.maximum(years - last - 1, 0).sum() >= _MISSING_FAILURES)
-    counts = np.bincount(np.minimum(years[failed], last).astype(int), minlength=last + 1)
+    ends = records.years[records.failed]
+    last = min(int(ends.max(initial=0)), 99)
+    rate = (ends >= last).sum() / max(records.exposure(last, last + 1), _SHORTEST_YEARS)
+    last += int(rate * records.exposure(last + 1) >= _MISSING_FAILURES)
+    counts = np.bincount(np.minimum(ends, last).astype(int), minlength=last + 1)
     found = []
     for age, count in enumerate(counts.tolist()):
-        exposure = max(float(np.clip(years - age, 0, 1 if age < last else math.inf).sum()), _SHORTEST_YEARS)
+        watched = records.exposure(age, age + 1 if age < last else math.inf)
+        exposure = max(watched, _SHORTEST_YEARS)
         low, high = (rate_not_exceeded(count, exposure, chance) for chance in (0.025, 0.975))
         # A last rate of 0 would promise satellites that last for ever.
         rate = (count or 0.5 * (age == last)) / exposure
+        if not (watched or count):  # nor does an age that nobody watched have a rate of 0
+            exposure, rate = 0.0, len(ends) / records.exposure()
         interval = {"low": low if count else 0.0, "high": high}
         found.append({"age": age, "failures": count, "satellite_years": exposure, "rate": rate} | interval)
     return found
 
 
-def _weibull(lives: Any, years: Array, failed: Array) -> tuple[_Weibull | None, str | None]:
-    """Return the most likely Weibull law; or None, and why there is none that an instance takes."""
+def _weibull(records: _Records) -> tuple[_Weibull | None, str | None]:
+    """Return the most likely Weibull law; or None, and why there is none that an instance takes.
+
+    A record exists only because its satellite lived to its entry, so its likelihood is divided by the chance of that.
+    """
+    entry_years, years, failed = records
     if len(np.unique(years[failed])) < 2:
         return None, "A Weibull law needs failures at two different ages at least."
 
+    def log_chance_of_entry(shape: float, scale: float) -> float:
+        return -float(((entry_years[entry_years > 0] / scale) ** shape).sum())
+
     def on_logarithms(function: Any, start: Array, args: Any = (), disp: int = 0) -> Array:
         """Where few have failed, the scale can be millions of years, and SciPy's own search stops short of it."""
-        best = optimize.fmin(
-            lambda logs: function(np.exp(logs), *args), np.log(start) + 0.1, xtol=1e-7, maxiter=2000, disp=disp
-        )
-        return np.asarray(np.exp(best))
 
+        def misfit(logs: Array) -> float:
+            if logs[1] < _LEAST_LOG_SCALE:
+                return math.inf
+            return float(function(np.exp(logs), *args)) + log_chance_of_entry(*np.exp(logs))
+
+        return np.asarray(np.exp(optimize.fmin(misfit, np.log(start) + 0.1, xtol=1e-7, maxiter=2000, disp=disp)))
+
+    lives = stats.CensoredData(years[failed], right=years[~failed])
     with np.errstate(all="ignore"):
         shape, _, scale = stats.weibull_min.fit(
-            lives, 1, floc=0, scale=years.sum() / failed.sum(), optimizer=on_logarithms
+            lives, 1, floc=0, scale=records.exposure() / failed.sum(), optimizer=on_logarithms
         )
-    law = stats.weibull_min(shape, scale=scale)
-    likelihood = law.logpdf(years[failed]).sum() + law.logsf(years[~failed]).sum()
+        law = stats.weibull_min(shape, scale=scale)
+        likelihood = law.logpdf(years[failed]).sum() + law.logsf(years[~failed]).sum()
+        likelihood -= log_chance_of_entry(shape, scale)
     if _SHAPES[0] <= shape <= _SHAPES[1] and scale < _LONGEST_SCALE:
         return _Weibull(float(shape), float(scale), float(likelihood)), None
     return None, (
@@ -154,7 +195,8 @@ def _verdict(failures: int, exposure: float, ages: list[Json], weibull: _Weibull
             "another. The observed keys allow for how little is known of the rate."
         )
     by_age = sum(age["failures"] * (math.log(age["rate"]) - 1) for age in ages if age["failures"])
-    laws = {"constant": (failures * (math.log(failures / exposure) - 1), 1), "by_age": (by_age, len(ages))}
+    rates = sum(age["satellite_years"] > 0 for age in ages)
+    laws = {"constant": (failures * (math.log(failures / exposure) - 1), 1), "by_age": (by_age, rates)}
     laws |= {"weibull": (weibull.log_likelihood, 2)} if weibull else {}
     scores = {law: size * math.log(failures) - 2 * likelihood for law, (likelihood, size) in laws.items()}
     best = min(scores, key=lambda law: scores[law])
@@ -171,9 +213,16 @@ def _verdict(failures: int, exposure: float, ages: list[Json], weibull: _Weibull
     }[best]
 
 
-def _kaplan_meier(lives: Any) -> Json:
-    curve = stats.ecdf(lives).sf
-    shown = np.unique(np.searchsorted(curve.quantiles, np.linspace(0, curve.quantiles[-1], _CURVE_POINTS)))
-    drops = np.flatnonzero(np.diff(curve.probabilities, prepend=1))
+def _kaplan_meier(records: _Records) -> Json:
+    """Return the share that has not failed at each age, of those that reach the first age on record."""
+    ages, at = np.unique(records.years, return_inverse=True)
+    watched = np.searchsorted(np.sort(records.entry_years), ages) - np.searchsorted(np.sort(records.years), ages)
+    share = np.cumprod(1 - np.bincount(at, weights=records.failed) / watched)
+    shown = np.unique(np.searchsorted(ages, np.linspace(0, ages[-1], _CURVE_POINTS)))
+    drops = np.flatnonzero(np.diff(share, prepend=1))
     shown = np.union1d(shown, drops) if len(drops) <= _CURVE_POINTS else shown
-    return {"years": curve.quantiles[shown].tolist(), "share": curve.probabilities[shown].tolist()}
+    return {
+        "from_years": float(records.entry_years.min()),
+        "years": ages[shown].tolist(),
+        "share": share[shown].tolist(),
+    }
