@@ -28,6 +28,8 @@ class Range:
         if len(self.values) <= 2:
             return ", ".join(f"{value:.10g}" for value in self.values)
         step = (last - first) / (len(self.values) - 1)
+        if all(math.isclose(value, first + i / 12, abs_tol=0.007) for i, value in enumerate(self.values)):
+            return f"{first:.10g} to {last:.10g} by months"
         if not all(math.isclose(value, first + i * step, abs_tol=1e-8) for i, value in enumerate(self.values)):
             return f"{len(self.values)} values from {first:.10g} to {last:.10g}"
         return f"{first:.10g} to {last:.10g}" + ("" if step == 1 else f" by {step:g}")

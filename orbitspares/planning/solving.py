@@ -10,6 +10,7 @@ from pathlib import Path
 
 from orbitspares.advice.adviser import with_alternatives
 from orbitspares.advice.diagnosis import Unmet, diagnose
+from orbitspares.advice.lifecycle.generous import holds_in_simulation
 from orbitspares.advice.notices import Notice
 from orbitspares.advice.steady.alternatives import blame_side_rules
 from orbitspares.instances.errors import faults_in, plain
@@ -190,13 +191,12 @@ def _saved(
         ]
     note = (
         f"{plain(path.name)} was saved before a correction of the equations or of the default ranges. Its "
-        f"{table.count:,} rows were evaluated afresh, and {incumbents[0].feasible:,} of them are still feasible. The "
+        f"{table.count:,} rows were evaluated afresh, and {table.feasible:,} of them are still feasible. The "
         "ranges were searched for any design that it lacks. Save it again with `orbitspares table`."
     )
-    shell, space = spaces[0]
-    return [
-        tabulate(shell, replace(space, notes=(Notice("outdated_table", note), *space.notes)), reductions[0], workers)
-    ]
+    noted = replace(spaces[0][1], notes=(Notice("outdated_table", note), *spaces[0][1].notes))
+    spaces = [(spaces[0][0], noted), *spaces[1:]]
+    return [tabulate(*each, reduction, workers) for each, reduction in zip(spaces, reductions, strict=True)]
 
 
 @contextmanager
@@ -215,6 +215,9 @@ def _diagnosed(workers: Workers) -> Iterator[None]:
                     own = [] if pair.is_life_cycle else blame_side_rules(pair, workers)
                     own += diagnose(pair, space, workers)
                     where = f"With {both_names(pair)}: " if part.shell.pairs else ""
+                    if pair.is_life_cycle and (holds := holds_in_simulation(pair, own)):
+                        notes = [holds.at(where.removesuffix(": ")) if where else holds, *result.warnings]
+                        raise NotOptimal(replace(result, status="unproven", warnings=notes)) from None
                     unmet += [item | {"message": where + item["message"]} for item in own]
             result = replace(result, unmet=unmet)
         raise NotOptimal(result) from None

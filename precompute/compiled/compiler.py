@@ -51,7 +51,8 @@ def as_record(values: Any) -> Any:
 
     Compiled code reads the two alike. But it passes a record as one pointer, and so compiles much sooner.
     """
-    return np.array(values, _record_type(type(values)))[()]
+    kind: type = type(values)
+    return np.array(values, _record_type(kind))[()]
 
 
 @cache

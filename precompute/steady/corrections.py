@@ -9,8 +9,6 @@ from orbitspares.precompute.steady.search.space import search_space
 
 def former_ranges(instance: Instance) -> dict[str, Range] | None:
     """Return the ranges that release 0.2 searched, if its table of this instance differs."""
-    if instance.is_life_cycle:  # that release had none
-        return None
     satellite, every = instance.satellite, altitudes(instance.constellation.altitude_km)
     is_parked, is_flown = strategies(instance) != ("direct",), strategies(instance) != ("indirect",)
     if is_parked and not instance.search.h_parking_km and burns_too_much(instance, every.values[0]):

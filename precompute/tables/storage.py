@@ -3,8 +3,9 @@
 import hashlib
 import json
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,9 +23,10 @@ from orbitspares.instances.values import fold
 from orbitspares.instances.vocabulary import LAUNCHERS, STRATEGIES, without_year
 from orbitspares.precompute.columns import Array, Columns, take
 from orbitspares.precompute.horizon import evaluate_designs, for_each_pair, requirements, search_space, structure
+from orbitspares.precompute.lifecycle import corrections as life_corrections
 from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.space import Space
-from orbitspares.precompute.steady.corrections import former_ranges
+from orbitspares.precompute.steady import corrections as steady_corrections
 from orbitspares.precompute.tables.frames import as_text, to_csv
 from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.tables.spreadsheet import read_sheet
@@ -37,10 +39,32 @@ _BATCH = 150_000
 
 def fingerprint(instance: Instance) -> str:
     """Return a digest of all that decides an instance's table. It starts with a letter, for spreadsheets' sake."""
+    return _over_pairs(instance, _fingerprint_of_one)
+
+
+def _fingerprint_of_one(instance: Instance) -> str:
+    is_corrected = instance.is_life_cycle or steady_corrections.former_ranges(instance) is not None
+    return _digest(instance, search_space(instance).ranges, *(["corrected"] if is_corrected else []))
+
+
+def _former_fingerprints(instance: Instance) -> Iterator[str]:
+    """Yield those that its table may have, if it was saved before a correction."""
+
+    def of_a_life_cycle(pair: Instance, top: int) -> str:
+        return _digest(pair, life_corrections.former_ranges(pair, top))
+
+    if instance.is_life_cycle:
+        for top in life_corrections.former_tops(instance):
+            with suppress(InputError):  # these ranges would have been refused
+                yield _over_pairs(instance, partial(of_a_life_cycle, top=top))
+    elif not instance.pairs and (ranges := steady_corrections.former_ranges(instance)) is not None:
+        yield _digest(instance, ranges)
+
+
+def _over_pairs(instance: Instance, of_one: Callable[[Instance], str]) -> str:
     if instance.pairs:
-        return _digest(instance, {}, *(mark for _, mark in for_each_pair(instance, fingerprint)[0]))
-    marks = [] if former_ranges(instance) is None else ["corrected"]
-    return _digest(instance, search_space(instance).ranges, *marks)
+        return _digest(instance, {}, *(mark for _, mark in for_each_pair(instance, of_one)[0]))
+    return of_one(instance)
 
 
 def _digest(instance: Instance, ranges: Mapping[str, Range], *marks: str) -> str:
@@ -120,17 +144,16 @@ class SavedTable:
     again and compared. Distinct, feasible designs of the space, as many as were saved, are the whole table.
 
     is_outdated: it was saved before a correction, so its figures are not compared, and it may lack designs.
-    count: the rows read so far.
+    count, feasible: the rows read so far, and those of them that are feasible by the present equations.
     """
 
     def __init__(self, path: Path, written: Instance) -> None:
-        self._path, self.count, self._has_lists = path, 0, bool(written.pairs)
+        self._path, self.count, self.feasible, self._has_lists = path, 0, 0, bool(written.pairs)
         with self._refusing():
             self._labels, self._batches = _opened(path, vocabulary_of(written).cost)
             _check_labels(self._labels)
-            former = None if written.pairs else former_ranges(written)
-            self.is_outdated = former is not None and self._labels["table_instance"] == _digest(written, former)
-            if not self.is_outdated and self._labels["table_instance"] != fingerprint(written):
+            self.is_outdated = self._labels["table_instance"] != fingerprint(written)
+            if self.is_outdated and self._labels["table_instance"] not in _former_fingerprints(written):
                 raise ValueError(
                     f"does not belong to {written.origin.label}: it was saved with other values or ranges."
                 )
@@ -147,7 +170,9 @@ class SavedTable:
                 for at, own, is_first in _by_pair([pair for pair, _ in spaces], numbered, self._has_lists):
                     for strategy, part in _by_strategy(spaces[at][0], own):
                         rows, digest = _checked(*spaces[at], strategy, part, is_outdated=self.is_outdated)
-                        digests.append(digest[is_first[part.index]] + np.uint64(at))
+                        counts_here = is_first[part.index].to_numpy()
+                        digests.append(digest[counts_here] + np.uint64(at))
+                        self.feasible += int(counts_here[rows.pop("position", [])].sum())
                         yield at, rows
                 self.count += len(batch)
             designs, saved = len(np.unique(np.concatenate(digests))), self._labels["table_rows"]
@@ -226,7 +251,7 @@ def _by_strategy(instance: Instance, batch: pd.DataFrame) -> Iterable[tuple[str,
 def _checked(
     instance: Instance, space: Space, strategy: str, batch: pd.DataFrame, *, is_outdated: bool
 ) -> tuple[Columns, Array]:
-    """Return a batch's rows as the model gives them, and a digest of each of its designs."""
+    """Return a batch's feasible rows by the model, each with its `position`, and a digest of each of its designs."""
 
     def require(holds: np.ndarray, name: str, fault: str) -> None:
         if not holds.all():
@@ -259,12 +284,13 @@ def _checked(
 
     objective = Objective(instance, requirements(instance))
     rows = evaluate_designs(objective.evaluated_at, take(designs, inside), strategy)
+    rows["position"] = np.flatnonzero(inside)
     rules = structure(instance, rows)
     if is_outdated:
         return objective.admit(rows, rules), digest
     unpriced = objective.unpriced(rows, rules)  # an earlier release may have saved such rows
-    rows = objective.admit(rows | {"position": np.arange(len(batch))}, rules)
-    kept = np.isin(np.arange(len(batch)), rows.pop("position"))
+    rows = objective.admit(rows, rules)
+    kept = np.isin(np.arange(len(batch)), rows["position"])
     require(kept | unpriced, names.cost, "but its design is not feasible")
     for name, values in saved.items():
         # A spreadsheet may keep as few as six digits.

@@ -1,8 +1,12 @@
-"""A plane's losses over a life: Poisson, with mean
+"""A plane's losses over a life.
 
-    Λ(t) = d (N + s) + [N M(t) + ∫₀ᵗ s̄(u) dH(α u)] / (1 − d)
+A dead satellite cannot die again, so the rate of loss follows the net stock x. A plane has
 
-The first term takes no time. So the *clock* starts at −1, runs through those losses, and from 0 on counts years.
+    N + min(x, 0) + ρ max(x, 0)
+
+satellites *at risk*, where a spare counts as the share ρ of a working one. Each of those takes the *hazard* θ(t).
+The satellites that are dead on day one take no time. So the *clock* starts at −1, runs through those losses, and from
+0 on counts years.
 """
 
 import math
@@ -21,54 +25,100 @@ _TABLE_POINTS = 400
 
 
 class Losses(NamedTuple):
-    """Λ, on a grid of the clock."""
+    """A mean that grows with time, on a grid of the clock."""
 
     clock: Array
     mean: Array
 
     def at(self, clock: Array) -> Array:
-        """Return Λ."""
+        """Return the mean."""
         return np.asarray(np.interp(clock, self.clock, self.mean))
 
     @property
     def total(self) -> float:
-        """Λ at the end."""
+        """The mean at the end."""
         return float(self.mean[-1])
 
 
+class Risk(NamedTuple):
+    """How many of a plane's satellites can fail."""
+
+    slots: int
+    of_a_spare: float  # ρ
+
+    def at(self, net: Array | int) -> Array:
+        """Return the satellites at risk.
+
+        >>> Risk(4, 0.5).at(np.array([2, 0, -1, -5])).tolist()
+        [5.0, 4.0, 3.0, 0.0]
+        """
+        return np.asarray(np.maximum(self.slots + np.minimum(net, 0), 0) + self.of_a_spare * np.maximum(net, 0))
+
+
 @lru_cache(maxsize=16)
-def renewals(life: Life, years: int) -> tuple[Array, Array]:
+def renewals(life: Life, years: int, ageing: float = 0.0) -> tuple[Array, Array]:
     """Return a grid of years, and on it M(t): the mean failures of one slot whose satellite is replaced at once.
 
-    It solves M(t) = F(t) + ∫₀ᵗ F(t − u) dM(u) by Xie's midpoint rule. The grid is finer near 0, where F may be steep.
+    A replacement of time u has the age `ageing` · u, and fails by t with chance F_u(t). This solves
+    M(t) = F₀(t) + ∫₀ᵗ F_u(t) dM(u) by Xie's midpoint rule. The grid is finer near 0, where F may be steep.
     """
     even = np.linspace(0, years, _STEPS + 1)
     grid = np.union1d(even, [*np.arange(years), *(even[4] * 0.7 ** np.arange(1, 20))])
     if len(life.rates) == 1:
         return grid, life.rates[0] * grid
 
-    def failed(age: Array) -> Array:
-        return np.asarray(-np.expm1(-life.hazard_at(age)))
+    def failed(by: Array, since: Array | float = 0.0) -> Array:
+        age = np.asarray(ageing * since)
+        return np.asarray(-np.expm1(life.hazard_at(age) - life.hazard_at(age + np.maximum(by - since, 0))))
 
-    first, between, steps = failed(even), failed(even[1:] - even[1] / 2), np.zeros(_STEPS)
+    first, later, steps = failed(even), failed(even[1:, None], even[1:] - even[1] / 2), np.zeros(_STEPS)
     for at in range(_STEPS):
-        earlier = between[at:0:-1] @ steps[:at]
-        steps[at] = (first[at + 1] + earlier - steps[:at].sum()) / (1 - between[0])
+        steps[at] = (first[at + 1] + later[at, :at] @ steps[:at] - steps[:at].sum()) / max(1 - later[at, at], 1e-9)
     return grid, failed(grid) + np.interp(grid, even, np.append(0, steps.cumsum()) - first)
 
 
-def losses(instance: Instance, plane_spares: int, usual_stock: float = 0.0) -> Losses:
-    """Return Λ. The mean stock s̄ is E max(s − D₀, `usual_stock`), where D₀ leaves the spares' deaths out."""
-    life, slots = life_of(instance), instance.constellation.satellites_per_plane
-    grid, failures = renewals(life, instance.years)
-    dead, ageing = life.dead_on_arrival, instance.satellite.spare_ageing
-    mean = dead * (slots + plane_spares) + slots * failures / (1 - dead)
-    if ageing:
-        counts = np.arange(plane_spares)
-        stock = usual_stock + np.maximum(plane_spares - counts - usual_stock, 0) @ mass(counts, mean)
-        deaths = (stock[1:] + stock[:-1]) / 2 * np.diff(life.hazard_at(ageing * grid))
-        mean = mean + np.append(0, deaths.cumsum()) / (1 - dead)
-    return Losses(np.append(-1, grid), np.append(0, mean))
+def hazard(instance: Instance, plane_spares: int, usual_stock: float, *, is_launched_to: bool) -> tuple[Risk, Losses]:
+    """Return ρ and θ, for a plane that keeps about so many spares once those of day one are used.
+
+    is_launched_to: whether it gets new satellites, some of them dead. If not, all that it uses flew on day one.
+    """
+    life, slots, ageing = life_of(instance), instance.constellation.satellites_per_plane, instance.satellite.spare_ageing
+    grid, failures = renewals(life, instance.years, ageing)
+    if is_launched_to:
+        aged = min(plane_spares / max(slots * failures[-1], 1e-300), 1)
+        failures = aged * failures + (1 - aged) * renewals(life, instance.years)[1]
+    waiting = life.hazard_at(ageing * grid)
+    risk = Risk(slots, float(waiting[-1] / failures[-1]) if failures[-1] else 0.0)
+    # Where a spare's hazard is not in proportion to a slot's, θ keeps the rate right at the mean stock.
+    stock = np.maximum(plane_spares - slots * failures[1:], usual_stock)
+    steps = (slots * np.diff(failures) + stock * np.diff(waiting)) / risk.at(stock)
+    dead = life.dead_on_arrival
+    on_day_one = -math.log1p(-dead) * (slots + plane_spares) / risk.at(plane_spares)
+    later = np.append(0, steps.cumsum()) / (1 - dead * is_launched_to)
+    return risk, Losses(np.append(-1, grid), np.append(0, on_day_one + later))
+
+
+def after_hits(chances: Array) -> Array:
+    """Return the law of the losses after each number of *hits*, indexed [hits, losses].
+
+    Hits come as Poisson at the highest rate of loss. After j losses, a hit is a loss with `chances[j]`.
+
+    >>> after_hits(np.array([1, 0.5, 0])).tolist()
+    [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.5, 0.5]]
+    """
+    law = np.zeros((len(chances), len(chances)))
+    law[0, 0] = 1
+    for hits in range(1, len(chances)):
+        lost = law[hits - 1] * chances
+        law[hits] = law[hits - 1] - lost
+        law[hits, 1:] += lost[:-1]
+    return law
+
+
+@lru_cache(maxsize=64)
+def falling_from(net: int, risk: Risk, top: int, hits: int) -> Array:
+    """Return `after_hits` for a plane that gets nothing, with hits at the rate of the net stock `top`."""
+    return after_hits(risk.at(net - np.arange(hits)) / risk.at(top))
 
 
 class PoissonTable:
@@ -92,6 +142,6 @@ def poisson_table(highest_mean: float) -> PoissonTable:
     return _table(math.ceil(2 * math.log2(max(highest_mean, 1e-6))))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _table(half_doublings: int) -> PoissonTable:
     return PoissonTable(2 ** (half_doublings / 2))

@@ -59,7 +59,7 @@ class Equations:
         """Return the discounted years that all planes hold spares, if they never order."""
         if plane_spares not in self._unaided:
             plane = Plane(self.instance, Family(plane_spares))
-            held = plane.position(_on_hand, plane.losses.at(self.timeline.nodes)) @ self.timeline.discounted
+            held = plane.position(_on_hand, plane.hazard.at(self.timeline.nodes)) @ self.timeline.discounted
             self._unaided[plane_spares] = self.instance.constellation.planes * float(held)
         return self._unaided[plane_spares]
 
@@ -81,18 +81,18 @@ class FamilyEquations:
         planes, success = self._instance.constellation.planes, self._instance.auxiliary.success_rate
         return Loads(self.plane.orders(self._line.edges), planes, success)
 
-    def cost_floor(self, last_order_year: float) -> float:
-        """Return a cost that no plan with this last order or a later one is below, whatever its ground stock."""
+    def cost_floor(self, last_orders: Array) -> Array:
+        """Return for each last order a cost that no plan with it is below, whatever its ground stock."""
         instance, line, (spares, _, q) = self._instance, self._line, self.plane.family
         held = Purchases(years_in_orbit=self._shared.least_years_in_orbit(spares))
-        unaided = present_values(instance, plans_of(Family(spares), np.zeros(1), np.zeros(1)), held)
+        unaided = present_values(instance, plans_of(Family(spares), 0 * last_orders, last_orders), held)
         if not (q and instance.ground.can_rebuild):
-            return float(unaided[LIFECYCLE.cost][0])
+            return unaided[LIFECYCLE.cost]
         discount = np.exp(-force_of_interest(instance) * line.middles)
-        loads = line.open_cells(np.array([last_order_year]))[0] @ (np.diff(self.loads.mean) * discount)
+        loads = line.open_cells(last_orders) @ (np.diff(self.loads.mean) * line.paid_if_lacking * discount)
         satellites = q * min(instance.costs.satellite_musd, instance.rebuild_musd)
         launch = instance.auxiliary.launch_musd * self._share_of_price(q)
-        return float(unaided[LIFECYCLE.cost][0] + loads * (satellites + launch))
+        return np.asarray(unaided[LIFECYCLE.cost] + loads * (satellites + launch))
 
     def least_costs(self, plans: Columns) -> Columns:
         """Return the plans with their launches and costs. They hold only the spares that a plane has unaided."""
@@ -102,7 +102,7 @@ class FamilyEquations:
         """Return the plans with all their metrics."""
         instance, stock, supply = self._instance, Stock(self.plane, self._line), self._supply(plans)
         held = stock.kernel(_on_hand).weighted(self._line.discounted[None]).of(supply)[:, 0]
-        # Λ counts the deaths of spares that are ordered. Where few are, that must not make ordering look like a saving.
+        # Z counts the deaths of spares that are ordered. Where few are, that must not make ordering look like a saving.
         least = self._shared.least_years_in_orbit(self.plane.family.plane_spares)
         rows = self._costs(plans, np.maximum(instance.constellation.planes * held, least))
         for metric in SERVICES:
@@ -136,10 +136,13 @@ class FamilyEquations:
 
         taken = np.diff(self.loads.from_stock(stored))
         if instance.ground.can_rebuild:
-            flown = np.broadcast_to(np.diff(self.loads.mean), taken.shape)
-            rebuilt, paid = q * np.maximum(flown - taken, 0), flown * self._share_of_price(q)
+            lacking = np.maximum(np.diff(self.loads.mean) - taken, 0) * line.paid_if_lacking
+            flown = taken * line.paid_if_stored + lacking
+            rebuilt, paid = q * lacking, flown * self._share_of_price(q)
         else:
-            full, flown = (np.diff(self.loads.from_stock(rounded(stored))) for rounded in (np.floor, np.ceil))
+            full, flown = (
+                np.diff(self.loads.from_stock(rounded(stored))) * line.paid_if_stored for rounded in (np.floor, np.ceil)
+            )
             rest = self._share_of_price(q * (stored % 1))[:, None]
             rebuilt, paid = 0 * taken, full * self._share_of_price(q) + (flown - full) * rest
         not_stored = q * until_the_last_order(taken, years_left(instance, line.middles))

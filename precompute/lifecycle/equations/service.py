@@ -46,7 +46,7 @@ def _unfilled(instance: Instance, stock: Stock, supply: Supply) -> Array:
 
 def _too_few(instance: Instance, allowed: int, stock: Stock, supply: Supply) -> Array:
     """Return the chance that over so many slots are empty, indexed [plan, node]. The planes count as independent."""
-    depth = min(allowed, reach(stock.plane.losses.total))
+    depth = min(allowed, reach(stock.plane.most_losses))
     kernels = [stock.kernel(partial(_is_short_by, slots + 1)) for slots in range(depth + 1)]
     planes = instance.constellation.planes
     if not allowed:

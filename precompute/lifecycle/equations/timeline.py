@@ -28,6 +28,9 @@ class Timeline:
     in_year: Array  # [year, node]: the weights of a year's mean
     failing: Array  # [year, node]: a slot's failures that each node stands for
     discounted: Array  # [node]: the weights of an integral at present value
+    # For each cell, the share of its loads that are paid for. A launch that is lost after the end is not flown again.
+    paid_if_stored: Array
+    paid_if_lacking: Array
     # For each piece:
     node: Array
     cell: Array
@@ -51,12 +54,16 @@ class Timeline:
         starts, ends = cuts[node, at], cuts[node, at + 1]
         shortest, longest = nodes[node] - np.maximum(ends, 0), nodes[node] - np.maximum(starts, 0)
         lacking = _late(instance, shortest - rebuild, longest - rebuild)
+        most_left, least_left = (instance.years - np.maximum(each, 0) for each in (edges[:-1], edges[1:]))
+        lost = 1 - instance.auxiliary.success_rate
         return cls(
             edges=edges,
             nodes=nodes,
             in_year=in_year * weights,
             failing=in_year * failing,
             discounted=weights * np.exp(-force_of_interest(instance) * nodes),
+            paid_if_stored=1 - lost * _late(instance, least_left, most_left),
+            paid_if_lacking=1 - lost * _late(instance, least_left - rebuild, most_left - rebuild),
             node=node,
             cell=np.searchsorted(edges, (starts + ends) / 2) - 1,
             starts=starts,
@@ -77,10 +84,20 @@ class Timeline:
 
 
 def _edges(instance: Instance) -> Array:
+    """Return months, or longer cells in a long life. Day one and the first weeks are cut finer."""
     a_year = min(12, math.ceil(_MOST_CELLS / instance.years))
     day_one = np.linspace(-1, 0, 13) if instance.satellite.dead_on_arrival else [0.0]
     early = np.array([1, 2, 4, 8]) / 16 / a_year
-    return np.unique([*day_one, *early, *np.arange(instance.years * a_year + 1) / a_year])
+    return np.unique([*day_one, *early, *parts_of_years(instance.years, a_year)])
+
+
+def parts_of_years(years: int, a_year: int = 12) -> Array:
+    """Return the times that cut each year into equal parts, with two decimals.
+
+    >>> parts_of_years(1)[:4].tolist()
+    [0.0, 0.08, 0.17, 0.25]
+    """
+    return np.asarray(np.round(np.arange(years * a_year + 1) / a_year, 2))
 
 
 def _nodes(years: int, first_year: int) -> tuple[Array, Array, Array]:

@@ -12,7 +12,7 @@ from orbitspares.precompute.lifecycle.kernel.records import Life
 def set_clock(rules: Any, shell: Any, now: float, year_end: float, discount_at_end: float) -> None:
     """Move to a time within a year."""
     shell.now, shell.year_left = now, year_end - now
-    # The series of (eˣ − 1) / x is quicker than the and right to a millionth at the highest rate allowed.
+    # The series of (eˣ − 1) / x is quicker than the exponential, and right to a millionth at the highest rate allowed.
     x = rules.force_of_interest * shell.year_left
     growth = 1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720)))))
     shell.present_year_left = discount_at_end * shell.year_left * growth

@@ -18,7 +18,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.altitudes import burns_too_much, within_reach
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.equations.demand import losses
+from orbitspares.precompute.lifecycle.search.defaults import losses
 from orbitspares.precompute.lifecycle.search.defaults import default_ranges
 from orbitspares.precompute.lifecycle.search.space import within_limits
 from orbitspares.precompute.orbits import TRANSFER, route, trip_faults
@@ -215,7 +215,7 @@ def _is_usable(instance: Instance, h_parking_km: float) -> bool:
 def _default_ranges(instance: Instance) -> dict[str, Range]:
     direct, planes = default_ranges(instance), instance.constellation.planes
     most = int(direct["plane_spares"].values[-1])
-    pool = quantile(planes * losses(instance, 0, usual_stock=4).total, 1e-4) + instance.primary.capacity
+    pool = quantile(planes * losses(instance, usual_stock=4).total, 1e-4) + instance.primary.capacity
 
     def whole(name: str, low: float, high: float) -> Range:
         return Range(tuple(range(int(low), int(min(high, LIFECYCLE.variables[name].high)) + 1)))

@@ -11,7 +11,7 @@ from orbitspares.instances.errors import InputError
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import distinct, length
-from orbitspares.precompute.lifecycle.equations.demand import losses
+from orbitspares.precompute.lifecycle.search.defaults import losses
 from orbitspares.precompute.lifecycle.equations.plane import FAMILY
 from orbitspares.precompute.lifecycle.racing.moves import full_launches
 from orbitspares.precompute.lifecycle.racing.plans import AllPlans, Plan
@@ -67,7 +67,7 @@ def _best_by_the_equations(instance: Instance, required: tuple[Requirement, ...]
 def _parked(question: Question, orbits: int, altitude: float, ordering: Plan) -> Iterator[Plan]:
     """Yield plans whose planes cover the trip from parking, and whose pool covers what they then take."""
     instance = question.instance
-    planes, year, demand = instance.constellation.planes, instance.problem.weeks_per_year, losses(instance, 0, 1.0)
+    planes, year, demand = instance.constellation.planes, instance.problem.weeks_per_year, losses(instance, 1.0)
     last_year = demand.total - float(demand.at(np.array(instance.years - 1.0)))
     on_the_trip = last_year * route(instance, altitude).trip_weeks(orbits) / year
     enough = quantile(min(on_the_trip, demand.total), _allowed_for_a_plane(question)) - 1

@@ -6,8 +6,9 @@ import numpy as np
 
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.ranges import Range
-from orbitspares.instances.schema import Instance
-from orbitspares.precompute.lifecycle.equations.demand import losses
+from orbitspares.instances.schema import Instance, life_of
+from orbitspares.precompute.lifecycle.equations.demand import Losses, renewals
+from orbitspares.precompute.lifecycle.equations.timeline import parts_of_years
 from orbitspares.precompute.lifecycle.equations.evaluation import Equations, FamilyEquations, plans_of
 from orbitspares.precompute.lifecycle.equations.plane import Family
 from orbitspares.precompute.lifecycle.requirements import requirements
@@ -22,9 +23,15 @@ _MOST_GROUND_STOCKS = 500
 def default_ranges(instance: Instance) -> dict[str, Range]:
     """Return the ranges of a plan without parking orbits."""
     enough = _enough_for_day_one_alone(instance)
+    ranges = stock_ranges(instance, enough, _lowest_reorder_point(instance, min(instance.auxiliary.capacity, enough)))
+    return ranges | {"last_order_year": Range(tuple(parts_of_years(instance.years).tolist()))}
+
+
+def stock_ranges(instance: Instance, enough: int, lowest_reorder_point: int) -> dict[str, Range]:
+    """Return the ranges of the stocks and of a plane's rule, with up to `enough` spares in each plane."""
     spans = {
         "plane_spares": (0, enough),
-        "r2": (_lowest_reorder_point(instance), min(_highest_reorder_point(instance), enough - 1)),
+        "r2": (lowest_reorder_point, min(_highest_reorder_point(instance), enough - 1)),
         "q2": (1, min(instance.auxiliary.capacity, enough)),
     }
     sizes = {name: high - low + 1 for name, (low, high) in spans.items()}
@@ -40,15 +47,22 @@ def default_ranges(instance: Instance) -> dict[str, Range]:
         "ground_spares": _evenly(
             0, _most_ground_spares(instance, int(most_in_a_load), spans["r2"][1]), _MOST_GROUND_STOCKS
         ),
-        "last_order_year": Range(tuple(map(float, range(instance.years + 1)))),
     }
+
+
+def losses(instance: Instance, usual_stock: float = 0.0) -> Losses:
+    """Return the mean losses of a plane whose slots are all filled, and that has so many spares."""
+    life, slots = life_of(instance), instance.constellation.satellites_per_plane
+    (grid, failures), dead = renewals(life, instance.years), life.dead_on_arrival
+    later = slots * failures + usual_stock * life.hazard_at(instance.satellite.spare_ageing * grid)
+    return Losses(np.append(-1, grid), np.append(0, dead * slots + later / (1 - dead)))
 
 
 def _evenly(low: int, high: int, most: int) -> Range:
     return Range(tuple(np.unique(np.linspace(low, high, min(high - low + 1, most)).round()).astype(int).tolist()))
 
 
-def _tail(instance: Instance) -> float:
+def small_chance(instance: Instance) -> float:
     """Return a chance of a shortage in one plane that every requirement allows, with room."""
     return max(least_miss(requirements(instance)), 1e-9) / instance.constellation.planes / 2
 
@@ -56,32 +70,40 @@ def _tail(instance: Instance) -> float:
 def _enough_for_day_one_alone(instance: Instance) -> int:
     """Return one more than the fewest spares in each plane that meet the service unaided. More only cost more."""
     shared, needs = Equations(instance), [need for need in requirements(instance) if need.is_service]
-    short = 0
-    enough = min(2 * quantile(losses(instance, 0).total, _tail(instance)) + 4, int(_top("plane_spares")) - 1)
+    short, enough = 0, int(_top("plane_spares")) - 1
     while enough - short > 1:
-        family = Family((short + enough) // 2)
+        family = Family(min((short + enough) // 2, 2 * short + 4))  # a large stock is slow to evaluate
         rows = FamilyEquations(shared, family).evaluate(plans_of(family, np.zeros(1, int), np.zeros(1)))
         short, enough = (short, family.plane_spares) if meets(rows, needs)[0] else (family.plane_spares, enough)
     return enough + 1
 
 
-def _lowest_reorder_point(instance: Instance) -> int:
-    """A plane may wait for a few empty slots, where the service counts slots."""
-    service, shell = instance.service, instance.constellation
-    empty = shell.satellites_per_plane * (1 - (service.slot_availability or 1))
-    empty = max(empty, (instance.slots - (service.min_working or instance.slots)) / shell.planes)
+def _lowest_reorder_point(instance: Instance, load: int) -> int:
+    """A plane may wait for a few empty slots, where the service counts slots or allows it to be short for long.
+
+    At r2 = −1 − j it is short for j of every `load` losses, and this goes three times as far as that allows.
+    """
+    shell, allowed = instance.constellation, least_miss(requirements(instance))
+    empty = max(empty_slots_allowed(instance), allowed * load)
     return max(-math.ceil(1 + 3 * empty), -shell.satellites_per_plane, int(LIFECYCLE.variables["r2"].low))
 
 
+def empty_slots_allowed(instance: Instance) -> float:
+    """Return the mean empty slots of a plane, by the requirements that count slots."""
+    service, shell = instance.service, instance.constellation
+    empty = shell.satellites_per_plane * (1 - (service.slot_availability or 1))
+    return max(empty, (instance.slots - (service.min_working or instance.slots)) / shell.planes)
+
+
 def _highest_reorder_point(instance: Instance) -> int:
-    """Cover the worst stretch as long as a slow rebuilt launch, and a year more, since τ moves by whole years."""
+    """Cover the worst stretch as long as a slow rebuilt launch, and a year more, in which no launch is ordered."""
     launcher, point = instance.auxiliary, 0
     weeks = instance.ground.rebuild_weeks + launcher.processing + 3 * launcher.mean_wait + launcher.stand_down_weeks
     stretch = 1 + weeks / instance.problem.weeks_per_year
     for _ in range(2):  # the second time with the deaths of so many spares
-        demand = losses(instance, 0, usual_stock=point / 2)
+        demand = losses(instance, usual_stock=point / 2)
         worst = float((demand.at(demand.clock + stretch) - demand.mean)[1:].max())
-        point = min(quantile(worst + demand.mean[1], _tail(instance)) + 1, int(_top("r2")))
+        point = min(quantile(worst + demand.mean[1], small_chance(instance)) + 1, int(_top("r2")))
     return point
 
 
@@ -93,8 +115,8 @@ def _most_ground_spares(instance: Instance, load: int, reorder_point: int) -> in
     if is_instant and instance.rebuild_musd <= instance.costs.satellite_musd and not is_limited:
         return 0
     planes = instance.constellation.planes
-    mean = planes * losses(instance, 0, usual_stock=reorder_point + load / 2).total / instance.auxiliary.success_rate
-    lost = quantile(mean, _tail(instance))
+    mean = planes * losses(instance, usual_stock=reorder_point + load / 2).total / instance.auxiliary.success_rate
+    lost = quantile(mean, small_chance(instance))
     unused = min(planes, lost) * load  # each plane's last load may be hardly used
     return min(lost + unused + 1, int(_top("ground_spares")))
 

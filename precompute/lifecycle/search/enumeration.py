@@ -26,11 +26,16 @@ _PLANS_AT_ONCE = 4000
 
 
 class Candidate(NamedTuple):
-    """A family, the last orders at which it may meet the service, and a floor on the cost of those plans."""
+    """A family, the last orders at which it may meet the service, and a floor on the cost at each."""
 
-    floor: float
     family: Family
     last_orders: Array
+    floors: Array
+
+    @property
+    def floor(self) -> float:
+        """The least of them."""
+        return float(self.floors[0])
 
 
 def search(objective: Objective, space: Plans, workers: Workers, time_limit: float | None = None) -> Coverage:
@@ -42,7 +47,7 @@ def search(objective: Objective, space: Plans, workers: Workers, time_limit: flo
         for family in space.families:
             candidates += _candidate(objective, space, shared, family)
             session.advance(1)
-        candidates.sort(key=lambda each: each[:2])
+        candidates.sort(key=lambda each: (each.floor, each.family))
         for at, candidate in enumerate(candidates):
             if candidate.floor > (ceiling := _ceiling(objective, found)):
                 break
@@ -83,14 +88,16 @@ def _candidate(objective: Objective, space: Plans, shared: Equations, family: Fa
             may_hold &= need.met(service(instance, need.column, stock, Supply(placed, placed))[:, 0] + _SLACK)
     if not may_hold.any():
         return []
-    return [Candidate(own.cost_floor(last_orders[may_hold][0]), family, last_orders[may_hold])]
+    return [Candidate(family, last_orders[may_hold], own.cost_floor(last_orders[may_hold]))]
 
 
 def _evaluated(
     objective: Objective, space: Plans, shared: Equations, candidate: Candidate, ceiling: float
 ) -> Iterator[Incumbents]:
-    own = FamilyEquations(shared, candidate.family)
-    ground, last_order = np.meshgrid(space.ground_stocks(candidate.family), candidate.last_orders)
+    own, last_orders = FamilyEquations(shared, candidate.family), candidate.last_orders[candidate.floors <= ceiling]
+    if not len(last_orders):
+        return
+    ground, last_order = np.meshgrid(space.ground_stocks(candidate.family), last_orders)
     plans: Columns = plans_of(candidate.family, ground.ravel(), last_order.ravel())
     if ceiling < math.inf:
         plans = take(plans, own.least_costs(plans)[LIFECYCLE.cost] <= ceiling)

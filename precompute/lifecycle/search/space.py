@@ -15,7 +15,7 @@ from orbitspares.precompute.lifecycle.search.defaults import default_ranges
 from orbitspares.precompute.search.space import EmptySpace, Space
 
 MAX_FAMILIES = 50_000
-MAX_PLANS_A_FAMILY = 100_000
+MAX_PLANS_A_FAMILY = 500_000
 _EXHAUSTIVE_PLANS = 20_000  # with a family counted as a hundred more
 _REACH = 1.25
 
@@ -103,7 +103,13 @@ def search_space(instance: Instance) -> Plans:
             'strategy\'s plans has a proof. Use `recommend`, or set it to "any".'
         )
         raise EmptySpace(str(faults_in(label, [fault])))
-    ranges, notes = within_limits(instance, default_ranges(instance))
+    return direct_space(instance, default_ranges(instance))
+
+
+def direct_space(instance: Instance, defaults: Mapping[str, Range]) -> Plans:
+    """Return the plans without parking orbits, within the file's ranges or else these."""
+    label = instance.origin.label
+    ranges, notes = within_limits(instance, defaults)
     if instance.is_valuation:  # a plan that buys no launch would bear any price
         ranges["last_order_year"] = Range(tuple(year for year in ranges["last_order_year"].values if year))
     if not ranges["q2"].values or not any(ranges["last_order_year"].values):

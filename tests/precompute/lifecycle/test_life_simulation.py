@@ -24,7 +24,8 @@ def means(instance, design, runs=4000):
 @pytest.mark.parametrize("case", LIFE_REFERENCE, ids=lambda case: f"{case['file']} {case['role']}")
 def test_the_reference_values(case):
     instance, expected = life_cycle(case["file"]), case["simulated"]
-    found = simulate(instance, case["design"], runs=3000 if instance.slots > 1000 else 30_000)
+    runs = 3000 if instance.slots > 1000 else 30_000 if instance.slots > 24 else 200_000  # a small shell is noisy
+    found = simulate(instance, case["design"], runs=runs)
     for name in ("spares_musd", "auxiliary_launches", "primary_launches"):
         assert found["simulated"][name]["mean"] == pytest.approx(expected[name], rel=0.012, abs=0.02), name
     column = requirements(instance)[0].column
