@@ -13,9 +13,10 @@ _VARIABLES = {
     "plane_spares": Variable(0, 1000, "s", "Spares in each plane on day one", heading="plane"),
     "ground_spares": Variable(0, 100_000, "g", "Spares on the ground on day one", heading="ground"),
     "last_order_year": Variable(
-        0, MAX_YEARS, "t", "No launch is ordered after so many years", heading="until", is_whole=False
+        0, MAX_YEARS, "t", "No launch is ordered after so many years", heading="until", is_whole=False, is_detail=True
     ),
-    **{name: CHANNELS[name] for name in ("r2", "q2", "n_parking", "h_parking_km")},
+    **{name: CHANNELS[name] for name in ("r2", "q2", "n_parking")},
+    "h_parking_km": replace(CHANNELS["h_parking_km"], is_detail=True),
     "parked_spares": Variable(0, 5000, "p", "Spares in each parking orbit on day one", _PARKED, "parked"),
     "r1": CHANNELS["r1"],
     "k_r": replace(
@@ -43,7 +44,8 @@ METRICS = {
     "auxiliary_launches": Metric("Auxiliary launches after day one"),
     "discounted_auxiliary_launches": Metric("Auxiliary launches, discounted", is_shown=False),
     "delta_v_m_s": Metric("Delta-v of a transfer (m/s)"),
-    "propellant_kg": Metric("Propellant of a parked spare (kg)"),
+    "propellant_kg": Metric("Propellant of a parked spare, mean (kg)"),
+    "propellant_99_kg": Metric("Propellant that lasts 99 of 100 parked spares (kg)", limit="propellant_kg"),
     "transfer_weeks": Metric("Time of a transfer (weeks)"),
     "station_keeping_m_s": Metric("Drag on a parked spare (m/s a year)"),
 }
@@ -110,7 +112,7 @@ LIFECYCLE = Vocabulary(
     launches_sold="discounted_auxiliary_launches",
     reference=("the best plan with no later launch", {"search.last_order_year": 0, "auxiliary.launch_musd": 0}),
     objective="present_value",
-    added_later=(),
+    added_later=("propellant_99_kg",),
     lp_notes=_LP_NOTES,
     own_keys=("ground", "service.min_working"),
     optional=("r2", "q2", "k_r", "k_q", "constellation_availability"),

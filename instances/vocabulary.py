@@ -43,6 +43,7 @@ class Variable:
     heading: str = ""  # in a narrow table, if not its name
     is_whole: bool = True
     is_continuous: bool = False  # a range with no step is refined near the best designs
+    is_detail: bool = False  # two designs that differ only in this are one plan
 
 
 _PARKED, _FLOWN = ("n_parking",), ("q2",)
@@ -77,6 +78,7 @@ class Metric:
     is_cost: bool = False
     is_total: bool = False  # it adds up over the shells of a fleet
     is_shown: bool = True  # on the terminal and in the report, even if nothing is required of it
+    limit: str = ""  # the key of [limits] that bounds it, if not its own name
     at_zero_price: str = ""  # for a cost that rises with a valuation's price: the column that holds it at zero
 
 
@@ -113,13 +115,17 @@ class Vocabulary:
     @property
     def discrete(self) -> tuple[str, ...]:
         """The variables in which two designs must differ to count as two plans."""
-        return tuple(name for name, variable in self.variables.items() if not variable.is_continuous)
+        return tuple(name for name, variable in self.variables.items() if not (variable.is_continuous or variable.is_detail))
 
     @property
     def keys(self) -> set[str]:
         """The keys and sections of a file that depend on the horizon, and that this one takes."""
         parts = {"search": self.variables, "limits": self.metrics, "service": self.service}
         return {*self.own_keys, *(f"{section}.{name}" for section, names in parts.items() for name in names)}
+
+    def limited_by(self, key: str) -> str:
+        """Return the metric that a key of [limits] bounds."""
+        return next((name for name, metric in self.metrics.items() if metric.limit == key), key)
 
     def is_whole(self, name: str) -> bool:
         """Return whether a column holds whole numbers."""

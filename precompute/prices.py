@@ -73,6 +73,11 @@ def is_lost_in_rounding(base: Array, launches: Array, ceiling: float, cap: float
     return lost
 
 
+def share_of_price(launcher: Launcher, load: Array | float) -> Array:
+    """Return the share of a launch's whole price that a load costs."""
+    return np.asarray(np.minimum(load / whole_price_load(launcher), 1))
+
+
 def whole_price_load(launcher: Launcher) -> float:
     """Return the load from which a launch costs its whole price."""
     if launcher.per_satellite_musd is None or launcher.launch_musd == 0:

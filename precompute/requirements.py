@@ -72,7 +72,7 @@ def written_requirements(instance: Instance, own: Iterable[Requirement] = ()) ->
     found += own
     if instance.is_valuation and instance.valuation.budget_musd is not None:
         found.append(Requirement("budget", names.cost, "<=", instance.valuation.budget_musd, "valuation.budget_musd"))
-    return found + limits(instance.ceilings)
+    return found + [replace(need, column=names.limited_by(need.column)) for need in limits(instance.ceilings)]
 
 
 def for_each_year(required: Iterable[Requirement], years: int) -> list[Requirement]:

@@ -97,7 +97,7 @@ def evaluate(source: Source, design: str | Mapping[str, Any], *, gap: bool = Fal
 def evaluation(instance: Instance, design: str | Mapping[str, Any], *, gap: bool = False) -> Evaluation:
     """Read a design and evaluate it. The optimum of a valuation is taken at its listed price."""
     read = _read(instance, design)
-    if instance.is_life_cycle and (reason := not_covered(read)):
+    if instance.is_life_cycle and (reason := not_covered(instance, read)):
         raise faults_in("--design", [f"{reason}. Use `simulate`, which flies any plan."])
     rows = evaluate_design(instance, read)
     row = row_at(instance, rows)
@@ -109,7 +109,7 @@ def evaluation(instance: Instance, design: str | Mapping[str, Any], *, gap: bool
 def to_simulate(instance: Instance, design: str | Mapping[str, Any]) -> Evaluation:
     """Return a design's evaluation. One that the equations do not cover has no metrics."""
     read, names = _read(instance, design), vocabulary_of(instance)
-    if not (instance.is_life_cycle and not_covered(read)):
+    if not (instance.is_life_cycle and not_covered(instance, read)):
         return evaluation(instance, read)
     row = Row(strategy=strategy_of(read), design=dict.fromkeys(names.variables) | read, metrics={})
     broken = dict(_broken_rules(instance, {name: np.array([read.get(name, 0)]) for name in names.variables}))

@@ -5,7 +5,9 @@ import math
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.lifecycle.search.defaults import empty_slots_allowed, losses, small_chance, stock_ranges
-from orbitspares.precompute.lifecycle.search.space import direct_space
+from orbitspares.precompute.lifecycle.search.direct_space import direct_plans
+from orbitspares.precompute.lifecycle.search.space import within_limits
+from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.poisson import quantile
 
 
@@ -18,4 +20,7 @@ def former_ranges(instance: Instance, top: int) -> dict[str, Range]:
     """Return the ranges that it searched, if that of `plane_spares` ended at `top`."""
     lowest = max(-math.ceil(1 + 3 * empty_slots_allowed(instance)), -instance.constellation.satellites_per_plane, -100)
     whole_years = Range(tuple(map(float, range(instance.years + 1))))
-    return direct_space(instance, stock_ranges(instance, top, lowest) | {"last_order_year": whole_years}).ranges
+    ranges, _ = within_limits(instance, stock_ranges(instance, top, lowest) | {"last_order_year": whole_years})
+    if not (plans := direct_plans(instance, ranges)).size:
+        raise EmptySpace
+    return plans.given

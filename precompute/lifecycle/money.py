@@ -33,6 +33,11 @@ def years_left(instance: Instance, since: Array | float) -> Array:
     return np.asarray(np.exp(-force * since) * -np.expm1(-force * left) / force if force else left)
 
 
+def years_after(instance: Instance, ordered: Array, weeks: Array | float) -> Array:
+    """Return the discounted years that are left when something has come, so many weeks after its order."""
+    return years_left(instance, np.minimum(ordered + weeks / instance.problem.weeks_per_year, instance.years))
+
+
 def launched_on_day_one(instance: Instance, plans: Columns) -> Array:
     """Return the satellites that the deployment puts in orbit."""
     in_planes = instance.slots + instance.constellation.planes * plans["plane_spares"]

@@ -1,1 +1,1 @@
-"""The equations of plans without parking orbits. docs/lifecycle-model.md derives them."""
+"""The equations of a life cycle. docs/lifecycle-model.md derives them."""

@@ -122,26 +122,39 @@ def falling_from(net: int, risk: Risk, top: int, hits: int) -> Array:
 
 
 class PoissonTable:
-    """P(D = k) on a grid of means, from which any function of Poisson losses is read by interpolation."""
+    """P(D = k) on a grid of means, from which any function of Poisson losses is read by interpolation.
 
-    def __init__(self, highest_mean: float) -> None:
-        self.counts = np.arange(reach(highest_mean))
-        self._step = math.sqrt(highest_mean) / _TABLE_POINTS  # even in the root, and so finer near 0
-        self._mass = mass(self.counts, (self._step * np.arange(_TABLE_POINTS + 2)) ** 2)
+    The grid is even in the root of the mean, by `step`, and so finer near 0.
+    """
+
+    def __init__(self, highest_mean: float, step: float) -> None:
+        self.counts, self._step = np.arange(reach(highest_mean)), step
+        self.mass = mass(self.counts, (step * np.arange(math.ceil(math.sqrt(highest_mean) / step) + 2)) ** 2)
+
+    def place(self, mean: Array) -> tuple[Array, Array]:
+        """Return the point of the grid below each mean, and how far the mean is on the way to the next."""
+        below = (np.sqrt(np.maximum(mean, 0)) / self._step).astype(np.intp)
+        return below, (mean / self._step**2 - below**2) / (2 * below + 1)
 
     def expected(self, values: Array, mean: Array) -> Array:
-        """Return E values[D]. `values` has `counts` on its last axis, and the result has `mean` there."""
-        table = values @ self._mass
-        below = (np.sqrt(np.maximum(mean, 0)) / self._step).astype(np.intp)
-        share = (mean / self._step**2 - below**2) / (2 * below + 1)
-        return np.asarray(table.take(below, axis=-1) + share * np.diff(table).take(below, axis=-1))
+        """Return E values[D], for each mean. If `values` has several rows, each goes with one row of `mean`."""
+        table, (below, share) = values @ self.mass, self.place(mean)
+        if values.ndim > 1:
+            below += np.arange(0, table.size, table.shape[1]).reshape(-1, *[1] * (mean.ndim - 1))
+        low = table.take(below)
+        return np.asarray(low + share * (table.take(below + 1) - low))
+
+    def law(self, mean: Array) -> Array:
+        """Return P(D = k), with k on a further axis."""
+        below, share = self.place(mean)
+        low = self.mass.T[below]
+        return np.asarray(low + share[..., None] * (self.mass.T[below + 1] - low))
 
 
-def poisson_table(highest_mean: float) -> PoissonTable:
-    """Return a table that reaches a mean. Similar means share one."""
-    return _table(math.ceil(2 * math.log2(max(highest_mean, 1e-6))))
+def poisson_table(highest_mean: float, step: float | None = None) -> PoissonTable:
+    """Return a table that reaches a mean. Similar means share one. With a `step`, all tables give the same values."""
+    top = 2 ** (math.ceil(2 * math.log2(max(highest_mean, 1e-6))) / 2)
+    return _table(top, step or math.sqrt(top) / _TABLE_POINTS)
 
 
-@lru_cache(maxsize=16)
-def _table(half_doublings: int) -> PoissonTable:
-    return PoissonTable(2 ** (half_doublings / 2))
+_table = lru_cache(maxsize=32)(PoissonTable)

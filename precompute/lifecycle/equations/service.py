@@ -1,67 +1,105 @@
 """Each year's service, from a plane's net stock."""
 
-from functools import partial
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
+from orbitspares.instances.lifecycle import SERVICES
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.columns import Array
-from orbitspares.precompute.lifecycle.equations.plane import Stock, Supply
+from orbitspares.instances.vocabulary import in_year
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.equations.plane import Kernel, Measure, Plane, ShortBy, Supply, empty_slots
+from orbitspares.precompute.lifecycle.equations.timeline import Timeline
 from orbitspares.precompute.poisson import reach
 from orbitspares.precompute.requirements import HIGHEST_SERVICE
 
 _CELLS_AT_ONCE = 1_000_000
 
 
-def service(instance: Instance, metric: str, stock: Stock, supply: Supply) -> Array:
-    """Return one service, indexed [plan, year]."""
-    slots, in_year = instance.constellation.satellites_per_plane, stock.timeline.in_year
-    if metric == "plane_availability":
-        misses = stock.kernel(partial(_is_short_by, 1)).weighted(in_year).of(supply)
-    elif metric == "slot_availability":
-        misses = stock.kernel(lambda net: np.maximum(-net, 0)).weighted(in_year).of(supply) / slots
-    elif metric == "fill_rate_plane":
-        misses = _unfilled(instance, stock, supply)
-    elif instance.service.min_working:
-        misses = _too_few(instance, instance.slots - instance.service.min_working, stock, supply) @ in_year.T
-    else:
-        misses = np.full((len(supply.placed), len(in_year)), np.nan)
-    return np.asarray(1 - misses).clip(0, HIGHEST_SERVICE)
+class AnyStock(Protocol):
+    """A plane's net stock, whatever supplies it."""
+
+    plane: Plane
+    timeline: Timeline
+
+    def kernel(self, measure: Measure) -> Kernel:
+        """Return the kernel of φ, with the timeline's nodes as its points."""
 
 
-def _is_short_by(slots: int, net: Array) -> Array:
-    return np.asarray(net <= -slots)
+class Services:
+    """The services that a stock gives under any supply. None rises if more orders are late."""
 
+    def __init__(self, instance: Instance, stock: AnyStock) -> None:
+        self._instance, self._stock = instance, stock
 
-def _unfilled(instance: Instance, stock: Stock, supply: Supply) -> Array:
-    """Return the share of a year's failures that find no spare. Year 1 has those that are dead on day one too."""
-    slots, failing = instance.constellation.satellites_per_plane, stock.timeline.failing
-    misses = slots * stock.kernel(partial(_is_short_by, 0)).weighted(failing).of(supply)
-    failures = slots * failing.sum(axis=1)
-    if len(failing) == instance.years:
-        misses[:, 0] += stock.plane.shortage_on_day_one()
-        failures[0] += slots * instance.satellite.dead_on_arrival
-    return np.asarray(misses / np.maximum(failures, 1e-300))
+    def by_year(self, metric: str, supply: Supply) -> Array:
+        """Return one service, indexed [plan, year]."""
+        if metric == "plane_availability":
+            misses = self._short_planes.of(supply)
+        elif metric == "slot_availability":
+            misses = self._empty_slots.of(supply)
+        elif metric == "fill_rate_plane":
+            misses = self._unfilled.of(supply)
+        elif self._instance.service.min_working:
+            misses = self._too_few(supply) @ self._stock.timeline.in_year.T
+        else:
+            misses = np.nan * self._short_planes.of(supply)
+        return np.asarray(1 - misses).clip(0, HIGHEST_SERVICE)
 
+    def columns(self, supply: Supply) -> Columns:
+        """Return every service, in each year and in the worst."""
+        found = {}
+        for metric in SERVICES:
+            values = self.by_year(metric, supply)
+            found |= {in_year(metric, year + 1): values[..., year] for year in range(values.shape[-1])}
+            found[metric] = values.min(axis=-1)
+        return found
 
-def _too_few(instance: Instance, allowed: int, stock: Stock, supply: Supply) -> Array:
-    """Return the chance that over so many slots are empty, indexed [plan, node]. The planes count as independent."""
-    depth = min(allowed, reach(stock.plane.most_losses))
-    kernels = [stock.kernel(partial(_is_short_by, slots + 1)) for slots in range(depth + 1)]
-    planes = instance.constellation.planes
-    if not allowed:
-        return np.asarray(1 - (1 - kernels[0].of(supply).clip(0, 1)) ** planes)
+    @cached_property
+    def _short_planes(self) -> Kernel:
+        return self._stock.kernel(ShortBy(1)).weighted(self._stock.timeline.in_year)
 
-    # The sum over the planes is a power of the generating function, taken on a circle so small that the sums beyond
-    # the transform's length do not wrap around.
-    size = 2 * (allowed + 1)
-    points = 1e-9 ** (1 / size) * np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
-    doubled = np.where(np.arange(len(points)) % (size // 2), 2, 1)
-    up_to_allowed = doubled * (1 - points ** -(allowed + 1.0)) / (1 - 1 / points) / size
-    powers, parts = points ** np.arange(depth + 1)[:, None], []
-    step = max(_CELLS_AT_ONCE // (len(stock.timeline.nodes) * len(points)), 1)
-    for start in range(0, len(supply.placed), step):
-        some = Supply(*(part[start : start + step] for part in supply))
-        at_least = np.stack([kernel.of(some) for kernel in kernels], axis=-1).clip(0, 1)
-        parts.append(1 - ((-np.diff(at_least, prepend=1) @ powers) ** planes @ up_to_allowed).real)
-    return np.concatenate(parts)
+    @cached_property
+    def _empty_slots(self) -> Kernel:
+        slots = self._instance.constellation.satellites_per_plane
+        return self._stock.kernel(empty_slots).weighted(self._stock.timeline.in_year / slots)
+
+    @cached_property
+    def _unfilled(self) -> Kernel:
+        """The share of a year's failures that find no spare. Year 1 has those that are dead on day one too."""
+        slots, failing = self._instance.constellation.satellites_per_plane, self._stock.timeline.failing
+        failures, on_day_one = np.maximum(failing.sum(axis=1), 1e-300), np.zeros(len(failing))
+        if len(failing) == self._instance.years:
+            on_day_one[0] = self._stock.plane.shortage_on_day_one() / slots
+            failures[0] += self._instance.satellite.dead_on_arrival
+        later = self._stock.kernel(ShortBy(0)).weighted(failing / failures[:, None])
+        return later._replace(if_prompt=later.if_prompt + on_day_one / failures)
+
+    @property
+    def _allowed_empty(self) -> int:
+        return self._instance.slots - (self._instance.service.min_working or 0)
+
+    @cached_property
+    def _short_by_each(self) -> list[Kernel]:
+        depth = min(self._allowed_empty, reach(self._stock.plane.most_losses))
+        return [self._stock.kernel(ShortBy(slots + 1)) for slots in range(depth + 1)]
+
+    def _too_few(self, supply: Supply) -> Array:
+        """Return the chance that too many slots are empty, indexed [plan, node]. The planes count as independent."""
+        allowed, planes = self._allowed_empty, self._instance.constellation.planes
+        at_least = np.stack([kernel.of(supply) for kernel in self._short_by_each], axis=-1).clip(0, 1)
+        if not allowed:
+            return np.asarray(1 - (1 - at_least[..., 0]) ** planes)
+
+        # The sum over the planes is a power of the generating function, taken on a circle so small that the sums
+        # beyond the transform's length do not wrap around.
+        size = 2 * (allowed + 1)
+        points = 1e-9 ** (1 / size) * np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
+        doubled = np.where(np.arange(len(points)) % (size // 2), 2, 1)
+        up_to_allowed = doubled * (1 - points ** -(allowed + 1.0)) / (1 - 1 / points) / size
+        powers = points ** np.arange(at_least.shape[-1])[:, None]
+        chances = -np.diff(at_least, prepend=1).reshape(-1, len(powers))
+        parts = np.array_split(chances, len(chances) * len(points) // _CELLS_AT_ONCE + 1)
+        enough = np.concatenate([((part @ powers) ** planes @ up_to_allowed).real for part in parts])
+        return np.asarray(1 - enough.reshape(at_least.shape[:-1]))

@@ -1,11 +1,13 @@
 """The points of the equations' two integrals: over the time t at which service is seen, and the time u of an order."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from orbitspares.instances.schema import Instance, life_of
+from orbitspares.instances.sections import Launcher
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.lifecycle.equations.demand import renewals
 from orbitspares.precompute.lifecycle.money import force_of_interest
@@ -40,20 +42,20 @@ class Timeline:
     late_if_lacking: Array  # the same, if the ground has no load for it
 
     @classmethod
-    def of(cls, instance: Instance, first_year: int = 1) -> "Timeline":
-        """Return the points of the years from one on."""
+    def of(cls, instance: Instance, first_year: int = 1, more_lags: Iterable[float] = ()) -> "Timeline":
+        """Return the points of the years from one on. The pieces are cut at some more lags too."""
         edges, (nodes, weights, spans) = _edges(instance), _nodes(instance.years, first_year)
         in_year = np.floor(nodes) + 1 == np.arange(first_year, instance.years + 1)[:, None]
         failing = np.diff(np.interp(spans, *renewals(life_of(instance), instance.years)))
 
         rebuild = instance.ground.rebuild_weeks / instance.problem.weeks_per_year
-        lags = _lags(instance, rebuild)
+        lags = np.union1d(_lags(instance, rebuild), list(more_lags))
         cuts = np.hstack([np.minimum(edges, nodes[:, None]), np.maximum(nodes[:, None] - lags, 0)])
         cuts.sort(axis=1)
         node, at = np.nonzero(np.diff(cuts, axis=1) > 1e-12)
         starts, ends = cuts[node, at], cuts[node, at + 1]
         shortest, longest = nodes[node] - np.maximum(ends, 0), nodes[node] - np.maximum(starts, 0)
-        lacking = _late(instance, shortest - rebuild, longest - rebuild)
+        lacking = not_arrived(instance, shortest - rebuild, longest - rebuild)
         most_left, least_left = (instance.years - np.maximum(each, 0) for each in (edges[:-1], edges[1:]))
         lost = 1 - instance.auxiliary.success_rate
         return cls(
@@ -62,13 +64,13 @@ class Timeline:
             in_year=in_year * weights,
             failing=in_year * failing,
             discounted=weights * np.exp(-force_of_interest(instance) * nodes),
-            paid_if_stored=1 - lost * _late(instance, least_left, most_left),
-            paid_if_lacking=1 - lost * _late(instance, least_left - rebuild, most_left - rebuild),
+            paid_if_stored=1 - lost * not_arrived(instance, least_left, most_left),
+            paid_if_lacking=1 - lost * not_arrived(instance, least_left - rebuild, most_left - rebuild),
             node=node,
             cell=np.searchsorted(edges, (starts + ends) / 2) - 1,
             starts=starts,
             ends=ends,
-            late_if_stored=_late(instance, shortest, longest),
+            late_if_stored=not_arrived(instance, shortest, longest),
             late_if_lacking=lacking if instance.ground.can_rebuild else np.ones(len(node)),
         )
 
@@ -118,31 +120,31 @@ def _lags(instance: Instance, rebuild: float) -> Array:
     return np.unique([*lead, *(rebuild + lead), *np.linspace(0, rebuild, 9)])
 
 
-def _late(instance: Instance, shortest: Array, longest: Array) -> Array:
-    """Return the mean of 1 − F over each span of lags, in years."""
-    launcher, year = instance.auxiliary, instance.problem.weeks_per_year
+def not_arrived(instance: Instance, shortest: Array, longest: Array, *, is_refill: bool = False) -> Array:
+    """Return the mean of 1 − F over each span of lags, in years, for an auxiliary launch or else a refill."""
+    launcher, year = instance.primary if is_refill else instance.auxiliary, instance.problem.weeks_per_year
     wait, longest = max(launcher.mean_wait / year, 1e-9), np.maximum(longest, shortest + 1e-7)
+    delays = _delays(instance, launcher, load=launcher.capacity if is_refill else 1)
 
     def beyond(lag: Array, delay: float) -> Array:
         """Return ∫ (1 − F) from a lag on."""
         left = (launcher.processing + delay) / year - lag
         return np.asarray(np.maximum(left, 0) + wait * np.exp(np.minimum(left, 0) / wait))
 
-    late = sum(chance * (beyond(shortest, delay) - beyond(longest, delay)) for delay, chance in _delays(instance))
+    late = sum(chance * (beyond(shortest, delay) - beyond(longest, delay)) for delay, chance in delays)
     return np.asarray(late / (longest - shortest)).clip(0, 1)
 
 
-def _delays(instance: Instance) -> list[tuple[float, float]]:
+def _delays(instance: Instance, launcher: Launcher, load: int) -> list[tuple[float, float]]:
     """Return the weeks by which lost launches delay a load, each with its chance.
 
     A load that is lost waits for a new lead time or the stand-down. One that finds the launcher grounded by another's
-    loss waits half a stand-down. That chance is taken as if every failure had a launch of its own.
+    loss waits half a stand-down. That chance is taken as if one launch served `load` failures.
     """
-    launcher = instance.auxiliary
     if (lost := 1 - launcher.success_rate) == 0:
         return [(0.0, 1.0)]
     again, down = max(launcher.mean_lead, launcher.stand_down_weeks), launcher.stand_down_weeks
-    flights = instance.slots * renewals(life_of(instance), instance.years)[1][-1] / instance.years
+    flights = instance.slots * renewals(life_of(instance), instance.years)[1][-1] / instance.years / load
     grounded = min(flights * lost / (1 - lost) * down / instance.problem.weeks_per_year, 1.0)
     chances = -np.diff(lost ** np.arange(_MOST_FLIGHTS), append=0)
     return [

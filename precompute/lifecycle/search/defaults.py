@@ -1,6 +1,7 @@
 """The ranges to search where a file names none. They reach as far as the instance needs."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -9,7 +10,10 @@ from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.precompute.lifecycle.equations.demand import Losses, renewals
 from orbitspares.precompute.lifecycle.equations.timeline import parts_of_years
-from orbitspares.precompute.lifecycle.equations.evaluation import Equations, FamilyEquations, plans_of
+from orbitspares.precompute.lifecycle.equations.direct import DirectEquations, DirectFamily
+from orbitspares.precompute.lifecycle.equations.rows import plans_of
+from orbitspares.precompute.altitudes import within_reach
+from orbitspares.instances.sections import Launcher
 from orbitspares.precompute.lifecycle.equations.plane import Family
 from orbitspares.precompute.lifecycle.requirements import requirements
 from orbitspares.precompute.poisson import quantile
@@ -17,7 +21,7 @@ from orbitspares.precompute.requirements import least_miss, meets
 
 _MOST_FAMILIES, _USUAL_SPARES = 5000, 50
 _FEWEST = {"q2": 8, "r2": 12, "plane_spares": 1}  # the ranges that then take larger steps, in turn
-_MOST_GROUND_STOCKS = 500
+_MOST_GROUND_STOCKS, _MOST_ORBITS, _MOST_LOADS = 500, 24, 40
 
 
 def default_ranges(instance: Instance) -> dict[str, Range]:
@@ -50,6 +54,33 @@ def stock_ranges(instance: Instance, enough: int, lowest_reorder_point: int) -> 
     }
 
 
+def parking_ranges(instance: Instance, direct: Mapping[str, Range]) -> dict[str, Range]:
+    """Return the ranges of the variables of parking, given the default ones of a plan without it."""
+    planes, launcher, demand = instance.constellation.planes, instance.primary, losses(instance, usual_stock=4)
+    pool = min(quantile(planes * demand.total, 1e-4) + launcher.capacity, int(_top("parked_spares")))
+    reserve = quantile(planes * _worst_stretch(instance, launcher, demand), 1e-4)
+    return {
+        "n_parking": Range(tuple(range(1, min(2 * planes, _MOST_ORBITS) + 1))),
+        "h_parking_km": within_reach(instance),
+        "parked_spares": _ever_wider(pool, 1 / 100),
+        "r1": direct["r2"],
+        "k_r": _ever_wider(min(reserve, pool // 2), 1 / 6),
+        "k_q": _evenly(1, min(launcher.capacity, int(_top("k_q"))), _MOST_LOADS),
+    }
+
+
+def _ever_wider(high: int, growth: float) -> Range:
+    """Return whole numbers from 0, in steps of about a share of each.
+
+    >>> _ever_wider(14, 1 / 3).values
+    (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 14)
+    """
+    values = [0]
+    while values[-1] < high:
+        values.append(min(values[-1] + max(int(values[-1] * growth), 1), high))
+    return Range(tuple(values))
+
+
 def losses(instance: Instance, usual_stock: float = 0.0) -> Losses:
     """Return the mean losses of a plane whose slots are all filled, and that has so many spares."""
     life, slots = life_of(instance), instance.constellation.satellites_per_plane
@@ -69,11 +100,11 @@ def small_chance(instance: Instance) -> float:
 
 def _enough_for_day_one_alone(instance: Instance) -> int:
     """Return one more than the fewest spares in each plane that meet the service unaided. More only cost more."""
-    shared, needs = Equations(instance), [need for need in requirements(instance) if need.is_service]
+    shared, needs = DirectEquations(instance), [need for need in requirements(instance) if need.is_service]
     short, enough = 0, int(_top("plane_spares")) - 1
     while enough - short > 1:
         family = Family(min((short + enough) // 2, 2 * short + 4))  # a large stock is slow to evaluate
-        rows = FamilyEquations(shared, family).evaluate(plans_of(family, np.zeros(1, int), np.zeros(1)))
+        rows = DirectFamily(shared, family).evaluate(plans_of(family._asdict(), np.zeros(1, int), np.zeros(1)))
         short, enough = (short, family.plane_spares) if meets(rows, needs)[0] else (family.plane_spares, enough)
     return enough + 1
 
@@ -96,15 +127,20 @@ def empty_slots_allowed(instance: Instance) -> float:
 
 
 def _highest_reorder_point(instance: Instance) -> int:
-    """Cover the worst stretch as long as a slow rebuilt launch, and a year more, in which no launch is ordered."""
-    launcher, point = instance.auxiliary, 0
-    weeks = instance.ground.rebuild_weeks + launcher.processing + 3 * launcher.mean_wait + launcher.stand_down_weeks
-    stretch = 1 + weeks / instance.problem.weeks_per_year
+    """Cover the worst stretch that a plane may have to get through."""
+    point = 0
     for _ in range(2):  # the second time with the deaths of so many spares
         demand = losses(instance, usual_stock=point / 2)
-        worst = float((demand.at(demand.clock + stretch) - demand.mean)[1:].max())
-        point = min(quantile(worst + demand.mean[1], small_chance(instance)) + 1, int(_top("r2")))
+        worst = _worst_stretch(instance, instance.auxiliary, demand) + demand.mean[1]
+        point = min(quantile(worst, small_chance(instance)) + 1, int(_top("r2")))
     return point
+
+
+def _worst_stretch(instance: Instance, launcher: Launcher, demand: Losses) -> float:
+    """Return the most losses in the time of a slow rebuilt launch, and a year more in which none is ordered."""
+    weeks = instance.ground.rebuild_weeks + launcher.processing + 3 * launcher.mean_wait + launcher.stand_down_weeks
+    stretch = 1 + weeks / instance.problem.weeks_per_year
+    return float((demand.at(demand.clock + stretch) - demand.mean)[1:].max())
 
 
 def _most_ground_spares(instance: Instance, load: int, reorder_point: int) -> int:

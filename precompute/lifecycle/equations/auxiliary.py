@@ -1,0 +1,100 @@
+"""The auxiliary launches of some plans: which orders are placed and filled, and what they cost."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.equations.timeline import Timeline
+from orbitspares.precompute.lifecycle.money import Purchases, force_of_interest, years_after, years_left
+from orbitspares.precompute.prices import share_of_price
+
+
+class AnyLoads(Protocol):
+    """The loads L that all planes have asked for by each edge of the cells, if they may always order."""
+
+    mean: Array
+
+    def from_stock(self, stored: Array) -> Array:
+        """Return E min(L, G), indexed [G, edge]."""
+
+
+class Launched(NamedTuple):
+    """What the later launches of some plans take."""
+
+    discounted: Purchases  # its `years_in_orbit` are those from each satellite's arrival to the end
+    counts: Columns  # the metrics that count launches and satellites
+
+
+def ways_late(placed: Array, stored: Array) -> Array:
+    """Return the supply of this channel, from the share of each cell's orders that are placed, and filled from stock."""
+    return np.concatenate([1 - placed, placed - stored, stored], axis=-1)
+
+
+def least_price(instance: Instance, line: Timeline, load: int) -> Columns:
+    """Return what a load that is asked for in each cell costs at least, and its launches sold, whatever the ground."""
+    paid = line.paid_if_lacking * np.exp(-force_of_interest(instance) * line.middles) * instance.ground.can_rebuild
+    launches = paid * share_of_price(instance.auxiliary, load)
+    satellites = paid * load * min(instance.costs.satellite_musd, instance.rebuild_musd)
+    return {
+        "lifecycle_musd": satellites + instance.auxiliary.launch_musd * launches,
+        "discounted_auxiliary_launches": launches,
+        "auxiliary_launches": line.paid_if_lacking * instance.ground.can_rebuild,
+    }
+
+
+class AuxiliaryLaunches:
+    """Launches of `load` satellites each, for plans that differ in their ground stock and their last order."""
+
+    def __init__(self, instance: Instance, line: Timeline, load: int, loads: AnyLoads) -> None:
+        self._instance, self._line, self._load, self._loads = instance, line, load, loads
+
+    def supply(self, plans: Columns) -> Array:
+        """Return the ways in which their orders are late."""
+        placed = self._line.open_cells(plans["last_order_year"])
+        stored, at = self._stored_loads(plans)
+        # A load that the stock fills in part waits for the rest to be built. If none can be, it counts by that part.
+        served = np.diff(self._loads.from_stock(np.floor(stored) if self._instance.ground.can_rebuild else stored))
+        share = (served / np.maximum(np.diff(self._loads.mean), 1e-12)).clip(0, 1)
+        return ways_late(placed, placed * share[at])
+
+    def launched(self, plans: Columns) -> Launched:
+        """Return what they take."""
+        instance, line, loads, q = self._instance, self._line, self._loads, self._load
+        launcher, (stored, stock_at) = instance.auxiliary, self._stored_loads(plans)
+        last_orders, last_at = np.unique(plans["last_order_year"], return_inverse=True)
+        is_open, discount = line.open_cells(last_orders), np.exp(-force_of_interest(instance) * line.middles)
+
+        def until_the_last_order(by_cell: Array) -> Array:
+            return np.asarray((by_cell @ is_open.T)[stock_at, last_at])
+
+        taken = np.diff(loads.from_stock(stored))
+        if instance.ground.can_rebuild:
+            lacking = np.maximum(np.diff(loads.mean) - taken, 0) * line.paid_if_lacking
+            flown = taken * line.paid_if_stored + lacking
+            paid = flown * share_of_price(launcher, q)
+        else:
+            full, flown = (np.diff(loads.from_stock(each(stored))) * line.paid_if_stored for each in (np.floor, np.ceil))
+            rest = share_of_price(launcher, q * (stored % 1))[:, None]
+            lacking, paid = 0 * taken, full * share_of_price(launcher, q) + (flown - full) * rest
+        not_stored = q * until_the_last_order(taken * years_left(instance, line.middles))
+        in_orbit = taken * years_after(instance, line.middles, launcher.mean_lead)
+        in_orbit += lacking * years_after(instance, line.middles, launcher.mean_lead + instance.ground.rebuild_weeks)
+        discounted = Purchases(
+            auxiliary_launches=until_the_last_order(paid * discount),
+            rebuilt=q * until_the_last_order(lacking * discount),
+            years_in_orbit=q * launcher.success_rate * until_the_last_order(in_orbit),
+            years_on_the_ground=np.maximum(plans["ground_spares"] * years_left(instance, 0.0) - not_stored, 0),
+        )
+        counts = {
+            "satellites_rebuilt": q * until_the_last_order(lacking),
+            "auxiliary_launches": until_the_last_order(flown),
+            "discounted_auxiliary_launches": np.asarray(discounted.auxiliary_launches),
+        }
+        return Launched(discounted, counts)
+
+    def _stored_loads(self, plans: Columns) -> tuple[Array, Array]:
+        """Return the distinct ground stocks, in loads, and which of them each plan has."""
+        spares, at = np.unique(plans["ground_spares"], return_inverse=True)
+        return (spares / self._load if self._load else 0.0 * spares), at

@@ -1,0 +1,1 @@
+"""The equations of plans with parking orbits. docs/lifecycle-parking.md derives them."""

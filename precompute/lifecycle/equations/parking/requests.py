@@ -1,0 +1,135 @@
+"""What the planes ask of the pool, for one (s, r₁), and what it does to a plane that a request is late."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.deployment import deployment_cost
+from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
+from orbitspares.precompute.lifecycle.equations.plane import Family, Kernel, Measure, Plane, Stock, empty_slots
+from orbitspares.precompute.lifecycle.equations.service import Services
+
+
+class Paths(NamedTuple):
+    """Requests that are Poisson with one of some means, which are indexed [path, edge]."""
+
+    means: Array
+    chances: Array
+
+    @classmethod
+    def of(cls, mean: Array, variance: Array) -> "Paths":
+        """Return those with this mean and variance: the mean plus z √(variance − mean), for z = 0 and ±√3."""
+        excess = np.sqrt(np.maximum(variance - mean, 0))
+        z, chances = ([-1, 0, 1], [1 / 6, 2 / 3, 1 / 6]) if excess.max() > 1e-4 else ([0], [1.0])
+        means = np.maximum(mean + np.sqrt(3) * np.outer(z, excess), 0)
+        return cls(np.maximum.accumulate(means, axis=1), np.array(chances))
+
+
+class PoolStock(Stock):
+    """A plane's net stock when the pool supplies it, and after that the auxiliary launcher."""
+
+    def __init__(self, plane: Plane, times: PoolTimes) -> None:
+        super().__init__(plane, times.line)
+        self._times = times
+        self._kernels: dict[Measure, Kernel] = {}
+
+    def kernel(self, measure: Measure) -> Kernel:
+        """Return the kernel of φ. The pool's requests of each moment are late by each lag."""
+        if measure not in self._kernels:
+            if_prompt, by_launch = super().kernel(measure)
+            from_parking = self._times.by_moment_and_lag(self._harm(measure))
+            self._kernels[measure] = Kernel(if_prompt, (from_parking, *by_launch))
+        return self._kernels[measure]
+
+
+class Requests:
+    """A plane takes one satellite for each loss beyond its first s − r₁ − 1.
+
+    rate: the mean requests of all planes in each cell.
+    paths: the requests by each edge.
+    """
+
+    def __init__(self, times: PoolTimes, plane_spares: int, r1: int) -> None:
+        self.times, self.instance, self.plane_spares, self.r1 = times, times.instance, plane_spares, r1
+        self._plane = Plane(self.instance, Family(plane_spares, r1, 1), is_served_from_parking=True)
+        self.stock = PoolStock(self._plane, times)
+        self.services = Services(self.instance, self.stock)
+        self._planes = self.instance.constellation.planes
+        law = self._plane.orders(times.line.edges)
+        self._mean = law @ np.arange(law.shape[1])
+        self._variance = law @ np.arange(law.shape[1]) ** 2 - self._mean**2
+        self.rate: Array = self._planes * np.maximum(np.diff(self._mean), 0)
+        self.paths = Paths.of(self._planes * self._mean, self._planes * self._variance)
+
+    def launched(self, pool: Array) -> Array:
+        """Return the satellites that fly on day one, with a pool of so many."""
+        return np.asarray(self.instance.slots + self._planes * self.plane_spares + pool)
+
+    def day_one_cost(self, pool: Array) -> Array:
+        """Return what those cost."""
+        return deployment_cost(self.instance, self.launched(pool))
+
+    @cached_property
+    def years_in_planes(self) -> float:
+        """The discounted years of all planes' positions."""
+        line = self.times.line
+        return float(self._planes * self._plane.position(np.asarray, self._plane.hazard.at(line.nodes)) @ line.discounted)
+
+    @cached_property
+    def years_empty(self) -> Kernel:
+        """The kernel of the discounted years of all empty slots."""
+        return self.stock.kernel(empty_slots).weighted(self._planes * self.times.line.discounted[None])
+
+    @cached_property
+    def before_one(self) -> Paths:
+        """The requests before one that is made now. Its own plane has made more than a plane does on average."""
+        hazard = self._plane.hazard.at(self.times.line.edges)
+        rate, first, second = (self._plane.order_rate(hazard, power) for power in range(3))
+        own, square = (each / np.maximum(rate, 1e-30) for each in (first, second))
+        others = self._planes - 1
+        return Paths.of(others * self._mean + own, others * self._variance + square - own**2)
+
+    def draws(self, omega: Array) -> tuple[Array, Array]:
+        """Return ln E exp(−iωX) by [path, moment, ω], and E exp(−iωJ) by [moment, ω], for a pool with no refills.
+
+        A parked spare is looked at only when it is asked for. So a request takes spares until it finds a living one.
+        X is the spares that have been taken, and J the dead ones that the next request takes.
+        """
+        times, turn = self.times, np.exp(-1j * omega)
+
+        def dead_ones(clock: Array) -> Array:
+            alive = times.alive(clock)[:, None]
+            return np.asarray(alive / (1 - (1 - alive) * turn))
+
+        so_far = np.diff(self.before_one.means)[:, None] * times.arrivals.if_prompt
+        return so_far @ (turn * dead_ones(times.line.middles) - 1), dead_ones(times.clock)
+
+    @cached_property
+    def most_draws(self) -> int:
+        """A number that X + J hardly ever reaches."""
+        requests, alive = np.diff(self.before_one.means[-1]), self.times.alive(self.times.line.middles)
+        variance = requests @ ((2 - alive) / alive**2)
+        return int(requests @ (1 / alive) + 8 * np.sqrt(variance) + 12 + 30 * (1 - alive[-1]) / alive[-1])
+
+    def chance_empty(self, pool: Array) -> Array:
+        """Return the chance that a pool with no refills has no spare for a request, with the moments on a last axis.
+
+        pool: its spares on day one, for each moment or for all. Between whole numbers, the chance is linear.
+        """
+        table = self._empty_by_size
+        whole, share = np.divmod(np.minimum(pool, table.shape[1] - 2), 1)
+        low, high = (table[np.arange(len(table)), whole.astype(int) + more] for more in (0, 1))
+        return np.asarray(low + share * (high - low))
+
+    def worth_in_the_pool(self, launched: Array) -> Array:
+        """Return as how many parked spares of day one so many new satellites count, at each moment."""
+        return np.asarray(launched[..., None] * self.times.alive(np.zeros(1)) / self.times.alive(self.times.clock))
+
+    @cached_property
+    def _empty_by_size(self) -> Array:
+        size = 16 * (self.most_draws // 16 + 1)
+        logs, dead_ones = self.draws(2 * np.pi * np.arange(size // 2 + 1) / size)
+        law = np.fft.irfft(np.tensordot(self.before_one.chances, np.exp(logs), 1) * dead_ones, size)
+        return np.asarray(np.maximum(law, 0)[:, ::-1].cumsum(axis=1)[:, ::-1].clip(0, 1))

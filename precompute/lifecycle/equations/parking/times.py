@@ -1,0 +1,126 @@
+"""The grids on which a pool is followed, and how long a request for a parked spare takes."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitspares.instances.schema import Instance, life_of
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.lifecycle.equations.timeline import Timeline, not_arrived
+from orbitspares.precompute.lifecycle.money import force_of_interest, years_left
+from orbitspares.precompute.lifecycle.requirements import check_size
+from orbitspares.precompute.orbits import Route, route
+
+_MOMENTS, _LAGS = 28, 36
+_SHORTEST_LAG = 0.01  # years
+_LEAST_ALIVE = 0.02  # so few count as alive at least, since the transforms grow with the inverse
+
+
+class Arrivals(NamedTuple):
+    """The chance that a refill which was ordered in a cell has come by a moment, indexed [moment, cell]."""
+
+    if_stored: Array
+    if_lacking: Array
+    if_prompt: Array
+
+
+class PoolTimes:
+    """What all plans with parking orbits share.
+
+    The pool's law is found at some of the timeline's edges, the *moments*, and is linear in between. They lie closer
+    towards the end, where a pool runs dry. A request's delay is resolved in *lags*, each a fixed share longer than the
+    one before.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        check_size(instance)
+        self.instance, years = instance, instance.years
+        self.lags = np.append(0, np.geomspace(_SHORTEST_LAG, years, _LAGS))
+        self.line = line = Timeline.of(instance, more_lags=self.lags)
+        wanted = years * (1 - np.linspace(1, 0, _MOMENTS) ** 1.4)
+        self.moments = np.union1d([0], np.abs(line.edges - wanted[:, None]).argmin(axis=1))
+        self.clock = line.edges[self.moments]
+        self.discount = np.exp(-force_of_interest(instance) * line.middles)
+        self.years_left = years_left(instance, line.middles)
+        self._routes: dict[float, Route] = {}
+        self._lateness: dict[tuple[int, float], Array] = {}
+
+    @cached_property
+    def to_cells(self) -> Array:
+        """The matrix that interpolates from the moments to the middle of each cell."""
+        middles = (self.line.edges[1:] + self.line.edges[:-1]) / 2
+        return np.array([np.interp(middles, self.clock, each) for each in np.eye(len(self.clock))])
+
+    def by_moment_and_lag(self, by_piece: Array) -> Array:
+        """Return the sums of a value of the timeline's pieces, indexed [node, moment and lag]."""
+        (place, share), nodes = self._places, len(self.line.nodes)
+        size = nodes * len(self.clock) * _LAGS
+        sums = np.bincount(place, by_piece * (1 - share), size) + np.bincount(place + _LAGS, by_piece * share, size)
+        return np.asarray(sums.reshape(nodes, -1))
+
+    @cached_property
+    def _places(self) -> tuple[Array, Array]:
+        """For each piece, its place at the moment before it, and the share of it that goes to the moment after."""
+        line = self.line
+        middles = (line.starts + line.ends) / 2
+        moment, share = np.divmod(np.interp(middles, self.clock, np.arange(len(self.clock))), 1)
+        lag = np.searchsorted(self.lags, line.nodes[line.node] - np.maximum(middles, 0)) - 1
+        return (line.node * len(self.clock) + moment.astype(int)) * _LAGS + lag, share
+
+    def last_edge(self, last_order_year: Array) -> Array:
+        """Return the edge that is nearest to each last order."""
+        return np.asarray((self.line.open_cells(last_order_year) >= 0.5).sum(axis=1))
+
+    def alive(self, clock: Array) -> Array:
+        """Return S: the chance that a spare which was parked on day one is alive."""
+        life, ageing = life_of(self.instance), self.instance.satellite.spare_ageing
+        alive = (1 - life.dead_on_arrival) * np.exp(-life.hazard_at(ageing * np.maximum(clock, 0)))
+        return np.asarray(np.maximum(alive, _LEAST_ALIVE))
+
+    @cached_property
+    def arrivals(self) -> Arrivals:
+        """Those of the refills."""
+        instance, edges, now = self.instance, np.maximum(self.line.edges, 0), np.maximum(self.clock, 0)[:, None]
+        is_before = np.arange(len(edges) - 1) < self.moments[:, None]
+        stored, lacking = (
+            is_before * (1 - not_arrived(instance, now - edges[1:] - wait, now - edges[:-1] - wait, is_refill=True))
+            for wait in (0, instance.ground.rebuild_weeks / instance.problem.weeks_per_year)
+        )
+        return Arrivals(stored, lacking, 1.0 * is_before)
+
+    @cached_property
+    def soonest_launch(self) -> Array:
+        """For each lag, a chance below that of every piece with it that an auxiliary launch has not come."""
+        return not_arrived(self.instance, self.lags[1:], self.lags[1:])
+
+    def route(self, h_parking_km: float) -> Route:
+        """Return the drift and the transfer from an altitude."""
+        if h_parking_km not in self._routes:
+            self._routes[h_parking_km] = route(self.instance, h_parking_km)
+        return self._routes[h_parking_km]
+
+    def lateness(self, orbits: int, h_parking_km: float) -> Array:
+        """Return the chance that a request has not been met after each lag, indexed [fate, lag].
+
+        Its *fate* is to skip 0, 1, … n − 1 empty orbits. Or it finds the whole pool empty, and waits for a refill from
+        stock, for one that is rebuilt, or for ever.
+        """
+        if (orbits, h_parking_km) not in self._lateness:
+            instance, way = self.instance, self.route(h_parking_km)
+            spacing, lead = way.revolution_weeks / orbits, instance.primary.mean_lead
+            skipping = self._late_if_even(way.transfer_weeks + spacing * np.arange(orbits), spacing)
+            rests = np.linspace(1 / 16, 15 / 16, 8)  # of a lead time, when the pool runs dry
+            waiting = [
+                self._late_if_even(way.transfer_weeks + rests * weeks, way.revolution_weeks).mean(axis=0)
+                for weeks in (lead, lead + instance.ground.rebuild_weeks)
+            ]
+            self._lateness[orbits, h_parking_km] = np.vstack([skipping, *waiting, np.ones(_LAGS)])
+        return self._lateness[orbits, h_parking_km]
+
+    def _late_if_even(self, least_weeks: Array, span_weeks: float) -> Array:
+        """Return the mean of 1 − F over each lag, for delays that are spread evenly over a span from each least one."""
+        lags = self.lags * self.instance.problem.weeks_per_year
+        before = np.maximum(least_weeks[:, None] - lags, 0)
+        within = (least_weeks[:, None] + span_weeks - lags).clip(0, span_weeks)
+        return np.asarray(-np.diff(before + within**2 / (2 * span_weeks)) / np.diff(lags))

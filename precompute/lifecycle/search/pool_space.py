@@ -1,0 +1,115 @@
+"""The plans with parking orbits that lie within an instance's ranges, and that the equations cover."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from orbitspares.instances.derived import can_park
+from orbitspares.instances.ranges import Range
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.altitudes import burns_too_much
+from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.equations.parking.scope import ENOUGH_REVOLUTIONS, MAX_FAILURES, refills_in_turn, revolutions
+from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
+from orbitspares.precompute.lifecycle.search.direct_space import OUTSIDE
+
+_POOL = ("plane_spares", "ground_spares", "last_order_year", "n_parking", "h_parking_km", "parked_spares", "r1")
+
+
+@dataclass(frozen=True)
+class PoolPlans:
+    """A pool alone, with refills, and with direct launches after it. `given` has k_r and k_q if there are refills."""
+
+    given: dict[str, Range]
+    may_stand_alone: bool = False
+    dual_points: tuple[float, ...] = ()  # the values of r1 that r2 may share
+    stores_whole_loads: bool = False  # whether a plan with refills takes only multiples of k_q as its ground stock
+
+    def values(self, name: str) -> Array:
+        """Return a variable's values."""
+        return np.array(self.given[name].values if name in self.given else ())
+
+    @property
+    def last_orders(self) -> Array:
+        """Those of a plan that orders."""
+        return np.asarray(self.values("last_order_year")[self.values("last_order_year") > 0])
+
+    def ground_stocks(self, k_q: int) -> Array:
+        """Return those of a plan with refills."""
+        stocks = self.values("ground_spares")
+        return np.arange(0, stocks[-1] + 1, k_q) if self.stores_whole_loads else stocks
+
+    @property
+    def reorder_rules(self) -> list[tuple[int, int]]:
+        """Each (s, r₁)."""
+        return [(s, r) for s in self.values("plane_spares").tolist() for r in self.values("r1").tolist() if r < s]
+
+    def plans_with(self, r1: int) -> dict[str, int]:
+        """Return how many plans of each strategy one (s, r₁) has."""
+        orbits = len(self.values("n_parking")) * len(self.values("h_parking_km"))
+        duals = (r1 in self.dual_points) * len(self.last_orders) * len(self.values("ground_spares"))
+        pools = len(self.values("parked_spares"))
+        return {"indirect": orbits * (pools * self.may_stand_alone + self._refilled), "dual": orbits * pools * duals}
+
+    @cached_property
+    def _refilled(self) -> int:
+        rules = np.sum(refills_in_turn(self.values("parked_spares")[:, None], self.values("k_r")))
+        return int(rules) * len(self.last_orders) * sum(len(self.ground_stocks(k_q)) for k_q in self.values("k_q"))
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """The number of plans of each strategy."""
+        counts = [self.plans_with(r1) for _, r1 in self.reorder_rules]
+        return {strategy: sum(each[strategy] for each in counts) for strategy in ("indirect", "dual")}
+
+    @property
+    def size(self) -> int:
+        """The number of plans."""
+        return sum(self.sizes.values())
+
+    def checks(self, designs: Columns) -> Iterator[tuple[Array, str, str]]:
+        """Yield what makes plans lie among these."""
+        k_q, stored, is_refilled = designs["k_q"], designs["ground_spares"], designs["k_q"] > 0
+        is_dual, is_idle = designs["q2"] > 0, designs["last_order_year"] == 0
+        for name in _POOL:
+            inside = np.isin(designs[name], self.values(name))
+            if name == "ground_spares" and self.stores_whole_loads:
+                inside = np.where(is_refilled, (stored % np.maximum(k_q, 1) == 0) & (stored <= self.values(name)[-1]), inside)
+            yield inside, name, OUTSIDE
+        for name in ("k_r", "k_q"):
+            yield np.where(is_refilled, np.isin(designs[name], self.values(name)), designs[name] == 0), name, OUTSIDE
+        yield designs["r1"] < designs["plane_spares"], "r1", "which is not below plane_spares"
+        yield ~is_refilled | refills_in_turn(designs["parked_spares"], designs["k_r"]), "k_r", OUTSIDE
+        is_covered = (designs["r2"] == designs["r1"]) & np.isin(designs["r1"], self.dual_points) & (designs["q2"] == 1)
+        yield ~is_dual | (is_covered & ~is_refilled), "r1", "which with its r2 and q2 is not a plan that is searched"
+        yield is_idle != (is_dual | is_refilled), "last_order_year", "which does not fit the plan's launches"
+
+
+def covered_altitudes(instance: Instance, altitudes: Range) -> Range:
+    """Return those from which the equations cover a plan."""
+    if not can_park(instance) or failures_in_a_life(instance) > MAX_FAILURES:
+        return Range(())
+    usable = (h for h in altitudes.values if h < instance.constellation.altitude_km and revolutions(instance, h) >= ENOUGH_REVOLUTIONS)
+    return Range(tuple(h for h in usable if instance.search.h_parking_km or not burns_too_much(instance, h)))
+
+
+def pool_plans(instance: Instance, within: Mapping[str, Range]) -> PoolPlans:
+    """Return the plans of the instance's strategy within some ranges."""
+    given = {name: within[name] for name in _POOL}
+    given["h_parking_km"] = covered_altitudes(instance, given["h_parking_km"])
+    given["parked_spares"] = Range(tuple(filter(None, given["parked_spares"].values)))
+    # A plan that buys no auxiliary launch would bear any price in a valuation.
+    is_indirect = instance.strategy in ("any", "indirect") and not instance.is_valuation
+    refills = {"k_r": Range(tuple(k_r for k_r in within["k_r"].values if k_r >= 0)), "k_q": within["k_q"]}
+    if is_indirect and all(axis.values for axis in refills.values()) and any(given["last_order_year"].values):
+        given |= refills
+    is_dual = instance.strategy in ("any", "dual") and 1 in within["q2"].values
+    plans = PoolPlans(
+        given,
+        may_stand_alone=is_indirect and 0 in given["last_order_year"].values,
+        dual_points=(instance.search.r2 or given["r1"]).values if is_dual else (),
+        stores_whole_loads=not instance.search.ground_spares,
+    )
+    return plans if plans.size else PoolPlans({})
