@@ -103,7 +103,7 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
 def _on_horizons(document: Mapping[str, Any]) -> Iterator[str]:
     """Yield the keys that belong to the other horizon."""
     if "lifecycle" in document:
-        own, other, way = lifecycle.LIFECYCLE, steady.STEADY, "remove the section [lifecycle]"
+        own, other, way = lifecycle.LIFECYCLE, steady.STEADY, lifecycle.TO_STEADY_STATE
     else:
         own, other, way = steady.STEADY, lifecycle.LIFECYCLE, "add the section [lifecycle]"
     given = [*document, *(f"{section}.{key}" for section in document for key in section_of(document, section))]

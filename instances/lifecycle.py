@@ -8,6 +8,8 @@ from orbitspares.instances.unchecked import is_valuation, number_at, on_strategy
 from orbitspares.instances.values import fold, section_of
 from orbitspares.instances.vocabulary import CHANNELS, MAX_YEARS, Metric, Variable, Vocabulary
 
+# Without these two settings, a steady state takes the paper's equations and the dual strategy alone.
+TO_STEADY_STATE = 'remove [lifecycle] and any [ground], and set problem.model = "extended" and problem.strategy = "any"'
 _PARKED, _REFILLED = ("n_parking",), ("n_parking", "k_q")
 _VARIABLES = {
     "plane_spares": Variable(0, 1000, "s", "Spares in each plane on day one", heading="plane"),
@@ -91,7 +93,7 @@ def _on_sizes(document: Mapping[str, Any]) -> Iterator[str]:
     if years and life and years > life:
         yield (
             f"lifecycle.years: {years:g} is more than satellite.design_life_years, {life:g}. A life cycle is one "
-            "generation. Shorten it, or remove the section [lifecycle] to plan a shell that is renewed."
+            f"generation. Shorten it. Or, to plan a shell that is renewed, {TO_STEADY_STATE}."
         )
     planes, slots = (number_at(document, "constellation", key) for key in ("planes", "satellites_per_plane"))
     if planes and slots and (least := number_at(document, "service", "min_working") or 0) > planes * slots:

@@ -11,12 +11,14 @@ from typing import Any
 from orbitspares.instances.errors import brief, faults_in
 from orbitspares.instances.files import encodings_of, first_bytes
 from orbitspares.instances.values import fold
+from orbitspares.instances.vocabulary import LAUNCHERS
 
 MAX_BYTES = 256 * 1024
 MAX_DEPTH = 8
 MAX_REPARSED = 1_000_000  # characters that the repair of mistyped lines may parse again
 _TOO_DEEP = f"is nested more than {MAX_DEPTH} deep. An instance needs three levels at most."
 _TYPOGRAPHY = str.maketrans("“”„‘’−–\u00a0\u202f\u3000", '"""\'\'--   ', "\ufeff\u200b\x1a")  # noqa: RUF001
+_FENCE = re.compile(r"\s*```\w*\s*")  # around text that was copied from a page in Markdown
 _BARE_VALUE = re.compile(r"""(\s*[\w.\-]+\s*=\s*)([^\s"'\[{#][^#]*?)\s*(#.*)?""")
 
 
@@ -43,8 +45,13 @@ def read_document(path: Path, label: str) -> tuple[dict[str, Any], tuple[str, ..
 
 
 def _pointer(data: bytes, path: Path) -> str | None:
-    """Say what a file is that looks like a sheet or is no text at all, in case it cannot be read as an instance."""
+    """Say what a file is that looks like YAML, a sheet or no text at all, in case it cannot be read as an instance."""
     text = data[:4000].decode(encodings_of(data[:4000])[0], errors="replace")
+    if _is_yaml(text, path):
+        return (
+            "looks like YAML, which is not read. Write it as TOML, with [costs] for a section and satellite_musd = 0.5 "
+            "for a key, or as JSON. `orbitspares new` writes a file to start from."
+        )
     is_sheet = path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
     is_roster = "=" not in text and re.search(r"\b(launched|ldate)\b", text, flags=re.IGNORECASE)
     if not (is_sheet or is_roster or "\0" in text):
@@ -54,6 +61,13 @@ def _pointer(data: bytes, path: Path) -> str | None:
         f"is {what}, and no instance. `orbitspares new` writes an instance to start from. A roster goes to "
         "`orbitspares fit` or `forecast --roster`, and a saved table to `solve --table`."
     )
+
+
+def _is_yaml(text: str, path: Path) -> bool:
+    if re.search(r"^[ \t]*([\w.]+ *=|\[+\w+\]|\{)", text, flags=re.MULTILINE):  # a line of TOML or of JSON
+        return False
+    has_section = re.search(r"^(constellation|satellite|costs|fleet):", text, flags=re.MULTILINE)
+    return path.suffix.lower() in (".yaml", ".yml") or bool(has_section)
 
 
 def _parse(text: str, *, is_json: bool) -> dict[str, Any]:
@@ -124,13 +138,29 @@ def _parse_toml(text: str) -> dict[str, Any]:
             row = int(found[1]) - 1 if (found := re.match(r"line (\d+)", place)) else len(lines) - 1
             mended, work = _mended(lines[row]), work + len(text)
             if mended == lines[row] or work > MAX_REPARSED:
-                raise ValueError(_syntax_fault("TOML", row + 1, typed[row], reason)) from None
+                fault = _mixed_launchers(typed, row) or _syntax_fault("TOML", row + 1, typed[row], reason)
+                raise ValueError(fault) from None
             lines[row] = mended
         except ValueError:
             raise ValueError("holds a number with thousands of digits. Write an ordinary one.") from None
 
 
+def _mixed_launchers(lines: list[str], row: int) -> str | None:
+    """Say how to list launchers, if the line that failed starts a second one and either has single brackets."""
+    headers = [line.partition("#")[0].strip() for line in lines[: row + 1]]
+    for role in LAUNCHERS:
+        own = [number for number, header in enumerate(headers, 1) if header in (f"[{role}]", f"[[{role}]]")]
+        if len(own) > 1 and own[-1] == row + 1:
+            return (
+                f"lines {own[0]} and {own[-1]} each start a launcher as {role}. To list both, write [[{role}]] for "
+                "both, and give each a name. Or keep one."
+            )
+    return None
+
+
 def _mended(line: str) -> str:
+    if _FENCE.fullmatch(line):
+        return ""
     if line != line.translate(_TYPOGRAPHY):
         return line.translate(_TYPOGRAPHY)
     if len(line) > 400 or not (bare := _BARE_VALUE.fullmatch(line)):
@@ -145,6 +175,8 @@ def _syntax_fault(language: str, number: int, line: str, reason: str) -> str:
         fix = "In a path, write / for each backslash."
     elif language == "JSON":
         fix = "JSON takes no comments, and no comma before a closing bracket."
+    elif re.match(r"\s*[\w.]+\s*:", line):
+        fix = "Write = between a key and its value."
     elif "overwrite" in reason or "twice" in reason:
         fix = "Give each key and section once."
     else:

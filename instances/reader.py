@@ -10,6 +10,7 @@ from orbitspares.instances.code import read_code
 from orbitspares.instances.errors import InputError, brief, faults_in, plain, suggest
 from orbitspares.instances.faults import check_life, conflicts, validated
 from orbitspares.instances.horizons import STEADY_ONLY, TAKE_LISTS
+from orbitspares.instances.lifecycle import TO_STEADY_STATE
 from orbitspares.instances.offers import as_lists, changed_offer, pick_one, with_pairs
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
 from orbitspares.instances.schema import Document, Fleet, FleetFile, Instance, Origin, vocabulary_of
@@ -78,7 +79,7 @@ def load_for(source: Source, command: str) -> Instance | Fleet:
         fault = f"lists several launchers, and {command} does not work on a list."
         raise faults_in(loaded.origin.label, [f"{fault} {pick_one(loaded.shells[0], as_lists(loaded.shells[0]))}"])
     if loaded.shells[0].is_life_cycle and command in STEADY_ONLY and not (has_lists and command == "compare"):
-        fix = _INSTEAD.get(command, "Do without it, or remove the section [lifecycle].")
+        fix = _INSTEAD.get(command, f"Do without it, or {TO_STEADY_STATE}.")
         raise faults_in(loaded.origin.label, [f"is a life cycle, and {command} does not work on one. {fix}"])
     return loaded
 

@@ -17,6 +17,7 @@ from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.workers import Workers
 
 _MOST_DESIGNS = 200_000_000  # a larger space is diagnosed on a thinner grid, since each requirement takes a search
+_NOTHING = 1e-12  # no file may ask for a service of 0, or for a negative limit
 
 
 class Unmet(TypedDict):
@@ -51,8 +52,7 @@ def diagnose(instance: Instance, space: SearchSpace, workers: Workers) -> list[U
         return {**found, "design": row_at(instance, rows)["design"]}
 
     best = {wanted: closest(wanted, tuple(other for other in required if other is not wanted)) for wanted in required}
-    # No file may ask for a fill rate of 0, or for a negative limit.
-    usable = {wanted: rows for wanted, rows in best.items() if length(rows) and rows[wanted.column][0] > 1e-12}
+    usable = {wanted: rows for wanted, rows in best.items() if length(rows) and rows[wanted.column][0] > _NOTHING}
     if usable:
         return [entry(wanted, rows, "with every other requirement met") for wanted, rows in usable.items()]
     best = {wanted: rows for wanted in required if length(rows := closest(wanted, ()))}
@@ -73,7 +73,13 @@ def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
     rounding = ROUND_FLOOR if wanted.sense == ">=" else ROUND_CEILING
     enough = float(Context(digits, rounding).create_decimal(repr(closest)))
     advice = f"Relax {wanted.key} to {enough:.15g}."
-    if wanted.is_service and wanted.bound == 1:
+    if wanted.is_service and closest <= _NOTHING:
+        enough = 0.0
+        advice = (
+            f"No value of {wanted.key} would do. Widen [search] to allow more spares, and check the failure rate and "
+            "the lead times."
+        )
+    elif wanted.is_service and wanted.bound == 1:
         advice += " A shortage is always possible, so no design reaches 1. A value such as 0.999 costs far less."
     elif wanted.is_service:
         advice += " Or widen [search]."

@@ -3,6 +3,7 @@
 import numpy as np
 
 from orbitspares.instances.errors import faults_in
+from orbitspares.instances.lifecycle import TO_STEADY_STATE
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.precompute.columns import Columns
 from orbitspares.precompute.requirements import Requirement, Rule, written_requirements
@@ -44,7 +45,6 @@ def check_size(instance: Instance) -> None:
         fault = (
             f"lifecycle.years: this life has about {failures:,.0f} failures, {failures / planes:,.0f} in each plane. "
             f"A life cycle takes at most {MAX_FAILURES:,}, and {MAX_FAILURES_A_PLANE} in a plane. Check the failure "
-            "rate, in which 2% is 0.02. Or remove the section [lifecycle]: with so many, the steady state is the "
-            "better model."
+            f"rate, in which 2% is 0.02. With so many, the steady state is the better model: {TO_STEADY_STATE}."
         )
         raise faults_in(instance.origin.label, [fault])
