@@ -217,6 +217,8 @@ def forecast(old):
     for year in years:
         if "at_least" in year:
             year["at_least"] = chance(year["at_least"], runs)
+        if "simulated" in year:
+            year["simulated"] = shape(year["simulated"])  # its means are those of `service`
         if "service" in year:
             trials = runs * old["instance"]["constellation"]["planes"]
             year["service"] = {name: chance(share, trials) for name, share in year["service"].items()}

@@ -1,10 +1,11 @@
 """A forecast, in words."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from orbitspares.presentation.outline import Section
-from orbitspares.presentation.wording import counted, number
+from orbitspares.presentation.wording import counted, is_one_value, number, percentile_range, service_seen, told_apart
 
 # The required services that get a column. The slots have one anyway.
 _HEADINGS = {
@@ -30,30 +31,45 @@ def total_line(facts: Mapping[Any, Any]) -> str:
     """Say what a forecast costs in all."""
     total, span = facts["total"]["cost_musd"], counted(len(facts["years"]), "year")
     line = (
-        f"Day one and {span} together: {total['mean']:,.0f} M$, and from {total['low']:,.0f} to {total['high']:,.0f} "
-        "in nine runs of ten."
+        f"Day one and {span} together: {total['mean']:,.0f} M$, and "
+        f"{percentile_range(total['low'], total['high'], 0)} in nine runs of ten."
     )
     if present := facts["total"].get("present_value_musd"):
-        line += " At present value: {mean:,.0f} M$, and from {low:,.0f} to {high:,.0f}.".format(**present)
+        usual = percentile_range(present["low"], present["high"], 0)
+        line += f" At present value: {present['mean']:,.0f} M$, and {usual}."
     return line
+
+
+def _spread(found: Mapping[str, float]) -> str:
+    """Format a mean with its percentiles, or with the one value that both have."""
+    low, high = told_apart(found["low"], found["high"], 0, ".{}f")
+    digits = max(int(0 < found["mean"] < 10), len(low.partition(".")[2]))
+    return f"{found['mean']:.{digits}f} ({low if is_one_value(found['low'], found['high']) else f'{low}-{high}'})"
+
+
+def _percent(share: float) -> str:
+    """Format a share, which is rounded up to 100 only if it is whole."""
+    return f"{100 * (share if share >= 1 else min(share, 0.9999)):.2f}"
+
+
+def _chance(share: float, runs: int) -> str:
+    """Format the share of the runs in which something held. If it did in all, give the lower end of its interval."""
+    if share < 1:
+        return f"{min(share, 0.99):.0%}"
+    return f">{math.floor(100 * 0.05 ** (1 / runs))}%"
 
 
 def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
     """Return day one, the years and the total."""
     at_least = facts["at_least"]
-
-    def spread(found: Mapping[str, float]) -> str:
-        digits = int(0 < found["mean"] < 10)
-        return "{mean:.{digits}f} ({low:.0f}-{high:.0f})".format(**found, digits=digits)
-
     services = [name for name in facts["years"][0]["service"] if name in _HEADINGS]
     rows = [
         [
             f"{row['year']}{'!' if row['misses'] else ''}",
-            *(spread(row[name]) for name in ("failures", "retirements", "launches", "cost_musd")),
-            f"{100 * row['slot_availability']['mean']:.2f} ({100 * row['slot_availability']['low']:.2f})",
-            *([f"{row['at_least']:.0%}"] if at_least else []),
-            *(number(name, row["service"][name]) for name in services),
+            *(_spread(row[name]) for name in ("failures", "retirements", "launches", "cost_musd")),
+            f"{_percent(row['slot_availability']['mean'])} ({_percent(row['slot_availability']['low'])})",
+            *([_chance(row["at_least"], facts["runs"])] if at_least else []),
+            *(service_seen(name, row["simulated"][name]) for name in services),
         ]
         for row in facts["years"]
     ]
@@ -68,6 +84,8 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
     key = [f"Each is the mean of {facts['runs']:,} runs, with the 5th and 95th percentile; for slots filled, the 5th."]
     if any(row["slot_availability"]["low"] > row["slot_availability"]["mean"] + 1e-4 for row in facts["years"]):
         key.append("A rare outage can pull the mean below that.")
+    if any(cell.startswith(">") for cells in rows for cell in cells):
+        key.append("Where no run missed, a > gives the least value, with 95% confidence.")
     if at_least:
         key.append(f"The column >= {at_least} is the chance that at least {at_least:,} satellites work all year.")
     if any(row["misses"] for row in facts["years"]):

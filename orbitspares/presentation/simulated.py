@@ -10,12 +10,14 @@ from orbitspares.presentation.lifecycle.narrator import KINDS
 from orbitspares.presentation.wording import (
     OBJECTIVES,
     Table,
+    between,
     counted,
     demanded,
     is_worth_showing,
     labels,
     number,
     objective,
+    percentile_range,
 )
 
 _ALWAYS = (*OBJECTIVES, "fill_rate_plane", "plane_availability")
@@ -37,7 +39,7 @@ def simulation_table(names: Vocabulary, runs: Runs, model: Metrics | None) -> Ta
     ]
     label = "Present value" if runs.life else "A year's cost"
     spread = runs.life.present_value_musd if runs.life else runs.yearly_cost_musd
-    rows.append([f"{label}, 5th to 95th percentile", "-", "-", "{p5:,.1f} to {p95:,.1f}".format(**spread)])
+    rows.append([f"{label}, 5th to 95th percentile", "-", "-", _nine_of_ten(spread).removeprefix("from ")])
     table = [["Metric", "Model", "Simulated", "95% interval"], *rows]
     headings, *rows = table if model else [[row[0], *row[2:]] for row in table]
     return headings, rows
@@ -47,7 +49,11 @@ def interval(metric: str, estimate: Estimate | None) -> str:
     """Format a confidence interval, which a metric lacks if the runs never saw it."""
     if estimate is None:
         return "too rare to measure"
-    return f"{number(_rough(metric), estimate['low'])} to {number(_rough(metric), estimate['high'])}"
+    return between(_rough(metric), estimate["low"], estimate["high"])
+
+
+def _nine_of_ten(cost: dict[str, float]) -> str:
+    return percentile_range(cost["p5"], cost["p95"], 1)
 
 
 def _rough(metric: str) -> str:
@@ -79,12 +85,12 @@ def closest_table(instance: Instance, metrics: Metrics) -> Table:
 
 def misses(instance: Instance, tried: Tried) -> str:
     """Say what a design was not shown to meet."""
-    simulated = tried.runs.simulated
-    found = [
-        f"{need.name} is {interval(need.column, simulated[need.column])}, against {number(need.column, need.bound)}"
-        for need in stated_requirements(instance)
-        if need.name in tried.misses
-    ]
+    found = []
+    for need in (need for need in stated_requirements(instance) if need.name in tried.misses):
+        seen = tried.runs.simulated[need.column]
+        text = f"{need.name} is {interval(need.column, seen)}, against {number(need.column, need.bound)}"
+        looks_met = seen and need.is_service and need.met(seen["low"])
+        found.append(text + (", which one more bad spell could break" if looks_met else ""))
     if "stability" in tried.misses:
         found.append("it is not stable in the long run")
     return "; ".join(found)
@@ -97,7 +103,7 @@ def under(outcome: Outcome) -> str:
 
 def risk_lines(life: Life) -> list[str]:
     """Say how far one run may lie from the mean."""
-    line = "In nine runs of ten, it costs from {p5:,.1f} to {p95:,.1f} M$.".format(**life.present_value_musd)
+    line = f"In nine runs of ten, it costs {_nine_of_ten(life.present_value_musd)} M$."
     if (chance := life.ground_runs_out) is not None:
         line += f" The chance that the ground stock runs out is {chance:.0%}."
     return [line]

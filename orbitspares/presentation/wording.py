@@ -1,5 +1,6 @@
 """A result in words, for the terminal and the report."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.results import Result, cost_of
 from orbitspares.precompute.horizon import requirements, stated_requirements
 from orbitspares.precompute.requirements import Requirement, limits
+from orbitspares.precompute.simulation.estimates import Estimate
 
 Table = tuple[list[str], list[list[str]]]  # headings, and rows of text
 # Column headings that keep a table within 80 characters.
@@ -48,6 +50,59 @@ def number(metric: str, value: float | None) -> str:
     if abs(value) >= 10:
         return f"{value:,.1f}"
     return f"{value:.2f}" if abs(value) >= 0.1 or not value else f"{value:.2g}"
+
+
+def is_one_value(low: float, high: float) -> bool:
+    """Return whether two ends differ by no more than the rounding of a sum."""
+    return math.isclose(low, high, rel_tol=1e-11)
+
+
+def told_apart(low: float, high: float, least_digits: int, style: str = ",.{}f") -> tuple[str, str]:
+    """Format two ends with the fewest decimals, from so many, at which they differ.
+
+    >>> told_apart(14.912, 14.934, 1), told_apart(0.99999991, 0.99999994, 2, ".{}%")
+    (('14.91', '14.93'), ('99.999991%', '99.999994%'))
+    """
+    for digits in range(least_digits, least_digits + (1 if is_one_value(low, high) else 16)):
+        ends = format(low, style.format(digits)), format(high, style.format(digits))
+        if ends[0] != ends[1]:
+            break
+    return ends
+
+
+def between(metric: str, low: float, high: float) -> str:
+    """Format a range of a metric, with more digits where the usual ones would hide its width.
+
+    >>> between("", 11.58, 11.62), between("fill_rate_plane", 0.9979, 1), between("", 6.0, 6.0)
+    ('11.58 to 11.62', '99.79% to 100%', '6.00 in every run')
+    """
+    if is_one_value(low, high):
+        return f"{number(metric, low)} in every run"
+    ends = number(metric, low), number(metric, high)
+    if float(ends[0].strip(">%").replace(",", "")) == float(ends[1].strip(">%").replace(",", "")):
+        ends = told_apart(low, high, 2, ".{}%" if is_share(metric) else ",.{}f")
+    return " to ".join(ends)
+
+
+def percentile_range(low: float, high: float, least_digits: int) -> str:
+    """Say where nine runs of ten lie.
+
+    >>> percentile_range(47.2, 47.4, 0), percentile_range(47.2, 47.2, 0)
+    ('from 47.2 to 47.4', '47')
+    """
+    ends = told_apart(low, high, least_digits)
+    return ends[0] if is_one_value(low, high) else f"from {ends[0]} to {ends[1]}"
+
+
+def service_seen(metric: str, estimate: Estimate | None) -> str:
+    """Format a simulated service that has no room for its interval. If no run missed, give the interval's lower end.
+
+    >>> service_seen("fill_rate_plane", {"mean": 1.0, "low": 0.9979, "high": 1.0})
+    '>99.79%'
+    """
+    if estimate and estimate["mean"] >= 1:
+        return ">" + number(metric, estimate["low"]).removeprefix(">")
+    return number(metric, estimate["mean"] if estimate else None)
 
 
 def counted(count: int, noun: str) -> str:

@@ -100,10 +100,11 @@ def forecast(
         for need in stated_requirements(model.instance)
         if names.uses(model.row["design"], need.column) and not need.key.startswith("valuation")
     ]
-    for year in range(run_years):
+    shown = experiment.each_year(tallies)
+    for year, seen in enumerate(experiment.each_year(tallies, tail=0.01)):
         row: Json = {"year": year + 1} | {name: _spread(values[:, year]) for name, values in series.items()}
-        seen = experiment.in_year(tallies, year + 1, tail=0.01)
-        row["service"] = means({need.column: seen[need.column] for need in needs if need.is_service})
+        row["simulated"] = {need.column: shown[year][need.column] for need in needs if need.is_service}
+        row["service"] = means(row["simulated"])
         if at_least is not None:
             row["at_least"] = float((slots - experiment.most_short(tallies)[:, year] >= at_least).mean())
         by_year.append(row | {"misses": _misses(needs, seen)})
@@ -213,7 +214,7 @@ def _on_misses(by_year: list[Json]) -> Iterator[Notice]:
 def _flat(row: Json) -> Json:
     flat: Json = {}
     for name, value in row.items():
-        if name == "service":
+        if name in ("service", "simulated"):
             continue
         if isinstance(value, dict):
             flat |= {name: value["mean"], f"{name}_low": value["low"], f"{name}_high": value["high"]}

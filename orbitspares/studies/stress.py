@@ -49,7 +49,7 @@ def stressed(instance: Instance, design: Design, rule: str, run_years: int, work
         runs = min(max(round(_FAILURES / experiment.failures(run_years)), _FEWEST_RUNS), _MOST_RUNS)
         with workers.session("Stressing the plan", runs) as session:
             tallies = experiment.runs(runs, run_years, _SEED, session)
-        by_year = [experiment.in_year(tallies, year, tail=0.5) for year in range(1, run_years + 1)]
+        by_year = experiment.each_year(tallies)
         seen = {need.column: [each["mean"] for year in by_year if (each := year[need.column])] for need in needs}
         cost = deployment.day_one["cost_musd"] + float(deployment.present(tallies).sum(axis=1).mean())
         found.append(Stressed(case, cost, {column: min(means) for column, means in seen.items() if means}))

@@ -12,7 +12,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.orbits import Route
-from orbitspares.precompute.simulation.estimates import Estimate, Summary
+from orbitspares.precompute.simulation.estimates import Estimate, Estimates, Summary
 from orbitspares.precompute.workers import Session
 
 USUAL_RUNS = 100
@@ -72,22 +72,27 @@ class Experiment(ABC):
         """Return what `metrics` takes, for each row of tallies."""
         return np.asarray(tallies.mean(axis=1))
 
-    def in_year(self, tallies: Array, year: int, tail: float) -> dict[str, Estimate | None]:
-        """Return the estimates of one year alone, from 1."""
-        return self.estimates(tallies[:, year - 1 : year], tail)
+    def usual_spell(self, run_years: float) -> dict[str, float]:
+        """Return the same as `bad_spell`, for a spell of the usual size."""
+        return self.bad_spell(run_years)
+
+    def each_year(self, tallies: Array, tail: float = 0.025) -> list[Estimates]:
+        """Return the estimates of each year alone."""
+        return [self.estimates(tallies[:, year : year + 1], tail) for year in range(tallies.shape[1])]
 
     def instability(self, tallies: Array) -> str | None:
         """Say why the design cannot keep up with the failures, if it cannot."""
         return None
 
-    def estimates(self, tallies: Array, tail: float = 0.025) -> dict[str, Estimate | None]:
+    def estimates(self, tallies: Array, tail: float = 0.025) -> Estimates:
         """Return each metric's mean, low and high, or None if the runs never saw it. `tail` is the risk on each side.
 
         Ratios are taken of sums over all runs, which spares them the bias of short runs. Their standard errors come
-        from the jackknife over runs.
+        from the jackknife over runs. Those say too little about misses that are rare, so a service's interval is
+        widened to allow for spells of shortage that the runs did not meet.
         """
         (whole, without_one), count = self._jackknife(tallies), len(tallies)
-        found: dict[str, Estimate | None] = dict.fromkeys(whole)
+        found: Estimates = dict.fromkeys(whole)
         for name, mean in whole.items():
             if np.isfinite(mean) and np.isfinite(without_one[name]).all():
                 half = stdtrit(count - 1, 1 - tail) * np.sqrt(count - 1) * (without_one[name] - mean).std()
@@ -97,27 +102,54 @@ class Experiment(ABC):
                     "low": float(max(mean - half, 0)),
                     "high": float(min(mean + half, top)),
                 }
+        for name, spell in self.usual_spell(self.runs_in(tallies) * tallies.shape[1]).items():
+            if service := found[name]:
+                _allow_for_unseen(service, without_one[name] - whole[name], spell, tail)
+        if full := found["plane_availability"]:
+            self._allow_for_outages(found, 1 - full["low"])
         return found
 
     def least_service(self, tallies: Array, tail: float) -> dict[str, float]:
-        """Return a lower confidence limit on each service, which holds when misses are rare and come in clumps too.
+        """Return the lower confidence limit on which each service is judged. It allows for one more bad spell."""
+        whole, without_one = self._jackknife(tallies)
+        return {
+            name: 1 - _most_misses(1 - whole[name], without_one[name] - whole[name], spell, tail)
+            for name, spell in self.bad_spell(self.runs_in(tallies) * tallies.shape[1]).items()
+        }
 
-        The misses are a sum of clumps, whose number is Poisson. So this takes Fay and Feuer's gamma limit: it adds one
-        more clump, as large as the worst run's excess or as a bad spell. With many misses it tends to the normal limit.
-        """
-        (whole, without_one), count, found = self._jackknife(tallies), len(tallies), {}
-        for name, spell in self.bad_spell(self.runs_in(tallies) * tallies.shape[1]).items():
-            gains = without_one[name] - whole[name]
-            clump = max(spell, gains.max())
-            misses, variance = 1 - whole[name] + clump, (count - 1) * gains.var() + clump**2
-            with np.errstate(invalid="ignore"):  # it is NaN for a service that the design does not have
-                found[name] = float(1 - gammaincinv(misses**2 / variance, 1 - tail) * variance / misses)
-        return found
+    def _allow_for_outages(self, found: Estimates, most_short: float) -> None:
+        """Give an outage that no run saw the upper limit that follows from a plane's time below strength."""
+        for name, planes in (("plane_outage_share", 1), ("any_outage_share", self.instance.constellation.planes)):
+            if (outage := found[name]) and not outage["high"]:
+                outage["high"] = min(planes * most_short, 1.0)
 
     def _jackknife(self, tallies: Array) -> tuple[Columns, Columns]:
         """Return the metrics of all runs together, and those with each run left out."""
         by_run = self.by_run(tallies)
         return self.metrics(by_run.mean(axis=0)), self.metrics((by_run.sum(axis=0) - by_run) / (len(tallies) - 1))
+
+
+def _most_misses(seen: float | Array, gains: Array, spell: float, tail: float) -> float:
+    """Return an upper confidence limit on a share of misses, which holds when they are rare and come in clumps too.
+
+    The misses are a sum of clumps, whose number is Poisson. So this takes Fay and Feuer's gamma limit: it adds one more
+    clump, as large as the worst run's excess or as a spell. With many misses it tends to the normal limit.
+
+    gains: by how much the share falls with each run left out.
+    """
+    clump = max(spell, gains.max())
+    misses, variance = seen + clump, (len(gains) - 1) * gains.var() + clump**2
+    with np.errstate(invalid="ignore"):  # it is NaN for a service that the design does not have
+        return float(gammaincinv(misses**2 / variance, 1 - tail) * variance / misses)
+
+
+def _allow_for_unseen(service: Estimate, gains: Array, spell: float, tail: float) -> None:
+    """Widen a service's interval. If no run missed, only one end can err, and so it takes the risk of both."""
+    unseen = -math.log(2 * tail) * spell  # at 95%, the rule of three
+    most = unseen if service["mean"] >= 1 else _most_misses(1 - service["mean"], gains, spell, tail)
+    service["low"] = max(min(service["low"], 1 - most), 0.0)
+    if service["mean"] <= 0:  # likewise, if no run gave any service
+        service["high"] = min(unseen, 1.0)
 
 
 def stream(seed: tuple[int, ...]) -> np.random.Generator:

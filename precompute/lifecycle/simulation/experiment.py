@@ -21,7 +21,7 @@ from orbitspares.precompute.lifecycle.money import (
 from orbitspares.precompute.lifecycle.requirements import check_size, failures_in_a_life
 from orbitspares.precompute.lifecycle.simulation.flights import Flights
 from orbitspares.precompute.orbits import NO_ROUTE, TRANSFER, keeping_kg, route
-from orbitspares.precompute.simulation.estimates import Estimate, Summary, percentiles
+from orbitspares.precompute.simulation.estimates import Estimate, Estimates, Summary, percentiles
 from orbitspares.precompute.simulation.experiment import USUAL_RUNS, Experiment
 from orbitspares.precompute.workers import Session
 
@@ -177,8 +177,9 @@ class Lives(Experiment):
             "ground_runs_out": runs_out if self.design["ground_spares"] else None,
         }
 
-    def in_year(self, tallies: Array, year: int, tail: float) -> dict[str, Estimate | None]:
-        return dict.fromkeys(METRICS) | _of_year(self.estimates(tallies, tail), year)
+    def each_year(self, tallies: Array, tail: float = 0.025) -> list[Estimates]:
+        found = self.estimates(tallies, tail)
+        return [dict.fromkeys(METRICS) | _of_year(found, year) for year in range(1, self.instance.years + 1)]
 
     def least_service(self, tallies: Array, tail: float) -> dict[str, float]:
         found, years = super().least_service(tallies, tail), range(1, self.instance.years + 1)

@@ -7,6 +7,7 @@ import numpy as np
 from orbitspares.instances.derived import deploys_on_primary, main_launcher, retirements_per_year
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.schema import Instance, life_of
+from orbitspares.instances.sections import Launcher
 from orbitspares.instances.steady import COST_PARTS, METRICS, UNUSED
 from orbitspares.instances.vocabulary import Design, strategy_of
 from orbitspares.precompute.columns import Array, Columns
@@ -190,17 +191,36 @@ class SteadyExperiment(Experiment):
             "yearly_cost_musd": percentiles(self.metrics(tallies)["tessac_musd"]),
         }
 
+    def usual_spell(self, run_years: float) -> dict[str, float]:
+        return self._lost_to(self._misses_in_a_delay, run_years)
+
     def bad_spell(self, run_years: float) -> dict[str, float]:
+        return self._lost_to(2 * (self._misses_in_a_delay + (self.setup.plane_rate * self._trip) ** 0.5), run_years)
+
+    @property
+    def _supplier(self) -> Launcher:
+        return self.instance.primary if self.setup.orbits else self.instance.auxiliary
+
+    @property
+    def _trip(self) -> float:
+        return self.way.trip_weeks(self.setup.orbits) if self.setup.orbits else self._supplier.mean_lead
+
+    @property
+    def _delay(self) -> float:
+        """A late launch or a stand-down leaves all short who depend on it, for about so many weeks."""
+        return self._supplier.mean_wait + self._supplier.stand_down_weeks
+
+    @property
+    def _misses_in_a_delay(self) -> float:
+        sharing = self.setup.planes if self.setup.orbits or self._supplier.stand_down_weeks else 1
+        return 1 + self.setup.plane_rate * sharing * self._delay
+
+    def _lost_to(self, misses: float, run_years: float) -> dict[str, float]:
+        """Return by how much a spell of so many misses lowers each service."""
         instance, s = self.instance, self.setup
-        # A late launch or a stand-down leaves all short who depend on it, for about as long again as its mean wait.
-        launcher = instance.primary if s.orbits else instance.auxiliary
-        weeks = launcher.mean_wait + launcher.stand_down_weeks
-        sharing = s.planes if s.orbits or launcher.stand_down_weeks else 1
-        trip = self.way.trip_weeks(s.orbits) if s.orbits else launcher.mean_lead
-        misses = 2 * (1 + s.plane_rate * sharing * weeks + (s.plane_rate * trip) ** 0.5)
         plane = misses / (instance.failures_per_year * run_years)
         parking = plane * (s.q1 + s.q2) / s.q1 if s.orbits else 0.0
-        short = misses * (weeks + trip) / 2 / (s.planes * s.year * run_years)
+        short = misses * (self._delay + self._trip) / 2 / (s.planes * s.year * run_years)
         return {
             "fill_rate_plane": plane,
             "fill_rate_parking": parking,

@@ -104,7 +104,9 @@ def _errors(metric: str, model: float, simulated: Estimate | None) -> Json:
     if not simulated or not (metric in IN_POINTS or simulated["mean"]):  # too short a run to see it
         return found | dict.fromkeys(("simulated", "error", "noise"))
     scale = 100 / (1 if metric in IN_POINTS else simulated["mean"])
-    standard_error = max(simulated["high"] - simulated["mean"], simulated["mean"] - simulated["low"]) / 1.96
+    # A service's lower end allows for unseen misses too, so it counts only where the upper end is cut off.
+    end = simulated["low"] if simulated["high"] == 1 else simulated["high"]
+    standard_error = abs(end - simulated["mean"]) / 1.96
     noise = standard_error * math.sqrt(2 / math.pi)  # the mean size of a normal error
     return found | {
         "simulated": simulated["mean"],
