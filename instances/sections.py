@@ -16,6 +16,7 @@ from orbitspares.instances.horizons import METRICS, VARIABLES
 from orbitspares.instances.ranges import Range, read_range
 from orbitspares.instances.values import (
     read_choice,
+    read_money,
     read_name,
     read_number,
     read_percent,
@@ -35,6 +36,11 @@ STANDARD_GRAVITY = 9.80665  # m/s²
 def within(low: float, high: float, *, whole: bool = False) -> BeforeValidator:
     """Return the validator of a number between two inclusive limits."""
     return BeforeValidator(lambda value: read_within(value, low, high, whole=whole))
+
+
+def money(most: float) -> BeforeValidator:
+    """Return the validator of a price."""
+    return BeforeValidator(lambda value: read_money(value, most))
 
 
 def choice(*options: str) -> BeforeValidator:
@@ -63,7 +69,7 @@ def _read_range(value: Any, info: ValidationInfo) -> Range:
 
 Format = Annotated[int, BeforeValidator(_read_format)]
 Name = Annotated[str, BeforeValidator(read_name)]
-Money = Annotated[float, within(0, MAX_PRICE_MUSD)]
+Money = Annotated[float, money(MAX_PRICE_MUSD)]
 Share = Annotated[float, BeforeValidator(read_share)]
 Switch = Annotated[bool, BeforeValidator(read_switch)]
 Weeks = Annotated[float, within(0, 520)]
@@ -141,7 +147,7 @@ class Costs(Keys):
 
     satellite_musd: Money
     holding_musd_per_year: Money
-    fuel_musd_per_kg: Annotated[float, within(0, 100)]
+    fuel_musd_per_kg: Annotated[float, money(100)]
     hold_in_transit: Switch = False
 
 

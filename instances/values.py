@@ -72,6 +72,17 @@ def read_within(value: object, low: float, high: float, *, whole: bool = False) 
     return int(result) if whole else result
 
 
+def read_money(value: object, most: float) -> float:
+    """Read a price in millions of dollars."""
+    price = read_number(value)
+    if most < price <= most * 1e6:
+        raise ValueError(
+            f"{price:,.15g} is out of range. Give a value from 0 to {most:g}, in millions. If that is in dollars, "
+            f"write {price / 1e6:.15g}."
+        )
+    return read_within(price, 0, most)
+
+
 def _not_a_bare_percentage(value: object, low: float, high: float) -> float:
     share = read_percent(value)
     if share > 1 and low <= share / 100 <= high and "%" not in str(value):

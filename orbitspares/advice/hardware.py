@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from orbitspares.advice.notices import Notice, notices
+from orbitspares.advice.units import on_units
 from orbitspares.instances.derived import strategies
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.unchecked import is_polar
@@ -25,12 +26,7 @@ def is_parked(instance: Instance, design: Design | None) -> bool:
 def on_hardware(instance: Instance, design: Design | None, years_parked: float = 0.0) -> Iterator[Notice]:
     """Yield the warnings on an instance, and on its design if it has one, whose spares wait about so long."""
     yield from notices("input", instance.origin.notes)
-    if (rate := instance.satellite.failures_per_year or 0) >= 1:
-        yield Notice(
-            "failure_rate",
-            f"satellite.failures_per_year is {rate:g}, so a satellite lasts only {12 / rate:.2g} months on average. If "
-            f'that is a percentage, write {rate / 100:g} or "{rate:g}%".',
-        )
+    yield from on_units(instance)
     if instance.strategy == "any" and is_polar(instance.constellation.inclination_deg):
         yield Notice(
             "polar",

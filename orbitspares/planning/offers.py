@@ -8,7 +8,8 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from orbitspares.advice.notices import notices
+from orbitspares.advice.notices import Notice, notices
+from orbitspares.advice.units import on_units
 from orbitspares.formulation.models import replenishment_model
 from orbitspares.instances.offers import as_lists, both_names, launchers_used, names_in
 from orbitspares.instances.schema import Instance, vocabulary_of
@@ -72,7 +73,7 @@ class OffersMip(Mip):
         row = take(found.rows, np.array([position]))
         result = with_design(pair, found, solution, row)
         result = replace(
-            result, listed=self._listed, proof=self._proof(found, solution), warnings=[*self._notes, *result.warnings]
+            result, listed=self._listed, proof=self._proof(found, solution), warnings=self._warnings(result)
         )
         if solution.edits:  # the tabulations know nothing of those
             return result
@@ -84,8 +85,12 @@ class OffersMip(Mip):
         pair, found = self._parts[0]
         result = without_design(pair, found, solution, None)
         return replace(
-            result, instance=self._listed, proof=self._proof(found, solution), warnings=[*self._notes, *result.warnings]
+            result, instance=self._listed, proof=self._proof(found, solution), warnings=self._warnings(result)
         )
+
+    def _warnings(self, result: Result) -> list[Notice]:
+        """Add those on the other launchers, one of which may have lost only for a price in the wrong unit."""
+        return list(dict.fromkeys([*self._notes, *on_units(self._listed), *result.warnings]))
 
     def _proof(self, chosen: Tabulation, solution: Solution) -> Proof:
         proofs: list[Json] = [dict(proof(found, solution)) for _, found in self._parts]
