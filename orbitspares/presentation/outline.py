@@ -6,7 +6,7 @@ The terminal, the report and a notebook all lay out these same sections.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from orbitspares.advice.notices import VERIFY, Weight, said_once, with_advice_once
+from orbitspares.advice.notices import VERIFY, Notice, Weight, said_once, with_advice_once
 from orbitspares.instances.design import AS_DESIGN, spelt
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, Metrics, Vocabulary, strategy_of
@@ -49,20 +49,43 @@ def lead(result: Result) -> list[str]:
 
 
 def headline(result: Result) -> str:
-    """Return the status and the objective in one sentence."""
+    """Return the status and the objective, and what speaks against acting on them."""
+    return f"{_verdict(result)} {reservation(result)}".rstrip()
+
+
+def reservation(result: Result) -> str:
+    """Return what the severe warnings take back of a verdict that is sound, if there are any."""
+    # A cheaper strategy takes nothing back, since the verdict names those that it covers.
+    severe = [each for each in _warnings(result) if each.weight == Weight.SEVERE and each.code != "other_strategy"]
+    if not (severe and is_sound(result)):
+        return ""
+    missed = [notice for notice in severe if notice.code == "missed_year"]
+    sentences = [f"But from day one, {missed[0]}"] if missed else []
+    if others := len(severe) - len(sentences):
+        warnings = wording.counted(others, "more severe warning" if missed else "severe warning")
+        sentences.append(f"{'Read' if missed else 'But read'} {warnings} below before you act on it.")
+    return " ".join(sentences)
+
+
+def _verdict(result: Result) -> str:
     flown, outcome, names = to_fly(result), outcome_of(result), vocabulary_of(result.instance)
     if outcome and outcome.held:
         price = f"an auxiliary launch is worth {flown.c_auxiliary_musd:,.3f} M$, at " if flown.c_auxiliary_musd else ""
         verified = f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement"
         if flown.shell.is_life_cycle:
             return f"{verified} in every year, with 95% confidence."
-        if flown.shell.satellite.design_life_years:  # a new shell wears out in waves, and single years may miss
+        if flown.shell.satellite.design_life_years or _misses_years(result):  # a new shell wears out in waves
             verified += " in the long run,"
         is_strict = outcome.rule != "position" and flown.strategy != "direct"
         return f"{verified} with 95% confidence{', if a plane has one batch on the way at most' if is_strict else ''}."
     if not result.metrics:
-        is_infeasible = result.status == "infeasible"
-        return f"{result.status.capitalize()}: no design{' meets the requirements' if is_infeasible else ''}."
+        if result.status != "infeasible":
+            return f"{result.status.capitalize()}: no design."
+        is_narrow = any(notice.code == "other_strategy" for notice in result.warnings)
+        is_narrow |= any(item["key"] == "problem.model" for item in result.unmet)
+        if is_narrow:
+            return "Infeasible: no design in this search meets the requirements, but one outside it does."
+        return "Infeasible: no design meets the requirements."
     if isinstance(outcome, Verification) and not outcome.is_verified:
         return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
     if result.status == "optimal":
@@ -149,13 +172,22 @@ def policy(instance: Instance, design: Design) -> Section:
     return Section(f"Policy: the {strategy_of(design)} strategy", lines)
 
 
-def cautions(result: Result, *, only_weighty: bool = False) -> list[str]:
+def _warnings(result: Result) -> list[Notice]:
     """Return the warnings on the design to act on, the weightiest first. One that several shells share is said once."""
     notes = to_fly(result).warnings
     if result.shells and result.metrics:
         by_shell = {f"shell {number}": shell.warnings for number, shell in enumerate(result.shells, 1)}
         notes = [notice for notice in notes if not notice.place] + said_once(by_shell)
-    notes = sorted(dict.fromkeys(notes), key=lambda notice: -notice.weight)
+    return sorted(dict.fromkeys(notes), key=lambda notice: -notice.weight)
+
+
+def _misses_years(result: Result) -> bool:
+    return any(notice.code == "missed_year" for notice in _warnings(result))
+
+
+def cautions(result: Result, *, only_weighty: bool = False) -> list[str]:
+    """Return the warnings as lines. `only_weighty` keeps the severe ones and a few cautions."""
+    notes = _warnings(result)
     shown = notes
     if only_weighty:
         severe, milder = (

@@ -1,11 +1,13 @@
 """`write_report`: one HTML page that works offline."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from orbitspares.advice.notices import Notice, Weight
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_text
 from orbitspares.instances.reader import load
@@ -19,6 +21,9 @@ from orbitspares.presentation.pages import template
 from orbitspares.presentation.review import review
 from orbitspares.presentation.steady import report as steady_report
 from orbitspares.presentation.workbook import write_workbook
+from orbitspares.verification.first_years import FIRST_YEARS
+
+_OF_A_FORECAST = ("missed_year", "violation", "unstable", "no_retirement", "new_fleet")
 
 
 def write_report(
@@ -48,20 +53,28 @@ def _result_page(result: Result, workers: Workers) -> str:
     else:
         page, around = "steady/report.html", steady_report.around
     shells = [around(shell, f"s{at}", workers) for at, shell in enumerate(parts) if shell.design]
-    from_day_one = [
-        (f"{shell['instance'].title}, from day one: " if result.shells else "From day one: ") + notice
-        for shell in shells
-        if shell["review"]
-        for notice in shell["review"]["warnings"]
-        if notice.code in ("missed_year", "unstable", "no_retirement", "new_fleet")
-    ]
-    cautions = [*from_day_one, *outline.cautions(result)]
-    return _page(page, instance, result=result, shells=shells, cautions=cautions)
+    result = _with_forecasts(result, [shell["review"] and shell["review"]["warnings"] for shell in shells])
+    return _page(page, instance, result=result, shells=shells, cautions=outline.cautions(result))
+
+
+def _with_forecasts(result: Result, by_shell: list[list[Notice] | None]) -> Result:
+    """Return the result with the warnings of the page's forecasts, so that the headline answers for those too."""
+    if result.shells and by_shell:
+        shells = [_with_forecasts(shell, [own]) for shell, own in zip(result.shells, by_shell, strict=True)]
+        return replace(result, shells=shells)
+    if result.fallback:
+        return replace(result, fallback=_with_forecasts(result.fallback, by_shell))
+    if not by_shell or by_shell[0] is None:
+        return result
+    added = [notice for notice in by_shell[0] if notice.code in _OF_A_FORECAST]
+    # The forecast has had all the runs that it needs, which the effort may not have left to the result.
+    kept = [notice for notice in result.warnings if notice.code != "missed_year" and notice.subject != FIRST_YEARS]
+    return replace(result, warnings=[*added, *kept])
 
 
 def _forecast_page(instance: Instance, budget: pd.DataFrame, workers: Workers) -> str:
     facts = budget.attrs
-    faults = [notice for notice in facts["warnings"] if notice.code in ("violation", "missed_year")]
+    faults = [notice for notice in facts["warnings"] if notice.weight == Weight.SEVERE]
     verdict = " ".join(faults) or "It misses no requirement beyond the noise of the runs."
     return _page(
         "forecast.html",

@@ -4,7 +4,7 @@ from functools import partial
 
 import pandas as pd
 
-from orbitspares.instances.derived import for_the_operator, retirements_per_year
+from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import stated_requirements
@@ -19,8 +19,8 @@ from orbitspares.presentation.outline import Section
 from orbitspares.presentation.wording import counted, number
 from orbitspares.presentation.years import service_label
 from orbitspares.studies.stress import STEP, Stressed, cost_drivers, stressed
+from orbitspares.verification.first_years import MOST_FAILURES_A_RUN, work_of_a_run
 
-MOST_FAILURES_A_RUN = 500_000
 _MOST_DRIVERS = 6
 _NOISE = 1.15
 
@@ -32,20 +32,16 @@ def as_flown(result: Result) -> Instance:
     return for_the_operator(with_auxiliary_price(result.shell, result.c_auxiliary_musd))
 
 
-def takes_long(instance: Instance, run_years: int) -> bool:
-    """Return whether a forecast of so many years would hold a report up."""
-    return run_years * (instance.failures_per_year + retirements_per_year(instance)) > MOST_FAILURES_A_RUN
-
-
 def review(instance: Instance, budget: pd.DataFrame, prefix: str, workers: Workers) -> Json:
     """Return what the templates show of a forecast. Its warnings go under "Beware", and not with the budget."""
     facts, table = budget.attrs, budget.copy()
     table.attrs.pop("name")
+    takes_long = work_of_a_run(instance, 3 * len(budget)) > MOST_FAILURES_A_RUN
     return {
         "budget": forecast_sections(facts | {"warnings": []}),
         "warnings": facts["warnings"],
         "chart": inline_svg(partial(charts.forecast, table), f"{prefix}-forecast"),
-        "risks": [] if takes_long(instance, 3 * len(budget)) else _risks(instance, facts, len(budget), workers),
+        "risks": [] if takes_long else _risks(instance, facts, len(budget), workers),
     }
 
 
@@ -56,8 +52,9 @@ def _risks(instance: Instance, facts: Json, run_years: int, workers: Workers) ->
 
     def service(case: Stressed, need: Requirement) -> str:
         value = case.worst_year.get(need.column)
-        # The plan itself has been judged on far longer runs, so only a miss beyond these runs' noise is marked.
         is_missed = value is not None and 1 - value > _NOISE * (1 - need.bound)
+        if case is cases[0]:  # the forecast has judged the plan itself, on far more runs
+            is_missed = is_missed and any(need.name in year["misses"] for year in facts["years"])
         return number(need.column, value) + (" ✗" if is_missed else "")
 
     rows = [[each.case, f"{each.cost_musd:,.0f}", *(service(each, need) for need in needs)] for each in cases]

@@ -125,7 +125,9 @@ def verification_lines(result: Result, check: Verification) -> list[str]:
     names, rule = vocabulary_of(result.instance), under(check)
     cost = f"{means(check.optimum.runs.simulated)[names.cost]:,.1f} {names.cost_unit}"
     if check.optimum_holds:
-        return [f"Verified: it meets every requirement {rule}, with 95% confidence, and simulates at {cost}."]
+        is_uneven = any(notice.code == "missed_year" for notice in result.warnings)
+        verified = "Verified for the long run" if is_uneven and not result.shell.is_life_cycle else "Verified"
+        return [f"{verified}: it meets every requirement {rule}, with 95% confidence, and simulates at {cost}."]
     missed = (
         f"The optimum of the equations ({objective(result)}) is not confirmed {rule}: "
         f"{misses(result.shell, check.optimum)}. It simulates at {cost}."

@@ -22,21 +22,21 @@ from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.estimated_rate import plausible
 from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.horizon import stated_requirements
-from orbitspares.precompute.requirements import Requirement, limits
+from orbitspares.precompute.requirements import limits
 from orbitspares.precompute.simulating import deployment_of
-from orbitspares.precompute.simulation.estimates import Estimate, Estimates, means, percentiles
+from orbitspares.precompute.simulation.estimates import Estimate, means, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import FORECAST_RUNS, FORECAST_YEARS, Default, check_effort, check_lives
 from orbitspares.precompute.simulation.simulator import Deployment
 from orbitspares.precompute.workers import Workers
+from orbitspares.verification.first_years import FROM_DAY_ONE
+from orbitspares.verification.misses import TAIL, clear_misses, judged, on_missed_years, on_violations
 from orbitspares.verification.recommend import recommend
 from orbitspares.verification.simulate import design_or_optimum, rule_for
 
 MAX_YEARS = 200
 _LIVES = 4000
 _NEW_FLEET = 0.15  # of the slots
-_PURPOSE = 6  # in the seed
 _SUMMED = ("failures", "retirements", "launches", "cost_musd")
 
 
@@ -92,23 +92,19 @@ def forecast(
     deployment = deployment_of(model.instance, model.row["design"], rule, flying, 0.0)
     experiment = deployment.experiment
     with workers.session("Forecasting", runs) as session:
-        tallies = experiment.runs(runs, run_years, (seed, _PURPOSE), session)
+        tallies = experiment.runs(runs, run_years, (seed, FROM_DAY_ONE), session)
 
-    series, by_year, names = deployment.yearly(tallies), [], vocabulary_of(instance)
-    needs = [
-        need
-        for need in stated_requirements(model.instance)
-        if names.uses(model.row["design"], need.column) and not need.key.startswith("valuation")
-    ]
+    series, by_year, needs = deployment.yearly(tallies), [], judged(model.instance, model.row["design"])
     shown = experiment.each_year(tallies)
-    for year, seen in enumerate(experiment.each_year(tallies, tail=0.01)):
+    for year, seen in enumerate(experiment.each_year(tallies, TAIL)):
         row: Json = {"year": year + 1} | {name: _spread(values[:, year]) for name, values in series.items()}
         row["simulated"] = {need.column: shown[year][need.column] for need in needs if need.is_service}
         row["service"] = means(row["simulated"])
         if at_least is not None:
             row["at_least"] = float((slots - experiment.most_short(tallies)[:, year] >= at_least).mean())
-        by_year.append(row | {"misses": _misses(needs, seen)})
-    notes = [*_on_violations(model, experiment, tallies), *_on_misses(by_year), *notices("input", read)]
+        by_year.append(row | {"misses": clear_misses(needs, seen)})
+    missed = on_missed_years(instance, needs, [row["misses"] for row in by_year])
+    notes = [*_on_violations(model, experiment, tallies), *missed, *notices("input", read)]
     notes += _on_assumptions(instance, deployment, tallies, series)
     on_day_one = {"launches": deployment.day_one["launches"], "cost_musd": deployment.day_one["cost_musd"]}
 
@@ -163,15 +159,6 @@ def _spread(values: Array) -> Estimate:
     return Estimate(mean=float(values.mean()), low=low, high=high)
 
 
-def _misses(needs: list[Requirement], seen: Estimates) -> list[str]:
-    """Return the requirements that one year's mean breaks, beyond the noise of the runs."""
-    return [
-        need.name
-        for need in needs
-        if (found := seen[need.column]) and not need.met(found["high"] if need.sense == ">=" else found["low"])
-    ]
-
-
 def _on_assumptions(instance: Instance, deployment: Deployment, tallies: Array, series: Columns) -> Iterator[Notice]:
     """Yield what a reader of the years should know of the years beyond, and of the failure rate."""
     if reason := deployment.experiment.instability(tallies[:, :0]):
@@ -199,16 +186,7 @@ def _on_violations(model: Evaluation, experiment: Experiment, tallies: Array) ->
         if name.endswith("_capacity"):
             yield Notice("violation", f"This plan cannot be flown: {detail}.", name)
     if model.instance.is_life_cycle:
-        limited, seen = limits(model.instance.ceilings), experiment.estimates(tallies, tail=0.01)
-        for need in (need for need in limited if need.name in _misses(limited, seen)):
-            text = f"{need.column} is {means(seen)[need.column]:,.4g}, and {need.key} is {need.bound:g}."
-            yield Notice("violation", text, need.name)
-
-
-def _on_misses(by_year: list[Json]) -> Iterator[Notice]:
-    for name in dict.fromkeys(name for row in by_year for name in row["misses"]):
-        when = [str(row["year"]) for row in by_year if name in row["misses"]]
-        yield Notice("missed_year", f"{name} is missed in {'years' if len(when) > 1 else 'year'} {', '.join(when)}.")
+        yield from on_violations(limits(model.instance.ceilings), experiment.estimates(tallies, TAIL))
 
 
 def _flat(row: Json) -> Json:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from orbitspares.advice.adviser import on_edges
 from orbitspares.advice.notices import Notice, notices
+from orbitspares.advice.units import on_units
 from orbitspares.formulation.edits import Edits
 from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.derived import with_problem
@@ -36,6 +37,7 @@ from orbitspares.solvers.calling import variable_limit
 from orbitspares.solvers.settings import Solver, as_solver
 from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, overhead, recommended
+from orbitspares.verification.first_years import on_first_years
 from orbitspares.verification.selection import Choice, Entry, choose, simulated_table
 from orbitspares.verification.simulate import rule_for
 
@@ -97,9 +99,9 @@ def recommend(
     if instance.pairs:
         bests = [(each, entry.best()) for each, entry in made]
         offers = other_offers(instance, result, bests) if result.design else []
-        result = replace(
-            result, listed=instance, offers=offers, warnings=[*notices("left_out", notes), *result.warnings]
-        )
+        result = replace(result, listed=instance, offers=offers)
+    found = [*notices("left_out", notes), *on_units(instance), *result.warnings]
+    result = replace(result, warnings=list(dict.fromkeys(found)))
     if save_table:
         save_simulated(simulated_table(entries), Path(save_table))
     if save_model and choice.model:
@@ -108,6 +110,7 @@ def recommend(
     if result.design:
         result = _at_other_rates(result, choice.entry.question, effort, workers)
         result = _with_caution(result, choice.entry.question, effort, workers)
+        result = _with_first_years(result, choice.entry.question, effort, workers)
     return result
 
 
@@ -162,6 +165,16 @@ def _with_caution(result: Result, question: Question, effort: float, workers: Wo
         return replace(result, proof=proof)
     caution = metrics_at_the_mean(result.estimated_rate)[cost] - float(rows[cost][holds].min())
     return replace(result, proof=proof, caution_musd=max(caution, 0.0))
+
+
+def _with_first_years(result: Result, question: Question, effort: float, workers: Workers) -> Result:
+    """Add the years in which the design misses when it is flown from day one."""
+    spent = result.proof["failures_simulated"]
+    found, failures = on_first_years(
+        result.shell, result.design or {}, question.rule, question.seed, effort - spent, workers
+    )
+    proof = result.proof | {"failures_simulated": spent + failures}
+    return replace(result, proof=proof, warnings=[*found, *result.warnings])
 
 
 def _with_coverage(result: Result, entries: list[Entry], choice: Choice, solver: Solver, spent: int) -> Result:

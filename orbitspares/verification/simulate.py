@@ -10,9 +10,11 @@ from orbitspares.instances.vocabulary import PRICE
 from orbitspares.planning.designs import Evaluation, evaluation, to_simulate
 from orbitspares.planning.results import Json
 from orbitspares.planning.solving import solve
+from orbitspares.precompute.columns import Array
 from orbitspares.precompute.prices import with_auxiliary_price
 from orbitspares.precompute.simulating import experiment_of
 from orbitspares.precompute.simulation.estimates import means
+from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.settings import (
     SIMULATED_RUNS,
     SIMULATED_YEARS,
@@ -22,6 +24,8 @@ from orbitspares.precompute.simulation.settings import (
     read_rule,
 )
 from orbitspares.precompute.workers import Workers
+from orbitspares.verification.first_years import on_first_years
+from orbitspares.verification.misses import TAIL, clear_misses, judged, on_missed_years, on_violations
 
 _USUAL_FAILURES = 5_000_000
 
@@ -59,6 +63,8 @@ def simulate(
     notes = [notice.once_simulated() for notice in model.warnings]
     if reason := experiment.instability(tallies):
         notes.insert(0, Notice("unstable", f"This design is not stable, so its figures worsen with --years: {reason}."))
+    else:
+        notes[:0] = _on_misses(experiment, tallies, seed, workers)
     settings = {"rule": rule, "seed": seed, "warnings": list(map(str, notes))}
     summary = experiment.summary(tallies)
     found = {**model.as_dict(), **price, **settings, **summary}
@@ -66,6 +72,19 @@ def simulate(
         promised = model.row.get("years", [None] * len(by_year))
         found["years"] = [seen | {"equations": own} for seen, own in zip(by_year, promised, strict=True)]
     return found | {"metrics": model.row["metrics"] or means(summary["simulated"])}
+
+
+def _on_misses(experiment: Experiment, tallies: Array, seed: int, workers: Workers) -> list[Notice]:
+    """Warn on what the runs clearly miss. If a steady state misses nothing, fly it from day one for as long again."""
+    instance, design = experiment.instance, experiment.design
+    needs, seen = judged(instance, design), experiment.estimates(tallies, TAIL)
+    overall = [need for need in needs if not (instance.is_life_cycle and need.is_service)]
+    found = list(on_violations(overall, seen))
+    if instance.is_life_cycle:
+        by_year = [clear_misses(needs, year) for year in experiment.each_year(tallies, TAIL)]
+        return [*found, *on_missed_years(instance, needs, by_year)]
+    effort = len(tallies) * experiment.failures(tallies.shape[1])
+    return found or on_first_years(instance, design, experiment.rule, seed, effort, workers)[0]
 
 
 def rule_for(instance: Instance, rule: str) -> str:

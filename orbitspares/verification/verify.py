@@ -7,7 +7,7 @@ from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.reader import changed, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Design, Row, strategy_of
+from orbitspares.instances.vocabulary import PRICE, Design, Row, strategy_of
 from orbitspares.planning.outcomes import Recommendation, Tried, Verification
 from orbitspares.planning.results import Result, optimal
 from orbitspares.precompute.horizon import search_space, stated_requirements
@@ -19,6 +19,7 @@ from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.settings import Solver
 from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead, recommended
+from orbitspares.verification.first_years import on_first_years
 from orbitspares.verification.selection import ATTEMPTS, Entry, choose
 from orbitspares.verification.simulate import rule_for
 
@@ -55,7 +56,17 @@ def verify(
     other = _Fallback(reason="an edited model cannot be searched. Put the edits in [limits]")
     if trial.misses and not result.edits:  # a search by simulation would not know of the edits
         other = _search(question, design, _SEARCHING * effort, workers)
-    fallback = recommended(instance, Recommendation(rule, seed, held=other.held)) if other.held else None
+    spent = trial.failures + other.failures
+    first_years: list[Notice] = []
+    if other.held or not trial.misses:
+        flown = other.held.row if other.held else promised
+        priced = with_auxiliary_price(instance, flown["c_auxiliary_musd"]) if PRICE in flown else instance
+        first_years, more = on_first_years(priced, flown["design"], rule, seed, effort - spent, workers)
+        spent += more
+    fallback = None
+    if other.held:
+        fallback = recommended(instance, Recommendation(rule, seed, held=other.held))
+        fallback = replace(fallback, warnings=[*first_years, *fallback.warnings])
     outcome = Verification(
         rule,
         seed,
@@ -64,14 +75,15 @@ def verify(
         reason=other.reason,
         warnings=list(map(str, fallback.warnings)) if fallback else [],
         designs_tried=1 + other.runs,
-        failures_simulated=trial.failures + other.failures,
+        failures_simulated=spent,
     )
     result = replace(result, verification=outcome.as_dict(promised, cost))
     if not fallback:
-        return replace(result, warnings=[*other.causes, *notes], closest=other.closest, fallback=None)
-    still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher")]
-    fallback = replace(fallback, warnings=[*still_true, *fallback.warnings], listed=result.listed)
-    return replace(result, warnings=notes, fallback=fallback)
+        return replace(result, warnings=[*first_years, *other.causes, *notes], closest=other.closest, fallback=None)
+    still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher", "unit")]
+    fallback = replace(fallback, warnings=list(dict.fromkeys([*still_true, *fallback.warnings])), listed=result.listed)
+    of_the_verified = [notice.at("The verified design") for notice in first_years]
+    return replace(result, warnings=[*of_the_verified, *notes], fallback=fallback)
 
 
 @dataclass

@@ -1,13 +1,12 @@
 """What the report shows around one design of the steady state."""
 
-import math
 from functools import partial
 
-from orbitspares.instances.derived import retirements_per_year, with_problem
+from orbitspares.instances.derived import with_problem
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import METRICS, STEADY, UNUSED
 from orbitspares.instances.vocabulary import Design
-from orbitspares.planning.outcomes import Recommendation, outcome_of
+from orbitspares.planning.outcomes import Outcome, Recommendation, outcome_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.orbits import route
@@ -15,13 +14,12 @@ from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts, wording
 from orbitspares.presentation.drawing import inline_svg
-from orbitspares.presentation.review import as_flown, review, takes_long
+from orbitspares.presentation.review import as_flown, review
 from orbitspares.presentation.steady import charts as own_charts
 from orbitspares.studies.compare import compare
 from orbitspares.studies.forecast import forecast
 from orbitspares.studies.steady.landscape import Landscape, landscape, sensitivity, simulated_sensitivity
-
-_FAILURES = 1_500_000  # in a forecast, so that a year which misses stands out of the noise
+from orbitspares.verification.first_years import usual_size
 
 
 def around(result: Result, prefix: str, workers: Workers) -> Json:
@@ -51,7 +49,7 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
     if near and is_parked and near.by_parking.notna().to_numpy().sum() > 1:
         drawn["parking"] = partial(own_charts.parking_map, near.by_parking, design)
     return {
-        "review": _review(instance, design, rule, prefix, workers),
+        "review": _review(instance, design, outcome, prefix, workers),
         "result": result,
         "instance": instance,
         "route": route(instance, design["h_parking_km"]) if is_parked else None,
@@ -87,12 +85,11 @@ def _strategies(instance: Instance, workers: Workers) -> wording.Table | None:
     return (["", *results], rows) if len(results) > 1 else None
 
 
-def _review(instance: Instance, design: Design, rule: str, prefix: str, workers: Workers) -> Json | None:
+def _review(instance: Instance, design: Design, outcome: Outcome | None, prefix: str, workers: Workers) -> Json | None:
     """Return a forecast over two design lives, with the risks, unless it would take long."""
-    run_years = min(max(10, math.ceil(2 * (instance.satellite.design_life_years or 0)) + 1), 30)
-    if takes_long(instance, run_years) or (design["k_r"] or 0) < 0:
+    runs, run_years = usual_size(instance)
+    if not runs or (design["k_r"] or 0) < 0:
         return None
-    work = run_years * (instance.failures_per_year + retirements_per_year(instance))
-    runs = min(max(round(_FAILURES / work), 100), 2000)
-    budget = forecast(instance, design, years=run_years, runs=runs, rule=rule, workers=workers)
+    rule, seed = (outcome.rule, outcome.seed) if outcome else ("position", 0)
+    budget = forecast(instance, design, years=run_years, runs=runs, seed=seed, rule=rule, workers=workers)
     return review(instance, budget, prefix, workers)
