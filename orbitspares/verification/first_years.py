@@ -6,6 +6,7 @@ from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import retirements_per_year
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
+from orbitspares.planning.estimated_rate import plausible
 from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.workers import Workers
 from orbitspares.verification.misses import TAIL, clear_misses, judged, on_missed_years
@@ -36,7 +37,7 @@ def on_first_years(
     if instance.is_life_cycle:  # each of its years has been judged already
         return [], 0
     runs, run_years = usual_size(instance)
-    work = work_of_a_run(instance, run_years)
+    work = work_of_a_run(plausible(instance).get("mean", instance), run_years)  # an estimated rate is drawn afresh
     runs = min(runs, int(effort / work))
     if runs < _FEWEST_RUNS:
         text = "Too few runs were left to fly the design from day one. `forecast` shows whether single years miss."
