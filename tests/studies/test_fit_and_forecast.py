@@ -122,6 +122,17 @@ def test_the_chance_of_enough_satellites_when_none_is_replaced_in_time():
 
 
 @pytest.mark.thorough
+@pytest.mark.parametrize("dead_on_arrival", [0, 1e-12])  # with any, each satellite is followed
+def test_under_an_estimated_rate_only_working_satellites_fail(dead_on_arrival):
+    """With no resupply, a slot still works at time t with chance E[exp(−λt)] = (1 + t/X)^−(n + ½)."""
+    satellite = {"observed_failures": 2, "observed_satellite_years": 5, "dead_on_arrival": dead_on_arrival}
+    changes = {"satellite": satellite, "problem.strategy": "direct", "auxiliary.processing_weeks": 500}
+    table = forecast(load("case2", changes), "r2=-1,q2=1", years=4, runs=2000)
+    working = 1600 * (1 + np.arange(5) / 5) ** -2.5
+    assert table.failures.tolist() == pytest.approx(-np.diff(working), rel=0.04)
+
+
+@pytest.mark.thorough
 def test_a_roster_brings_its_ages(tmp_path, cli):
     rows = [f"P{n % 40},2026-07-01," for n in range(1000)] + ["P1,2020-01-01,2021-01-01"]
     (tmp_path / "r.csv").write_text("\n".join(["plane,launched,ended", *rows]))

@@ -101,7 +101,9 @@ def _run_until(s: Setup, state: State, end: float) -> bool:
             return True
         shell.tally[t.EVENTS] += 1
         if shell.now == shell.next_failure:
-            _on_failure(s, state, _next_to_fail(s, state))
+            struck = _next_to_fail(s, state)
+            if not _strikes_an_empty_slot(s, state, struck):
+                _on_failure(s, state, struck)
         else:
             _on_agenda(s, state)
     return False
@@ -149,6 +151,13 @@ def _next_to_fail(s: Setup, state: State) -> int:
     """Return the plane of a failure at the constant rate, and draw the time of the one after."""
     state.shell[0].next_failure += 1 / (s.planes * s.plane_rate) * state.failing.standard_exponential()
     return int(state.failing.random() * s.planes)
+
+
+@step
+def _strikes_an_empty_slot(s: Setup, state: State, plane: int) -> bool:
+    """Thin a plane's failures to those of its working satellites, if the setup gives its slots."""
+    empty = -state.planes[plane].net
+    return bool(s.slots > 0 and empty > 0 and state.failing.random() * s.slots < empty)
 
 
 @step

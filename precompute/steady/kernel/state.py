@@ -48,6 +48,10 @@ class Ageing(NamedTuple):
         look_ahead = life.mean_stay * year / of_spares / 8 if of_spares else np.inf
         return cls(has_lives(instance), *law, float(life.dead_on_arrival), float(of_spares), float(year), look_ahead)
 
+    def switched_off(self) -> "Ageing":
+        """Return a copy under which no satellite is followed."""
+        return self._replace(is_on=False)
+
 
 class InitialState(NamedTuple):
     """How a run starts. Stocks that are left empty start at a random point of their cycles."""
@@ -92,10 +96,16 @@ class Setup(NamedTuple):
     one_at_a_time: bool
     warm_up: float
     year: float
+    slots: int = 0  # of a plane, where no satellite is followed and yet an empty slot must not fail; otherwise 0
 
     def timed(self, *, warm_up: float, year: float) -> "Setup":
         """Return the setup with another warm-up, and another span for each row of tallies."""
         return self._replace(warm_up=warm_up, year=year)
+
+    def at_constant_rate(self, failures_per_year: float, slots: int) -> "Setup":
+        """Return a setup that follows no satellite, in which each of a plane's filled slots fails at this rate."""
+        ageing = self.ageing.switched_off()
+        return self._replace(plane_rate=slots * failures_per_year / self.year, slots=slots, ageing=ageing)
 
 
 # What is tallied in each year: counts, then integrals over time, then levels at its end.

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from orbitspares.instances.derived import has_lives
+from orbitspares.instances.derived import has_lives, with_hazard
 from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import COST_PARTS
@@ -16,7 +17,7 @@ from orbitspares.precompute.simulation.experiment import stream
 from orbitspares.precompute.simulation.simulator import Deployment
 from orbitspares.precompute.steady.kernel import engine
 from orbitspares.precompute.steady.kernel import state as t
-from orbitspares.precompute.steady.kernel.state import PLAIN_START
+from orbitspares.precompute.steady.kernel.state import PLAIN_START, InitialState, Setup
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 from orbitspares.precompute.steady.simulation.initial_ages import drawn_life, initial_state
 
@@ -31,19 +32,33 @@ class _FromDayOne(SteadyExperiment):
     defect: float  # the share of the new satellites that a defect takes
 
     def some_runs(self, run_years: int, seed: tuple[int, ...], which: range) -> Array:
-        s, runs = self.setup.timed(warm_up=0.0, year=self.setup.year), []
+        s, runs = self.setup, []
         stock = np.full(s.orbits, s.q1 * (s.k_r + s.k_q), dtype=np.int64)
         for run in which:
-            rng, start = stream((*seed, run)), PLAIN_START
-            if s.ageing.is_on:
-                life = drawn_life(self.instance, rng)
-                life = replace(life, dead_on_arrival=life.dead_on_arrival + self.defect * (1 - life.dead_on_arrival))
-                start = initial_state(self.instance, life, self.ages, rng).changed(defect=self.defect)
+            rng = stream((*seed, run))
+            setup, start = self._drawn(rng)
             warm_up, *tallies = engine.run(
-                s, run_years, rng, start.changed(net=self.net, stock=stock, spare_ages=self.spare_ages)
+                setup, run_years, rng, start.changed(net=self.net, stock=stock, spare_ages=self.spare_ages)
             )
             runs.append([tallies[0] + np.where(t.COUNTS, warm_up, 0), *tallies[1:]])  # with those dead on day one
         return np.array(runs)
+
+    def _drawn(self, rng: np.random.Generator) -> tuple[Setup, InitialState]:
+        """Return one run's setup and start, at its own failure rate if that is only estimated."""
+        s = self.setup.timed(warm_up=0.0, year=self.setup.year)
+        if not s.ageing.is_on:
+            return s, PLAIN_START
+        life = drawn_life(self.instance, rng)
+        if self._is_memoryless:  # ages then tell nothing, and following each satellite would take twice as long
+            return s.at_constant_rate(life.rates[0], self.instance.constellation.satellites_per_plane), PLAIN_START
+        life = replace(life, dead_on_arrival=life.dead_on_arrival + self.defect * (1 - life.dead_on_arrival))
+        return s, initial_state(self.instance, life, self.ages, rng).changed(defect=self.defect)
+
+    @cached_property
+    def _is_memoryless(self) -> bool:
+        """Whether nothing but an estimated rate sets the instance apart from the paper's."""
+        is_estimated = self.instance.satellite.observed_satellite_years is not None
+        return is_estimated and not self.defect and not has_lives(with_hazard(self.instance, 1))
 
     def yearly(self, tallies: Array) -> Columns:
         """Return the figures of a forecast."""
