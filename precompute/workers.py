@@ -1,7 +1,7 @@
 """Where tasks run: here, on threads, on forked processes, or on any executor."""
 
+import multiprocessing
 import os
-import signal
 import sys
 import threading
 from collections import deque
@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 from orbitspares.instances.errors import InputError
+from orbitspares.precompute.forks import ForkedPool
 
 Outcome = TypeVar("Outcome")
 _DEFAULT_THREADS = 8  # past this, threads mostly wait for the interpreter's lock
@@ -51,7 +52,6 @@ class Workers:
             if executor is None and jobs > 1:
                 forks = _forks(min(jobs, cores)) if may_fork and total > self._FORK_ABOVE else None
                 executor = forks or ThreadPoolExecutor(jobs)
-                # A process pool hangs if a signal ends its workers while others cancel its futures, so it does that.
                 # Threads are not waited for, since an interrupt may find one in a long run or in the compiler.
                 stack.callback(executor.shutdown, wait=forks is not None, cancel_futures=True)
             session = Session(executor, 2 * jobs, stage, total, self.progress)
@@ -72,32 +72,12 @@ class CommandWorkers(Workers):
 
 def _forks(jobs: int) -> Executor | None:
     """Return forked processes, or None where forking is not safe or not possible."""
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
     if sys.platform != "linux" or threading.active_count() > 1 or multiprocessing.parent_process():
         return None
     try:
-        return ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _follow_parent)
-    except (OSError, NotImplementedError):  # no shared memory for their locks
+        return ForkedPool(jobs)
+    except OSError:  # the system allows no more processes
         return None
-
-
-def _follow_parent() -> None:
-    """Leave interrupts to the parent, and end when it does."""
-    import multiprocessing
-
-    def wait() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    # A worker that is killed while it sends its outcome leaves the pool waiting for the rest. In a process group of its
-    # own, it gets no signal that is meant for the whole command.
-    os.setpgid(0, 0)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=wait, daemon=True).start()
 
 
 class Session:
