@@ -55,20 +55,32 @@ def check_output(path: Path, inputs: Iterable[Path] = (), suffixes: tuple[str, .
             raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
         if not path.parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
-        _scratch_for(path).unlink()
+        with _scratch_for(path):
+            pass
     except (OSError, UnicodeError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{path}: cannot be written: {reason}. Choose another name or folder.") from None
 
 
-def _scratch_for(path: Path) -> Path:
-    """Make an empty file beside the one that it will replace, with that one's permissions."""
+@contextmanager
+def _scratch_for(path: Path) -> Iterator[Path]:
+    """Yield an empty file beside the one that it may replace, and remove it however the block ends."""
     scratch = Path(os.path.realpath(path)).with_name(f".orbitspares-{secrets.token_hex(6)}{path.suffix.lower()}")
+    try:
+        _create_like(path, scratch)
+        yield scratch
+    finally:
+        with suppress(OSError):  # it has taken the file's place, or could not be made
+            scratch.unlink()
+
+
+def _create_like(path: Path, scratch: Path) -> None:
+    """Make an empty file with the permissions of another, if that one exists."""
     try:
         old = path.stat()  # raises on a loop of links
     except FileNotFoundError:
         scratch.touch(exist_ok=False)
-        return scratch
+        return
     if not stat.S_ISREG(old.st_mode):
         raise InputError(f"{path}: is not an ordinary file. Choose another name.")
     if not (old.st_mode & 0o222 and os.access(path, os.W_OK)):
@@ -78,21 +90,17 @@ def _scratch_for(path: Path) -> Path:
         os.chown(scratch, old.st_uid, old.st_gid)
     with suppress(OSError):  # some file systems have no modes
         scratch.chmod(stat.S_IMODE(old.st_mode))
-    return scratch
 
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a scratch path, which takes the place of `path` only if the block ends well."""
     try:
-        scratch = _scratch_for(path)
-        try:
+        with _scratch_for(path) as scratch:
             yield scratch
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())
             scratch.replace(os.path.realpath(path))
-        finally:
-            scratch.unlink(missing_ok=True)
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
         raise InputError(f"{path}: was not written: {reason}. Free some space or choose another place.") from None

@@ -1,5 +1,6 @@
 """A forecast as a workbook: its cash flow with live formulas, its plan and its inputs."""
 
+import io
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,8 @@ _OPTIONS = {"strings_to_formulas": False, "strings_to_numbers": False, "strings_
 
 def write_workbook(instance: Instance, facts: Json, inputs: dict[str, Any], path: Path) -> None:
     """Write the three sheets. Each formula has its value stored too, for readers that do not calculate."""
-    with atomic(path) as scratch, scratch.open("wb") as file, xlsxwriter.Workbook(file, _OPTIONS) as book:
+    # XlsxWriter would turn a full disk into an error of its own, and leave its archive open.
+    with xlsxwriter.Workbook(content := io.BytesIO(), _OPTIONS) as book:
         book.set_custom_property("orbitspares format", RESULT_FORMAT)
         _cash_flow(book, instance, facts)
         variables = vocabulary_of(instance).variables
@@ -37,6 +39,8 @@ def write_workbook(instance: Instance, facts: Json, inputs: dict[str, Any], path
         _listing(book, "Plan", [[instance.title], *plan])
         settings = {name: facts[name] for name in ("runs", "seed", "rule")}
         _listing(book, "Inputs", [["Key", "Value"], *map(list, (inputs | settings).items())])
+    with atomic(path) as scratch:
+        scratch.write_bytes(content.getvalue())
 
 
 def _cash_flow(book: Any, instance: Instance, facts: Json) -> None:

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -51,14 +52,13 @@ def _digest(instance: Instance, ranges: Mapping[str, Range], *marks: str) -> str
 
 def save_table(instance: Instance, parts: Iterable[pd.DataFrame], path: Path) -> int:
     """Stream rows to a file, and return their number."""
-    with atomic(path) as scratch:
+    with atomic(path) as scratch, scratch.open("wb") as file:
         if path.suffix.lower() == ".parquet":
-            return _write_parquet(instance, parts, scratch)
+            return _write_parquet(instance, parts, file)
         # Every line of a CSV states the number of rows, which is known only at the end.
-        with tempfile.TemporaryDirectory(dir=scratch.parent, prefix=".orbitspares-") as folder:
-            staged = Path(folder) / "rows.parquet"
+        with tempfile.TemporaryFile(dir=scratch.parent, prefix=".orbitspares-") as staged:
             count = _write_parquet(instance, parts, staged)
-            _write_csv(staged, dict(zip(_LABELS, (TABLE_FORMAT, fingerprint(instance), count), strict=True)), scratch)
+            _write_csv(staged, dict(zip(_LABELS, (TABLE_FORMAT, fingerprint(instance), count), strict=True)), file)
         return count
 
 
@@ -72,7 +72,7 @@ def save_simulated(table: pd.DataFrame, path: Path) -> None:
             file.write(to_csv(table).encode())
 
 
-def _write_parquet(instance: Instance, parts: Iterable[pd.DataFrame], path: Path) -> int:
+def _write_parquet(instance: Instance, parts: Iterable[pd.DataFrame], file: IO[bytes]) -> int:
     names = vocabulary_of(instance)
     schema = pa.schema(
         [(name, pa.int64() if names.is_whole(name) else pa.float64()) for name in table_columns(instance)]
@@ -83,7 +83,7 @@ def _write_parquet(instance: Instance, parts: Iterable[pd.DataFrame], path: Path
     count = 0
     options = {"use_dictionary": list(names.variables), "store_schema": False}
     # Arrow gets open files here, since it takes no path that is not UTF-8.
-    with path.open("wb") as file, pa.parquet.ParquetWriter(file, schema, **options) as writer:
+    with pa.parquet.ParquetWriter(file, schema, **options) as writer:
         for table in parts:
             if len(table):
                 writer.write_table(pa.table([pa.array(table[f.name], f.type) for f in schema], schema=schema))
@@ -97,8 +97,8 @@ def _as_json(instance: Instance) -> str:
     return json.dumps(instance.model_dump(mode="json", exclude_unset=True) | as_lists(instance))
 
 
-def _write_csv(staged: Path, labels: dict[str, object], path: Path) -> None:
-    with staged.open("rb") as rows, pa.parquet.ParquetFile(rows) as source, path.open("wb") as file:
+def _write_csv(staged: IO[bytes], labels: dict[str, object], file: IO[bytes]) -> None:
+    with pa.parquet.ParquetFile(staged) as source:
         file.write((",".join([*source.schema_arrow.names, *labels]) + "\n").encode())
         for group in range(source.num_row_groups):
             batch = source.read_row_group(group)

@@ -29,6 +29,15 @@ def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
 
 
 @pytest.mark.thorough
+@pytest.mark.skipif(os.name != "posix", reason="needs ulimit")
+def test_a_cache_with_no_room_is_done_without(tmp_path):
+    limited = ["sh", "-c", 'ulimit -f 128; "$@"', "sh", *SIMULATE]
+    run = subprocess.run(limited, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, check=True)
+    assert (b"plane_spares=2" in run.stdout, run.stderr.count(b"\n")) == (True, 1)
+    assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
+@pytest.mark.thorough
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_ctrl_c_does_not_wait_for_the_compiler(jobs, tmp_path):
