@@ -55,7 +55,7 @@ class OffersMip(Mip):
         # A requirement that only some pairs have is met by their rows already.
         shared = [need for need in model_requirements(pairs[0]) if all(need in model_requirements(p) for p in pairs)]
         criteria = frozenset.intersection(*(found.criteria for _, found in parts))
-        is_cut = cutoff < math.inf or len(table) < len(every)
+        is_cut = math.isfinite(cutoff) or len(table) < len(every)
         super().__init__(
             instance, replenishment_model(names, shared, table.reset_index(drop=True), criteria, cut=is_cut)
         )

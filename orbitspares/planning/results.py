@@ -11,6 +11,7 @@ from orbitspares.instances.offers import Launchers
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate
+from orbitspares.planning.json_values import json_values
 from orbitspares.precompute.exclusive import EXCLUSIVE
 from orbitspares.precompute.simulation.estimates import Estimates
 
@@ -113,7 +114,8 @@ class Result:
             "reference": self.reference and self.reference.as_dict(),
         }
         kept = {name: value for name, value in values.items() if name in always or value not in (None, [])}
-        return {"format": RESULT_FORMAT, "name": self.instance.title, "status": None, "strategy": None} | kept
+        first = {"format": RESULT_FORMAT, "name": self.instance.title, "status": None, "strategy": None}
+        return dict(json_values(first | kept))
 
     def plot(self, path: str | None = None) -> Any:
         """Return a Matplotlib figure of the costs, or of the service by year. A path gets it as .png or .svg."""
