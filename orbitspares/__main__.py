@@ -3,10 +3,9 @@
 import atexit
 import gc
 import os
-import sys
-from pathlib import Path
 
 from orbitspares.cli import interrupts
+from orbitspares.cli.streams import forgiving_streams
 
 
 def _tune_process() -> None:
@@ -26,17 +25,11 @@ def main() -> None:
     """Run the command line."""
     _tune_process()
     interrupts.listen()
-    for name in ("stdin", "stdout", "stderr"):
-        # A closed stream's number would go to the next file opened, and a library might then print into that.
-        stream = getattr(sys, name) or Path(os.devnull).open("r+")  # noqa: SIM115 - it stays open to the end
-        setattr(sys, name, stream)
-        if name != "stdin" and hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-
-    from orbitspares.cli.app import app
-
     try:
-        app(prog_name="orbitspares")
+        with forgiving_streams():
+            from orbitspares.cli.app import app
+
+            app(prog_name="orbitspares")
     finally:
         interrupts.leave_if_interrupted()
 

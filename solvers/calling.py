@@ -3,10 +3,11 @@
 import io
 import logging
 import math
+import os
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import pyomo.environ as pyo
@@ -93,8 +94,26 @@ def _quietly(*, show: bool) -> Iterator[None]:
             is_live = show and sys.stderr is sys.__stderr__
             if show and not is_live:
                 stack.callback(lambda: sys.stderr.write(printed.getvalue()))
-            stack.enter_context(capture_output(TeeStream(sys.stderr if is_live else printed), capture_fd=True))
+            log = stack.enter_context(_LiveLog()) if is_live else printed
+            stack.enter_context(capture_output(TeeStream(log), capture_fd=True))
         yield
+
+
+class _LiveLog(io.TextIOBase):
+    """A copy of standard error that drops what it cannot write. On its own copy, Pyomo would fail the solve."""
+
+    def __init__(self) -> None:
+        self._descriptor = os.dup(sys.stderr.fileno())
+
+    def write(self, text: str) -> int:
+        with suppress(OSError):
+            os.write(self._descriptor, text.encode(errors="replace"))
+        return len(text)
+
+    def close(self) -> None:
+        if not self.closed:
+            os.close(self._descriptor)
+        super().close()
 
 
 @contextmanager

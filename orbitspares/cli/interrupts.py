@@ -1,28 +1,38 @@
-"""Ctrl-C and SIGTERM. Both unwind the command, which removes its scratch files."""
+"""Ctrl-C, SIGTERM and SIGHUP. Each unwinds the command, which removes its scratch files."""
 
 import os
 import signal
 import sys
 import threading
-from contextlib import suppress
 from types import FrameType
 
-INTERRUPTED = 130  # the exit status
+from orbitspares.cli.statuses import INTERRUPTED
+
 _received: list[int] = []
 
 
 def listen() -> None:
-    """Handle both signals from now on. Ctrl-C stays ignored where it is, as in a background job."""
-    signal.signal(signal.SIGTERM, _interrupt)
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, _interrupt)
+    """Handle the signals from now on. One that is ignored stays so, as in a background job or under nohup."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)  # Windows has no SIGHUP
+        if number and signal.getsignal(number) is not signal.SIG_IGN:
+            signal.signal(number, _interrupt)
     # Python prints an interrupt that it cannot pass on, as in a hook of a fork. That one is raised again later too.
     sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else sys.__unraisablehook__(lost)
 
 
 def _interrupt(number: int, _frame: FrameType | None) -> None:
     _received.append(number)
-    raise KeyboardInterrupt
+    # A terminal that closes sends two signals, and the second must not cut short the cleaning up after the first.
+    if not _is_unwinding():
+        raise KeyboardInterrupt
+
+
+def _is_unwinding() -> bool:
+    error = sys.exception()
+    while error and not isinstance(error, KeyboardInterrupt):
+        error = error.__context__
+    return error is not None
 
 
 def stop_if_interrupted() -> None:
@@ -33,7 +43,9 @@ def stop_if_interrupted() -> None:
 
 def leave_if_interrupted() -> None:
     """End the process of a command that has unwound. Python would wait for its threads, such as the compiler's."""
-    if _received and threading.active_count() > 1:
-        with suppress(OSError):
-            sys.stdout.flush()
+    if not _received:
+        return
+    if threading.active_count() > 1:
+        sys.stdout.flush()
         os._exit(INTERRUPTED)
+    sys.exit(INTERRUPTED)

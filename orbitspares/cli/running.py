@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from orbitspares.cli.interrupts import stop_if_interrupted
+from orbitspares.cli.statuses import BAD_INPUT, INFEASIBLE, UNPROVEN
 from orbitspares.instances.errors import InputError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from orbitspares import Fleet, Instance, Workers
-
-BAD_INPUT, INFEASIBLE, UNPROVEN = 2, 3, 4
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

@@ -3,35 +3,27 @@
 import io
 import json
 import logging
-import os
 import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from orbitspares.instances.errors import InputError
+from orbitspares.planning.json_values import json_values
 
 _NARROWEST_TEXT = 18
 _PLAIN_SIGNS = str.maketrans({"█": "#", "·": "*", "─": "-", "−": "-"})
 
 
 def say(*lines: str) -> None:
-    """Print lines on standard output. When its reader has gone, the rest is dropped without a word."""
-    if sys.stdout is None:
-        return
+    """Print lines on standard output."""
     text = "\n".join(lines)
-    try:
-        print(text if "utf" in (sys.stdout.encoding or "").lower() else text.translate(_PLAIN_SIGNS), flush=True)
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise InputError(f"standard output: cannot be written: {error.strerror}.") from None
+    print(text if "utf" in (sys.stdout.encoding or "").lower() else text.translate(_PLAIN_SIGNS), flush=True)
 
 
 def say_text(*paragraphs: str) -> None:
@@ -40,8 +32,8 @@ def say_text(*paragraphs: str) -> None:
 
 
 def say_json(document: object) -> None:
-    """Print one JSON document."""
-    say(json.dumps(document, indent=2, allow_nan=False))
+    """Print one document of strict JSON."""
+    say(json.dumps(json_values(document), indent=2, allow_nan=False))
 
 
 def say_list(heading: str, lines: Iterable[str]) -> None:
@@ -55,8 +47,7 @@ def say_list(heading: str, lines: Iterable[str]) -> None:
 
 def _width() -> int:
     """Return the terminal's width. Output for a pipe or a file is not wrapped."""
-    is_screen = sys.stdout and sys.stdout.isatty()
-    return max(shutil.get_terminal_size().columns, 20) if is_screen else 10_000
+    return max(shutil.get_terminal_size().columns, 20) if sys.stdout.isatty() else 10_000
 
 
 def say_table(
@@ -102,8 +93,7 @@ class _Remarks(logging.Handler):
         self._show = show
 
     def emit(self, record: logging.LogRecord) -> None:
-        with suppress(OSError):  # nobody reads standard error any more
-            self._show(record.getMessage())
+        self._show(record.getMessage())
 
 
 @contextmanager
@@ -120,7 +110,7 @@ def _showing_remarks(show: Callable[[str], None]) -> Iterator[None]:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
     """Yield a callback that draws a bar on standard error while a stage runs, or None if that is no terminal."""
-    if not (sys.stderr and sys.stderr.isatty()):
+    if not sys.stderr.isatty():
         with _showing_remarks(lambda remark: print(remark, file=sys.stderr, flush=True)):
             yield None
         return

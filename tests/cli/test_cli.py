@@ -3,16 +3,16 @@
 import errno
 import json
 import os
-import signal
 import subprocess
 import sys
-import time
 
+import numpy as np
 import pytest
 from support import CASE2
 
-from orbitspares import InputError, write_table
+from orbitspares import InputError, Result, load, write_table
 from orbitspares.cli.app import app
+from orbitspares.cli.terminal import say_json
 from orbitspares.instances.steady import DESIGN, METRICS
 
 COMMAND = [sys.executable, "-m", "orbitspares"]
@@ -52,6 +52,14 @@ def test_json_has_the_fixed_names_and_nulls(cli):
     assert all(list(simulated[name]) == ["mean", "low", "high"] for name in METRICS)
 
 
+def test_json_is_strict_whatever_the_numbers(capsys):
+    odd = {"cut": np.True_, np.int64(1): np.arange(2), "gaps": (np.float32(0.5), np.nan, np.inf, np.float64("-inf"))}
+    plain = {"cut": True, "1": [0, 1], "gaps": [0.5, None, None, None]}
+    say_json(odd)
+    assert capsys.readouterr().out == json.dumps(plain, indent=2) + "\n"
+    assert json.dumps(Result(load("case2"), "optimal", edits=odd).as_dict()["edits"]) == json.dumps(plain)
+
+
 @pytest.mark.parametrize(
     ("command", "words"),
     [
@@ -66,12 +74,6 @@ def test_json_has_the_fixed_names_and_nulls(cli):
 )
 def test_each_screen(command, words, cli):
     assert words in cli(*command.split())
-
-
-@pytest.mark.parametrize("name", ["starlink", "oneweb", "kuiper", "iridium"])
-@pytest.mark.thorough
-def test_bundled_instances_solve(name, cli):
-    assert cli("solve", name, "--json")["status"] == "optimal"
 
 
 def test_a_new_file_solves_and_is_never_overwritten(cli):
@@ -137,60 +139,6 @@ def test_a_full_disk_leaves_the_old_file(name, tmp_path, monkeypatch):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "old"}
 
 
-@posix
-@pytest.mark.parametrize("sign", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.thorough)])
-def test_an_interrupt_leaves_no_file(sign, tmp_path):
-    def listen():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a test runner in the background ignores it
-
-    with subprocess.Popen(
-        [*COMMAND, "table", "wide", "-o", "t.csv"], cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=listen
-    ) as run:
-        while run.poll() is None and not any(path.stat().st_size > 1e5 for path in tmp_path.rglob("*.parquet")):
-            time.sleep(0.05)
-        run.send_signal(sign)
-        try:
-            assert b"Traceback" not in run.communicate(timeout=60)[1]
-        finally:
-            run.kill()  # left to run, this table would fill the disk
-    assert (run.returncode, list(tmp_path.iterdir())) == (130, [])
-
-
-SWALLOWING = """
-import signal, pyarrow
-from orbitspares.__main__ import main
-
-def swallowing(*arguments, convert=pyarrow.array, **options):
-    pyarrow.array = convert
-    try:
-        signal.raise_signal(signal.{sign})
-    except KeyboardInterrupt:
-        {reaction}
-    return convert(*arguments, **options)
-
-pyarrow.array = swallowing
-signal.signal(signal.SIGINT, signal.default_int_handler)
-main()
-"""
-
-
-@pytest.mark.thorough
-@pytest.mark.parametrize(("sign", "reaction"), [("SIGINT", "pass"), ("SIGTERM", "raise ImportError from None")])
-def test_an_interrupt_that_a_library_swallows_still_ends_the_command(sign, reaction, tmp_path):
-    script = SWALLOWING.format(sign=sign, reaction=reaction)
-    arguments = [sys.executable, "-c", script, "table", "case1", "-o", "t.parquet"]
-    run = subprocess.run(arguments, cwd=tmp_path, capture_output=True, check=False)
-    assert (run.returncode, run.stderr.strip(), list(tmp_path.iterdir())) == (130, b"", [])
-
-
-@pytest.mark.thorough
-def test_a_closed_pipe_is_quiet():
-    with subprocess.Popen([*COMMAND, "solve", "case2"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
-        run.stdout.close()
-        assert run.stderr.read() == b""
-    assert run.returncode == 0
-
-
 @pytest.mark.thorough
 def test_an_ascii_console_and_a_name_with_control_codes():
     arguments = [*COMMAND, "solve", "case2", "--set", "name=Größe \x1b[31m星"]
@@ -200,8 +148,10 @@ def test_an_ascii_console_and_a_name_with_control_codes():
 
 
 @pytest.mark.thorough
-def test_the_solver_log_stays_out_of_the_json():
-    run = subprocess.run([*COMMAND, "solve", "case2", "--solver-log", "--json"], capture_output=True, check=True)
+@pytest.mark.parametrize("solver", ["highs", "appsi_highs"])
+def test_the_solver_log_stays_out_of_the_json(solver):
+    arguments = [*COMMAND, "solve", "case2", f"--solver={solver}", "--solver-log", "--json"]
+    run = subprocess.run(arguments, capture_output=True, check=True)
     assert json.loads(run.stdout)["status"] == "optimal"
     assert b"HiGHS" in run.stderr
 

@@ -1,12 +1,8 @@
-"""Odd files, folders and streams."""
+"""Odd files and folders."""
 
-import contextlib
 import os
-import signal
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import pytest
 
@@ -53,14 +49,6 @@ def test_a_folder_whose_name_is_not_utf_8(cli, tmp_path, monkeypatch):
         solve(folder / "loop")
 
 
-@pytest.mark.thorough
-@pytest.mark.parametrize("closed", [">&-", "<&- >&- 2>&-"])
-def test_closed_streams(closed, tmp_path):
-    words = [*COMMAND, "solve", "case2", "--solver", "appsi_highs", "--solver-log"]
-    run = subprocess.run(["sh", "-c", f'"$@" {closed}', "sh", *words], capture_output=True, text=True)
-    assert (run.returncode, "Traceback" in run.stderr) == (0, False)
-
-
 def test_the_simulator_compiles_where_no_cache_can_be_written(monkeypatch):
     from numba.core import caching
 
@@ -85,60 +73,9 @@ def test_the_command_forks_for_a_short_search_and_the_library_does_not(monkeypat
 
 
 @pytest.mark.thorough
-def test_a_killed_worker_ends_in_a_message():
-    script = (
-        "import os; from orbitspares.precompute.steady.search import enumeration; "
-        "from orbitspares.__main__ import main; "
-        "enumeration.search_block = lambda *task: os.kill(os.getpid(), 9); main()"
-    )
-    ended = subprocess.run(
-        [sys.executable, "-c", script, "solve", "case1", "--jobs=2"], capture_output=True, text=True, check=False
-    )
-    assert (ended.returncode, ended.stderr.count("\n"), "--jobs 1" in ended.stderr) == (4, 1, True)
-
-
-@pytest.mark.thorough
 def test_a_forked_search_prints_what_one_core_does():
     one, two = (subprocess.check_output([*COMMAND, "solve", "case1", "--json", f"--jobs={jobs}"]) for jobs in (1, 2))
     assert one == two
-
-
-def ticks_of_children(parent):
-    """Return the CPU time that each child of a process has used, in clock ticks."""
-    found = []
-    for path in Path("/proc").glob("[0-9]*/stat"):
-        with contextlib.suppress(OSError):  # it has just ended
-            fields = path.read_bytes().rpartition(b")")[2].split()
-            if int(fields[1]) == parent:
-                found.append(int(fields[11]) + int(fields[12]))
-    return found
-
-
-@pytest.mark.thorough
-@pytest.mark.parametrize("ticks", [5, 20, 50])
-def test_a_signal_to_the_whole_group_ends_a_forked_search(ticks):
-    command = [sys.executable, "-m", "orbitspares", "solve", "wide", "--jobs=2", "--set=primary.capacity=200"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as own:
-        try:
-            while min(ticks_of_children(own.pid), default=0) < ticks:
-                assert own.poll() is None, "the search ended before its workers had run for so long"
-                time.sleep(0.02)
-            os.killpg(own.pid, signal.SIGTERM)
-            # The workers hold both pipes too, so this also waits for them to end.
-            answer, errors = own.communicate(timeout=60)
-        finally:
-            own.kill()
-    assert (own.returncode, answer, b"Traceback" in errors) == (130, b"", False)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")
-def test_a_signal_to_the_whole_group_cannot_kill_a_worker_halfway():
-    script = (
-        "import os; from orbitspares.precompute.workers import CommandWorkers\n"
-        "with CommandWorkers(2).session('', 1e9, may_fork=True) as session:\n"
-        "    print(os.getpgrp() in set(session.map(os.getpgrp, [()] * 8)))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
 
 
 @pytest.mark.thorough

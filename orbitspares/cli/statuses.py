@@ -1,0 +1,3 @@
+"""The exit statuses."""
+
+BAD_INPUT, INFEASIBLE, UNPROVEN, INTERRUPTED = 2, 3, 4, 130
