@@ -112,12 +112,13 @@ LIFECYCLE = Vocabulary(
     service=_SERVICE,
     headline=("plane_availability", "slot_availability"),
     launches_sold="discounted_auxiliary_launches",
-    reference=("the best plan with no later launch", {"search.last_order_year": 0, "auxiliary.launch_musd": 0}),
+    reference=("the best plan with no auxiliary launch", {"search.last_order_year": None, "auxiliary": None}),
     objective="present_value",
     added_later=("propellant_99_kg",),
     lp_notes=_LP_NOTES,
     own_keys=("ground", "service.min_working"),
     optional=("r2", "q2", "k_r", "k_q", "constellation_availability"),
+    if_equal=(("q2", -1), ("h_parking_km", 1)),
 )
 DESIGN = tuple(_VARIABLES)
 SERVICES = tuple(_SERVICE.values())

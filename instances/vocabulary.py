@@ -101,6 +101,7 @@ class Vocabulary:
     lp_notes: Mapping[str, str]  # an LP file's header, by model and by topic
     own_keys: tuple[str, ...]  # sections and keys that the other horizon refuses, beside those of the names above
     optional: tuple[str, ...]  # the columns that a row may lack, whatever its strategy
+    if_equal: tuple[tuple[str, int], ...] = ()  # of equal costs, the design with more (1) or less (−1) of these wins
 
     @property
     def columns(self) -> dict[str, Variable | Metric]:

@@ -146,6 +146,7 @@ def tabulate(
 ) -> Tabulation:
     """Search the space for the rows of a model."""
     objective = model_objective(instance, reduction)
+    space = space.to_list() if reduction.max_rows == NO_CAP else space
     # A large space needs a cut-off early, and the best rows give one sooner than the best non-dominated ones.
     capped = Reduction(max_rows=reduction.max_rows, reach=reduction.reach)
     early = objective.reduction if reduction.max_rows == NO_CAP else capped

@@ -52,4 +52,4 @@ def with_alternatives(instance: Instance, best: Row | None, found: list[Notice],
 
 def scope_lines(instance: Instance, model: str, rules: Mapping[str, Sequence[str]]) -> list[str]:
     """Say what a proof covers, given its equations and each strategy's side rules."""
-    return [life_equations.SCOPE] if instance.is_life_cycle else steady_equations.scope_lines(model, rules)
+    return life_equations.scope_lines(rules) if instance.is_life_cycle else steady_equations.scope_lines(model, rules)

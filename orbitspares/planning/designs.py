@@ -19,11 +19,11 @@ from orbitspares.instances.files import TABLE_SUFFIXES, check_output
 from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Design, Row, strategy_of
+from orbitspares.instances.vocabulary import LAUNCHERS, Design, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate, by_the_equations
 from orbitspares.planning.results import RESULT_FORMAT, Json, Result, cost_of
 from orbitspares.planning.shell import answer, with_reference
-from orbitspares.precompute.columns import Columns, stack, take
+from orbitspares.precompute.columns import Columns, length, stack, take
 from orbitspares.precompute.horizon import (
     evaluate_design,
     feasible_rows,
@@ -141,10 +141,14 @@ def _violations(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
 
 
 def table(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
-    """Return every feasible design, with its metrics. For a table too large for memory, use `write_table`."""
+    """Return every feasible design, with its metrics. For a table too large for memory, use `write_table`.
+
+    If a life cycle has over 100,000 plans with parking orbits, it has only those among its 200 best plans.
+    """
     instance = load_shell(source, "table")
     if instance.pairs:
-        return pd.concat(_frames(instance, workers or Workers()), ignore_index=True)
+        parts = list(_frames(instance, workers or Workers()))
+        return pd.concat([part for part in parts if len(part)] or parts[-1:], ignore_index=True)
     return frame(instance, stack(list(_parts(instance, workers or Workers()))))
 
 
@@ -157,10 +161,19 @@ def write_table(source: Source, path: str | os.PathLike[str], *, workers: Worker
 
 def _frames(instance: Instance, workers: Workers) -> Iterator[pd.DataFrame]:
     pairs = [pair for pair, _ in for_each_pair(instance, search_space)[0]] if instance.pairs else [instance]
+    if not instance.pairs:
+        yield from (frame(instance, rows) for rows in _parts(instance, workers))
+        return
+    parked = []  # each pair of a life cycle may list other plans with parking orbits, so their values tell the repeats
     for at, pair in enumerate(pairs):
-        for rows in _parts(pair, workers):
-            own = frame(pair, take(rows, own_rows(pair, pairs[:at], rows)) if at else rows)
-            yield with_launchers(pair, own) if instance.pairs else own
+        for rows in filter(length, _parts(pair, workers)):
+            is_parked = (rows["n_parking"] > 0) & instance.is_life_cycle
+            yield with_launchers(pair, frame(pair, take(rows, own_rows(pair, pairs[:at], rows) & ~is_parked)))
+            parked += [with_launchers(pair, frame(pair, take(rows, is_parked)))] if is_parked.any() else []
+    if parked:
+        yield pd.concat(parked).drop_duplicates([*vocabulary_of(instance).variables, *LAUNCHERS])
+    else:
+        yield with_launchers(pairs[0], frame(pairs[0], {}))  # so that a table with no rows has its columns
 
 
 def _parts(instance: Instance, workers: Workers) -> Iterator[Columns]:

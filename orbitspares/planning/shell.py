@@ -182,6 +182,8 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
     if not instance.is_valuation or (terms.budget_musd is not None and not terms.same_parking):
         return instance, None
     title, changes_to_it = vocabulary_of(instance).reference
+    if instance.is_life_cycle and instance.strategy == "dual":
+        changes_to_it = {**changes_to_it, "problem.strategy": "any"}
     reference = answer(changed(instance, {"problem.kind": "replenishment", **changes_to_it}), tabulator)
     if reference.status != "optimal" or not reference.design or not reference.metrics:
         note = (
@@ -208,7 +210,8 @@ def with_reference(instance: Instance, tabulator: Tabulator) -> tuple[Instance, 
 def best_few(instance: Instance, tabulator: Tabulator) -> Tabulation:
     """Return the rows of a small model that nobody will edit."""
     space = search_space(instance)
-    return tabulator(instance, space, Reduction(model_criteria(instance), _ROWS_FOR_A_STUDY, space.reach))
+    rows = space.usual_rows(_ROWS_FOR_A_STUDY)
+    return tabulator(instance, space, Reduction(model_criteria(instance), rows, space.reach))
 
 
 def answer(instance: Instance, tabulator: Tabulator) -> Result:

@@ -1,6 +1,5 @@
 """`build` and `solve`: an instance or a fleet → a model → a result."""
 
-import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -37,7 +36,7 @@ from orbitspares.precompute.horizon import (
     tabulate,
 )
 from orbitspares.precompute.search.objectives import Incumbents
-from orbitspares.precompute.search.reduction import Reduction
+from orbitspares.precompute.search.reduction import NO_CAP, Reduction
 from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space
 from orbitspares.precompute.search.tabulation import Tabulation, gathered
 from orbitspares.precompute.tables.storage import SavedTable
@@ -138,7 +137,7 @@ def _licence_limit(solver: Solver) -> int | None:
 
 
 def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, workers: Workers, solver: Solver) -> Mip:
-    if not scope.reduce and any(space.size > EXHAUSTIVE_DESIGNS for space in search_spaces(instance)):
+    if not scope.reduce and not all(0 < each.to_list().size <= EXHAUSTIVE_DESIGNS for each in search_spaces(instance)):
         fault = f"--no-reduce takes at most {EXHAUSTIVE_DESIGNS:,} designs. Narrow [search], or keep the reduction."
         raise faults_in(instance.origin.label, [fault])
     tabulator = partial(tabulate, workers=workers)
@@ -169,7 +168,9 @@ def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, worke
 
 def _reduction(instance: Instance, space: Space, scope: Scope) -> Reduction:
     criteria = model_criteria(instance) | scope.criteria if scope.reduce else frozenset()
-    return Reduction(criteria, scope.max_rows, space.reach if scope.reduce and not scope.has_own_size else math.inf)
+    if scope.reduce and not scope.has_own_size:
+        return Reduction(criteria, space.usual_rows(scope.max_rows), space.reach)
+    return Reduction(criteria, scope.max_rows)
 
 
 def _saved(
@@ -181,7 +182,10 @@ def _saved(
 ) -> list[Tabulation]:
     """Return each pair's tabulation from a saved table."""
     table, incumbents = SavedTable(path, written), [Incumbents()] * len(spaces)
-    objectives = [model_objective(pair, reduction) for (pair, _), reduction in zip(spaces, reductions, strict=True)]
+    objectives = [
+        model_objective(pair, _of_a_table(space, reduction))
+        for (pair, space), reduction in zip(spaces, reductions, strict=True)
+    ]
     for at, rows in table.rows(spaces):
         incumbents[at] = objectives[at].merged([incumbents[at], objectives[at].incumbents_of(rows, length(rows))])
     if not table.is_outdated:
@@ -197,6 +201,13 @@ def _saved(
     noted = replace(spaces[0][1], notes=(Notice("outdated_table", note), *spaces[0][1].notes))
     spaces = [(spaces[0][0], noted), *spaces[1:]]
     return [tabulate(*each, reduction, workers) for each, reduction in zip(spaces, reductions, strict=True)]
+
+
+def _of_a_table(space: Space, reduction: Reduction) -> Reduction:
+    """Return a reduction whose cut-off lies where a saved table still has every design."""
+    if space.whole_in_a_table == NO_CAP:
+        return reduction
+    return Reduction(max_rows=min(reduction.max_rows, space.whole_in_a_table), reach=reduction.reach)
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """A design of either horizon, in words."""
 
+from collections.abc import Collection
+
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.vocabulary import Design, Metrics
 from orbitspares.presentation.lifecycle import narrator as life
@@ -16,9 +18,9 @@ def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
     return life.what_it_gives(metrics) if instance.is_life_cycle else steady.what_it_gives(metrics)
 
 
-def claim(instance: Instance | Fleet) -> str:
-    """Say what a proof shows."""
-    return life.CLAIM if instance.shells[0].is_life_cycle else steady.claim(instance)
+def claim(instance: Instance | Fleet, strategies: Collection[str]) -> str:
+    """Say what a proof over some strategies shows."""
+    return life.claim(strategies) if instance.shells[0].is_life_cycle else steady.claim(instance)
 
 
 def terms(instance: Instance | Fleet) -> dict[str, str]:

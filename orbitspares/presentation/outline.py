@@ -89,7 +89,7 @@ def _verdict(result: Result) -> str:
     if isinstance(outcome, Verification) and not outcome.is_verified:
         return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
     if result.status == "optimal":
-        return f"Optimal: {wording.objective(result)}. {narrator.claim(result.instance)}"
+        return f"Optimal: {wording.objective(result)}. {narrator.claim(result.instance, result.proof.get('rules', {}))}"
     return f"Unproven, the best found: {wording.objective(result)}. The bound is {result.proof['bound']:,.3f}."
 
 

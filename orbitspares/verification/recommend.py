@@ -127,6 +127,7 @@ def _optimum(instance: Instance, entries: list[Entry], effort: float, workers: W
         return proven, None
     entry = next(each for each in entries if names_in(each.question.instance) == names_in(proven.shell))
     entry.known.append(design)
+    entry.known += [row["design"] for row in proven.runners_up if instance.is_life_cycle and not instance.pairs]
     failures = min(USUAL_FAILURES, effort / 20 - overhead(entry.question.instance, design, entry.question.rule))
     if failures <= 0:
         return proven, None

@@ -116,7 +116,7 @@ def _search(question: Question, start: Design, effort: float, workers: Workers) 
     instance, found, price = question.instance, _Fallback(), 0.0
     rounds = 2 if instance.is_valuation else 1
     for turn in range(rounds):
-        asked = replace(question, instance=_to_search(instance))
+        asked = replace(question, instance=_to_search(instance, start))
         try:
             entry = replace(Entry.of(asked), known=[start])
         except InputError as error:  # the paper's equations take some ranges that a simulated search does not
@@ -137,13 +137,13 @@ def _search(question: Question, start: Design, effort: float, workers: Workers) 
     return found
 
 
-def _to_search(instance: Instance) -> Instance:
+def _to_search(instance: Instance, start: Design) -> Instance:
     """Return the instance as P_OR. A life cycle's valuation keeps to plans that buy auxiliary launches."""
     if not (instance.is_valuation and instance.is_life_cycle):
         return for_the_operator(instance)
     last_orders = list(search_space(instance).ranges["last_order_year"].values)
     return changed(
-        instance, {"problem": {"kind": "replenishment", "strategy": "direct"}, "search.last_order_year": last_orders}
+        instance, {"problem": {"kind": "replenishment", "strategy": strategy_of(start)}, "search.last_order_year": last_orders}
     )
 
 

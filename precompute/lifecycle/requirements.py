@@ -8,6 +8,7 @@ from orbitspares.instances.schema import Instance, life_of
 from orbitspares.precompute.columns import Columns
 from orbitspares.precompute.requirements import Requirement, Rule, written_requirements
 
+LONGER_WAITS = 0.01  # the share of the parked spares that may need more propellant than its limit
 MAX_FAILURES = 50_000
 MAX_FAILURES_A_PLANE = 300
 

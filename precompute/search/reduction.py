@@ -47,13 +47,15 @@ def at_any_price(names: Vocabulary, criteria: Iterable[tuple[str, str]]) -> Crit
 def ranking(names: Vocabulary, rows: Columns, score: Array, max_rows: int = NO_CAP) -> Array:
     """Return the positions of the best rows, in order.
 
-    Ties in the score go to the lower cost, then to the higher service, then to the lower design variables.
+    Ties in the score go to the lower cost, then to what the horizon prefers, then to the higher service, and then to
+    the lower design variables.
     """
     among = np.arange(len(score))
     if max_rows < len(score):
         among = np.flatnonzero(score <= np.partition(score, max_rows - 1)[max_rows - 1])
     order = among[np.argsort(score[among])]
     if (np.diff(score[order]) == 0).any():
-        keys = [score, rows[names.cost], *(-rows[name] for name in names.headline), *map(rows.get, names.variables)]
+        preferred = [-way * rows[name] for name, way in (*names.if_equal, *((name, 1) for name in names.headline))]
+        keys = [score, rows[names.cost], *preferred, *map(rows.get, names.variables)]
         order = among[np.lexsort([np.asarray(key)[among] for key in reversed(keys)])]
     return order[:max_rows]

@@ -9,7 +9,7 @@ from typing import ClassVar, Self
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.ranges import Range
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.search.reduction import Criteria
+from orbitspares.precompute.search.reduction import NO_CAP, Criteria
 
 EXHAUSTIVE_DESIGNS = 20_000_000
 
@@ -56,6 +56,19 @@ class Space(ABC):
     def reach(self) -> float:
         """Unless a user asks for a number of rows, the cut-off lies at most at so many times the least cost."""
         return math.inf
+
+    @property
+    def whole_in_a_table(self) -> int:
+        """A saved table lacks none of this many best designs."""
+        return NO_CAP
+
+    def to_list(self) -> Self:
+        """Return the part of which every feasible design can be listed."""
+        return self
+
+    def usual_rows(self, rows: int) -> int:
+        """Return the rows that a model gets unless its user asks for a number, if it would get so many elsewhere."""
+        return rows
 
     def covered(self) -> dict[str, Range]:
         """Return the ranges without the values that a side rule excludes from every design."""

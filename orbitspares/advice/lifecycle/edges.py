@@ -20,7 +20,8 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
         if design[name] is None or len(axis.values) == 1:
             continue
         is_default = LIFECYCLE.is_whole(name) and not getattr(instance.search, name)
-        if is_default and (near := _gap_around(axis.values, design[name])):
+        is_full_load = name == "k_q" and design[name] == instance.primary.capacity
+        if is_default and not is_full_load and (near := _gap_around(axis.values, design[name])):
             yield Notice(
                 "range_edge",
                 f"The default range of {name} is too long to search in steps of 1, so a better plan may lie between "
@@ -45,16 +46,15 @@ def _gap_around(values: tuple[float, ...], value: float) -> tuple[float, float] 
 def _limits(instance: Instance, design: Design, name: str) -> tuple[float, float]:
     """Return the least and the greatest value of a variable that are worth a search."""
     variable = LIFECYCLE.variables[name]
-    # With no slack in the slots, a plane that waits for a second empty one is short all that time.
-    counts_slots = instance.service.slot_availability or instance.service.min_working not in (None, instance.slots)
-    lowest = -instance.constellation.satellites_per_plane if counts_slots else -1
+    lowest = -instance.constellation.satellites_per_plane
     altitude = design["h_parking_km"] or 0
     may_go_lower = instance.search.h_parking_km and not is_low_without_drag(instance, altitude)
     return {
-        "last_order_year": (1 if instance.is_valuation else 0, instance.years),
-        "r1": (lowest, variable.high),
+        "last_order_year": (0.08 if instance.is_valuation else 0, instance.years),
+        "r1": (lowest, design["plane_spares"] - 1),
         "r2": (lowest, design["plane_spares"] - 1),
         "q2": (1, instance.auxiliary.capacity),
+        "parked_spares": (1, variable.high),
         "k_r": (0, variable.high),
         "k_q": (1, instance.primary.capacity),
         "h_parking_km": (variable.low if may_go_lower else altitude, altitude),

@@ -1,21 +1,23 @@
 """Where the life cycle's equations may be off, and what they do not cover."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from orbitspares.advice.hardware import on_hardware
-from orbitspares.advice.lifecycle.flying import on_day_one, on_tanks
+from orbitspares.advice.lifecycle.flying import on_day_one
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import can_park
 from orbitspares.instances.schema import Instance, life_of
-from orbitspares.instances.vocabulary import Row
-from orbitspares.precompute.altitudes import burns_too_much, within_reach
+from orbitspares.instances.vocabulary import Design, Row
+from orbitspares.precompute.lifecycle.equations.parking.scope import MAX_FAILURES, are_pools_too_large
 from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
-from orbitspares.precompute.orbits import route
 
-SCOPE = "It covers plans without parking orbits, with r2 below plane_spares. `recommend` searches the others too."
-_QUICK_TRIP_YEARS = 0.5
+_SCOPES = {
+    "direct": "plans without parking orbits, with r2 below plane_spares",
+    "indirect": "pools with r1 below plane_spares, and their refills with k_r up to half of parked_spares",
+    "dual": "pools with no refills after which a plane gets one satellite at a time, at r2 = r1",
+}
 _EARLY = 1.5  # times the failures of a constant rate, in the first tenth of the life
 _OFTEN = 0.25  # the hazard of a spare that waits to the end
 _USUAL_SUCCESS = 0.95
@@ -24,7 +26,8 @@ _WORN = 1.5  # times the failure rate of a new satellite
 
 def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
     """Return the warnings on an instance, and on a plan whose figures the equations gave."""
-    found = list(on_hardware(instance, row["design"] if row else {"plane_spares": 0}))
+    design = row["design"] if row else {"plane_spares": 0}
+    found = list(on_hardware(instance, design, _years_parked(instance, design)))
     if "auxiliary" not in instance.model_fields_set:
         text = "No later launch can reach a plane. If the primary launcher can fly to one, give it as [auxiliary] too."
         found.append(Notice("input", text))
@@ -33,15 +36,23 @@ def on_equations(instance: Instance, row: Row | None) -> list[Notice]:
 
 def on_simulated(instance: Instance, row: Row) -> list[Notice]:
     """Return those that no simulation settles."""
-    design, years = row["design"], instance.years / 2
-    if design["k_q"]:
-        parked = design["n_parking"] * (design["k_r"] + design["k_q"] / 2)
-        years = min(years, parked * instance.years / failures_in_a_life(instance))
-    return [
-        *on_hardware(instance, design, years),
-        *on_day_one(instance, design),
-        *on_tanks(instance, design, 2 * years),
-    ]
+    design = row["design"]
+    return [*on_hardware(instance, design, _years_parked(instance, design)), *on_day_one(instance, design)]
+
+
+def _years_parked(instance: Instance, design: Design) -> float:
+    """Return about how long a parked spare waits."""
+    if not design.get("k_q"):
+        return instance.years / 2
+    parked = design["n_parking"] * (design["k_r"] + design["k_q"] / 2)
+    return float(instance.years * min(parked / failures_in_a_life(instance), 1 / 2))
+
+
+def scope_lines(strategies: Collection[str]) -> list[str]:
+    """Say what a proof covers."""
+    covered = [_SCOPES[strategy] for strategy in strategies]
+    drift = " Its parking orbits drift round all planes at least twice." if set(strategies) - {"direct"} else ""
+    return [f"It covers {'; and '.join(covered)}.{drift} `recommend` tries their neighbours too."] if covered else []
 
 
 def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
@@ -71,17 +82,11 @@ def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
 
 
 def with_parking_in_mind(instance: Instance, found: list[Notice]) -> list[Notice]:
-    """Add that parking orbits may be cheaper, if they drift fast enough for one pool to serve every plane."""
-    shell = instance.constellation
-    if instance.is_valuation or instance.strategy != "any" or not can_park(instance) or shell.planes < 2:
-        return found
-    lowest = (instance.search.h_parking_km or within_reach(instance)).values[0]
-    if lowest >= shell.altitude_km or burns_too_much(instance, lowest):
-        return found
-    if route(instance, lowest).trip_weeks(shell.planes / 2) > _QUICK_TRIP_YEARS * instance.problem.weeks_per_year:
+    """Add that parking orbits may be cheaper, if the shell is too large for their equations."""
+    if instance.strategy != "any" or not can_park(instance) or not are_pools_too_large(instance):
         return found
     text = (
-        "A plan with parking orbits may well be cheaper: they drift fast enough here for one pool to serve every "
-        "plane. The proof does not cover such plans. `recommend` searches them."
+        f"A plan with parking orbits may well be cheaper. With over {MAX_FAILURES:,} failures in the life, the proof "
+        "does not cover such plans. `recommend` tries some."
     )
     return [Notice("parking_may_pay", text), *found]

@@ -8,7 +8,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.unchecked import is_polar
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.altitudes import within_reach
-from orbitspares.precompute.orbits import keeping_kg, route
+from orbitspares.precompute.orbits import route
 
 _LONG_DRIFT_YEARS = 2
 
@@ -33,18 +33,3 @@ def _years_to_the_next_plane(instance: Instance) -> float:
         return float("inf")
     gap = shell.spread / shell.planes
     return route(instance, altitudes[0]).revolution_weeks * gap / instance.problem.weeks_per_year
-
-
-def on_tanks(instance: Instance, design: Design, longest_wait_years: float) -> Iterator[Notice]:
-    """Warn if the limit on propellant holds on the mean, but not for the spares that wait longest."""
-    if not design["n_parking"] or (limit := instance.ceilings.get("propellant_kg")) is None:
-        return
-    way = route(instance, design["h_parking_km"])
-    a_year = keeping_kg(instance, way.station_keeping_m_s)
-    if way.propellant_kg <= limit < way.propellant_kg + a_year * longest_wait_years:
-        yield Notice(
-            "propellant",
-            f"limits.propellant_kg bounds the mean. A spare that waits over {(limit - way.propellant_kg) / a_year:.1f} "
-            f"years needs more than {limit:g} kg. If the tanks hold no more, lower the limit or park higher.",
-            "longest wait",
-        )

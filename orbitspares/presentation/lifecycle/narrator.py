@@ -1,12 +1,13 @@
 """A life cycle's plan, and what it gives, in words."""
 
+from collections.abc import Collection
+
 from orbitspares.instances.derived import main_launcher
 from orbitspares.instances.lifecycle import DESIGN
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Metrics
 from orbitspares.presentation.wording import counted, empty_slots, number
 
-CLAIM = "By the equations, no plan without parking orbits in the ranges is better."
 TERMS = {
     "present value": "All payments, each discounted to day one; M$ is a million US dollars",
     "full": "The share of time in which a plane has no empty slot, in the worst year",
@@ -21,6 +22,15 @@ KINDS = {  # of plan, as `recommend` names them
     "pool with refills": "Parking orbits that are filled again",
     "both channels": "Parking orbits, and launches straight to a plane",
 }
+
+
+def claim(strategies: Collection[str]) -> str:
+    """Say of what a plan is the best."""
+    if "direct" not in strategies:
+        return f"By the equations, no {' or '.join(strategies)} plan in the ranges is better."
+    if len(strategies) == 1:
+        return "By the equations, no plan without parking orbits in the ranges is better."
+    return "By the equations, no plan in the ranges is better, with parking orbits or without."
 
 
 def policy(instance: Instance, design: Design) -> list[str]:
@@ -59,8 +69,22 @@ def _orders(instance: Instance, plan: Design) -> list[str]:
     if not plan["last_order_year"]:
         return [*rules, "Order no later launch."]
     if plan["last_order_year"] < instance.years:
-        rules[-1] = f"{rules[-1].removesuffix('.')}; order none after year {plan['last_order_year']:g}."
+        rules[-1] = f"{rules[-1].removesuffix('.')}; order none after {_time(plan['last_order_year'])}."
     return rules
+
+
+def _time(years: float) -> str:
+    """Return a time from day one in words.
+
+    >>> _time(6), _time(6.08), _time(0.5), _time(6.1)
+    ('year 6', '6 years and 1 month', '6 months', '6.1 years')
+    """
+    whole, months = divmod(round(12 * years), 12)
+    if round(whole + months / 12, 2) != years:
+        return f"{years:g} years"
+    if not months:
+        return f"year {whole}"
+    return " and ".join([counted(whole, "year")] * bool(whole) + [counted(months, "month")])
 
 
 def _level(spares: int) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -74,7 +75,7 @@ class Timeline:
             late_if_lacking=lacking if instance.ground.can_rebuild else np.ones(len(node)),
         )
 
-    @property
+    @cached_property
     def middles(self) -> Array:
         """The middle of each cell, in years."""
         return np.asarray(np.maximum(self.edges[1:] + self.edges[:-1], 0) / 2)

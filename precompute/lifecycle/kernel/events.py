@@ -50,6 +50,11 @@ def fly(
                     deploy(life, start)
                 _take_events(life, room.first_failures, start.launched_later, year + 1.0, discount_at_end)
                 _close_year(life, year + 1.0)
+            for number in range(shell.spares if plans[which].n_parking else 0):
+                spare = room.spares[number]
+                if spare.parked < rules.end:
+                    year, part = divmod(int((spare.left - spare.parked - 1e-9) * t.PARTS_OF_A_YEAR), t.PARTS_OF_A_YEAR)
+                    tallies[which, rows[at], year, t.WAITED + part] += 1
 
 
 @step
@@ -134,6 +139,7 @@ def _on_spare_death(life: Life, place: int, number: int) -> None:
     own, spare = life.places[place], life.spares[number]
     if spare.place == place:
         spare.place, own.net, own.position = NONE, own.net - 1, own.position - 1
+        spare.left = min(spare.left, life.shell.now)
         life.tally[t.FAILED_SPARES] += 1
         hold(life.shell, life.tally, t.IN_PLANES if place < life.rules.planes else t.PARKED, -1.0)
 

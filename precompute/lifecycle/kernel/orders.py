@@ -80,8 +80,9 @@ def _send_from_parking(life: Life) -> int:
     hold(shell, life.tally, t.IN_TRANSIT, 1.0)
     pay(shell, life.tally, t.TRANSFERS, 1.0)
     pay(shell, life.tally, t.LINING_UP, min(wait, rules.end - shell.now))
-    arrives = shell.now + wait + plan.transfer
-    schedule(shell, life.agenda, arrives, t.TRANSFER, plane, take_oldest(life.spares, own), 0.0)
+    number = take_oldest(life.spares, own)
+    life.spares[number].left = min(shell.now + wait, rules.end)
+    schedule(shell, life.agenda, shell.now + wait + plan.transfer, t.TRANSFER, plane, number, 0.0)
     return int(rules.planes + orbit)
 
 

@@ -25,7 +25,9 @@ MOST_EMPTY, RAN_OUT = range(13, 15)
 # LINING_UP in a parking orbit for the plane that has asked for the spare.
 PAID_PRIMARY, PAID_AUXILIARY, REBUILT, TRANSFERS, LINING_UP, IN_PLANES, PARKED, IN_TRANSIT, STORED = range(15, 24)
 PRESENT = 9  # so far after each of those stands the same, discounted
-TALLIES = 33
+# The parked spares by how long they waited there: in the tally of that year, in equal parts of a year.
+WAITED, PARTS_OF_A_YEAR = 33, 4
+TALLIES = WAITED + PARTS_OF_A_YEAR
 
 
 def _record(whole: str = "", real: str = "", **arrays: int) -> np.dtype[Any]:
@@ -63,7 +65,8 @@ FIRST_FAILURE = _record("plane", "time")
 PLACE = _record("net position trigger oldest youngest")
 # A spare's age is `base` plus `spare_ageing` times the time, and it fails at the age `life`.
 # Its `place` is NONE once it is dead or at work, and while it is in a transfer.
-SPARE = _record("place younger", "base life")
+# One that was ever parked stays there from `parked` until it has `left`. For the others, both are at the end.
+SPARE = _record("place younger", "base life parked left")
 SHELL = _record(
     # Rows in use, of the agenda and of the spares. The requests from `served` up to `queued` wait for parked stock.
     "events spares served queued "

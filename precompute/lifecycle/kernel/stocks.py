@@ -43,6 +43,7 @@ def new_spare(life: Life, cohort: Any) -> int:
         raise OutOfRoom
     spare, risk = life.spares[shell.spares], cohort.dead + shell.pace * cohort.risk
     spare.place, spare.base = NONE, cohort.age - rules.spare_ageing * shell.now
+    spare.parked = spare.left = rules.end
     if shell.luck >= risk:
         spare.life = math.inf
         shell.luck -= risk
@@ -68,6 +69,8 @@ def receive(life: Life, place: int, number: int) -> None:
         change_empty_slots(life, own, -1)
     else:
         kind, pace, spare.place = t.SPARE_DEATH, rules.spare_ageing, place
+        if place >= rules.planes:
+            spare.parked = shell.now
         _join(life.spares, own, number)
         own.net += 1
         hold(shell, life.tally, t.IN_PLANES if place < rules.planes else t.PARKED, 1.0)

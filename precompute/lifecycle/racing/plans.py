@@ -13,19 +13,17 @@ import numpy as np
 from orbitspares.instances.derived import can_park
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.lifecycle import DESIGN, LIFECYCLE
-from orbitspares.instances.ranges import Range, steps
+from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
-from orbitspares.precompute.altitudes import burns_too_much, within_reach
+from orbitspares.precompute.altitudes import burns_too_much
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.search.defaults import losses
-from orbitspares.precompute.lifecycle.search.defaults import default_ranges
+from orbitspares.precompute.lifecycle.equations.parking.scope import revolutions
+from orbitspares.precompute.lifecycle.search.defaults import default_ranges, parking_ranges
 from orbitspares.precompute.lifecycle.search.space import within_limits
 from orbitspares.precompute.orbits import TRANSFER, route, trip_faults
-from orbitspares.precompute.poisson import quantile
 from orbitspares.precompute.search.space import EmptySpace, Space
 
-_MOST_ORBITS = 24
 _POOL = ("n_parking", "h_parking_km", "parked_spares", "r1")
 _REFILLS, _SMALL_LAUNCHES, _LATER = ("k_r", "k_q"), ("r2", "q2"), ("ground_spares", "last_order_year")
 
@@ -102,11 +100,6 @@ class Plan(NamedTuple):
     def parts(self) -> int:
         """How many of these it needs: parking orbits, later primary launches, and auxiliary launches."""
         return bool(self.n_parking) + bool(self.k_q) + bool(self.q2)
-
-    @property
-    def niche(self) -> tuple[int, ...]:
-        """What a few small moves do not change without changing all else too."""
-        return self.kind, self.plane_spares, self.r1, self.n_parking.bit_length()
 
     def only_adds_to(self, other: "Plan") -> bool:
         """Return whether it has the other's orbits and loads, and no less of any stock in orbit or of time to order."""
@@ -186,13 +179,12 @@ def all_plans(instance: Instance) -> AllPlans:
     """Return the instance's space for a search by simulation, or refuse one that is empty."""
     ranges, notes = within_limits(instance, _default_ranges(instance))
     ranges["k_r"] = Range(tuple(value for value in ranges["k_r"].values if value >= 0))
-    if can_park(instance):
-        ranges["h_parking_km"] = Range(tuple(h for h in ranges["h_parking_km"].values if _is_usable(instance, h)))
+    ranges["h_parking_km"] = _usable(instance, ranges["h_parking_km"])
     may_idle = ranges["last_order_year"].values[:1] == (0,)
     kinds = tuple(
         kind
         for kind in Kind
-        if instance.strategy in ("any", "dual", kind.strategy)
+        if instance.strategy in ("any", kind.strategy)
         and (can_park(instance) or kind.strategy == "direct")
         and (may_idle or kind not in (Kind.DAY_ONE_ALONE, Kind.PARKED_POOL))
     )
@@ -203,34 +195,29 @@ def all_plans(instance: Instance) -> AllPlans:
     return AllPlans(model="lifecycle", given=ranges, kinds=kinds, notes=notes)
 
 
-def _is_usable(instance: Instance, h_parking_km: float) -> bool:
-    """Return whether a transfer from an altitude keeps the limits, and ends within the design life."""
-    way, limits = route(instance, h_parking_km), instance.ceilings
-    if not instance.search.h_parking_km and burns_too_much(instance, h_parking_km):
-        return False
-    keeps_limits = all(getattr(way, name) <= limits.get(name, math.inf) for name in TRANSFER)
-    return keeps_limits and not trip_faults(instance, _MOST_ORBITS, [h_parking_km])
+def _usable(instance: Instance, altitudes: Range) -> Range:
+    """Return the altitudes whose transfer keeps the limits, and ends within the design life.
+
+    An orbit that does not drift round the planes within the life is left out too, unless the file asks for it.
+    """
+
+    def is_usable(h_parking_km: float) -> bool:
+        way, limits = route(instance, h_parking_km), instance.ceilings
+        is_asked_for = instance.search.h_parking_km or instance.strategy != "any"
+        return (
+            all(getattr(way, name) <= limits.get(name, math.inf) for name in TRANSFER)
+            and bool(instance.search.h_parking_km or not burns_too_much(instance, h_parking_km))
+            and bool(is_asked_for or revolutions(instance, h_parking_km) >= 1)
+            and not trip_faults(instance, 2 * instance.constellation.planes, [h_parking_km])
+        )
+
+    return Range(tuple(filter(is_usable, altitudes.values)) if can_park(instance) else ())
 
 
 def _default_ranges(instance: Instance) -> dict[str, Range]:
-    direct, planes = default_ranges(instance), instance.constellation.planes
-    most = int(direct["plane_spares"].values[-1])
-    pool = quantile(planes * losses(instance, usual_stock=4).total, 1e-4) + instance.primary.capacity
-
-    def whole(name: str, low: float, high: float) -> Range:
-        return Range(tuple(range(int(low), int(min(high, LIFECYCLE.variables[name].high)) + 1)))
-
-    lowest = direct["r2"].values[0]
-    return {
-        "plane_spares": whole("plane_spares", 0, most),
-        "ground_spares": direct["ground_spares"],
-        "last_order_year": Range(tuple(map(float, steps(0, instance.years, 0.5)))),
-        "r2": whole("r2", lowest - 1, direct["r2"].values[-1]),
-        "q2": whole("q2", 1, direct["q2"].values[-1]),
-        "n_parking": whole("n_parking", 1, min(2 * planes, _MOST_ORBITS)),
-        "h_parking_km": within_reach(instance),
-        "parked_spares": whole("parked_spares", 0, pool),
-        "r1": whole("r1", lowest, most),
-        "k_r": whole("k_r", 0, pool),
-        "k_q": whole("k_q", 1, instance.primary.capacity),
-    }
+    """Return those of the equations, with every whole number between their ends."""
+    direct = default_ranges(instance)
+    ranges = direct | parking_ranges(instance, direct)
+    ends = {name: (axis.values[0], axis.values[-1]) for name, axis in ranges.items() if LIFECYCLE.is_whole(name)}
+    ends["r1"] = ends["r2"] = ends["r2"][0], max(ends["r2"][1], ends["plane_spares"][1])
+    return ranges | {name: Range(tuple(range(int(low), int(high) + 1))) for name, (low, high) in ends.items()}

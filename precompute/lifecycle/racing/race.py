@@ -1,36 +1,32 @@
-"""Explore each kind of plan from its best ones with short runs, and race those that may win with ever longer ones."""
+"""Simulate the equations' shortlist and the neighbours of its best plans. Those that may win get ever longer runs."""
 
-import math
-import random
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns, length
-from orbitspares.precompute.lifecycle.racing.moves import neighbours
+from orbitspares.precompute.lifecycle.equations.parking.scope import are_pools_too_large
+from orbitspares.precompute.lifecycle.racing.moves import guesses, neighbours
 from orbitspares.precompute.lifecycle.racing.plans import Plan, all_plans
-from orbitspares.precompute.lifecycle.racing.scores import BATCHES, Score, confidence_limits, scored
-from orbitspares.precompute.lifecycle.racing.starts import starts
+from orbitspares.precompute.lifecycle.racing.scores import ROWS, Score, confidence_limits, scored
+from orbitspares.precompute.lifecycle.racing.shortlist import shortlist
 from orbitspares.precompute.lifecycle.simulation.experiment import work_of_a_life
 from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.workers import Session, Workers
 
-_SHARE = 0.27  # of the effort: a failure takes longer here than in the steady state, and more effort gains little
-_GROWTH = 4  # of a plan's runs from one level to the next
-_TOP = 4  # the highest level, but for one more while half the budget is left
-_LONGEST = 0.05  # of the budget, for one plan at that level
-# In each round: how soon a niche makes way for others, and up to which shares of the budget it explores and races.
-_ROUNDS = ((1e-3, 0.48, 0.52), (1e-4, 0.72, 1.0))
+WORTH_A_PART = 0.01  # what parking orbits, refills and a second launcher must each save, of the spares' cost
+_EQUAL = 0.001  # plans that differ by less of that cost are equal
+_SHARE = 0.2  # of the effort: a failure takes longer here than in the steady state, and more gains little
+# For each level: a plan's share of the budget, and the standard errors that it must hold by. Of the many plans at a
+# low level, some are lucky.
+_RUNS = (0.001, 0.004, 0.016, 0.064)
+_MARGINS = (4.0, 3.2, 2.5, 2.0)
 _EVERY_PLAN = 500  # a space of no more plans has them all run
-_WAVE = 8  # plans that are run before any is judged. It is fixed, so that the result is the same on any workers.
-_LEADERS, _NOW_AND_THEN = 4, 8  # so many are explored at every turn; and at one turn in so many, each kind's best
-_WORTHWHILE = 0.001  # the least saving, as a share of what the spares cost
-_A_PART = 0.003  # what parking orbits, or a later launcher, must save to be worth having
-_MARGINS = (4.0, 3.5, 3.0, 2.4, 2.0, 2.0)  # standard errors by level: of the many plans at a low one, some are lucky
+_WAVE, _BATCH = 6, 3  # plans that are run before any is judged, and in one call. No result depends on the workers.
 
 
 class Race:
@@ -40,112 +36,90 @@ class Race:
 
     def __init__(self, question: Question) -> None:
         self._question, self.instance, self.space = question, question.instance, all_plans(question.instance)
-        self.failures, self.runs = 0, 0
+        self.failures, self.runs, self._budget = 0, 0, 0.0
         self._scores: dict[Plan, Score] = {}
-        self._untried: dict[Plan, list[Plan]] = {}
-        self._budget = self._shortest = 0.0
-        self._turn = 0
+        self._explored: set[Plan] = set()
 
     def run(self, known: Sequence[Design], effort: float, workers: Workers) -> None:
-        """Search from some known designs, the equations' favourites, and guesses at plans with parking."""
-        self._budget = _SHARE * effort
-        self._shortest = _LONGEST * self._budget / _GROWTH**_TOP
+        """Race within a share of so many failures, and start from some known designs too."""
         if effort <= 0:
             return
-        first = [*filter(None, (self.space.nearest(Plan.of(design)) for design in known))]
-        first += (
-            self.space.every_plan() if self.space.size <= _EVERY_PLAN else starts(self._question, self.space, workers)
-        )
+        self._budget, space = _SHARE * effort, self.space
+        listed = [*map(Plan.of, known), *shortlist(self.instance, self._question.required, workers)]
+        listed = [*filter(None, map(space.nearest, listed))]
+        if space.size <= _EVERY_PLAN:
+            others = list(space.every_plan())
+        else:
+            others = [] if listed and not are_pools_too_large(self.instance) else guesses(self.instance, space)
         with workers.session("Racing plans", self._budget) as self._session:
-            self._run([(plan, 0) for plan in dict.fromkeys(first)], effort)
-            for weariness, exploring, racing in _ROUNDS:
-                while self._run(self._to_explore(weariness), exploring * self._budget):
-                    pass
-                while self._run(self._to_race(), racing * self._budget):
-                    pass
+            self._run([(plan, 0) for plan in (*listed, *others)], effort)
+            while self._run(self._next_wave(), self._budget):
+                pass
             self._session.advance(self._budget)
 
-    def _run(self, wave: list[tuple[Plan, int]], until: float) -> bool:
-        """Run each plan at its level, as far as that keeps within so many failures. Return whether any was run."""
-        tasks, spent = [], float(self.failures)
+    def _run(self, wave: Iterable[tuple[Plan, int]], until: float) -> bool:
+        """Bring each plan to its level, as far as that keeps within so many failures. Return whether any was run."""
+        by_level: list[list[Plan]] = [[] for _ in _RUNS]
         for plan, level in dict(wave).items():
-            failures = self._shortest * _GROWTH**level
-            # A run is rounded to whole batches of lives.
-            most = failures + BATCHES * work_of_a_life(self.instance, plan.design)
-            if spent + most <= until:
-                tasks.append((self._question, plan, level, failures))
-                spent += most
-        for score in self._session.map(scored, tasks):
-            self._scores[score.plan] = score
-            self.failures, self.runs = self.failures + score.failures, self.runs + 1
-            self._session.advance(score.failures)
+            work = round(ROWS * self._lives_a_row(level) * work_of_a_life(self.instance, plan.design))
+            if self.failures + work <= until:
+                by_level[level].append(plan)
+                self.failures, self.runs = self.failures + work, self.runs + 1
+                self._session.advance(work)
+        tasks = [
+            (self._question, {plan: self._tallies(plan) for plan in plans[at : at + size]}, level, self._lives_a_row(level))
+            for level, plans in reversed(list(enumerate(by_level)))
+            for size in [1 if level == len(_RUNS) - 1 else _BATCH]
+            for at in range(0, len(plans), size)
+        ]
+        self._scores |= {score.plan: score for score in itertools.chain(*self._session.map(scored, tasks))}
         return bool(tasks)
 
-    def _to_explore(self, weariness: float) -> list[tuple[Plan, int]]:
-        """Return untried neighbours of the best niches' leaders. A leader must first stay one in a longer run.
+    def _tallies(self, plan: Plan) -> Array | None:
+        return self._scores[plan].tallies if plan in self._scores else None
 
-        weariness: the handicap of a niche for each plan of it that was run, as a share of what the spares cost.
-        """
-        if not self._scores:
-            return []
-        holding = [score.cost for score in self._scores.values() if score.worst() <= 1]
-        scale = max(min(holding, default=max(score.cost for score in self._scores.values())), 1e-9)
-        runs = Counter(plan.niche for plan in self._scores)
-        open_scores = [
-            each for each in self._scores.values() if self._untried.get(each.plan) != [] and not each.is_idle
-        ]
-        wave, self._turn = [], self._turn + 1
-        for is_strict in (True, False):
-            merits = [
-                _merit(each, scale, is_strict=is_strict) + scale * weariness * runs[each.plan.niche]
-                for each in open_scores
-            ]
-            ranked = [open_scores[at] for at in np.argsort(merits, kind="stable")]
-            leaders = _first_of_each(ranked, lambda plan: plan.niche)[:_LEADERS]
-            if self._turn % _NOW_AND_THEN == 0:
-                leaders += _first_of_each(ranked, lambda plan: plan.kind)
-            wave += [entry for leader in leaders for entry in self._around(leader, _WAVE // 2)]
-        return wave or (self._to_explore(weariness) if open_scores else [])
+    def _lives_a_row(self, level: int) -> int:
+        share = _RUNS[level] - (_RUNS[level - 1] if level else 0)
+        return max(round(share * self._budget / ROWS / work_of_a_life(self.instance, Plan(1).design)), 1)
 
-    def _around(self, leader: Score, count: int) -> list[tuple[Plan, int]]:
-        if leader.level == 0:
-            return [(leader.plan, 1)]
-        if leader.plan not in self._untried:
-            near = neighbours(self.instance, self.space, leader.plan)
-            if leader.worst(1) < 1:  # it needs no more of anything
-                near = [plan for plan in near if not plan.only_adds_to(leader.plan)]
-            elif leader.worst(-1) > 1 and not self.instance.ceilings:
-                near = [plan for plan in near if not leader.plan.only_adds_to(plan)]
-            self._untried[leader.plan] = near
-            random.Random(f"{self._question.seed} {len(self._untried)}").shuffle(self._untried[leader.plan])
-        untried = [plan for plan in self._untried[leader.plan] if plan not in self._scores]
-        self._untried[leader.plan] = untried[count:]
-        return [(plan, 0) for plan in untried[:count]]
-
-    def _to_race(self) -> list[tuple[Plan, int]]:
-        """Return the plans whose next level promises the most saving for its work, and each kind's best."""
+    def _next_wave(self) -> list[tuple[Plan, int]]:
+        """Return the untried neighbours of the best plans, and the plans whose next level promises the most."""
         scores = list(self._scores.values())
-        holder = min(filter(_holds, scores), key=_charged, default=None)
-        to_beat = _charged(holder) * (1 - _WORTHWHILE) if holder else 2 * max(map(_charged, scores), default=0)
-        wave = [(best.plan, best.level + 1) for best in self._best_of_each_kind() if best.level < 2]
-        if holder:
-            wave += self._around(holder, 2 * _WAVE)
-            wave += [(holder.plan, holder.level + 1)] if holder.level < _TOP - 1 else []
+        leader = _preferred([score for score in scores if score.worst(_MARGINS[score.level]) <= 1])
+        rivals = [score for score in scores if score.level < len(_RUNS) - 1 and score.chance > 0.02]
+        rivals = [score for score in rivals if not (leader and score.is_idle) and _may_beat(score, leader)]
+        to_beat = _charged(leader) if leader else max(map(_charged, scores), default=0)
+        # What a rival would save, by its chance, for the work of its next level.
+        rivals.sort(key=lambda each: -(to_beat * (1 + 5 * _EQUAL) - _charged(each)) * each.chance / 2**each.level)
+        promoted = [*rivals[:_WAVE], *([leader] if leader and leader.level < len(_RUNS) - 2 else [])]
+        wave = [(score.plan, score.level + 1) for score in promoted]
 
-        def promise(score: Score) -> float:
-            return float((to_beat - _charged(score) + score.cost_error) * score.chance / _GROWTH ** (score.level / 2))
+        likely = [score for score in scores if score.level >= 2 and score.chance > 0.5]
+        centres = [_preferred(likely), leader if not wave else None]
+        if not (leader or rivals):
+            unexplored = [score for score in scores if score.plan not in self._explored]
+            centres.append(min(unexplored, key=Score.worst, default=None))
+        for centre in filter(None, centres):
+            wave += [(plan, 0) for plan in self._around(centre)]
+        return wave or self._other_kinds()
 
-        top = _TOP + (self.failures < self._budget / 2)
-        rivals = [score for score in scores if score.level < top and _charged(score) - score.cost_error < to_beat]
-        rivals = sorted((score for score in rivals if score.chance > 0.01 and score is not holder), key=promise)
-        return wave + [(score.plan, score.level + 1) for score in reversed(rivals[-_WAVE:])]
+    def _around(self, centre: Score) -> list[Plan]:
+        if centre.plan in self._explored:
+            return []
+        self._explored.add(centre.plan)
+        near = [plan for plan in neighbours(self.instance, self.space, centre.plan) if plan not in self._scores]
+        return [plan for plan in near if not (centre.worst(3) < 1 and plan.only_adds_to(centre.plan))]
+
+    def _other_kinds(self) -> list[tuple[Plan, int]]:
+        """Return each kind's best plan for a longer run, so that its cost can stand beside the winner's."""
+        return [(best.plan, best.level + 1) for best in self._best_of_each_kind() if best.level < 1]
 
     def _best_of_each_kind(self) -> Iterator[Score]:
         """Yield each kind's cheapest plan that is likely to hold."""
-        holding = [score for score in self._scores.values() if score.worst(_MARGINS[score.level] / 2) <= 1]
+        holding = [score for score in self._scores.values() if score.worst() <= 1 and not score.is_idle]
         for kind in self.space.kinds:
             if own := [score for score in holding if score.plan.kind == kind]:
-                yield min(own, key=lambda score: score.cost)
+                yield min(own, key=lambda score: (score.chance < 0.7, score.cost))
 
     def table(self, caution: float = 0.0) -> Columns:
         """Return the simulated plans, cheapest first, with a confidence limit for each requirement and year."""
@@ -167,44 +141,38 @@ class Race:
         return rows | confidence_limits(self._question, scores, margins)
 
     def worth_picking(self, rows: Columns) -> Array:
-        """Return which rows are clearly cheaper than every row with fewer parts."""
+        """Return which rows cost no less than the one that an operator would prefer."""
         plans = [Plan.of({name: rows[name][at] for name in LIFECYCLE.variables}) for at in range(length(rows))]
-        parts, cost, error = np.array([plan.parts for plan in plans]), rows["spares_musd"], rows["lifecycle_musd_error"]
-        worth = np.ones(len(plans), dtype=bool)
-        for fewer in np.unique(parts):
-            best = np.flatnonzero(parts == fewer)[cost[parts == fewer].argmin()]
-            noise = np.maximum(2 * np.hypot(error, error[best]), _A_PART * (parts - fewer) * cost[best])
-            worth &= (parts <= fewer) | (cost < cost[best] - noise)
-        return worth
+        best = _preferred([self._scores[plan] for plan in plans])
+        return np.asarray(rows["spares_musd"] >= (best.cost if best else 0))
 
     def coverage(self, cutoff: float) -> tuple[int, int]:
         """No bound rules a plan out here. Those that were run are the rest."""
         return 0, len(self._scores)
 
 
-def _first_of_each(scores: list[Score], group: Callable[[Plan], object]) -> list[Score]:
-    first: dict[object, Score] = {}
-    for score in scores:
-        first.setdefault(group(score.plan), score)
-    return list(first.values())
-
-
 def _charged(score: Score) -> float:
     """Return a plan's cost, with a charge for each part that makes it less simple."""
-    return score.cost * (1 + _A_PART * score.plan.parts)
+    return score.cost / (1 - WORTH_A_PART) ** score.plan.parts
 
 
-def _holds(score: Score) -> bool:
-    return score.worst(_MARGINS[score.level]) <= 1
+def _preferred(scores: Sequence[Score]) -> Score | None:
+    """Return the cheapest plan after that charge. Of equal ones, it has the highest orbit."""
+    if not scores:
+        return None
+    best = min(scores, key=_charged)
+    equal = [score for score in scores if score is best or _is_raised(score, best)]
+    return max(equal, key=lambda score: (score.plan.h_parking_km, -_charged(score)))
 
 
-def _merit(score: Score, scale: float, *, is_strict: bool) -> float:
-    """Return a plan's cost, with a charge for its misses.
+def _is_raised(score: Score, other: Score) -> bool:
+    """Return whether a plan parks higher than another of its kind, for a cost that is equal within the noise."""
+    noise = _EQUAL * other.cost + 2 * float(np.hypot(score.cost_error, other.cost_error)) * (score.level >= other.level)
+    is_higher = score.plan.kind == other.plan.kind and score.plan.h_parking_km > other.plan.h_parking_km
+    return is_higher and score.cost <= other.cost + noise
 
-    Strictly, any miss is dear. Leniently, a plan may trade service for cost at about the usual rate, so that the search
-    can pass through plans that only just miss, or that hold with room to spare.
-    """
-    excess = math.log(max(score.worst() if score.worst() > 1 else score.of_service, 0.4))
-    if is_strict:
-        return _charged(score) + scale * 0.6 * max(excess, 0)
-    return _charged(score) + scale * (0.08 * excess + 0.5 * max(excess - 0.7, 0))
+
+def _may_beat(score: Score, leader: Score | None) -> bool:
+    if not leader:
+        return True
+    return _is_raised(score, leader) or _charged(score) - score.cost_error < _charged(leader) * (1 - _EQUAL)

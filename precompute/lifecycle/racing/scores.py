@@ -1,8 +1,8 @@
-"""What a batch of lives says of one plan. A worker computes this."""
+"""What simulated lives say of some plans. A worker flies a batch of plans in one call."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,36 +10,35 @@ import numpy as np
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.racing.plans import Plan
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
+from orbitspares.precompute.lifecycle.simulation.flights import Flights
+from orbitspares.precompute.lifecycle.fleet import StartingFleet
 from orbitspares.precompute.requirements import for_each_year
 from orbitspares.precompute.simulation.simulator import Question, limit_column
 from orbitspares.precompute.tables.rows import table_columns
 
-BATCHES = 12
-_SELDOM = 0.05  # launches in a life
+ROWS = 16  # of lives, whose spread gives the standard errors
+_SELDOM = 0.02  # launches in a life
 _PURPOSE = 7  # in the seed
 
 
 @dataclass(frozen=True)
 class Score:
-    """A plan's simulated metrics. Every plan of one level meets the same day-one failures."""
+    """A plan's simulated metrics."""
 
     plan: Plan
     level: int
+    tallies: Array  # of all its lives so far
     failures: int
     cost: float  # beyond the bare shell
     cost_error: float
     used: Array  # for each requirement and year: how many times its allowance the plan takes
     used_error: Array
-    of_service: float  # the most of those on service
     is_idle: bool  # whether it has a launcher that it hardly ever uses, and so is a simpler plan in disguise
     means: Array  # of the table's columns
-    _worst: dict[float, float] = field(default_factory=dict)  # a race asks for it at every turn
 
     def worst(self, margin: float = 0.0) -> float:
         """Return the most of an allowance that it takes, with so many standard errors more."""
-        if margin not in self._worst:
-            self._worst[margin] = float((self.used + margin * self.used_error).max(initial=0))
-        return self._worst[margin]
+        return float((self.used + margin * self.used_error).max(initial=0))
 
     @cached_property
     def chance(self) -> float:
@@ -48,35 +47,39 @@ class Score:
         return (1 + math.erf(room / math.sqrt(2))) / 2
 
 
-def scored(question: Question, plan: Plan, level: int, failures: float) -> Score:
-    """Simulate about so many failures."""
+def scored(question: Question, earlier: dict[Plan, Array | None], level: int, lives_a_row: int) -> list[Score]:
+    """Fly some plans through the same further lives, and add those to their earlier tallies."""
     instance = question.instance
-    lives = Lives.of(instance, plan.design)
-    a_life = lives.least_failures()
-    each = max(round(failures / a_life / BATCHES), 1)
-    tallies = lives.some_lives(np.full(BATCHES, each), (question.seed, _PURPOSE, level))
-    found: Columns = lives.metrics(np.concatenate([tallies.sum(axis=0, keepdims=True), tallies]))
-    spells = lives.bad_spell(BATCHES * each * instance.years)
-    needs = for_each_year(question.required, instance.years)
-    judged = ["spares_musd", *(need.column for need in needs)]
-    noise = np.std([found[column][1:] for column in judged], axis=1, ddof=1) / math.sqrt(BATCHES)
+    flights = Flights.of(instance, StartingFleet.of(instance), [plan.design for plan in earlier])
+    flown = flights.tallies(np.full(ROWS, lives_a_row), (question.seed, _PURPOSE, level), np.ones(ROWS * lives_a_row))
+    return [
+        _score(question, plan, level, new if old is None else old + new)
+        for (plan, old), new in zip(earlier.items(), flown, strict=True)
+    ]
+
+
+def _score(question: Question, plan: Plan, level: int, tallies: Array) -> Score:
+    instance, lives = question.instance, Lives.of(question.instance, plan.design)
+    found = lives.metrics(np.concatenate([tallies.sum(axis=0, keepdims=True), tallies]))
+    run_years, needs = lives.runs_in(tallies) * instance.years, for_each_year(question.required, instance.years)
+    judged, spells = ["spares_musd", *(need.column for need in needs)], lives.bad_spell(run_years)
+    noise = np.std([found[column][1:] for column in judged], axis=1, ddof=1) / math.sqrt(ROWS)
     # A few lives may have seen none of the rare bad years, so one more of those is allowed for.
     errors = np.hypot(noise, [spells.get(column, 0) for column in judged])
-    taken = [1 - found[need.column][0] if need.is_service else found[need.column][0] for need in needs]
-    allowed = np.array([need.allowance for need in needs])
     known = plan.design | {name: values[0] for name, values in found.items()}
-    used = np.array(taken) / allowed
+    taken = np.array([1 - known[need.column] if need.is_service else known[need.column] for need in needs])
+    allowed = np.array([need.allowance for need in needs])
     flights = [known[name] for name, load in (("primary_launches", plan.k_q), ("auxiliary_launches", plan.q2)) if load]
     return Score(
         plan=plan,
         level=level,
-        failures=round(BATCHES * each * a_life),
-        cost=float(found["spares_musd"][0]),
+        tallies=tallies,
+        failures=round(lives.failures(run_years)),
+        cost=float(known["spares_musd"]),
         cost_error=float(errors[0]),
-        used=used,
-        of_service=float(used[[need.is_service for need in needs]].max(initial=0)),
-        is_idle=min(flights, default=1) < _SELDOM,
+        used=taken / allowed,
         used_error=errors[1:] / allowed,
+        is_idle=min(flights, default=1) < _SELDOM,
         means=np.array([known[name] for name in table_columns(instance)]),
     )
 

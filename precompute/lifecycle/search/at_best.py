@@ -1,6 +1,6 @@
 """The service of a pool at best: a request that it meets comes as soon as from the nearest orbit."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class AtBest:
 
     def __init__(self, bounds: Bounds, space: PoolPlans, requests: Requests) -> None:
         self._bounds, self._space, self.requests, self._times = bounds, space, requests, requests.times
+        self.services = cache(self._services)
 
     @cached_property
     def altitudes(self) -> dict[int, Array]:
@@ -48,7 +49,7 @@ class AtBest:
                 found[orbits] = every[may_hold]
         return found
 
-    def services(self, *orbits: int) -> Services:
+    def _services(self, *orbits: int) -> Services:
         """Return those at best, with any of these numbers of orbits."""
         late = [self._times.lateness(count, h)[0] for count in orbits for h in self.altitudes[count].tolist()]
         return Services(self.requests.instance, _Nearest(self.requests.stock, np.min(late, axis=0)))

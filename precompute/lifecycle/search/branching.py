@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,13 +18,12 @@ from orbitspares.precompute.search.objectives import LeastViolation, Objective
 _SLACK = 1e-9  # so that rounding never lets a bound rule out a plan that is exactly on it
 
 
-@dataclass(frozen=True, order=True)
-class Branch:
+class Branch(NamedTuple):
     """At most so many plans, none of which costs less than `floor`. It opens into branches and evaluated plans."""
 
     floor: float
-    plans: int = field(compare=False)
-    open: Callable[[], Iterable["Branch | Columns"]] = field(compare=False)
+    plans: int
+    open: Callable[[], Iterable["Branch | Columns"]]
 
 
 Opened = Iterator[Branch | Columns]

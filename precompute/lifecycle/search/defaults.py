@@ -21,7 +21,7 @@ from orbitspares.precompute.requirements import least_miss, meets
 
 _MOST_FAMILIES, _USUAL_SPARES = 5000, 50
 _FEWEST = {"q2": 8, "r2": 12, "plane_spares": 1}  # the ranges that then take larger steps, in turn
-_MOST_GROUND_STOCKS, _MOST_ORBITS, _MOST_LOADS = 500, 24, 40
+_MOST_GROUND_STOCKS, _MOST_ORBITS = 500, 24
 
 
 def default_ranges(instance: Instance) -> dict[str, Range]:
@@ -64,9 +64,19 @@ def parking_ranges(instance: Instance, direct: Mapping[str, Range]) -> dict[str,
         "h_parking_km": within_reach(instance),
         "parked_spares": _ever_wider(pool, 1 / 100),
         "r1": direct["r2"],
-        "k_r": _ever_wider(min(reserve, pool // 2), 1 / 6),
-        "k_q": _evenly(1, min(launcher.capacity, int(_top("k_q"))), _MOST_LOADS),
+        "k_r": _ever_wider(min(reserve, pool // 2), 1 / 3),
+        "k_q": _loads(min(launcher.capacity, int(_top("k_q")))),
     }
+
+
+def _loads(capacity: int) -> Range:
+    """Return the small loads, and a few up to the capacity.
+
+    >>> _loads(24).values
+    (1, 2, 3, 4, 6, 8, 12, 18, 24)
+    """
+    shares = (round(capacity * share) for share in (1 / 4, 1 / 3, 1 / 2, 3 / 4, 1))
+    return Range(tuple(sorted({*range(1, min(capacity, 4) + 1), *filter(None, shares)})))
 
 
 def _ever_wider(high: int, growth: float) -> Range:

@@ -4,6 +4,7 @@ Every bound is exact under the equations. docs/lifecycle-search.md has their pro
 """
 
 import heapq
+import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -13,14 +14,12 @@ from orbitspares.precompute.columns import length, take
 from orbitspares.precompute.lifecycle.requirements import structure
 from orbitspares.precompute.lifecycle.search.branching import Bounds, Branch
 from orbitspares.precompute.lifecycle.search.direct import DirectSearch
-from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans
 from orbitspares.precompute.lifecycle.search.pools import pool_branches
 from orbitspares.precompute.lifecycle.search.space import Plans
 from orbitspares.precompute.search.objectives import Coverage, Incumbents, Objective
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.workers import Workers
 
-TABLED_POOLS = Reduction(max_rows=2000)  # where they are too many, a table has those among this many best plans
 _STEPS = 100  # of the progress bar
 
 
@@ -29,26 +28,36 @@ class _Tree:
 
     def __init__(self, objective: Objective, space: Plans) -> None:
         self._objective, self.bounds = objective, Bounds(objective)
-        direct = DirectSearch(self.bounds, space.direct).branches()
-        self.left = sorted([*direct, *pool_branches(self.bounds, space.pools)])
+        self._heap: list[tuple[float, int, Branch]] = []
+        self._count = itertools.count()
+        for branch in (*DirectSearch(self.bounds, space.direct).branches(), *pool_branches(self.bounds, space.pools)):
+            self._add(branch)
+
+    def _add(self, branch: Branch) -> None:
+        heapq.heappush(self._heap, (branch.floor, next(self._count), branch))
+
+    @property
+    def left(self) -> list[Branch]:
+        """Those that may still have a plan of interest."""
+        return [branch for _, _, branch in self._heap if branch.floor <= self.bounds.ceiling]
 
     def evaluated(self, workers: Workers, stage: str) -> Iterator[Incumbents | None]:
         """Yield the incumbents of each part that is evaluated, and None after each branch.
 
         The search is short, so it runs here whatever the workers.
         """
-        first, shown = self.left[0].floor if self.left else 0, 0
         with replace(workers, jobs=1, executor=None).session(stage, _STEPS) as session:
-            while self.left and (floor := self.left[0].floor) <= self.bounds.ceiling:
-                done = max(int(_STEPS * (floor - first) / (self.bounds.ceiling - first + 1e-9)), shown)
-                session.advance(done - shown)
-                shown = done
-                for found in heapq.heappop(self.left).open():
+            shown, lowest = 0, self._heap[0][0] if self._heap else 0.0
+            while self._heap and (floor := self._heap[0][0]) <= self.bounds.ceiling:
+                for found in heapq.heappop(self._heap)[2].open():
                     if isinstance(found, Branch):
-                        heapq.heappush(self.left, found)
+                        self._add(found)
                     else:
                         yield self._objective.collect(found, structure(self.bounds.instance, found))
                 yield None
+                done = min(max(int(_STEPS * (floor - lowest) / max(self.bounds.ceiling - lowest, 1e-9)), shown), _STEPS)
+                session.advance(done - shown)
+                shown = done
             session.advance(_STEPS - shown)
 
 
@@ -61,19 +70,18 @@ def search(objective: Objective, space: Plans, workers: Workers, time_limit: flo
             found = objective.merged([found, part])
             tree.bounds.cutoff = found.cutoff
         elif time.monotonic() > deadline and length(found.rows):
-            if left := [branch for branch in tree.left if branch.floor <= tree.bounds.ceiling]:
+            if left := tree.left:
                 unsearched = min(sum(branch.plans for branch in left), space.size - found.evaluated)
                 floor = -objective.instance.valuation.max_price_musd if objective.instance.is_valuation else None
-                return Coverage(found, space.size - unsearched, floor or min(left).floor)
+                return Coverage(found, space.size - unsearched, floor or min(branch.floor for branch in left))
     return Coverage(found, space.size)
 
 
 def feasible_rows(objective: Objective, space: Plans, workers: Workers) -> Iterator[Incumbents]:
-    """Yield every feasible plan, a part at a time. Of too many with parking orbits, yield only `TABLED_POOLS`."""
-    whole = replace(space, pools=PoolPlans({})) if space.has_too_many_pools else space
-    yield from filter(None, _Tree(objective, whole).evaluated(workers, "Tabulating"))
+    """Yield every feasible plan, a part at a time. Of too many with parking orbits, yield those among the best."""
+    yield from filter(None, _Tree(objective, space.to_list()).evaluated(workers, "Tabulating"))
     if space.has_too_many_pools:
-        best = replace(objective, reduction=TABLED_POOLS, prune=True)
+        best = replace(objective, reduction=Reduction(max_rows=space.whole_in_a_table), prune=True)
         rows = search(best, space, workers).incumbents.rows
         if length(rows):
             yield objective.incumbents_of(take(rows, rows["n_parking"] > 0), 0)

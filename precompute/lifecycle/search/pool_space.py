@@ -11,8 +11,7 @@ from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.altitudes import burns_too_much
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.equations.parking.scope import ENOUGH_REVOLUTIONS, MAX_FAILURES, refills_in_turn, revolutions
-from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
+from orbitspares.precompute.lifecycle.equations.parking.scope import ENOUGH_REVOLUTIONS, are_pools_too_large, refills_in_turn, revolutions
 from orbitspares.precompute.lifecycle.search.direct_space import OUTSIDE
 
 _POOL = ("plane_spares", "ground_spares", "last_order_year", "n_parking", "h_parking_km", "parked_spares", "r1")
@@ -89,7 +88,7 @@ class PoolPlans:
 
 def covered_altitudes(instance: Instance, altitudes: Range) -> Range:
     """Return those from which the equations cover a plan."""
-    if not can_park(instance) or failures_in_a_life(instance) > MAX_FAILURES:
+    if not can_park(instance) or are_pools_too_large(instance):
         return Range(())
     usable = (h for h in altitudes.values if h < instance.constellation.altitude_km and revolutions(instance, h) >= ENOUGH_REVOLUTIONS)
     return Range(tuple(h for h in usable if instance.search.h_parking_km or not burns_too_much(instance, h)))

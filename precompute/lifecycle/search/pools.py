@@ -38,7 +38,9 @@ def pool_branches(bounds: Bounds, space: PoolPlans) -> Iterator[Branch]:
         if at_best.altitudes:
             yield from DayOneSearch(bounds, space, at_best).branches()
             if "k_q" in space.given:
-                yield from RefillSearch(bounds, space, at_best).branches()
+                refills = partial(RefillSearch, bounds, space, at_best)
+                floor, plans = float(at_best.requests.day_one_cost(np.array(1))), space.plans_with(r1)["indirect"]
+                yield Branch(floor, plans, lambda: refills().branches())
 
     for spares, r1 in space.reorder_rules:
         floor = deployment_cost(instance, np.array(instance.slots + instance.constellation.planes * spares + 1))

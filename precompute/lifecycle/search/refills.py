@@ -1,22 +1,15 @@
-"""The branches of the pools with refills, for one (s, r₁).
-
-After the last order the whole pool has some position X, and a request is never met once the draws since then reach it.
-That bounds the service, more tightly and at more cost in each of three steps: by the supply that any pool needs, by
-the mean of X, and by its law.
-"""
+"""The branches of the pools with refills, for one (s, r₁). Four bounds on service sieve them, each dearer than the last."""
 
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
 from orbitspares.instances.lifecycle import LIFECYCLE
-from orbitspares.precompute.columns import Array, Columns, take
-from orbitspares.precompute.lifecycle.equations.demand import PoissonTable, poisson_table
+from orbitspares.precompute.columns import Array, Columns, length, take
 from orbitspares.precompute.lifecycle.equations.parking.orbits import Orbits, least_refill_price
 from orbitspares.precompute.lifecycle.equations.parking.refills import RefilledPool
 from orbitspares.precompute.lifecycle.equations.parking.scope import refills_in_turn
-from orbitspares.precompute.lifecycle.equations.service import Services
 from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import (
     Bounds,
@@ -28,18 +21,11 @@ from orbitspares.precompute.lifecycle.search.branching import (
     least_passing,
 )
 from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans
+from orbitspares.precompute.lifecycle.search.refill_sieve import RefillSieve
 
-_SUPPLIES_AT_ONCE, _POOLS_AT_ONCE, _PLANS_AT_ONCE = 100, 100, 40
-
-
-@lru_cache(maxsize=4)
-def _tails(table: PoissonTable) -> tuple[Array, Array]:
-    """Return P(D ≥ x) by [mean, x], and the highest convex function of x below it."""
-    tails = table.mass[::-1].cumsum(axis=0)[::-1].T.clip(0, 1)
-    tails[:, -1] = 0
-    slopes = (1 - tails[:, 1:]) / table.counts[1:]
-    before_the_tangent = table.counts <= slopes.argmax(axis=1)[:, None]
-    return tails, np.where(before_the_tangent, 1 - slopes.max(axis=1)[:, None] * table.counts, tails)
+_SUPPLIES_AT_ONCE, _POOLS_AT_ONCE, _SKIPS_AT_ONCE, _PLANS_AT_ONCE = 100, 200, 10, 40
+_EDGES_AT_ONCE = 12  # so that the dearer steps see few pools before the ceiling has come down
+_RULE = ("parked_spares", "k_r", "k_q")
 
 
 class RefillSearch:
@@ -47,51 +33,49 @@ class RefillSearch:
 
     def __init__(self, bounds: Bounds, space: PoolPlans, at_best: AtBest) -> None:
         self._bounds, self._space, self._at_best, self._requests = bounds, space, at_best, at_best.requests
-        self._times, paths = self._requests.times, self._requests.paths.means
-        self._edges = np.arange(self._times.last_edge(space.last_orders).max() + 1)  # at which orders may end
-        # The fewest draws from each of those to each moment, rounded down to a table's grid.
-        since = (paths[:, None, self._times.moments] - paths[:, self._edges, None]).min(axis=0)
-        table = poisson_table(float(since.max()))
-        self._since, (self._tails, self._convex) = table.place(since)[0], _tails(table)
+        self._times, self._sieve = self._requests.times, RefillSieve(bounds, at_best, space.last_orders)
+        self._edges = self._sieve.edges
         self._plans_each = len(space.last_orders) * len(space.values("ground_spares")) * len(space.values("h_parking_km"))
 
-    def branches(self) -> Iterator[Branch]:
-        """Yield one for each number of orbits."""
-        for orbits in self._at_best.altitudes:
-            services = self._at_best.services(orbits)
-            yield from self._supplies(orbits, services, self._least_mean_position(services))
+    def branches(self) -> Opened:
+        """Yield one for each number of orbits. No pool costs less than one orbit would, with the service of the best."""
+        every = list(self._at_best.altitudes)
+        sizes = np.unique(np.outer(every, self._space.values("parked_spares")))
+        floor = self._by_the_supply(1, sizes, self._sieve.least_mean_position(*every), every).min(initial=np.inf)
+        for orbits in every if floor < np.inf else ():
+            yield Branch(floor, self._space.plans_with(self._requests.r1)["indirect"], partial(self._of_orbits, orbits))
 
-    def _may_serve(self, services: Services, never: Array) -> Array:
-        return self._bounds.may_serve(services, (1 - never, never))
-
-    def _least_mean_position(self, services: Services) -> Array:
-        """Return for each edge what the mean of X must exceed, by Jensen's inequality."""
-
-        def may_hold(edge: Array, position: Array) -> Array:
-            return self._may_serve(services, self._convex[self._since[edge], position[:, None]])
-
-        highest = 0 * self._edges + self._convex.shape[1] - 1
-        least = least_passing(0 * self._edges, highest, may_hold)
-        return np.where(least > highest, np.inf, least - 1)
-
-    def _supplies(self, orbits: int, services: Services, least_mean: Array) -> Iterator[Branch]:
-        """For each (k₀, k_Q): refills must bring what day one lacks of the least mean position and the requests."""
-        requests, space = self._requests, self._space
-        parked, loads = space.values("parked_spares"), space.values("k_q")
-        needed = least_mean + (requests.paths.chances @ requests.paths.means)[self._edges]
-        if not np.isfinite(needed).any():
-            return
-        lacking = np.maximum(needed - orbits * parked[:, None, None], 0)[..., np.isfinite(needed)]
-        price = least_refill_price(self._times, loads[:, None])[:, np.maximum(self._edges - 1, 0)] / loads[:, None]
-        floors = requests.day_one_cost(orbits * parked)[:, None] + (lacking * price[:, np.isfinite(needed)]).min(axis=2)
+    def _of_orbits(self, orbits: int) -> Opened:
+        parked, loads, points = (self._space.values(name) for name in ("parked_spares", "k_q", "k_r"))
+        least_mean = self._sieve.least_mean_position(orbits)
 
         def pools(at: Array) -> Opened:
-            pair, k_r = np.nonzero(refills_in_turn(parked[at // len(loads), None], space.values("k_r")))
+            pair, k_r = np.nonzero(refills_in_turn(parked[at // len(loads), None], points))
             own = {"parked_spares": parked[at // len(loads)][pair], "k_q": loads[at % len(loads)][pair]}
             if len(pair):
-                yield from self._by_the_mean(orbits, services, least_mean, own | {"k_r": space.values("k_r")[k_r]})
+                yield from self._by_the_mean(orbits, least_mean, own | {"k_r": points[k_r]})
 
-        yield from in_turn(floors.ravel(), self._plans_each * len(space.values("k_r")), _SUPPLIES_AT_ONCE, pools)
+        floors = self._by_the_supply(orbits, orbits * parked, least_mean, [orbits])
+        yield from in_turn(floors.ravel(), self._plans_each * len(points), _SUPPLIES_AT_ONCE, pools)
+
+    def _by_the_supply(self, least_position: int, sizes: Array, least_mean: Array, orbits: list[int]) -> Array:
+        """Return floors on the cost by [size on day one, k_Q].
+
+        Refills keep each orbit's position above 0, and by the last order they have brought the least mean position.
+        None is cheaper than if it were ordered just in time for that.
+        """
+        requests, loads, edges = self._requests, self._space.values("k_q")[:, None], self._edges
+        first = requests.day_one_cost(sizes) + requests.instance.costs.holding_musd_per_year * requests.years_in_planes
+        first += self._at_best.least_by_altitude(requests.rate, *orbits)
+        asked, is_possible = (requests.paths.chances @ requests.paths.means)[edges], np.isfinite(least_mean)
+        least_mean = np.where(is_possible, least_mean, 0)
+        beyond = asked - sizes[sizes < asked[-1] + max(least_mean.max(), least_position), None, None]
+        in_time = np.maximum(beyond + least_position, 0) * (edges > 0)
+        price = least_refill_price(self._times, loads)[:, np.maximum(edges - 1, 0)] / loads
+        paid = (np.diff(in_time, prepend=0) * price).cumsum(axis=2) + np.maximum(beyond - in_time + least_mean, 0) * price
+        least = np.full((len(sizes), len(loads)), 0 if is_possible.any() else np.inf)  # a larger pool needs no refill
+        least[: len(paid)] = paid.min(axis=2, where=is_possible, initial=np.inf)
+        return np.asarray(first[:, None] + least)
 
     def _floors(self, pools: Orbits) -> Columns:
         """Return floors on the metrics of each pool's plans, by the edge at which their orders end."""
@@ -105,36 +89,37 @@ class RefillSearch:
             "primary_launches": launches,
         }
 
-    def _by_the_mean(self, orbits: int, services: Services, least_mean: Array, own: Columns) -> Opened:
+    def _by_the_mean(self, orbits: int, least_mean: Array, own: Columns) -> Opened:
         pools = Orbits(self._requests, orbits, own)
         mean = orbits * own["parked_spares"][:, None] + own["k_q"][:, None] * pools.ordered - pools.drawn
         floors = self._floors(pools)
         may_pay = (mean[:, self._edges] > least_mean - 1e-6) & self._bounds.allow(floors)
         kept = np.flatnonzero(may_pay.any(axis=1))
-        own, first, floors = take(own, kept), may_pay[kept].argmax(axis=1), take(floors, kept)
+        yield from self._to_sieve(0, orbits, take(own | floors | {"first": may_pay.argmax(axis=1)}, kept))
 
-        def some(at: Array) -> Opened:
-            return self._by_the_law(orbits, services, take(own, at), first[at], take(floors, at))
+    def _to_sieve(self, step: int, orbits: int, pools: Columns) -> Iterator[Branch]:
+        """Yield a branch for some pools, each with its floors and the `first` edge at which its orders may end."""
+        floors = pools[LIFECYCLE.cost][np.arange(length(pools)), pools["first"]]
+        at_once = (_POOLS_AT_ONCE, _SKIPS_AT_ONCE, 1)[step]
+        return in_turn(floors, self._plans_each, at_once, lambda at: self._sieved(step, orbits, take(pools, at)))
 
-        yield from in_turn(floors[LIFECYCLE.cost][np.arange(len(kept)), first], self._plans_each, _POOLS_AT_ONCE, some)
+    def _sieved(self, step: int, orbits: int, pools: Columns) -> Opened:
+        """Pass on the pools that may hold within a few edges. The others come back later, if they may still pay."""
+        first, last = pools["first"], self._bounds.allow(pools).sum(axis=1) - 1
+        if step == 2:
+            yield from self._plans(orbits, {name: int(pools[name][0]) for name in _RULE}, first[0], last[0])
+            return
+        if len(at := np.flatnonzero(first <= last)):
+            pools, tried, last = take(pools, at), np.minimum(first + _EDGES_AT_ONCE, last)[at], last[at]
+            may_hold = (self._sieve.may_last, self._sieve.may_come_soon)[step]
+            passes = may_hold(Orbits(self._requests, orbits, pools), tried)
+            yield from self._to_sieve(step + 1, orbits, take(pools, passes))
+            yield from self._to_sieve(step, orbits, take(pools | {"first": tried + 1}, ~passes & (tried < last)))
 
-    def _by_the_law(self, orbits: int, services: Services, own: Columns, first: Array, floors: Columns) -> Opened:
-        pools, last = Orbits(self._requests, orbits, own), self._bounds.allow(floors).sum(axis=1) - 1
-
-        def may_hold(at: Array, edge: Array) -> Array:
-            law = pools.total_position(at, edge)[:, : self._tails.shape[1]]
-            return self._may_serve(services, (self._tails[self._since[edge], : law.shape[1]] @ law[..., None])[..., 0])
-
-        first = least_passing(first, last, may_hold)
-        for at in np.flatnonzero(first <= last):
-            rule = {name: int(values[at]) for name, values in own.items()}
-            opened = partial(self._plans, orbits, rule, first[at], {name: each[at] for name, each in floors.items()})
-            yield Branch(floors[LIFECYCLE.cost][at, first[at]], self._plans_each, opened)
-
-    def _plans(self, orbits: int, rule: dict[str, int], first: int, floors: Columns) -> Opened:
+    def _plans(self, orbits: int, rule: dict[str, int], first: int, last: int) -> Opened:
         """Keep for each ground stock the last orders that hold at some altitude. A later one never serves worse."""
         bounds, requests, instance = self._bounds, self._requests, self._requests.instance
-        pool, last = RefilledPool(requests, orbits, **rule), bounds.allow(floors).sum() - 1
+        pool = RefilledPool(requests, orbits, **rule)
         if last < first or not len(altitudes := self._at_best.within_limits(pool)):
             return
 

@@ -18,7 +18,7 @@ from orbitspares.precompute.search.space import EmptySpace, Space
 
 _EXHAUSTIVE_PLANS = 20_000  # with a family counted as a hundred more
 _WORK_OF_A_POOL = 5  # as so many plans without parking orbits
-_POOLS_IN_A_TABLE = 100_000
+_POOLS_IN_A_TABLE, _BEST_IN_A_TABLE = 100_000, 200
 _REACH = 1.25
 Part = TypeVar("Part", DirectPlans, PoolPlans)
 
@@ -57,6 +57,23 @@ class Plans(Space):
     @property
     def reach(self) -> float:
         return _REACH if self.is_large else super().reach
+
+    @property
+    def whole_in_a_table(self) -> int:
+        return _BEST_IN_A_TABLE if self.has_too_many_pools else super().whole_in_a_table
+
+    def to_list(self) -> "Plans":
+        if not self.has_too_many_pools:
+            return self
+        note = (
+            f"The {self.pools.size:,} plans with parking orbits are left out, since they are too many for a model with "
+            f"no reduction. Keep the reduction, or narrow [search] to {_POOLS_IN_A_TABLE:,} of them."
+        )
+        return replace(self, pools=PoolPlans({}), notes=(*self.notes, note))
+
+    def usual_rows(self, rows: int) -> int:
+        """The plans with parking orbits that a search must evaluate grow quickly with its cut-off."""
+        return max(rows // 10, min(rows, 10)) if self.has_too_many_pools else rows
 
     def thinned(self, designs: int) -> "Plans":
         """A plan takes a few thousand times the work of a steady state's design."""

@@ -18,7 +18,7 @@ from orbitspares.precompute.lifecycle.money import (
     launched_on_day_one,
     present_values,
 )
-from orbitspares.precompute.lifecycle.requirements import check_size, failures_in_a_life
+from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS, check_size, failures_in_a_life
 from orbitspares.precompute.lifecycle.simulation.flights import Flights
 from orbitspares.precompute.orbits import NO_ROUTE, TRANSFER, keeping_kg, route
 from orbitspares.precompute.simulation.estimates import Estimate, Estimates, Summary, percentiles
@@ -111,7 +111,8 @@ class Lives(Experiment):
         fixed = {name: getattr(self.way, name) for name in TRANSFER}
         fixed["satellites_built"] = launched_on_day_one(instance, self.plan) + self.plan["ground_spares"]
         ever_parked = self.plan["n_parking"] * self.plan["parked_spares"] + whole[t.REFILLED]
-        drag_kg = keeping_kg(instance, self.way.station_keeping_m_s) * (whole[t.PARKED] + whole[t.LINING_UP])
+        a_year_of_drag = keeping_kg(instance, self.way.station_keeping_m_s)
+        drag_kg = a_year_of_drag * (whole[t.PARKED] + whole[t.LINING_UP])
         weeks = instance.problem.weeks_per_year
         return found | {
             "satellites_rebuilt": whole[t.REBUILT],
@@ -120,6 +121,7 @@ class Lives(Experiment):
             "discounted_auxiliary_launches": whole[t.PAID_AUXILIARY + t.PRESENT],
             **{name: np.full(whole.shape[1:], float(value)) for name, value in fixed.items()},
             "propellant_kg": self.way.propellant_kg + drag_kg / np.maximum(ever_parked, 1e-9),
+            "propellant_99_kg": self.way.propellant_kg + a_year_of_drag * _longest_wait(by_year),
             "plane_outage_share": whole[t.SHORT] / instance.years / instance.constellation.planes,
             "any_outage_share": whole[t.ANY_SHORT] / instance.years,
             "plane_outage_weeks": weeks * _ratio(whole[t.SHORT], whole[t.OUTAGES]),
@@ -204,6 +206,15 @@ class Lives(Experiment):
 def _for_one_life(tallies: Array) -> Array:
     """Return the mean life of each row, with the tally on the first axis."""
     return np.moveaxis(tallies / tallies[..., t.LIVES, None], -1, 0)
+
+
+def _longest_wait(by_year: Array) -> Array:
+    """Return the years within which all but `LONGER_WAITS` of the parked spares have left, or 0 if none was parked."""
+    counts = np.moveaxis(by_year[t.WAITED :], 0, -1).reshape(*by_year.shape[1:-1], -1)
+    allowed = LONGER_WAITS * counts.sum(axis=-1, keepdims=True)
+    longer = counts[..., ::-1].cumsum(axis=-1)[..., ::-1]  # than the start of each part
+    # A part counts whole if too many wait beyond it, and else as far as its own spares reach.
+    return np.asarray(((longer - allowed) / np.maximum(counts, 1e-30)).clip(0, 1).sum(axis=-1) / t.PARTS_OF_A_YEAR)
 
 
 def _ratio(part: Array, whole: Array) -> Array:

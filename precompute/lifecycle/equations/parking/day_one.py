@@ -6,7 +6,8 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.auxiliary import AuxiliaryLaunches, Launched
-from orbitspares.precompute.lifecycle.equations.parking.pool import LONGER_WAITS, Parked, Pool
+from orbitspares.precompute.lifecycle.equations.parking.pool import Parked, Pool
+from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.skipping import chances_of_stock, frequencies, skipped
 from orbitspares.precompute.lifecycle.equations.plane import Supply

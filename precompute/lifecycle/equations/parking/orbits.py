@@ -8,11 +8,13 @@ from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.demand import poisson_table
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.money import years_after, years_left
+from orbitspares.precompute.lifecycle.equations.parking.skipping import frequencies
 from orbitspares.precompute.prices import share_of_price
 from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
 from orbitspares.instances.schema import life_of
 
 _STEP = 0.05  # of the Poisson tables. It is fixed, so that a pool's figures do not depend on the pools beside it.
+_DRAWS_A_BLOCK = 100  # exp(2 × this), and its inverse, are well within a float's range
 
 
 def least_refill_price(times: PoolTimes, load: Array) -> Array:
@@ -74,12 +76,34 @@ class Orbits:
         first = first + holding * (requests.years_in_planes + self.years_without_refills)
         return np.column_stack([first, np.diff(self.ordered) * a_refill]).cumsum(axis=1)
 
-    def total_position(self, pool: Array, edge: Array) -> Array:
-        """Return the law of some whole pools' positions, each at an edge of its own, indexed [pool, position]."""
-        law, position = self.table.law(self.draws[pool, :, edge]), self.position[pool]
-        top = int(position.max()) + 1
-        rows = top * np.arange(law.shape[0] * law.shape[1]).reshape(*law.shape[:2], 1)
-        of_one = np.bincount((rows + position[:, None]).ravel(), law.ravel(), rows.size * top)
-        size = 2 ** (self.count * top).bit_length()
-        transform = np.fft.rfft(of_one.reshape(*law.shape[:2], top), size) ** self.count
-        return np.asarray(np.fft.irfft(self.requests.paths.chances @ transform, size)[:, : self.count * top])
+    def position_at(self, edges: Array) -> Array:
+        """Return the law of an orbit's position, by [pool, path, edge, position], at some edges of each pool's own."""
+        law = self.table.law(np.take_along_axis(self.draws, edges[:, None], axis=2))
+        position, top = self.position[:, None, None], int(self.position.max()) + 1
+        rows = top * np.arange(law[..., 0].size).reshape(*law.shape[:3], 1)
+        return np.bincount((rows + position).ravel(), law.ravel(), rows.size * top).reshape(*law.shape[:3], top)
+
+
+class NetStock:
+    """The law of the net stock Y of one pool's orbit, at the frequencies for sums of a size below `bound`.
+
+    Refills do not overtake each other. So at a moment t, they have come up to some time c, and Y is the position at c
+    less the draws since. The law of c is linear in the chance that each cell's refill has come.
+    """
+
+    def __init__(self, orbit: Orbits, bound: int) -> None:
+        self.bound, self.omega = bound, frequencies(bound)
+        requests, draws, a_draw = orbit.requests, orbit.draws[0], np.exp(-1j * self.omega) - 1
+        moments, turns = requests.times.moments, np.exp(1j * np.outer(np.arange(orbit.position.max() + 1), self.omega))
+        position = (orbit.table.law(draws) @ turns[orbit.position[0]].view(float)).view(complex)
+        # For each block of moments: the transform of Y at its last one for every c, and the factor back to each moment.
+        block, self._blocks = draws[-1, moments] // _DRAWS_A_BLOCK, []
+        for each in np.unique(block):
+            at = np.flatnonzero(block == each)
+            since = np.exp(np.maximum(draws[:, moments[at[-1]], None] - draws, 0)[..., None] * a_draw)
+            self._blocks.append((at, (position * since).view(float), 1 / since[:, moments[at]]))
+
+    def transform(self, arrived: Array) -> Array:
+        """Return E exp(iωY) by [plan, path, moment, ω], from the chances of arrival by [plan, moment, cell]."""
+        cuts = -np.diff(arrived, prepend=1, append=0)[:, None]
+        return np.concatenate([(cuts[:, :, at] @ cut).view(complex) * back for at, cut, back in self._blocks], axis=2)

@@ -1,7 +1,8 @@
 """What the kinds of pool share: from the fate of a request and what is launched, to a plan's metrics.
 
 Holding follows from conservation: the spares in orbit are those that were launched, less those that were lost, plus
-the empty slots. So a plan's cost is nearly known before its service.
+the empty slots. So a plan's cost is nearly known before its service. The few slots that are empty while a spare is on
+its way from parking are left out, so that a higher orbit never costs more to hold.
 """
 
 from abc import ABC, abstractmethod
@@ -17,8 +18,6 @@ from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import priced
 from orbitspares.precompute.lifecycle.money import Purchases, years_after
 from orbitspares.precompute.orbits import TRANSFER, keeping_kg
-
-LONGER_WAITS = 0.01  # the share of the parked spares that may need more propellant than the limit
 
 
 class Parked(NamedTuple):
@@ -87,16 +86,17 @@ class Pool(ABC):
     def supply(self, plans: Columns, altitudes: Array) -> Supply:
         """Return that of some plans at each altitude, which is on the first axis."""
         fates, by_launch = self.fates(plans)
-        late = fates @ np.array([self._times.lateness(self.orbits, each) for each in altitudes.tolist()])[:, None]
-        return late.reshape(*late.shape[:2], -1), *by_launch
+        return self._times.late_by_altitude(fates, altitudes), *by_launch
 
     def evaluate(self, plans: Columns) -> Columns:
         """Return the plans with all their metrics. Those that differ only in their altitude share the pool's law."""
         altitudes, altitude_at = np.unique(plans["h_parking_km"], return_inverse=True)
         later, later_at = _later(plans)
-        supply = self.supply(later, altitudes)
-        service = {name: each[altitude_at, later_at] for name, each in self.requests.services.columns(supply).items()}
-        years_empty = self.requests.years_empty.of(supply)[altitude_at, later_at, 0]
+        fates, by_launch = self.fates(later)
+        service = self.requests.services.columns((self._times.late_by_altitude(fates, altitudes), *by_launch))
+        never = np.repeat(fates[..., -1], len(self._times.lags) - 1, axis=-1)
+        years_empty = self.requests.years_empty.of((never, *by_launch))[later_at, 0]
+        service = {name: each[altitude_at, later_at] for name, each in service.items()}
         return self.least_costs(plans, np.maximum(years_empty, 0)) | service
 
 

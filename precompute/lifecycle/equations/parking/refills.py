@@ -1,8 +1,4 @@
-"""A pool whose orbits the primary launcher fills again.
-
-Refills do not overtake each other. So at a moment t, those of an orbit have come up to some time c, and its net stock
-is its position at c less the draws since. The law of c is linear in which refills are ordered, and how soon they come.
-"""
+"""A pool whose orbits the primary launcher fills again."""
 
 from functools import cached_property
 
@@ -11,22 +7,17 @@ import numpy as np
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.auxiliary import Launched
 from orbitspares.precompute.lifecycle.equations.ground import Loads
-from orbitspares.precompute.lifecycle.equations.parking.orbits import Orbits
-from orbitspares.precompute.lifecycle.equations.parking.pool import LONGER_WAITS, Parked, Pool
+from orbitspares.precompute.lifecycle.equations.parking.orbits import NetStock, Orbits
+from orbitspares.precompute.lifecycle.equations.parking.pool import Parked, Pool
+from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
-from orbitspares.precompute.lifecycle.equations.parking.skipping import (
-    chance_above_zero,
-    chances_of_stock,
-    frequencies,
-    skipped,
-)
+from orbitspares.precompute.lifecycle.equations.parking.skipping import chance_above_zero, chances_of_stock, skipped, to_the_power
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.money import Purchases, years_after, years_left
 from orbitspares.precompute.poisson import reach
 from orbitspares.precompute.prices import share_of_price
 
-_DRAWS_A_BLOCK = 100  # exp(2 × this), and its inverse, are well within a float's range
-_CELLS_AT_ONCE = 500_000
+_PLANS_AT_ONCE = 30
 _ROUNDING = 1e-9  # of a load
 
 
@@ -40,13 +31,13 @@ class RefilledPool(Pool):
         self._orbit, self.transfers = Orbits(requests, orbits, own), requests.rate
         self._draws = self._orbit.draws[0]
         self._loads = self._orbit.ordered[0] / self._instance.primary.success_rate  # with those that are lost
+        self._law: NetStock | None = None
 
     def fates(self, plans: Columns) -> tuple[Array, Supply]:
         """A later last order or a larger ground stock never makes them worse."""
         ground, stored = self._instance.ground, plans["ground_spares"] / self._k_q
         placed, stored = self._shares(plans, np.floor(stored) if ground.can_rebuild else stored)
-        size = len(placed) * self._draws.shape[0] * len(self._times.clock) * len(self._omega)
-        parts = np.array_split(np.arange(len(placed)), min(size // _CELLS_AT_ONCE + 1, len(placed)))
+        parts = [slice(at, at + _PLANS_AT_ONCE) for at in range(0, len(placed), _PLANS_AT_ONCE)]
         skips, empty = map(np.concatenate, zip(*(self._skips(placed[at], stored[at]) for at in parts), strict=True))
         if not ground.can_rebuild:  # however the refills fall, the pool is empty once the whole ground stock is gone
             supply = self.requests.worth_in_the_pool(plans["ground_spares"] * self._instance.primary.success_rate)
@@ -56,41 +47,28 @@ class RefilledPool(Pool):
 
     def _skips(self, placed: Array, stored: Array) -> tuple[Array, Array]:
         """Return the chance of each skip, and that the pool is empty: now, with its stored refills in, and with all."""
-        arrivals, chances, omega = self._times.arrivals, self.requests.paths.chances, self._omega
-
-        def chance_empty(arrived: Array) -> Array:
-            return np.asarray(1 - chances @ chance_above_zero(self._net_stock(arrived) ** self.orbits, omega))
-
+        arrivals, chances = self._times.arrivals, self.requests.paths.chances
         rebuilt = (placed - stored)[:, None] * arrivals.if_lacking
-        p = chances_of_stock(self._net_stock(stored[:, None] * arrivals.if_stored + rebuilt), omega, self.orbits)
+        arrived = stored[:, None] * arrivals.if_stored + rebuilt
+        law = self._law_for(arrived)
+
+        def chance_empty(if_arrived: Array) -> Array:
+            whole = to_the_power(law.transform(if_arrived), self.orbits)
+            return np.asarray(1 - chances @ chance_above_zero(whole, law.omega))
+
+        p = chances_of_stock(law.transform(arrived), law.omega, self.orbits)
         with_all = with_stored = chance_empty(placed[:, None] * arrivals.if_prompt)
         if self._instance.ground.rebuild_weeks and (placed > stored).any():
             with_stored = chance_empty(stored[:, None] * arrivals.if_prompt + rebuilt)
         return np.stack([*chances @ skipped(p)], -1), np.stack([1 - chances @ p[-1], with_stored, with_all], -1)
 
-    def _net_stock(self, arrived: Array) -> Array:
-        """Return E exp(iωY) by [plan, path, moment, ω], from the chance that each cell's refill has come by a moment."""
-        cuts = -np.diff(arrived, prepend=1, append=0)[:, None]
-        blocks = [(cuts[:, :, at] @ cut.view(float)).view(complex) * back for at, cut, back in self._blocks]
-        return np.concatenate(blocks, axis=2)
-
-    @cached_property
-    def _omega(self) -> Array:
-        highest = self.orbits * max(self._parked, self._k_r + self._k_q)
-        return frequencies(max(highest, reach(self.orbits * self._draws.max()) - self.size))
-
-    @cached_property
-    def _blocks(self) -> list[tuple[Array, Array, Array]]:
-        """For each block of moments: the transform of Y at its last one for every c, and the factor back to each."""
-        moments, a_draw = self._times.moments, np.exp(-1j * self._omega) - 1
-        turns = np.exp(1j * np.outer(self._orbit.position[0], self._omega))
-        position = (self._orbit.table.law(self._draws) @ turns.view(float)).view(complex)
-        block, found = self._draws[-1, moments] // _DRAWS_A_BLOCK, []
-        for each in np.unique(block):
-            at = np.flatnonzero(block == each)
-            since = np.maximum(self._draws[:, moments[at[-1]], None] - self._draws, 0)[..., None]
-            found.append((at, position * np.exp(since * a_draw), np.exp(-since[:, moments[at]] * a_draw)))
-        return found
+    def _law_for(self, arrived: Array) -> NetStock:
+        """Return a law whose transform reaches the pool's highest stock, and its deepest deficit with these arrivals."""
+        unmet = (self._times.arrivals.if_prompt - arrived) @ np.diff(self._draws).T
+        bound = max(self.orbits * max(self._parked, self._k_r + self._k_q), reach(self.orbits * max(unmet.max(), 0)))
+        if not self._law or self._law.bound < bound:
+            self._law = NetStock(self._orbit, bound)
+        return self._law
 
     def _shares(self, plans: Columns, stored_loads: Array) -> tuple[Array, Array]:
         """Return which cells' refills are ordered, and the share of them that the ground fills, by [plan, cell]."""
@@ -116,9 +94,8 @@ class RefilledPool(Pool):
         flown = self._shares(plans, np.ceil(stored))[0] * np.diff(self._loads)  # a part of a load takes a launch too
         lacking, delivered = placed - taken, load * launcher.success_rate
         weeks = launcher.mean_lead, launcher.mean_lead + instance.ground.rebuild_weeks
-        in_pool = self._orbit.years_without_refills[0] + delivered * (
-            taken @ years_after(instance, middles, weeks[0]) + lacking @ years_after(instance, middles, weeks[1])
-        )
+        arrived = taken @ years_after(instance, middles, weeks[0]) + lacking @ years_after(instance, middles, weeks[1])
+        in_pool = np.maximum(self._orbit.years_without_refills[0] + delivered * arrived, 0)
         on_the_ground = plans["ground_spares"] * years_left(instance, 0.0) - load * taken @ times.years_left
         discounted = Purchases(
             primary_launches=flown @ times.discount * share_of_price(launcher, load),
@@ -131,7 +108,7 @@ class RefilledPool(Pool):
         years = self.size * instance.years - np.diff(self._orbit.drawn[0]) @ left[0]
         years = years + delivered * (taken @ left[1] + lacking @ left[2])
         satellites = self.size + delivered * (taken @ (left[1] > 0) + lacking @ (left[2] > 0))
-        return Launched(discounted, counts), Parked(np.maximum(years, 0), np.maximum(in_pool, 0), satellites)
+        return Launched(discounted, counts), Parked(np.maximum(years, 0), in_pool, satellites)
 
     @cached_property
     def longest_wait(self) -> float:

@@ -132,4 +132,5 @@ class Requests:
         size = 16 * (self.most_draws // 16 + 1)
         logs, dead_ones = self.draws(2 * np.pi * np.arange(size // 2 + 1) / size)
         law = np.fft.irfft(np.tensordot(self.before_one.chances, np.exp(logs), 1) * dead_ones, size)
-        return np.asarray(np.maximum(law, 0)[:, ::-1].cumsum(axis=1)[:, ::-1].clip(0, 1))
+        # Without its rounding noise, a launcher that is never needed adds exactly nothing to a plan.
+        return np.asarray(np.where(law > 1e-12, law, 0)[:, ::-1].cumsum(axis=1)[:, ::-1].clip(0, 1))

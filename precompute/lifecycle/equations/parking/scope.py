@@ -11,6 +11,11 @@ MAX_FAILURES = 5000  # in a life. The transforms grow with them.
 ENOUGH_REVOLUTIONS = 2
 
 
+def are_pools_too_large(instance: Instance) -> bool:
+    """Return whether the life has more failures than these equations take."""
+    return failures_in_a_life(instance) > MAX_FAILURES
+
+
 def revolutions(instance: Instance, h_parking_km: float) -> float:
     """Return how often an orbit drifts round all planes in the life."""
     return instance.years * instance.problem.weeks_per_year / route(instance, h_parking_km).revolution_weeks
@@ -24,7 +29,7 @@ def refills_in_turn(parked_spares: Array | int, k_r: Array | int) -> Array | boo
 def pool_not_covered(instance: Instance, design: Design) -> str | None:
     """Say why the equations do not cover a plan with parking orbits, if they do not."""
     covers = "the life cycle's equations cover"
-    if failures_in_a_life(instance) > MAX_FAILURES:
+    if are_pools_too_large(instance):
         return f"n_parking: {covers} parking orbits only for up to {MAX_FAILURES:,} failures in a life"
     if revolutions(instance, design["h_parking_km"]) < 1:
         return f"h_parking_km: {covers} only orbits that drift round all planes within the life"

@@ -70,7 +70,7 @@ class PoolTimes:
 
     def last_edge(self, last_order_year: Array) -> Array:
         """Return the edge that is nearest to each last order."""
-        return np.asarray((self.line.open_cells(last_order_year) >= 0.5).sum(axis=1))
+        return np.asarray(np.searchsorted(self.line.middles, last_order_year, "right") * (last_order_year > 0))
 
     def alive(self, clock: Array) -> Array:
         """Return S: the chance that a spare which was parked on day one is alive."""
@@ -87,7 +87,13 @@ class PoolTimes:
             is_before * (1 - not_arrived(instance, now - edges[1:] - wait, now - edges[:-1] - wait, is_refill=True))
             for wait in (0, instance.ground.rebuild_weeks / instance.problem.weeks_per_year)
         )
+        stored, lacking = (np.where(each > 1e-7, each, 0) for each in (stored, lacking))  # below that it is rounding
         return Arrivals(stored, lacking, 1.0 * is_before)
+
+    @cached_property
+    def latest_refill(self) -> Array:
+        """For each moment, an edge after which no refill is ordered that has come by then."""
+        return np.asarray((self.arrivals.if_stored > 0).sum(axis=1))
 
     @cached_property
     def soonest_launch(self) -> Array:
@@ -117,6 +123,12 @@ class PoolTimes:
             ]
             self._lateness[orbits, h_parking_km] = np.vstack([skipping, *waiting, np.ones(_LAGS)])
         return self._lateness[orbits, h_parking_km]
+
+    def late_by_altitude(self, fates: Array, altitudes: Array) -> Array:
+        """Return a pool's supply by [altitude, plan, moment and lag], from its fates by [plan, moment, fate]."""
+        orbits = fates.shape[-1] - 3
+        late = fates.reshape(-1, orbits + 3) @ np.array([self.lateness(orbits, each) for each in altitudes.tolist()])
+        return np.asarray(late.reshape(len(altitudes), len(fates), -1))
 
     def _late_if_even(self, least_weeks: Array, span_weeks: float) -> Array:
         """Return the mean of 1 − F over each lag, for delays that are spread evenly over a span from each least one."""

@@ -1,0 +1,84 @@
+"""Bounds on the service of pools with refills, whatever their ground stock.
+
+When orders end, the whole pool has some position X. A request is never met once the draws since then reach it. Each
+bound leaves the parked spares' later deaths out, which only makes it milder.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.lifecycle.equations.demand import PoissonTable, poisson_table
+from orbitspares.precompute.lifecycle.equations.parking.orbits import Orbits
+from orbitspares.precompute.lifecycle.equations.parking.skipping import (
+    chances_of_stock,
+    frequencies,
+    skipped,
+    to_the_power,
+)
+from orbitspares.precompute.lifecycle.search.at_best import AtBest
+from orbitspares.precompute.lifecycle.search.branching import Bounds, least_passing
+from orbitspares.precompute.poisson import reach
+
+
+@lru_cache(maxsize=4)
+def _tails(table: PoissonTable) -> tuple[Array, Array]:
+    """Return P(D ≥ x) by [mean, x], and the highest convex function of x below it."""
+    tails = table.mass[::-1].cumsum(axis=0)[::-1].T.clip(0, 1)
+    tails[:, -1] = 0
+    slopes = (1 - tails[:, 1:]) / table.counts[1:]
+    before_the_tangent = table.counts <= slopes.argmax(axis=1)[:, None]
+    return tails, np.where(before_the_tangent, 1 - slopes.max(axis=1)[:, None] * table.counts, tails)
+
+
+class RefillSieve:
+    """The bounds of one (s, r₁). `edges` are those at which orders may end."""
+
+    def __init__(self, bounds: Bounds, at_best: AtBest, last_orders: Array) -> None:
+        self._bounds, self._at_best, self._requests = bounds, at_best, at_best.requests
+        self._times, paths = self._requests.times, self._requests.paths.means
+        self.edges = np.arange(self._times.last_edge(last_orders).max() + 1)
+        # The fewest requests from each edge to each moment, rounded down to a table's grid.
+        since = (paths[:, None, self._times.moments] - paths[:, self.edges, None]).min(axis=0)
+        table = poisson_table(float(since.max()))
+        self._since, (self._tails, self._convex) = table.place(since)[0], _tails(table)
+
+    def least_mean_position(self, *orbits: int) -> Array:
+        """Return for each edge what the mean of X must exceed, by Jensen's inequality."""
+
+        def may_hold(edge: Array, position: Array) -> Array:
+            never = self._convex[self._since[edge], position[:, None]]
+            return self._bounds.may_serve(self._at_best.services(*orbits), (1 - never, never))
+
+        highest = 0 * self.edges + self._convex.shape[1] - 1
+        least = least_passing(0 * self.edges, highest, may_hold)
+        return np.where(least > highest, np.inf, least - 1)
+
+    def may_last(self, pools: Orbits, edge: Array) -> Array:
+        """Return which pools may hold by the law of X, if every request that is met comes from the nearest orbit."""
+        of_one = pools.position_at(edge[:, None])[:, :, 0]
+        size = 16 * (pools.count * of_one.shape[-1] // 16 + 1)
+        transform = self._requests.paths.chances @ to_the_power(np.fft.rfft(of_one, size), pools.count)
+        law = np.fft.irfft(transform, size)[:, : self._tails.shape[1]]
+        never = np.empty((len(edge), len(self._times.moments)))
+        for each in np.unique(edge):
+            never[edge == each] = law[edge == each] @ self._tails[self._since[each], : law.shape[1]].T
+        return self._bounds.may_serve(self._at_best.services(pools.count), (1 - never, never))
+
+    def may_come_soon(self, pools: Orbits, edge: Array) -> Array:
+        """Return which pools may hold with the orbits that are skipped, if every refill has the shortest lead time."""
+        times, paths, orbits = self._times, self._requests.paths, pools.count
+        ends, end_at = np.unique(edge, return_inverse=True)
+        cuts = np.minimum(ends[:, None], times.latest_refill)
+        since = np.moveaxis(paths.means[:, None, times.moments] - paths.means[:, cuts], 0, 1)[..., None]
+        position = pools.position_at(cuts[end_at])
+        omega = frequencies(max(orbits * position.shape[-1], reach(float(since.max()))))
+        turns = np.exp(1j * np.outer(np.arange(position.shape[-1]), omega))
+        draws = np.exp(since / orbits * (np.exp(-1j * omega) - 1))
+        p = chances_of_stock((position @ turns.view(float)).view(complex) * draws[end_at], omega, orbits)
+        skips, empty = np.stack([*paths.chances @ skipped(p)], axis=-1), 1 - paths.chances @ p[-1]
+        never = empty * (times.latest_refill >= edge[:, None])
+        fates = np.dstack([skips, empty - never, 0 * never, never])
+        late = times.late_by_altitude(fates, self._at_best.altitudes[orbits])
+        return np.asarray(self._bounds.may_serve(self._requests.services, (late,)).any(axis=0))
