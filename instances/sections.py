@@ -224,6 +224,8 @@ class Valuation(Keys):
 
 # [search] has the range of each variable, and [limits] a ceiling on each metric.
 _RANGES: dict[str, Any] = dict.fromkeys(VARIABLES, (Axis | None, None))
-_LIMITS: dict[str, Any] = {name: ((Share if each.is_share else Ceiling) | None, None) for name, each in METRICS.items() if not each.limit}
+_LIMITS: dict[str, Any] = {
+    name: ((Share if each.is_share else Ceiling) | None, None) for name, each in METRICS.items() if not each.limit
+}
 Search: Any = create_model("Search", __base__=Keys, __module__=__name__, **_RANGES)
 Limits: Any = create_model("Limits", __base__=Keys, __module__=__name__, **_LIMITS)

@@ -116,7 +116,9 @@ class Vocabulary:
     @property
     def discrete(self) -> tuple[str, ...]:
         """The variables in which two designs must differ to count as two plans."""
-        return tuple(name for name, variable in self.variables.items() if not (variable.is_continuous or variable.is_detail))
+        return tuple(
+            name for name, variable in self.variables.items() if not (variable.is_continuous or variable.is_detail)
+        )
 
     @property
     def keys(self) -> set[str]:

@@ -143,7 +143,8 @@ def _to_search(instance: Instance, start: Design) -> Instance:
         return for_the_operator(instance)
     last_orders = list(search_space(instance).ranges["last_order_year"].values)
     return changed(
-        instance, {"problem": {"kind": "replenishment", "strategy": strategy_of(start)}, "search.last_order_year": last_orders}
+        instance,
+        {"problem": {"kind": "replenishment", "strategy": strategy_of(start)}, "search.last_order_year": last_orders},
     )
 
 

@@ -7,8 +7,8 @@ from orbitspares.instances.schema import Instance
 from orbitspares.precompute.lifecycle.search.defaults import empty_slots_allowed, losses, small_chance, stock_ranges
 from orbitspares.precompute.lifecycle.search.direct_space import direct_plans
 from orbitspares.precompute.lifecycle.search.space import within_limits
-from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.poisson import quantile
+from orbitspares.precompute.search.space import EmptySpace
 
 
 def former_tops(instance: Instance) -> range:

@@ -28,7 +28,7 @@ class Launched(NamedTuple):
 
 
 def ways_late(placed: Array, stored: Array) -> Array:
-    """Return the supply of this channel, from the share of each cell's orders that are placed, and filled from stock."""
+    """Return this channel's supply, from the share of each cell's orders that are placed, and filled from stock."""
     return np.concatenate([1 - placed, placed - stored, stored], axis=-1)
 
 
@@ -75,7 +75,9 @@ class AuxiliaryLaunches:
             flown = taken * line.paid_if_stored + lacking
             paid = flown * share_of_price(launcher, q)
         else:
-            full, flown = (np.diff(loads.from_stock(each(stored))) * line.paid_if_stored for each in (np.floor, np.ceil))
+            full, flown = (
+                np.diff(loads.from_stock(each(stored))) * line.paid_if_stored for each in (np.floor, np.ceil)
+            )
             rest = share_of_price(launcher, q * (stored % 1))[:, None]
             lacking, paid = 0 * taken, full * share_of_price(launcher, q) + (flown - full) * rest
         not_stored = q * until_the_last_order(taken * years_left(instance, line.middles))

@@ -49,7 +49,7 @@ class Services:
 
     def columns(self, supply: Supply) -> Columns:
         """Return every service, in each year and in the worst."""
-        found = {}
+        found: Columns = {}
         for metric in SERVICES:
             values = self.by_year(metric, supply)
             found |= {in_year(metric, year + 1): values[..., year] for year in range(values.shape[-1])}

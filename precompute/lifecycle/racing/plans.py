@@ -101,9 +101,14 @@ class Plan(NamedTuple):
         """How many of these it needs: parking orbits, later primary launches, and auxiliary launches."""
         return bool(self.n_parking) + bool(self.k_q) + bool(self.q2)
 
+    @property
+    def family(self) -> "Plan":
+        """The plan without its last order and its altitude."""
+        return self._replace(last_order_year=0.0, h_parking_km=0.0)
+
     def only_adds_to(self, other: "Plan") -> bool:
-        """Return whether it has the other's orbits and loads, and no less of any stock in orbit or of time to order."""
-        fixed = ("ground_spares", "q2", "n_parking", "h_parking_km", "k_q")
+        """Return whether it has the other's orbits and loads, and no less of any stock or of time to order."""
+        fixed = ("q2", "n_parking", "h_parking_km", "k_q")
         pairs = zip(DESIGN, self, other, strict=True)
         return all(own == theirs if name in fixed else own >= theirs for name, own, theirs in pairs)
 

@@ -1,6 +1,7 @@
 """Simulate the equations' shortlist and the neighbours of its best plans. Those that may win get ever longer runs."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -20,11 +21,13 @@ from orbitspares.precompute.workers import Session, Workers
 
 WORTH_A_PART = 0.01  # what parking orbits, refills and a second launcher must each save, of the spares' cost
 _EQUAL = 0.001  # plans that differ by less of that cost are equal
-_SHARE = 0.2  # of the effort: a failure takes longer here than in the steady state, and more gains little
+_TO_MEND = 0.03  # about the least share of that cost which it takes to cut the misses by a factor of e
+_SHARE = 0.11  # of the effort: a failure takes longer here than in the steady state, and more gains little
 # For each level: a plan's share of the budget, and the standard errors that it must hold by. Of the many plans at a
 # low level, some are lucky.
-_RUNS = (0.001, 0.004, 0.016, 0.064)
+_RUNS = (0.0012, 0.006, 0.025, 0.1)
 _MARGINS = (4.0, 3.2, 2.5, 2.0)
+_SPARE_MARGIN = 1.5  # more of those, for the plan to fall back on if the confirmation fails a cheaper one
 _EVERY_PLAN = 500  # a space of no more plans has them all run
 _WAVE, _BATCH = 6, 3  # plans that are run before any is judged, and in one call. No result depends on the workers.
 
@@ -39,13 +42,15 @@ class Race:
         self.failures, self.runs, self._budget = 0, 0, 0.0
         self._scores: dict[Plan, Score] = {}
         self._explored: set[Plan] = set()
+        self._explored_families: set[Plan] = set()
 
     def run(self, known: Sequence[Design], effort: float, workers: Workers) -> None:
         """Race within a share of so many failures, and start from some known designs too."""
         if effort <= 0:
             return
         self._budget, space = _SHARE * effort, self.space
-        listed = [*map(Plan.of, known), *shortlist(self.instance, self._question.required, workers)]
+        listed = [*map(Plan.of, known)]
+        listed += shortlist(self.instance, self._question.required, listed, effort, workers)
         listed = [*filter(None, map(space.nearest, listed))]
         if space.size <= _EVERY_PLAN:
             others = list(space.every_plan())
@@ -67,7 +72,12 @@ class Race:
                 self.failures, self.runs = self.failures + work, self.runs + 1
                 self._session.advance(work)
         tasks = [
-            (self._question, {plan: self._tallies(plan) for plan in plans[at : at + size]}, level, self._lives_a_row(level))
+            (
+                self._question,
+                {plan: self._tallies(plan) for plan in plans[at : at + size]},
+                level,
+                self._lives_a_row(level),
+            )
             for level, plans in reversed(list(enumerate(by_level)))
             for size in [1 if level == len(_RUNS) - 1 else _BATCH]
             for at in range(0, len(plans), size)
@@ -85,7 +95,7 @@ class Race:
     def _next_wave(self) -> list[tuple[Plan, int]]:
         """Return the untried neighbours of the best plans, and the plans whose next level promises the most."""
         scores = list(self._scores.values())
-        leader = _preferred([score for score in scores if score.worst(_MARGINS[score.level]) <= 1])
+        leader = _preferred([score for score in scores if score.worst(_MARGINS[score.level] + _SPARE_MARGIN) <= 1])
         rivals = [score for score in scores if score.level < len(_RUNS) - 1 and score.chance > 0.02]
         rivals = [score for score in rivals if not (leader and score.is_idle) and _may_beat(score, leader)]
         to_beat = _charged(leader) if leader else max(map(_charged, scores), default=0)
@@ -94,21 +104,37 @@ class Race:
         promoted = [*rivals[:_WAVE], *([leader] if leader and leader.level < len(_RUNS) - 2 else [])]
         wave = [(score.plan, score.level + 1) for score in promoted]
 
-        likely = [score for score in scores if score.level >= 2 and score.chance > 0.5]
-        centres = [_preferred(likely), leader if not wave else None]
-        if not (leader or rivals):
-            unexplored = [score for score in scores if score.plan not in self._explored]
-            centres.append(min(unexplored, key=Score.worst, default=None))
-        for centre in filter(None, centres):
-            wave += [(plan, 0) for plan in self._around(centre)]
-        return wave or self._other_kinds()
+        likely = _preferred([score for score in scores if score.level >= 2 and score.chance > 0.5])
+        near_miss = self._near_miss(likely or leader)
+        wave += self._around(likely) + self._around(near_miss, only_more=bool(likely or leader))
+        return wave or self._around(leader) or self._other_kinds()
 
-    def _around(self, centre: Score) -> list[Plan]:
-        if centre.plan in self._explored:
+    def _near_miss(self, best: Score | None) -> Score | None:
+        """Return the plan that would cost least if it were mended, of those that miss and are unexplored."""
+
+        def if_mended(score: Score) -> float:
+            return _charged(score) * (1 + _TO_MEND * math.log(score.worst()))
+
+        missing = [each for each in self._scores.values() if each.worst() > 1 and each.plan not in self._explored]
+        if not best:  # any plan that holds will do
+            return min(missing, key=Score.worst, default=None)
+        worth = [each for each in missing if each.level and if_mended(each) < _charged(best) * (1 - 3 * _EQUAL)]
+        return min(worth, key=if_mended, default=None)
+
+    def _around(self, centre: Score | None, *, only_more: bool = False) -> list[tuple[Plan, int]]:
+        """Return a plan's untried neighbours. Those in other families are tried once for each family."""
+        if not centre or centre.plan in self._explored:
             return []
-        self._explored.add(centre.plan)
-        near = [plan for plan in neighbours(self.instance, self.space, centre.plan) if plan not in self._scores]
-        return [plan for plan in near if not (centre.worst(3) < 1 and plan.only_adds_to(centre.plan))]
+        plan, near = centre.plan, neighbours(self.instance, self.space, centre.plan)
+        self._explored.add(plan)
+        if only_more:
+            near = [each for each in near if each.only_adds_to(plan)]
+        elif plan.family in self._explored_families:
+            near = [each for each in near if each.family == plan.family]
+        else:
+            self._explored_families.add(plan.family)
+        has_enough = centre.worst(3) < 1
+        return [(each, 0) for each in near if each not in self._scores and not (has_enough and each.only_adds_to(plan))]
 
     def _other_kinds(self) -> list[tuple[Plan, int]]:
         """Return each kind's best plan for a longer run, so that its cost can stand beside the winner's."""

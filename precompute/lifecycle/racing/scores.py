@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.fleet import StartingFleet
 from orbitspares.precompute.lifecycle.racing.plans import Plan
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
 from orbitspares.precompute.lifecycle.simulation.flights import Flights
-from orbitspares.precompute.lifecycle.fleet import StartingFleet
 from orbitspares.precompute.requirements import for_each_year
 from orbitspares.precompute.simulation.simulator import Question, limit_column
 from orbitspares.precompute.tables.rows import table_columns

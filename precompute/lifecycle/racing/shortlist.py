@@ -1,8 +1,7 @@
 """The plans worth simulating: the best by the equations, under requirements that are a little looser and stricter."""
 
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,93 +9,116 @@ from orbitspares.instances.errors import InputError
 from orbitspares.instances.lifecycle import DESIGN, LIFECYCLE
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.columns import Array, Columns, distinct, length, take
+from orbitspares.precompute.columns import Array, Columns, distinct, length, stack, take
+from orbitspares.precompute.lifecycle.equations.evaluation import evaluate_designs, not_covered
 from orbitspares.precompute.lifecycle.racing.plans import Plan
+from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
+from orbitspares.precompute.lifecycle.search.direct_space import DirectPlans
 from orbitspares.precompute.lifecycle.search.enumeration import search
 from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans
 from orbitspares.precompute.lifecycle.search.space import Plans, search_space
 from orbitspares.precompute.requirements import Requirement
-from orbitspares.precompute.search.objectives import Incumbents, Objective
+from orbitspares.precompute.search.objectives import Objective
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.workers import Workers
 
-# The misses that the equations promise, over those allowed. Simulated misses are seldom outside 0.74 to 1.13 times
-# the promised ones, so the cheapest plan that holds is the best at one of these.
+# The misses that the equations promise, over those that are allowed. Simulated misses are seldom outside 0.74 to 1.13
+# times the promised ones, so the cheapest plan that holds is near the best at one of these levels.
 _LEVELS = (0.88, 0.94, 1.0, 1.06, 1.12, 1.19, 1.26, 1.35)
-_LOOSER_LIMITS = 1.03
-_DEARER = 0.01  # the list reaches this share of the spares' cost above the equations' optimum
-_FAMILIES = 4  # at each level
-_FAMILY = [name for name in LIFECYCLE.discrete if name != "ground_spares"]
+_SEARCHED = (1.0, 1.15, 1.35)
+_LOOSER_LIMITS = 1.02
+_DEARER = 0.03  # the list reaches this share of the spares' cost above the equations' optimum
+_ROWS, _FAMILIES = 30, 4  # of each search, and at each level
+_EFFORT_FOR_REFILLS = 10_000_000  # for each failure in the life, to search refills again at a looser level
+_FAMILY = [name for name in DESIGN if name not in ("last_order_year", "h_parking_km")]
 
 
-@dataclass(frozen=True, kw_only=True)
-class _NearTheOptimum(Objective):
-    """Keep the plans that meet looser requirements, and cost little more than the best that meets the true ones."""
+def shortlist(
+    instance: Instance, required: tuple[Requirement, ...], known: Sequence[Plan], effort: float, workers: Workers
+) -> list[Plan]:
+    """Return them, and the best plans without parking orbits even if those cost far more.
 
-    true: tuple[Requirement, ...]
-
-    def level(self, rows: Columns) -> Array:
-        """Return the least level at which each row is listed."""
-        used = [(1 - rows[need.column]) / need.allowance for need in self.true if need.is_service]
-        over = [np.where(need.met(rows[need.column]), 0, _LEVELS[-1]) for need in self.true if not need.is_service]
-        return np.asarray(np.max([*used, *over], axis=0))
-
-    def merged(self, parts: list[Incumbents]) -> Incumbents:
-        rows, cutoff = parts[-1].rows, math.inf
-        if length(rows) and (holds := self.level(rows) <= 1).any():
-            cutoff = (rows[LIFECYCLE.cost] + _DEARER * rows["spares_musd"])[holds].min()
-        found = super().merged([*(replace(part, best_rows={}) for part in parts), Incumbents(cutoff=cutoff)])
-        return replace(found, rows=self._listed(found.rows))
-
-    def _listed(self, rows: Columns) -> Columns:
-        """Return the cheapest few families at each level, and the cheapest plan of each kind."""
-        if not length(rows):
-            return rows
-        rows = self.best(rows)
-        level, kept = self.level(rows), []
-        keys = {name: rows[name] for name in _FAMILY} | {"at": np.arange(length(rows))}
-        keys["kind"] = np.sign([rows["n_parking"], rows["k_q"], rows["q2"]]).T @ [4, 2, 1]
-        for most in _LEVELS:
-            within = take(keys, level <= most)
-            kept += [distinct(within, _FAMILY)["at"][:_FAMILIES], distinct(within, ["kind"])["at"]]
-        return take(rows, np.unique(np.concatenate(kept)))
-
-
-def shortlist(instance: Instance, required: tuple[Requirement, ...], workers: Workers) -> list[Plan]:
-    """Return them, and the best plans without parking orbits even if those cost far more."""
+    known: the equations' optimum and its runners-up, if they have been searched for.
+    """
     try:
         space, quiet = search_space(instance), replace(workers, progress=None)
     except InputError:  # the equations cover none of the plans in the ranges
         return []
-    objective = _NearTheOptimum(instance, tuple(map(_looser, required)), prune=True, true=required)
-    found = [search(objective, _with_fewer_refills(space), quiet).incumbents.rows]
-    for simpler in _without_parking(space):
-        best = Objective(instance, required, Reduction(max_rows=1), prune=True)
-        found.append(search(best, simpler, quiet).incumbents.rows)
-    return [Plan.of({name: rows[name][at].item() for name in DESIGN}) for rows in found for at in range(length(rows))]
+    found = [_evaluated(instance, [plan for plan in known if not not_covered(instance, plan.design)])]
+    is_solved = bool(length(found[0]))
+    # Refills take most of a search's time. With many failures, the best of them are about the same at every level.
+    with_refills = not is_solved or failures_in_a_life(instance) * _EFFORT_FOR_REFILLS <= effort
+    for part, levels in _parts(space, is_solved=is_solved, with_refills=with_refills):
+        for level in levels:
+            looser = tuple(_at_level(need, level) for need in required)
+            objective = Objective(instance, looser, Reduction(max_rows=_ROWS), prune=True)
+            cutoff = _cutoff(stack(found), required) if part.pools.size else np.inf
+            rows = search(objective, part, quiet, cutoff=cutoff).incumbents.rows
+            found.append(take(distinct(rows, _FAMILY), slice(_FAMILIES)))
+    if not length(rows := stack(found)):
+        return []
+    rows = stack([rows, _evaluated(instance, [*_other_last_orders(space, _plans(distinct(rows, _FAMILY)))])])
+    return _plans(_listed(take(rows, np.argsort(rows[LIFECYCLE.cost], kind="stable")), required))
 
 
-def _looser(need: Requirement) -> Requirement:
-    return replace(need, bound=1 - _LEVELS[-1] * (1 - need.bound) if need.is_service else need.bound * _LOOSER_LIMITS)
-
-
-def _with_fewer_refills(space: Plans) -> Plans:
-    """Refills take most of a search's time, and their rules between these are a step away for the simulator."""
-    if not (space.has_too_many_pools and "k_q" in space.pools.given):
-        return space
-    points, loads = (space.pools.given[name].values for name in ("k_r", "k_q"))
-    fewer = {"k_r": Range(_ever_fewer(points)), "k_q": Range(tuple(sorted({*loads[1::2], loads[-1]})))}
-    return replace(space, pools=replace(space.pools, given=space.pools.given | fewer))
-
-
-def _ever_fewer(values: Sequence[float]) -> tuple[float, ...]:
-    return tuple(values[at] for at in (0, 2, 6, 10, 14) if at < len(values))
-
-
-def _without_parking(space: Plans) -> Iterator[Plans]:
-    """Yield the space of day one alone, and that of direct launches."""
+def _parts(space: Plans, *, is_solved: bool, with_refills: bool) -> Iterator[tuple[Plans, Sequence[float]]]:
+    """Yield the space of day one alone, of direct launches and of parking, each with the levels to search."""
     for orders in (False, True):
-        years = Range(tuple(year for year in space.direct.values("last_order_year").tolist() if (year > 0) == orders))
-        direct = replace(space.direct, given=space.direct.given | {"last_order_year": years})
+        years = tuple(year for year in space.direct.values("last_order_year").tolist() if (year > 0) == orders)
+        direct = replace(space.direct, given=space.direct.given | {"last_order_year": Range(years)})
         if direct.size:
-            yield replace(space, direct=direct, pools=PoolPlans({}))
+            yield replace(space, direct=direct, pools=PoolPlans({})), _SEARCHED
+    if not space.pools.size:
+        return
+    parked, given = replace(space, direct=DirectPlans({})), space.pools.given
+    alone = {name: axis for name, axis in given.items() if name not in ("k_r", "k_q")}
+    yield replace(parked, pools=replace(space.pools, given=alone, dual_points=())), _SEARCHED[::2]
+    later = replace(space.pools, given=given if with_refills else alone, may_stand_alone=False)
+    if later.size:
+        yield replace(parked, pools=later), _SEARCHED[-1:] if is_solved else _SEARCHED[::2]
+
+
+def _at_level(need: Requirement, level: float) -> Requirement:
+    if need.is_service:
+        return replace(need, bound=1 - level * (1 - need.bound))
+    return replace(need, bound=need.bound * _LOOSER_LIMITS) if level > 1 else need
+
+
+def _level(rows: Columns, required: tuple[Requirement, ...]) -> Array:
+    """Return the least level at which each row is listed."""
+    used = [(1 - rows[need.column]) / need.allowance for need in required if need.is_service]
+    over = [np.where(need.met(rows[need.column]), 0, _LEVELS[-1]) for need in required if not need.is_service]
+    return np.asarray(np.max([*used, *over], axis=0))
+
+
+def _cutoff(rows: Columns, required: tuple[Requirement, ...]) -> float:
+    if not length(rows):
+        return np.inf
+    costs = rows[LIFECYCLE.cost] + _DEARER * rows["spares_musd"]
+    return float(costs[_level(rows, required) <= 1].min(initial=np.inf))
+
+
+def _other_last_orders(space: Plans, plans: list[Plan]) -> Iterator[Plan]:
+    """Yield the plans with a last order from half a year sooner to two years later."""
+    years = space.ranges["last_order_year"].values
+    for plan in (plan for plan in plans if plan.last_order_year):
+        near = (year for year in years if year and -0.5 <= year - plan.last_order_year <= 2)
+        yield from (plan.changed(last_order_year=year) for year in near)
+
+
+def _listed(rows: Columns, required: tuple[Requirement, ...]) -> Columns:
+    """Return the first few families at each level, and the first plan of each kind."""
+    level, is_near = _level(rows, required), rows[LIFECYCLE.cost] <= _cutoff(rows, required)
+    keys = {name: rows[name] for name in _FAMILY} | {"at": np.arange(length(rows))}
+    keys["kind"] = np.array([plan.kind for plan in _plans(rows)])
+    kept = [distinct(take(keys, level <= most), ["kind"])["at"] for most in _LEVELS[::2]]
+    kept += [distinct(take(keys, is_near & (level <= most)), _FAMILY)["at"][:_FAMILIES] for most in _LEVELS]
+    return take(rows, np.unique(np.concatenate(kept)))
+
+
+def _evaluated(instance: Instance, plans: list[Plan]) -> Columns:
+    return evaluate_designs(instance, dict(zip(DESIGN, np.array(plans).T, strict=True))) if plans else {}
+
+
+def _plans(rows: Columns) -> list[Plan]:
+    return [Plan(*values) for values in zip(*(rows[name].tolist() for name in DESIGN), strict=True)]

@@ -68,5 +68,7 @@ class AtBest:
         costs, found = self.requests.instance.costs, {}
         for orbits, every in self.altitudes.items():
             fuel = np.outer([self._times.route(h).propellant_kg for h in every.tolist()], self._times.discount)
-            found[orbits] = costs.fuel_musd_per_kg * fuel - costs.holding_musd_per_year * not_held(self.requests, orbits, every)
+            found[orbits] = costs.fuel_musd_per_kg * fuel - costs.holding_musd_per_year * not_held(
+                self.requests, orbits, every
+            )
         return found

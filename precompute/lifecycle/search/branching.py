@@ -1,7 +1,7 @@
 """What the branches of the search share: how one is opened, and what rules its plans out."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -118,7 +118,7 @@ def least_passing(lows: Array, highs: Array, passes: Callable[[Array, Array], Ar
     return np.asarray(holds)
 
 
-def every_combination(family: dict[str, float], **axes: Array) -> Columns:
+def every_combination(family: Mapping[str, float], **axes: Array) -> Columns:
     """Return a family's plans at every combination of some variables' values."""
     grid = dict(zip(axes, (each.ravel() for each in np.meshgrid(*axes.values(), indexing="ij")), strict=True))
     return plans_of(family, grid["ground_spares"], grid["last_order_year"]) | grid

@@ -8,13 +8,13 @@ import numpy as np
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance, life_of
-from orbitspares.precompute.lifecycle.equations.demand import Losses, renewals
-from orbitspares.precompute.lifecycle.equations.timeline import parts_of_years
-from orbitspares.precompute.lifecycle.equations.direct import DirectEquations, DirectFamily
-from orbitspares.precompute.lifecycle.equations.rows import plans_of
-from orbitspares.precompute.altitudes import within_reach
 from orbitspares.instances.sections import Launcher
+from orbitspares.precompute.altitudes import within_reach
+from orbitspares.precompute.lifecycle.equations.demand import Losses, renewals
+from orbitspares.precompute.lifecycle.equations.direct import DirectEquations, DirectFamily
 from orbitspares.precompute.lifecycle.equations.plane import Family
+from orbitspares.precompute.lifecycle.equations.rows import plans_of
+from orbitspares.precompute.lifecycle.equations.timeline import parts_of_years
 from orbitspares.precompute.lifecycle.requirements import requirements
 from orbitspares.precompute.poisson import quantile
 from orbitspares.precompute.requirements import least_miss, meets

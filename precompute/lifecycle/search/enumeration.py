@@ -61,19 +61,21 @@ class _Tree:
             session.advance(_STEPS - shown)
 
 
-def search(objective: Objective, space: Plans, workers: Workers, time_limit: float | None = None) -> Coverage:
-    """Return the incumbents, as far as the time allows."""
+def search(
+    objective: Objective, space: Plans, workers: Workers, time_limit: float | None = None, cutoff: float = math.inf
+) -> Coverage:
+    """Return the incumbents that score no worse than a cut-off, as far as the time allows."""
     deadline = time.monotonic() + (time_limit if time_limit and space.is_large else math.inf)
-    tree, found = _Tree(objective, space), Incumbents()
+    tree, found = _Tree(objective, space), Incumbents(cutoff=cutoff)
+    tree.bounds.cutoff = cutoff
     for part in tree.evaluated(workers, "Searching"):
         if part:
             found = objective.merged([found, part])
             tree.bounds.cutoff = found.cutoff
-        elif time.monotonic() > deadline and length(found.rows):
-            if left := tree.left:
-                unsearched = min(sum(branch.plans for branch in left), space.size - found.evaluated)
-                floor = -objective.instance.valuation.max_price_musd if objective.instance.is_valuation else None
-                return Coverage(found, space.size - unsearched, floor or min(branch.floor for branch in left))
+        elif time.monotonic() > deadline and length(found.rows) and (left := tree.left):
+            unsearched = min(sum(branch.plans for branch in left), space.size - found.evaluated)
+            floor = -objective.instance.valuation.max_price_musd if objective.instance.is_valuation else None
+            return Coverage(found, space.size - unsearched, floor or min(branch.floor for branch in left))
     return Coverage(found, space.size)
 
 

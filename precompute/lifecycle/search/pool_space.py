@@ -11,7 +11,12 @@ from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.altitudes import burns_too_much
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.equations.parking.scope import ENOUGH_REVOLUTIONS, are_pools_too_large, refills_in_turn, revolutions
+from orbitspares.precompute.lifecycle.equations.parking.scope import (
+    ENOUGH_REVOLUTIONS,
+    are_pools_too_large,
+    refills_in_turn,
+    revolutions,
+)
 from orbitspares.precompute.lifecycle.search.direct_space import OUTSIDE
 
 _POOL = ("plane_spares", "ground_spares", "last_order_year", "n_parking", "h_parking_km", "parked_spares", "r1")
@@ -75,7 +80,9 @@ class PoolPlans:
         for name in _POOL:
             inside = np.isin(designs[name], self.values(name))
             if name == "ground_spares" and self.stores_whole_loads:
-                inside = np.where(is_refilled, (stored % np.maximum(k_q, 1) == 0) & (stored <= self.values(name)[-1]), inside)
+                inside = np.where(
+                    is_refilled, (stored % np.maximum(k_q, 1) == 0) & (stored <= self.values(name)[-1]), inside
+                )
             yield inside, name, OUTSIDE
         for name in ("k_r", "k_q"):
             yield np.where(is_refilled, np.isin(designs[name], self.values(name)), designs[name] == 0), name, OUTSIDE
@@ -90,7 +97,11 @@ def covered_altitudes(instance: Instance, altitudes: Range) -> Range:
     """Return those from which the equations cover a plan."""
     if not can_park(instance) or are_pools_too_large(instance):
         return Range(())
-    usable = (h for h in altitudes.values if h < instance.constellation.altitude_km and revolutions(instance, h) >= ENOUGH_REVOLUTIONS)
+    usable = (
+        h
+        for h in altitudes.values
+        if h < instance.constellation.altitude_km and revolutions(instance, h) >= ENOUGH_REVOLUTIONS
+    )
     return Range(tuple(h for h in usable if instance.search.h_parking_km or not burns_too_much(instance, h)))
 
 

@@ -62,7 +62,9 @@ class DayOneSearch:
     def branches(self) -> Iterator[Branch]:
         """Yield one for all sizes."""
         if len(self._last_orders):
-            yield from in_turn(self._requests.day_one_cost(self._sizes), self._plans_each, _SIZES_AT_ONCE, self._of_sizes)
+            yield from in_turn(
+                self._requests.day_one_cost(self._sizes), self._plans_each, _SIZES_AT_ONCE, self._of_sizes
+            )
 
     def _of_sizes(self, at: Array) -> Opened:
         """Keep the last orders that would hold at best, if the ground stock never ran out."""
@@ -85,7 +87,7 @@ class DayOneSearch:
             yield Branch(floors[LIFECYCLE.cost][0], self._plans_each, opened)
 
     def _of_a_size(self, size: int, last_orders: Array, floors: Columns) -> Opened:
-        """Keep the pairs of a last order and a ground stock that would hold at best, and that may cost little enough."""
+        """Keep the pairs of a last order and a ground stock that would hold at best, and may cost little enough."""
         if not len(last_orders := last_orders[self._bounds.allow(floors)]):
             return
         later = every_combination({}, last_order_year=last_orders, ground_spares=self._space.values("ground_spares"))
@@ -110,7 +112,9 @@ class DayOneSearch:
             family = {"plane_spares": requests.plane_spares, "r1": requests.r1, "n_parking": orbits}
             high, at = np.nonzero(self._bounds.may_serve(requests.services, pool.supply(later, altitudes)))
             if len(at):
-                plans = plans_of(family | {"parked_spares": parked}, later["ground_spares"][at], later["last_order_year"][at])
+                plans = plans_of(
+                    family | {"parked_spares": parked}, later["ground_spares"][at], later["last_order_year"][at]
+                )
                 q2 = 1 * (plans["last_order_year"] > 0)
                 plans |= {"h_parking_km": altitudes[high], "r2": q2 * requests.r1, "q2": q2}
                 yield from cheapest_first(self._bounds, pool.least_costs(plans), _PLANS_AT_ONCE, pool.evaluate)

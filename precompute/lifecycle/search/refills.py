@@ -1,4 +1,4 @@
-"""The branches of the pools with refills, for one (s, r₁). Four bounds on service sieve them, each dearer than the last."""
+"""The branches of the pools with refills, for one (s, r₁). Four bounds sieve them, each dearer than the last."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -35,10 +35,12 @@ class RefillSearch:
         self._bounds, self._space, self._at_best, self._requests = bounds, space, at_best, at_best.requests
         self._times, self._sieve = self._requests.times, RefillSieve(bounds, at_best, space.last_orders)
         self._edges = self._sieve.edges
-        self._plans_each = len(space.last_orders) * len(space.values("ground_spares")) * len(space.values("h_parking_km"))
+        self._plans_each = (
+            len(space.last_orders) * len(space.values("ground_spares")) * len(space.values("h_parking_km"))
+        )
 
     def branches(self) -> Opened:
-        """Yield one for each number of orbits. No pool costs less than one orbit would, with the service of the best."""
+        """Yield one for each number of orbits. No pool costs less than one orbit would, at the best service."""
         every = list(self._at_best.altitudes)
         sizes = np.unique(np.outer(every, self._space.values("parked_spares")))
         floor = self._by_the_supply(1, sizes, self._sieve.least_mean_position(*every), every).min(initial=np.inf)
@@ -72,7 +74,9 @@ class RefillSearch:
         beyond = asked - sizes[sizes < asked[-1] + max(least_mean.max(), least_position), None, None]
         in_time = np.maximum(beyond + least_position, 0) * (edges > 0)
         price = least_refill_price(self._times, loads)[:, np.maximum(edges - 1, 0)] / loads
-        paid = (np.diff(in_time, prepend=0) * price).cumsum(axis=2) + np.maximum(beyond - in_time + least_mean, 0) * price
+        paid = (np.diff(in_time, prepend=0) * price).cumsum(axis=2) + np.maximum(
+            beyond - in_time + least_mean, 0
+        ) * price
         least = np.full((len(sizes), len(loads)), 0 if is_possible.any() else np.inf)  # a larger pool needs no refill
         least[: len(paid)] = paid.min(axis=2, where=is_possible, initial=np.inf)
         return np.asarray(first[:, None] + least)
@@ -83,7 +87,9 @@ class RefillSearch:
         launches = pools.ordered[:, self._edges] / instance.primary.success_rate
         stored = launches * pools.pools["k_q"][:, None] * (not instance.ground.can_rebuild)
         return {
-            LIFECYCLE.cost: pools.cost_floors(self._at_best.least_by_altitude(requests.rate, pools.count))[:, self._edges],
+            LIFECYCLE.cost: pools.cost_floors(self._at_best.least_by_altitude(requests.rate, pools.count))[
+                :, self._edges
+            ],
             "day_one_musd": requests.day_one_cost(size)[:, None] + instance.costs.satellite_musd * stored,
             "satellites_built": requests.launched(size)[:, None] + stored,
             "primary_launches": launches,

@@ -101,7 +101,9 @@ def search_space(instance: Instance) -> Plans:
     """Return the instance's space, or refuse one that is empty or past the limits."""
     defaults = default_ranges(instance)
     parking = {} if instance.strategy == "direct" else parking_ranges(instance, defaults)
-    may_park = bool(parking and covered_altitudes(instance, instance.search.h_parking_km or parking["h_parking_km"]).values)
+    may_park = bool(
+        parking and covered_altitudes(instance, instance.search.h_parking_km or parking["h_parking_km"]).values
+    )
     ranges, notes = within_limits(instance, defaults | (parking if may_park else {}))
     direct = direct_plans(instance, ranges) if instance.strategy in ("any", "direct") else DirectPlans({})
     pools = pool_plans(instance, ranges) if may_park else PoolPlans({})

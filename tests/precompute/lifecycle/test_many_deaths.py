@@ -37,7 +37,9 @@ def test_day_one_alone_follows_the_binomial_law(law, spares, dead):
         return stats.binom.pmf(np.arange(4), 4 + spares, (1 - dead) * math.exp(-hazard(age)))
 
     for year in found["years"][1::4]:
-        chances = integrate.fixed_quad(lambda ages: np.array([alive(a) for a in ages]).T, year["year"] - 1, year["year"])
+        chances = integrate.fixed_quad(
+            lambda ages: np.array([alive(a) for a in ages]).T, year["year"] - 1, year["year"]
+        )
         assert 1 - year["plane_availability"] == pytest.approx(chances[0].sum(), rel=0.01, abs=1e-6)
         assert 1 - year["slot_availability"] == pytest.approx(chances[0] @ [1, 0.75, 0.5, 0.25], rel=0.01, abs=1e-6)
 

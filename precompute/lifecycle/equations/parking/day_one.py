@@ -7,12 +7,12 @@ import numpy as np
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.auxiliary import AuxiliaryLaunches, Launched
 from orbitspares.precompute.lifecycle.equations.parking.pool import Parked, Pool
-from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.skipping import chances_of_stock, frequencies, skipped
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import priced
 from orbitspares.precompute.lifecycle.money import years_left
+from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 
 
 def loads_for_a_request(requests: Requests) -> float:
@@ -66,8 +66,17 @@ class DayOnePool(Pool):
         own = plans | {"plane_spares": 0 * plans["n_parking"] + self.requests.plane_spares}
         own |= {"n_parking": 0 * plans["n_parking"] + 1, "parked_spares": 0 * plans["n_parking"] + self.size}
         rows = priced(self._instance, own, held, counts)
-        kept = ("ground_spares", "last_order_year", "day_one_musd", "launch_musd", "manufacturing_musd", "satellites_built")
-        return {name: rows[name] for name in (*kept, *counts)} | {"lifecycle_musd": rows["lifecycle_musd"] + least_by_altitude}
+        kept = (
+            "ground_spares",
+            "last_order_year",
+            "day_one_musd",
+            "launch_musd",
+            "manufacturing_musd",
+            "satellites_built",
+        )
+        return {name: rows[name] for name in (*kept, *counts)} | {
+            "lifecycle_musd": rows["lifecycle_musd"] + least_by_altitude
+        }
 
     def by_launch(self, plans: Columns) -> Supply:
         """Return the supply of the auxiliary launcher."""

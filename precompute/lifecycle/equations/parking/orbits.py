@@ -4,14 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
+from orbitspares.instances.schema import life_of
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.demand import poisson_table
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
-from orbitspares.precompute.lifecycle.money import years_after, years_left
 from orbitspares.precompute.lifecycle.equations.parking.skipping import frequencies
-from orbitspares.precompute.prices import share_of_price
 from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
-from orbitspares.instances.schema import life_of
+from orbitspares.precompute.lifecycle.money import years_after, years_left
+from orbitspares.precompute.prices import share_of_price
 
 _STEP = 0.05  # of the Poisson tables. It is fixed, so that a pool's figures do not depend on the pools beside it.
 _DRAWS_A_BLOCK = 100  # exp(2 × this), and its inverse, are well within a float's range

@@ -9,11 +9,16 @@ from orbitspares.precompute.lifecycle.equations.auxiliary import Launched
 from orbitspares.precompute.lifecycle.equations.ground import Loads
 from orbitspares.precompute.lifecycle.equations.parking.orbits import NetStock, Orbits
 from orbitspares.precompute.lifecycle.equations.parking.pool import Parked, Pool
-from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
-from orbitspares.precompute.lifecycle.equations.parking.skipping import chance_above_zero, chances_of_stock, skipped, to_the_power
+from orbitspares.precompute.lifecycle.equations.parking.skipping import (
+    chance_above_zero,
+    chances_of_stock,
+    skipped,
+    to_the_power,
+)
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.money import Purchases, years_after, years_left
+from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 from orbitspares.precompute.poisson import reach
 from orbitspares.precompute.prices import share_of_price
 
@@ -63,7 +68,7 @@ class RefilledPool(Pool):
         return np.stack([*chances @ skipped(p)], -1), np.stack([1 - chances @ p[-1], with_stored, with_all], -1)
 
     def _law_for(self, arrived: Array) -> NetStock:
-        """Return a law whose transform reaches the pool's highest stock, and its deepest deficit with these arrivals."""
+        """Return a law whose transform reaches the pool's highest stock, and its deepest deficit with these refills."""
         unmet = (self._times.arrivals.if_prompt - arrived) @ np.diff(self._draws).T
         bound = max(self.orbits * max(self._parked, self._k_r + self._k_q), reach(self.orbits * max(unmet.max(), 0)))
         if not self._law or self._law.bound < bound:
@@ -104,7 +109,9 @@ class RefilledPool(Pool):
             years_on_the_ground=np.maximum(on_the_ground, 0),
         )
         counts = {"satellites_rebuilt": load * lacking.sum(axis=1), "primary_launches": flown.sum(axis=1)}
-        left = [np.maximum(instance.years - middles - each / instance.problem.weeks_per_year, 0) for each in (0, *weeks)]
+        left = [
+            np.maximum(instance.years - middles - each / instance.problem.weeks_per_year, 0) for each in (0, *weeks)
+        ]
         years = self.size * instance.years - np.diff(self._orbit.drawn[0]) @ left[0]
         years = years + delivered * (taken @ left[1] + lacking @ left[2])
         satellites = self.size + delivered * (taken @ (left[1] > 0) + lacking @ (left[2] > 0))

@@ -75,7 +75,9 @@ class Requests:
     def years_in_planes(self) -> float:
         """The discounted years of all planes' positions."""
         line = self.times.line
-        return float(self._planes * self._plane.position(np.asarray, self._plane.hazard.at(line.nodes)) @ line.discounted)
+        return float(
+            self._planes * self._plane.position(np.asarray, self._plane.hazard.at(line.nodes)) @ line.discounted
+        )
 
     @cached_property
     def years_empty(self) -> Kernel:

@@ -1,5 +1,7 @@
 """The plans with parking orbits that the equations cover. They are too far off on the others."""
 
+import numpy as np
+
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array
@@ -21,9 +23,9 @@ def revolutions(instance: Instance, h_parking_km: float) -> float:
     return instance.years * instance.problem.weeks_per_year / route(instance, h_parking_km).revolution_weeks
 
 
-def refills_in_turn(parked_spares: Array | int, k_r: Array | int) -> Array | bool:
+def refills_in_turn(parked_spares: Array | int, k_r: Array | int) -> Array:
     """Return whether the orbits order at different times. With k_r near day one's stock, they all order at once."""
-    return (2 * k_r <= parked_spares) & (k_r + 2 <= parked_spares)
+    return np.asarray((2 * k_r <= parked_spares) & (k_r + 2 <= parked_spares))
 
 
 def pool_not_covered(instance: Instance, design: Design) -> str | None:
