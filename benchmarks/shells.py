@@ -154,3 +154,20 @@ def random_life_cycle(seed):
         dropped = dict.fromkeys(("plane_fill_rate", "plane_availability", "slot_availability"))
         changes["service"] = dropped | {"min_working": least, "constellation_availability": draw.choice([0.9, 0.95])}
     return load(shell, changes)
+
+
+def drifting_life_cycle(seed):
+    """Return one of those at a height and an inclination where parking orbits drift fast, and half of them with drag."""
+    shell, draw = random_life_cycle(f"drifting {seed}"), random.Random(f"drift {seed}")
+    altitude = shell.constellation.altitude_km
+    changes = {
+        "name": f"Drifting shell {seed}",
+        "constellation.inclination_deg": draw.uniform(30, 65),
+        "constellation.pattern": "delta",
+        "constellation.altitude_km": altitude if altitude < 2000 else draw.randrange(700, 1400, 10),
+    }
+    if draw.random() < 0.5:
+        mass = shell.satellite.dry_mass_kg
+        changes["satellite.drag_area_m2"] = mass / draw.uniform(40, 120)
+        changes["limits.propellant_kg"] = mass * (0.3 if shell.satellite.transfer == "hohmann" else 0.06)
+    return load(shell, changes)

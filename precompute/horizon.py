@@ -154,5 +154,5 @@ def tabulate(
     found = search(pruning if space.is_large else objective, space, workers, time_limit)
     added = refined(objective, space, found.incumbents.best_rows)
     parts = [found.incumbents, objective.incumbents_of(added, length(added))]
-    result = gathered(objective, space, reduction.criteria, parts)
+    result = gathered(objective, found.space or space, reduction.criteria, parts)
     return replace(result, refined=length(added), unsearched=space.size - found.covered, floor=found.floor)

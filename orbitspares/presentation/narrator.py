@@ -1,6 +1,6 @@
 """A design of either horizon, in words."""
 
-from collections.abc import Collection
+from collections.abc import Mapping, Sequence
 
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.vocabulary import Design, Metrics
@@ -18,8 +18,8 @@ def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
     return life.what_it_gives(metrics) if instance.is_life_cycle else steady.what_it_gives(metrics)
 
 
-def claim(instance: Instance | Fleet, strategies: Collection[str]) -> str:
-    """Say what a proof over some strategies shows."""
+def claim(instance: Instance | Fleet, strategies: Mapping[str, Sequence[str]]) -> str:
+    """Say what a proof shows, given each strategy's side rules."""
     return life.claim(strategies) if instance.shells[0].is_life_cycle else steady.claim(instance)
 
 

@@ -38,6 +38,14 @@ def years_after(instance: Instance, ordered: Array, weeks: Array | float) -> Arr
     return years_left(instance, np.minimum(ordered + weeks / instance.problem.weeks_per_year, instance.years))
 
 
+def least_satellite_price(instance: Instance, needed: Array) -> Array:
+    """Return the present cost of a satellite that is needed at each time: stored until then, or else rebuilt."""
+    waiting = years_left(instance, 0.0) - years_left(instance, needed)
+    stored = instance.costs.satellite_musd + instance.ground.holding_musd_per_year * waiting
+    rebuilt = instance.rebuild_musd * np.exp(-force_of_interest(instance) * needed)
+    return np.asarray(np.minimum(stored, rebuilt) if instance.ground.can_rebuild else stored)
+
+
 def launched_on_day_one(instance: Instance, plans: Columns) -> Array:
     """Return the satellites that the deployment puts in orbit."""
     in_planes = instance.slots + instance.constellation.planes * plans["plane_spares"]

@@ -12,6 +12,7 @@ from orbitspares.precompute.columns import Array, Columns, length, stack, take
 from orbitspares.precompute.prices import RESOLUTION, at_price, highest_price, is_lost_in_rounding, with_auxiliary_price
 from orbitspares.precompute.requirements import Requirement, Rule, meets
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction, non_dominated, ranking
+from orbitspares.precompute.search.space import Space
 
 BEST_ROWS = 200
 
@@ -35,6 +36,7 @@ class Coverage:
     incumbents: Incumbents
     covered: int  # designs evaluated or ruled out; fewer than the space holds if time ran out
     floor: float = math.inf  # no design that was not covered scores below this
+    space: Space | None = None  # the part that the search has covered, if it gave up on the rest
 
 
 @dataclass(frozen=True)

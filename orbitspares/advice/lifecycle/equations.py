@@ -1,6 +1,6 @@
 """Where the life cycle's equations may be off, and what they do not cover."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -12,10 +12,12 @@ from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.vocabulary import Design, Row
 from orbitspares.precompute.lifecycle.equations.parking.scope import MAX_FAILURES, are_pools_too_large
 from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
+from orbitspares.precompute.lifecycle.search.space import NO_REFILLS
 
 _SCOPES = {
     "direct": "plans without parking orbits, with r2 below plane_spares",
     "indirect": "pools with r1 below plane_spares, and their refills with k_r up to half of parked_spares",
+    NO_REFILLS: "pools with no refills, and r1 below plane_spares",
     "dual": "pools with no refills after which a plane gets one satellite at a time, at r2 = r1",
 }
 _EARLY = 1.5  # times the failures of a constant rate, in the first tenth of the life
@@ -48,9 +50,9 @@ def _years_parked(instance: Instance, design: Design) -> float:
     return float(instance.years * min(parked / failures_in_a_life(instance), 1 / 2))
 
 
-def scope_lines(strategies: Collection[str]) -> list[str]:
+def scope_lines(strategies: Mapping[str, Sequence[str]]) -> list[str]:
     """Say what a proof covers."""
-    covered = [_SCOPES[strategy] for strategy in strategies]
+    covered = [_SCOPES[next(iter(rules), strategy)] for strategy, rules in strategies.items()]
     drift = " Its parking orbits drift round all planes at least twice." if set(strategies) - {"direct"} else ""
     return [f"It covers {'; and '.join(covered)}.{drift} `recommend` tries their neighbours too."] if covered else []
 

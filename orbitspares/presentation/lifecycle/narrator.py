@@ -1,11 +1,12 @@
 """A life cycle's plan, and what it gives, in words."""
 
-from collections.abc import Collection
+from collections.abc import Mapping, Sequence
 
 from orbitspares.instances.derived import main_launcher
 from orbitspares.instances.lifecycle import DESIGN
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Metrics
+from orbitspares.precompute.lifecycle.search.space import NO_REFILLS
 from orbitspares.presentation.wording import counted, empty_slots, number
 
 TERMS = {
@@ -24,8 +25,10 @@ KINDS = {  # of plan, as `recommend` names them
 }
 
 
-def claim(strategies: Collection[str]) -> str:
-    """Say of what a plan is the best."""
+def claim(strategies: Mapping[str, Sequence[str]]) -> str:
+    """Say of what a plan is the best, given each strategy's side rules."""
+    if NO_REFILLS in strategies.get("indirect", ()):
+        return "By the equations, no plan without refills in the ranges is better."
     if "direct" not in strategies:
         return f"By the equations, no {' or '.join(strategies)} plan in the ranges is better."
     if len(strategies) == 1:

@@ -7,7 +7,13 @@ import numpy as np
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.timeline import Timeline
-from orbitspares.precompute.lifecycle.money import Purchases, force_of_interest, years_after, years_left
+from orbitspares.precompute.lifecycle.money import (
+    Purchases,
+    force_of_interest,
+    least_satellite_price,
+    years_after,
+    years_left,
+)
 from orbitspares.precompute.prices import share_of_price
 
 
@@ -33,14 +39,14 @@ def ways_late(placed: Array, stored: Array) -> Array:
 
 
 def least_price(instance: Instance, line: Timeline, load: int) -> Columns:
-    """Return what a load that is asked for in each cell costs at least, and its launches sold, whatever the ground."""
-    paid = line.paid_if_lacking * np.exp(-force_of_interest(instance) * line.middles) * instance.ground.can_rebuild
-    launches = paid * share_of_price(instance.auxiliary, load)
-    satellites = paid * load * min(instance.costs.satellite_musd, instance.rebuild_musd)
+    """Return the least that a load costs which is flown for each cell, and the launches that it counts as."""
+    launches = line.paid_if_lacking * np.exp(-force_of_interest(instance) * line.middles)
+    launches *= share_of_price(instance.auxiliary, load)
+    satellites = line.paid_if_lacking * load * least_satellite_price(instance, line.middles)
     return {
         "lifecycle_musd": satellites + instance.auxiliary.launch_musd * launches,
         "discounted_auxiliary_launches": launches,
-        "auxiliary_launches": line.paid_if_lacking * instance.ground.can_rebuild,
+        "auxiliary_launches": line.paid_if_lacking,
     }
 
 

@@ -60,7 +60,7 @@ class DirectFamily:
 
     def floors(self, last_orders: Array) -> Columns:
         """Return for each last order a cost and launches that no plan with it is below, whatever its ground stock."""
-        loads = self._line.open_cells(last_orders) * np.diff(self._loads.mean)
+        loads = self._line.open_cells(last_orders) * np.diff(self._loads.mean) * self._instance.ground.can_rebuild
         prices = least_price(self._instance, self._line, self.plane.family.q2)
         found = {name: loads @ price for name, price in prices.items()}
         return found | {LIFECYCLE.cost: self._unaided_cost + found[LIFECYCLE.cost]}

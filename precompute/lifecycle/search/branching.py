@@ -24,6 +24,7 @@ class Branch(NamedTuple):
     floor: float
     plans: int
     open: Callable[[], Iterable["Branch | Columns"]]
+    has_refills: bool = False  # if so, its branches have too
 
 
 Opened = Iterator[Branch | Columns]

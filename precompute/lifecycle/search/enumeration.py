@@ -20,14 +20,16 @@ from orbitspares.precompute.search.objectives import Coverage, Incumbents, Objec
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.workers import Workers
 
+_MOST_WITH_REFILLS = 2500  # branches. Their floors are loose where dear satellites are stored or slowly rebuilt.
 _STEPS = 100  # of the progress bar
 
 
 class _Tree:
     """The branches that are still to be opened."""
 
-    def __init__(self, objective: Objective, space: Plans) -> None:
-        self._objective, self.bounds = objective, Bounds(objective)
+    def __init__(self, objective: Objective, space: Plans, most_with_refills: float = math.inf) -> None:
+        self._objective, self.bounds, self._refills_left = objective, Bounds(objective), most_with_refills
+        self.floor_of_dropped = math.inf  # of the branches with refills that were one too many
         self._heap: list[tuple[float, int, Branch]] = []
         self._count = itertools.count()
         for branch in (*DirectSearch(self.bounds, space.direct).branches(), *pool_branches(self.bounds, space.pools)):
@@ -49,9 +51,14 @@ class _Tree:
         with replace(workers, jobs=1, executor=None).session(stage, _STEPS) as session:
             shown, lowest = 0, self._heap[0][0] if self._heap else 0.0
             while self._heap and (floor := self._heap[0][0]) <= self.bounds.ceiling:
-                for found in heapq.heappop(self._heap)[2].open():
+                branch = heapq.heappop(self._heap)[2]
+                self._refills_left -= branch.has_refills
+                if branch.has_refills and self._refills_left < 0:
+                    self.floor_of_dropped = min(self.floor_of_dropped, floor)
+                    continue
+                for found in branch.open():
                     if isinstance(found, Branch):
-                        self._add(found)
+                        self._add(found._replace(has_refills=found.has_refills or branch.has_refills))
                     else:
                         yield self._objective.collect(found, structure(self.bounds.instance, found))
                 yield None
@@ -64,10 +71,13 @@ class _Tree:
 def search(
     objective: Objective, space: Plans, workers: Workers, time_limit: float | None = None, cutoff: float = math.inf
 ) -> Coverage:
-    """Return the incumbents that score no worse than a cut-off, as far as the time allows."""
+    """Return the incumbents that score no worse than a cut-off, as far as the time allows.
+
+    With no time limit, pools with refills get a fixed amount of work. If they need more, they are not covered.
+    """
     deadline = time.monotonic() + (time_limit if time_limit and space.is_large else math.inf)
-    tree, found = _Tree(objective, space), Incumbents(cutoff=cutoff)
-    tree.bounds.cutoff = cutoff
+    tree = _Tree(objective, space, math.inf if time_limit else _MOST_WITH_REFILLS)
+    tree.bounds.cutoff, found = cutoff, Incumbents(cutoff=cutoff)
     for part in tree.evaluated(workers, "Searching"):
         if part:
             found = objective.merged([found, part])
@@ -76,6 +86,8 @@ def search(
             unsearched = min(sum(branch.plans for branch in left), space.size - found.evaluated)
             floor = -objective.instance.valuation.max_price_musd if objective.instance.is_valuation else None
             return Coverage(found, space.size - unsearched, floor or min(branch.floor for branch in left))
+    if tree.floor_of_dropped < math.inf and tree.floor_of_dropped <= tree.bounds.ceiling:
+        return Coverage(found, space.size, space=space.without_refills(tree.floor_of_dropped))
     return Coverage(found, space.size)
 
 
@@ -84,6 +96,6 @@ def feasible_rows(objective: Objective, space: Plans, workers: Workers) -> Itera
     yield from filter(None, _Tree(objective, space.to_list()).evaluated(workers, "Tabulating"))
     if space.has_too_many_pools:
         best = replace(objective, reduction=Reduction(max_rows=space.whole_in_a_table), prune=True)
-        rows = search(best, space, workers).incumbents.rows
+        rows = search(best, space, workers, time_limit=math.inf).incumbents.rows
         if length(rows):
             yield objective.incumbents_of(take(rows, rows["n_parking"] > 0), 0)

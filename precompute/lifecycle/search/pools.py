@@ -9,7 +9,12 @@ from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.precompute.columns import Array, Columns, take
 from orbitspares.precompute.deployment import deployment_cost
 from orbitspares.precompute.lifecycle.equations.auxiliary import least_price, ways_late
-from orbitspares.precompute.lifecycle.equations.parking.day_one import DayOnePool, by_launch, loads_for_a_request
+from orbitspares.precompute.lifecycle.equations.parking.day_one import (
+    DayOnePool,
+    beyond_the_ground,
+    by_launch,
+    loads_for_a_request,
+)
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
 from orbitspares.precompute.lifecycle.equations.rows import plans_of
@@ -19,7 +24,6 @@ from orbitspares.precompute.lifecycle.search.branching import (
     Branch,
     Opened,
     cheapest_first,
-    every_combination,
     in_turn,
     least_passing,
 )
@@ -40,7 +44,7 @@ def pool_branches(bounds: Bounds, space: PoolPlans) -> Iterator[Branch]:
             if "k_q" in space.given:
                 refills = partial(RefillSearch, bounds, space, at_best)
                 floor, plans = float(at_best.requests.day_one_cost(np.array(1))), space.plans_with(r1)["indirect"]
-                yield Branch(floor, plans, lambda: refills().branches())
+                yield Branch(floor, plans, lambda: refills().branches(), has_refills=True)
 
     for spares, r1 in space.reorder_rules:
         floor = deployment_cost(instance, np.array(instance.slots + instance.constellation.planes * spares + 1))
@@ -57,6 +61,7 @@ class DayOneSearch:
         is_dual = self._requests.r1 in space.dual_points
         self._last_orders = np.array([*[0.0] * space.may_stand_alone, *(space.last_orders if is_dual else ())])
         self._plans_each = len(self._last_orders) * len(space.values("ground_spares"))
+        self._prices = least_price(self._requests.instance, self._requests.times.line, 1)
         self._plans_each *= sum(map(len, at_best.altitudes.values()))
 
     def branches(self) -> Iterator[Branch]:
@@ -67,31 +72,47 @@ class DayOneSearch:
             )
 
     def _of_sizes(self, at: Array) -> Opened:
-        """Keep the last orders that would hold at best, if the ground stock never ran out."""
+        """Keep the last orders that would hold at best with any ground stock, and the stocks that would with any."""
         requests, sizes, last_orders = self._requests, self._sizes[at], self._last_orders
-        empty, line = requests.chance_empty(sizes[:, None]), requests.times.line
-        by_cell, placed = empty @ requests.times.to_cells, line.open_cells(last_orders)
+        stocks, placed = self._space.values("ground_spares"), requests.times.line.open_cells(last_orders)
+        empty = requests.chance_empty(sizes[:, None])
+        by_cell = empty @ requests.times.to_cells
 
-        def may_hold(which: Array, last: Array) -> Array:
-            launches = by_launch(by_cell[which], ways_late(placed[last], placed[last]))
+        def may_hold(which: Array, last: Array, stock: Array) -> Array:
+            lacking = beyond_the_ground(requests, sizes[which, None], stocks[stock])
+            stored = placed[last] * (1 - lacking / np.maximum(by_cell[which], 1e-300)).clip(0, 1)
+            launches = by_launch(by_cell[which], ways_late(placed[last], stored))
             return self._bounds.may_serve(self._services, (1 - empty[which], 0 * empty[which], launches))
 
-        first = least_passing(0 * sizes, 0 * sizes + len(last_orders) - 1, may_hold)
-        loads, first_day = by_cell * requests.rate * loads_for_a_request(requests), requests.day_one_cost(sizes)
-        prices = least_price(requests.instance, line, 1)
-        for which in np.flatnonzero(first < len(last_orders)):
-            floors = {name: placed[first[which] :] @ (loads[which] * price) for name, price in prices.items()}
-            floors[LIFECYCLE.cost] += first_day[which]
-            floors |= {"day_one_musd": first_day[which], "satellites_built": requests.launched(sizes[which])}
-            opened = partial(self._of_a_size, int(sizes[which]), last_orders[first[which] :], floors)
-            yield Branch(floors[LIFECYCLE.cost][0], self._plans_each, opened)
+        zero, latest, most = 0 * sizes, 0 * sizes + len(last_orders) - 1, 0 * sizes + len(stocks) - 1
+        first = least_passing(zero, latest, lambda which, last: may_hold(which, last, most[which]))
+        least = least_passing(zero, most, lambda which, stock: may_hold(which, latest[which], stock))
+        for which in np.flatnonzero(first <= latest):
+            own = int(sizes[which]), last_orders[first[which] :], stocks[least[which] :]
+            yield Branch(self._floors(*own)[LIFECYCLE.cost].min(), self._plans_each, partial(self._of_a_size, *own))
 
-    def _of_a_size(self, size: int, last_orders: Array, floors: Columns) -> Opened:
+    def _floors(self, size: int, last_orders: Array, stocks: Array) -> Columns:
+        """Return floors on the metrics of one size's plans, by [last order, ground stock]. They leave holding out."""
+        requests, instance, line = self._requests, self._requests.instance, self._requests.times.line
+        asked, lacking = beyond_the_ground(requests, size, np.array([0, stocks[0]]))
+        loads = (asked - lacking * (not instance.ground.can_rebuild)) * requests.rate * loads_for_a_request(requests)
+        floors = {name: line.open_cells(last_orders) @ (loads * each)[:, None] for name, each in self._prices.items()}
+        first_day = requests.day_one_cost(np.array(size))
+        with_the_ground = first_day + instance.costs.satellite_musd * stocks
+        launches = instance.auxiliary.launch_musd * floors[LIFECYCLE.launches_sold]
+        return floors | {
+            LIFECYCLE.cost: np.maximum(first_day + floors[LIFECYCLE.cost], with_the_ground + launches),
+            "day_one_musd": with_the_ground,
+            "satellites_built": requests.launched(np.array(size)) + stocks,
+        }
+
+    def _of_a_size(self, size: int, last_orders: Array, stocks: Array) -> Opened:
         """Keep the pairs of a last order and a ground stock that would hold at best, and may cost little enough."""
-        if not len(last_orders := last_orders[self._bounds.allow(floors)]):
+        has_a_plan = (last_orders[:, None] > 0) | (stocks == self._space.values("ground_spares")[0])
+        last, stock = np.nonzero(has_a_plan & self._bounds.allow(self._floors(size, last_orders, stocks)))
+        if not len(last):
             return
-        later = every_combination({}, last_order_year=last_orders, ground_spares=self._space.values("ground_spares"))
-        later = take(later, (later["last_order_year"] > 0) | (later["ground_spares"] == later["ground_spares"][0]))
+        later = {"ground_spares": stocks[stock], "last_order_year": last_orders[last]}
         whole = DayOnePool(self._requests, 1, size)
         floors = whole.floors(later, self._at_best.least_by_altitude(whole.transfers))
         if not len((floors := take(floors, self._bounds.allow(floors)))["last_order_year"]):

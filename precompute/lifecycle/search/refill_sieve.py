@@ -55,6 +55,17 @@ class RefillSieve:
         least = least_passing(0 * self.edges, highest, may_hold)
         return np.where(least > highest, np.inf, least - 1)
 
+    def least_ground_stock(self, orbits: int, sizes: Array) -> Array:
+        """Return what a pool of each size needs on the ground if nothing is rebuilt. It is empty once that is gone."""
+        requests = self._requests
+
+        def may_hold(at: Array, stored: Array) -> Array:
+            supply = requests.worth_in_the_pool(stored * requests.instance.primary.success_rate)
+            never = requests.chance_empty(sizes[at, None] + supply)
+            return self._bounds.may_serve(self._at_best.services(orbits), (1 - never, never))
+
+        return least_passing(0 * sizes, 0 * sizes + 2 * requests.most_draws, may_hold)
+
     def may_last(self, pools: Orbits, edge: Array) -> Array:
         """Return which pools may hold by the law of X, if every request that is met comes from the nearest orbit."""
         of_one = pools.position_at(edge[:, None])[:, :, 0]

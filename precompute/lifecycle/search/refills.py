@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 
 from orbitspares.instances.lifecycle import LIFECYCLE
-from orbitspares.precompute.columns import Array, Columns, length, take
+from orbitspares.precompute.columns import Array, Columns, take
 from orbitspares.precompute.lifecycle.equations.parking.orbits import Orbits, least_refill_price
 from orbitspares.precompute.lifecycle.equations.parking.refills import RefilledPool
 from orbitspares.precompute.lifecycle.equations.parking.scope import refills_in_turn
+from orbitspares.precompute.lifecycle.money import least_satellite_price
 from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import (
     Bounds,
@@ -73,7 +74,9 @@ class RefillSearch:
         least_mean = np.where(is_possible, least_mean, 0)
         beyond = asked - sizes[sizes < asked[-1] + max(least_mean.max(), least_position), None, None]
         in_time = np.maximum(beyond + least_position, 0) * (edges > 0)
-        price = least_refill_price(self._times, loads)[:, np.maximum(edges - 1, 0)] / loads
+        price = (
+            np.minimum.accumulate(least_refill_price(self._times, loads), axis=1)[:, np.maximum(edges - 1, 0)] / loads
+        )
         paid = (np.diff(in_time, prepend=0) * price).cumsum(axis=2) + np.maximum(
             beyond - in_time + least_mean, 0
         ) * price
@@ -85,11 +88,15 @@ class RefillSearch:
         """Return floors on the metrics of each pool's plans, by the edge at which their orders end."""
         requests, instance, size = self._requests, self._requests.instance, pools.count * pools.pools["parked_spares"]
         launches = pools.ordered[:, self._edges] / instance.primary.success_rate
-        stored = launches * pools.pools["k_q"][:, None] * (not instance.ground.can_rebuild)
+        cost = pools.cost_floors(self._at_best.least_by_altitude(requests.rate, pools.count))[:, self._edges]
+        load, stored = pools.pools["k_q"][:, None], 0 * launches
+        if not instance.ground.can_rebuild:  # what stays on the ground is paid for too
+            sizes, at = np.unique(size, return_inverse=True)
+            stored = np.maximum(launches * load - 1e-6, self._sieve.least_ground_stock(pools.count, sizes)[at, None])
+            stored = np.ceil(stored / load) * load if self._space.stores_whole_loads else stored
+            cost = cost + (stored - launches * load) * least_satellite_price(instance, np.array(1.0 * instance.years))
         return {
-            LIFECYCLE.cost: pools.cost_floors(self._at_best.least_by_altitude(requests.rate, pools.count))[
-                :, self._edges
-            ],
+            LIFECYCLE.cost: cost,
             "day_one_musd": requests.day_one_cost(size)[:, None] + instance.costs.satellite_musd * stored,
             "satellites_built": requests.launched(size)[:, None] + stored,
             "primary_launches": launches,
@@ -105,13 +112,13 @@ class RefillSearch:
 
     def _to_sieve(self, step: int, orbits: int, pools: Columns) -> Iterator[Branch]:
         """Yield a branch for some pools, each with its floors and the `first` edge at which its orders may end."""
-        floors = pools[LIFECYCLE.cost][np.arange(length(pools)), pools["first"]]
+        floors = pools[LIFECYCLE.cost].min(axis=1, where=self._edges >= pools["first"][:, None], initial=np.inf)
         at_once = (_POOLS_AT_ONCE, _SKIPS_AT_ONCE, 1)[step]
         return in_turn(floors, self._plans_each, at_once, lambda at: self._sieved(step, orbits, take(pools, at)))
 
     def _sieved(self, step: int, orbits: int, pools: Columns) -> Opened:
         """Pass on the pools that may hold within a few edges. The others come back later, if they may still pay."""
-        first, last = pools["first"], self._bounds.allow(pools).sum(axis=1) - 1
+        first, last = pools["first"], np.where(self._bounds.allow(pools), self._edges, -1).max(axis=1)
         if step == 2:
             yield from self._plans(orbits, {name: int(pools[name][0]) for name in _RULE}, first[0], last[0])
             return

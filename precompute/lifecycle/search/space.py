@@ -16,6 +16,7 @@ from orbitspares.precompute.lifecycle.search.direct_space import DirectPlans, di
 from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans, covered_altitudes, pool_plans
 from orbitspares.precompute.search.space import EmptySpace, Space
 
+NO_REFILLS = "no_refills"  # the side rule of a proof that covers no pool with refills
 _EXHAUSTIVE_PLANS = 20_000  # with a family counted as a hundred more
 _WORK_OF_A_POOL = 5  # as so many plans without parking orbits
 _POOLS_IN_A_TABLE, _BEST_IN_A_TABLE = 100_000, 200
@@ -29,6 +30,7 @@ class Plans(Space):
 
     direct: DirectPlans
     pools: PoolPlans
+    refills_from: float | None = None  # if pools with refills are not covered: a cost that none of those left is below
     if_no_design = ("ground_stock", "search.ground_spares", "No plan has a satellite to launch. Allow ground spares.")
 
     @property
@@ -38,7 +40,9 @@ class Plans(Space):
 
     @property
     def rules(self) -> Mapping[str, tuple[str, ...]]:
-        return {strategy: () for strategy, size in ({"direct": self.direct.size} | self.pools.sizes).items() if size}
+        found: dict[str, tuple[str, ...]] = {"direct": ()} if self.direct.size else {}
+        found |= {strategy: () for strategy, size in self.pools.sizes.items() if size}
+        return found if self.refills_from is None else found | {"indirect": (NO_REFILLS,)}
 
     @property
     def size(self) -> int:
@@ -61,6 +65,11 @@ class Plans(Space):
     @property
     def whole_in_a_table(self) -> int:
         return _BEST_IN_A_TABLE if self.has_too_many_pools else super().whole_in_a_table
+
+    def without_refills(self, floor: float) -> "Plans":
+        """Return what is covered, if the pools with refills are searched only up to a cost."""
+        given = {name: axis for name, axis in self.pools.given.items() if name not in ("k_r", "k_q")}
+        return replace(self, pools=replace(self.pools, given=given), refills_from=floor)
 
     def to_list(self) -> "Plans":
         if not self.has_too_many_pools:

@@ -10,7 +10,7 @@ from orbitspares.precompute.lifecycle.equations.parking.pool import Parked, Pool
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.skipping import chances_of_stock, frequencies, skipped
 from orbitspares.precompute.lifecycle.equations.plane import Supply
-from orbitspares.precompute.lifecycle.equations.rows import priced
+from orbitspares.precompute.lifecycle.equations.rows import plans_of, priced
 from orbitspares.precompute.lifecycle.money import years_left
 from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 
@@ -20,21 +20,28 @@ def loads_for_a_request(requests: Requests) -> float:
     return 1 / requests.instance.auxiliary.success_rate / (1 - requests.instance.satellite.dead_on_arrival)
 
 
+def beyond_the_ground(requests: Requests, size: Array | int, stored: Array) -> Array:
+    """Return the chance that a request of each cell finds the pool empty, and the ground stock gone too."""
+    reaching_orbit = stored * requests.instance.auxiliary.success_rate
+    return np.asarray(
+        requests.chance_empty(size + requests.worth_in_the_pool(reaching_orbit)) @ requests.times.to_cells
+    )
+
+
 class Overflow:
     """The loads that the requests which find the pool empty ask for. The ground stock fills the first of them."""
 
     def __init__(self, requests: Requests, size: int) -> None:
         self._requests, self._size = requests, size
-        self.mean = self._beyond(np.array([size]))
+        self.mean = self._beyond(np.array(0))
 
     def from_stock(self, stored: Array) -> Array:
         """Return E min(L, G), indexed [G, edge]."""
-        reaching_orbit = stored * self._requests.instance.auxiliary.success_rate
-        return np.asarray(self.mean - self._beyond(self._size + self._requests.worth_in_the_pool(reaching_orbit)))
+        return np.asarray(self.mean - self._beyond(stored))
 
-    def _beyond(self, pool: Array) -> Array:
+    def _beyond(self, stored: Array) -> Array:
         requests = self._requests
-        loads = requests.chance_empty(pool) @ requests.times.to_cells * requests.rate * loads_for_a_request(requests)
+        loads = beyond_the_ground(requests, self._size, stored) * requests.rate * loads_for_a_request(requests)
         return np.asarray(np.insert(loads.cumsum(axis=-1), 0, 0, axis=-1))
 
 
@@ -63,20 +70,13 @@ class DayOnePool(Pool):
         """Return floors on some plans' metrics, for a pool of this size in any orbits."""
         (discounted, counts), _ = self._launched(plans)
         held = discounted._replace(years_in_orbit=self.requests.years_in_planes + discounted.years_in_orbit)
-        own = plans | {"plane_spares": 0 * plans["n_parking"] + self.requests.plane_spares}
-        own |= {"n_parking": 0 * plans["n_parking"] + 1, "parked_spares": 0 * plans["n_parking"] + self.size}
-        rows = priced(self._instance, own, held, counts)
-        kept = (
-            "ground_spares",
-            "last_order_year",
-            "day_one_musd",
-            "launch_musd",
-            "manufacturing_musd",
-            "satellites_built",
+        in_one_orbit = {"plane_spares": self.requests.plane_spares, "n_parking": 1, "parked_spares": self.size}
+        rows = priced(
+            self._instance, plans_of(in_one_orbit, plans["ground_spares"], plans["last_order_year"]), held, counts
         )
-        return {name: rows[name] for name in (*kept, *counts)} | {
-            "lifecycle_musd": rows["lifecycle_musd"] + least_by_altitude
-        }
+        rows["lifecycle_musd"] = rows["lifecycle_musd"] + least_by_altitude
+        del rows["spares_musd"], rows["holding_musd"]  # they lack what the altitude adds
+        return rows
 
     def by_launch(self, plans: Columns) -> Supply:
         """Return the supply of the auxiliary launcher."""

@@ -10,7 +10,7 @@ from orbitspares.precompute.lifecycle.equations.demand import poisson_table
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.skipping import frequencies
 from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
-from orbitspares.precompute.lifecycle.money import years_after, years_left
+from orbitspares.precompute.lifecycle.money import least_satellite_price, years_after, years_left
 from orbitspares.precompute.prices import share_of_price
 
 _STEP = 0.05  # of the Poisson tables. It is fixed, so that a pool's figures do not depend on the pools beside it.
@@ -18,11 +18,10 @@ _DRAWS_A_BLOCK = 100  # exp(2 × this), and its inverse, are well within a float
 
 
 def least_refill_price(times: PoolTimes, load: Array) -> Array:
-    """Return the least that it costs to order a refill in each cell, whatever the ground stock. That never rises."""
+    """Return the least that it costs to order a refill in each cell, whatever the ground stock."""
     instance, launcher = times.instance, times.instance.primary
-    rebuilt = instance.rebuild_musd * times.discount if instance.ground.can_rebuild else np.inf
     launch = launcher.launch_musd * share_of_price(launcher, load) * times.discount
-    return np.asarray((launch + load * np.minimum(instance.costs.satellite_musd, rebuilt)) / launcher.success_rate)
+    return np.asarray((launch + load * least_satellite_price(instance, times.line.middles)) / launcher.success_rate)
 
 
 class Orbits:
