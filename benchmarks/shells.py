@@ -157,7 +157,7 @@ def random_life_cycle(seed):
 
 
 def drifting_life_cycle(seed):
-    """Return one of those at a height and an inclination where parking orbits drift fast, and half of them with drag."""
+    """Return one of those at a height and an inclination where parking orbits drift fast. Half have drag."""
     shell, draw = random_life_cycle(f"drifting {seed}"), random.Random(f"drift {seed}")
     altitude = shell.constellation.altitude_km
     changes = {

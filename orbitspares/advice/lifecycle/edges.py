@@ -22,7 +22,7 @@ def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
         yield Notice(
             "parking_may_pay",
             f"Only some of the pools with refills were searched, since bounds rule out too few here. The others could "
-            f"save up to {most:,.1f} M$, and most likely far less. To search them all, give a --time-limit such as 600.",
+            f"save up to {most:,.1f} M$, and most likely far less. A --time-limit, such as 600, searches on.",
         )
     for name, axis in space.ranges.items():
         if design[name] is None or len(axis.values) == 1:

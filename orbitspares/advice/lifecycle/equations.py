@@ -10,7 +10,12 @@ from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import can_park
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.vocabulary import Design, Row
-from orbitspares.precompute.lifecycle.equations.parking.scope import MAX_FAILURES, are_pools_too_large
+from orbitspares.precompute.lifecycle.equations.parking.scope import (
+    ENOUGH_REVOLUTIONS,
+    MAX_FAILURES,
+    are_pools_too_large,
+    revolutions,
+)
 from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
 from orbitspares.precompute.lifecycle.search.space import NO_REFILLS
 
@@ -21,7 +26,6 @@ _SCOPES = {
     "dual": "pools with no refills after which a plane gets one satellite at a time, at r2 = r1",
 }
 _EARLY = 1.5  # times the failures of a constant rate, in the first tenth of the life
-_OFTEN = 0.25  # the hazard of a spare that waits to the end
 _USUAL_SUCCESS = 0.95
 _WORN = 1.5  # times the failure rate of a new satellite
 
@@ -58,29 +62,32 @@ def scope_lines(strategies: Mapping[str, Sequence[str]]) -> list[str]:
 
 
 def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
-    life, years, orders = life_of(instance), instance.years, row["design"]["q2"]
+    life, years, design, service = life_of(instance), instance.years, row["design"], instance.service
     early, whole = life.hazard_at(np.array([years / 10, years]))
-    if early > _EARLY * whole / 10 and instance.service.constellation_availability:
+    if early > _EARLY * whole / 10 and service.constellation_availability:
         text = "Young satellites fail the most here, so a replacement often fails soon. The equations miss those runs."
         yield Notice("early_failures", text, to_verify=".")
     aged = instance.satellite.spare_ageing * years / 2
     new, worn = np.diff(life.hazard_at(np.array([[0, years / 2], [aged, aged + years / 2]])))[:, 0]
-    if row["design"]["plane_spares"] and worn > _WORN * new and new + worn > 0.1:
-        text = "Spares wear out while they wait, but the equations take each as new when it enters service."
+    if design["plane_spares"] and design["last_order_year"] and worn > _WORN * new and new + worn > 0.1:
+        text = "Spares wear out while they wait, and the equations only estimate their age when they enter service."
         yield Notice("aged_spares", text, to_verify=".")
-    elif row["design"]["plane_spares"] and life.hazard_at(np.array(2 * aged)) > _OFTEN:
-        text = "Many spares die while they wait. The equations overstate that, so a cheaper plan may hold."
-        yield Notice("aged_spares", text, to_verify=".")
-    service = instance.service
-    if orders and service.constellation_availability and service.min_working != instance.slots:
+    if (design["q2"] or design["n_parking"]) and service.min_working not in (None, instance.slots):
         text = (
-            "Planes run short together when the ground stock is gone or a launcher stands down, but the equations "
-            "take them as independent. So constellation_availability may be too high."
+            "Planes run short together when a stock that they share is low, or a launcher stands down. The equations "
+            "allow for only a part of that, so constellation_availability may be too high."
         )
         yield Notice("shared_shortage", text, to_verify=".")
-    if orders and instance.auxiliary.success_rate < _USUAL_SUCCESS:
+    flown = [each for each, load in ((instance.primary, "k_q"), (instance.auxiliary, "q2")) if design[load]]
+    if any(launcher.success_rate < _USUAL_SUCCESS for launcher in flown):
         text = "The equations only estimate what lost launches delay, and what their second loads take from the ground."
         yield Notice("lost_launches", text, to_verify=".")
+    if design["n_parking"] and revolutions(instance, design["h_parking_km"]) < ENOUGH_REVOLUTIONS:
+        text = (
+            "These orbits drift round the planes less than twice in the life, so a plane keeps meeting the same one. "
+            "The equations may promise too much, and `solve` leaves such orbits out."
+        )
+        yield Notice("slow_drift", text, "revolutions", to_verify=".")
 
 
 def with_parking_in_mind(instance: Instance, found: list[Notice]) -> list[Notice]:

@@ -1,7 +1,8 @@
 """Each year's service, from a plane's net stock."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -27,14 +28,21 @@ class AnyStock(Protocol):
         """Return the kernel of φ, with the timeline's nodes as its points."""
 
 
+class RunningOut(NamedTuple):
+    """A stock that all planes share, and that may run out."""
+
+    if_it_lasts: Supply
+    chance: Array  # that it has run out by each node, indexed [plan, node]
+
+
 class Services:
     """The services that a stock gives under any supply. None rises if more orders are late."""
 
     def __init__(self, instance: Instance, stock: AnyStock) -> None:
         self._instance, self._stock = instance, stock
 
-    def by_year(self, metric: str, supply: Supply) -> Array:
-        """Return one service, indexed [plan, year]."""
+    def by_year(self, metric: str, supply: Supply, running_out: Callable[[], RunningOut] | None = None) -> Array:
+        """Return one service, indexed [plan, year]. Without what is `running_out`, it is no lower than with it."""
         if metric == "plane_availability":
             misses = self._short_planes.of(supply)
         elif metric == "slot_availability":
@@ -42,16 +50,16 @@ class Services:
         elif metric == "fill_rate_plane":
             misses = self._unfilled.of(supply)
         elif self._instance.service.min_working:
-            misses = self._too_few(supply) @ self._stock.timeline.in_year.T
+            misses = self._too_few(supply, running_out) @ self._stock.timeline.in_year.T
         else:
             misses = np.nan * self._short_planes.of(supply)
         return np.asarray(1 - misses).clip(0, HIGHEST_SERVICE)
 
-    def columns(self, supply: Supply) -> Columns:
+    def columns(self, supply: Supply, running_out: Callable[[], RunningOut]) -> Columns:
         """Return every service, in each year and in the worst."""
         found: Columns = {}
         for metric in SERVICES:
-            values = self.by_year(metric, supply)
+            values = self.by_year(metric, supply, running_out)
             found |= {in_year(metric, year + 1): values[..., year] for year in range(values.shape[-1])}
             found[metric] = values.min(axis=-1)
         return found
@@ -85,10 +93,28 @@ class Services:
         depth = min(self._allowed_empty, reach(self._stock.plane.most_losses))
         return [self._stock.kernel(ShortBy(slots + 1)) for slots in range(depth + 1)]
 
-    def _too_few(self, supply: Supply) -> Array:
-        """Return the chance that too many slots are empty, indexed [plan, node]. The planes count as independent."""
+    def _too_few(self, supply: Supply, running_out: Callable[[], RunningOut] | None) -> Array:
+        """Return the chance that too many slots are empty, indexed [plan, node].
+
+        The planes count as independent, once it is known whether their shared stock has run out.
+        """
+
+        def short_by_each(own: Supply) -> Array:
+            return np.stack([kernel.of(own) for kernel in self._short_by_each], axis=-1)
+
+        overall = short_by_each(supply)
+        found = self._if_independent(overall)
+        if not (running_out and self._allowed_empty):
+            return found
+        if_it_lasts, chance = running_out()
+        lasting, chance = short_by_each(if_it_lasts), chance.clip(1e-9, 1)
+        gone = lasting + (overall - lasting) / chance[..., None]
+        return np.maximum(found, (1 - chance) * self._if_independent(lasting) + chance * self._if_independent(gone))
+
+    def _if_independent(self, at_least: Array) -> Array:
+        """Return the chance that too many slots are empty, from that of 1, 2, … or more in one plane."""
         allowed, planes = self._allowed_empty, self._instance.constellation.planes
-        at_least = np.stack([kernel.of(supply) for kernel in self._short_by_each], axis=-1).clip(0, 1)
+        at_least = np.minimum.accumulate(at_least.clip(0, 1), axis=-1)
         if not allowed:
             return np.asarray(1 - (1 - at_least[..., 0]) ** planes)
 

@@ -22,10 +22,8 @@ def loads_for_a_request(requests: Requests) -> float:
 
 def beyond_the_ground(requests: Requests, size: Array | int, stored: Array) -> Array:
     """Return the chance that a request of each cell finds the pool empty, and the ground stock gone too."""
-    reaching_orbit = stored * requests.instance.auxiliary.success_rate
-    return np.asarray(
-        requests.chance_empty(size + requests.worth_in_the_pool(reaching_orbit)) @ requests.times.to_cells
-    )
+    supply = size + requests.worth_in_the_pool(stored * requests.instance.auxiliary.success_rate)
+    return np.asarray(requests.chance_empty(supply) @ requests.times.to_cells)
 
 
 class Overflow:
@@ -71,9 +69,8 @@ class DayOnePool(Pool):
         (discounted, counts), _ = self._launched(plans)
         held = discounted._replace(years_in_orbit=self.requests.years_in_planes + discounted.years_in_orbit)
         in_one_orbit = {"plane_spares": self.requests.plane_spares, "n_parking": 1, "parked_spares": self.size}
-        rows = priced(
-            self._instance, plans_of(in_one_orbit, plans["ground_spares"], plans["last_order_year"]), held, counts
-        )
+        own = plans_of(in_one_orbit, plans["ground_spares"], plans["last_order_year"])
+        rows = priced(self._instance, own, held, counts)
         rows["lifecycle_musd"] = rows["lifecycle_musd"] + least_by_altitude
         del rows["spares_musd"], rows["holding_musd"]  # they lack what the altitude adds
         return rows

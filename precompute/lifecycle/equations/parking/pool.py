@@ -7,6 +7,7 @@ its way from parking are left out, so that a higher orbit never costs more to ho
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from orbitspares.precompute.lifecycle.equations.auxiliary import Launched
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import priced
+from orbitspares.precompute.lifecycle.equations.service import RunningOut
 from orbitspares.precompute.lifecycle.money import Purchases, years_after
 from orbitspares.precompute.orbits import TRANSFER, keeping_kg
 
@@ -93,11 +95,21 @@ class Pool(ABC):
         altitudes, altitude_at = np.unique(plans["h_parking_km"], return_inverse=True)
         later, later_at = _later(plans)
         fates, by_launch = self.fates(later)
-        service = self.requests.services.columns((self._times.late_by_altitude(fates, altitudes), *by_launch))
+        supply = self._times.late_by_altitude(fates, altitudes), *by_launch
+        service = self.requests.services.columns(supply, partial(self._running_out, fates, altitudes))
         never = np.repeat(fates[..., -1], len(self._times.lags) - 1, axis=-1)
         years_empty = self.requests.years_empty.of((never, *by_launch))[later_at, 0]
         service = {name: each[altitude_at, later_at] for name, each in service.items()}
         return self.least_costs(plans, np.maximum(years_empty, 0)) | service
+
+    def _running_out(self, fates: Array, altitudes: Array) -> RunningOut:
+        """Return the supply of a pool that is never empty, and the chance that it has been."""
+        skips = np.maximum(fates, 1e-12) * (np.arange(self.orbits + 3) < self.orbits)
+        has_stock = skips.sum(axis=-1)
+        empty = np.maximum.accumulate(1 - has_stock, axis=1)[
+            :, np.searchsorted(self._times.clock, self._times.line.nodes)
+        ]
+        return RunningOut((self._times.late_by_altitude(skips / has_stock[..., None], altitudes),), empty)
 
 
 def _later(plans: Columns) -> tuple[Columns, Array]:

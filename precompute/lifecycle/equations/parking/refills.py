@@ -27,7 +27,7 @@ _ROUNDING = 1e-9  # of a load
 
 
 class RefilledPool(Pool):
-    """Orders end at the nearest edge. The ground stock fills the first refills, as many as it does on average."""
+    """Orders end at the nearest edge. With no rebuilding, they end once as many are placed as fly on average."""
 
     def __init__(self, requests: Requests, orbits: int, parked_spares: int, k_r: int, k_q: int) -> None:
         super().__init__(requests, orbits, parked_spares)
@@ -81,8 +81,12 @@ class RefilledPool(Pool):
         stored = is_open * np.isinf(stored_loads)[:, None]
         if len(some := np.flatnonzero(np.isfinite(stored_loads) & (stored_loads > 0))):
             stocks, at = np.unique(stored_loads[some], return_inverse=True)
-            taken = (np.diff(self._ground.from_stock(stocks))[at] * is_open[some]).sum(axis=1, keepdims=True)
-            share = (taken + _ROUNDING - self._loads[:-1]) / np.maximum(np.diff(self._loads), 1e-12)
+            taken, loads = np.diff(self._ground.from_stock(stocks))[at], np.diff(self._loads)
+            if self._instance.ground.can_rebuild:
+                share = np.minimum.accumulate((taken + _ROUNDING) / (loads + _ROUNDING), axis=1)
+            else:
+                left = (taken * is_open[some]).sum(axis=1, keepdims=True) + _ROUNDING - self._loads[:-1]
+                share = left / np.maximum(loads, 1e-12)
             stored[some] = np.minimum(share.clip(0, 1), is_open[some])
         return (is_open, stored) if self._instance.ground.can_rebuild else (np.floor(stored), np.floor(stored))
 
