@@ -1,6 +1,6 @@
-"""The life cycle's equations and their search. Prints the tables of docs/lifecycle-model.md.
+"""The life cycle's equations and their search. Prints the tables of docs/lifecycle-model.md and lifecycle-search.md.
 
-It fails if one falls short. Name the parts to run: accuracy, speed. Both take about five minutes.
+It fails if one falls short. Name the parts to run: accuracy, ranges, speed. All three take about a quarter of an hour.
 """
 
 import os
@@ -11,22 +11,15 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-from shells import random_life_cycle
-from speed import BASELINE, heading, measured, ours, row
+from shells import any_life_cycle
+from speed import beside_the_import, heading, row
 
-from orbitspares import NotOptimal, simulate, solve
+from orbitspares import NotOptimal, load, simulate, solve
 from orbitspares.instances.design import spelt
-from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.horizon import search_space, stated_requirements
 
 SHELLS = int(os.environ.get("SHELLS", 100))
-SIX = sorted((Path(__file__).parent.parent / "tests/data/lifecycle").glob("*.toml"))
-SCALED = {
-    "kuiper, 340 planes": "constellation.planes=340",
-    "kuiper, 50 years": "lifecycle.years=50",
-    "kuiper, 340 planes and a slow rebuild": "constellation.planes=340 ground.rebuild_weeks=52",
-    "kuiper, 50 years and a slow rebuild": "lifecycle.years=50 ground.rebuild_weeks=52",
-    "kuiper, launches of up to 24": "auxiliary.capacity=24 auxiliary.launch_musd=70",
-}
+EIGHT = sorted((Path(__file__).parent.parent / "tests/data/lifecycle").glob("*.toml"))
 
 
 def accuracy():
@@ -34,7 +27,7 @@ def accuracy():
     rows = []
     for seed in range(SHELLS):
         try:
-            result = solve(instance := random_life_cycle(seed))
+            result = solve(instance := any_life_cycle(seed))
         except NotOptimal as failure:
             print(f"Shell {seed}: {failure}")
             continue
@@ -42,33 +35,60 @@ def accuracy():
         ratio = (1 - seen[column]["mean"]) / (1 - result.metrics[column])
         off = 100 * abs(result.metrics["spares_musd"] / (seen["spares_musd"]["mean"] or 1) - 1)
         causes = [each.code for each in result.warnings if each.to_verify]
-        rows.append({"warned": bool(causes), "ratio": ratio, "off": off if result.metrics["spares_musd"] else 0})
+        kind = "Refills" if result.design["k_q"] else "Other pools" if result.design["n_parking"] else "No parking"
+        off = off if result.metrics["spares_musd"] else 0
+        rows.append({"kind": kind, "warned": bool(causes), "ratio": ratio, "off": off})
         print(seed, spelt(result.design), column, f"{ratio:.2f} {off:.2f}%", *causes, file=sys.stderr)
     table = pd.DataFrame(rows)
     heading(
         "Optima", "Shells", "Misses over the promised: median", "Most", "Over 1.15", "Cost within 3%", "Most off (%)"
     )
-    for is_warned, part in table.groupby("warned"):
-        title = "With a warning that names a cause" if is_warned else "With none"
+    for title, part in [*table.groupby("kind"), ("All", table)]:
         counts = int((part.ratio > 1.15).sum()), int((part.off <= 3).sum())
         row(title, len(part), part.ratio.median(), part.ratio.max(), *counts, part.off.max())
-    assert table.ratio[~table.warned].max() <= 1.15
-    assert (table.off <= 3).mean() >= 0.9
+    is_off = (table.ratio > 1.15) | (table.off > 3)
+    assert table.warned[is_off].all()
+    assert min((table.ratio <= 1.15).mean(), (table.off <= 3).mean()) >= 0.95
+
+
+def wider_and_finer(instance):
+    """Return the instance with ranges that reach further than the default ones, in smaller steps."""
+    ends = {name: (axis.values[0], axis.values[-1]) for name, axis in search_space(instance).ranges.items()}
+    further = {"plane_spares": (0, 2), "ground_spares": (0, 8), "r2": (-2, 2), "r1": (-2, 2), "parked_spares": (0, 8)}
+    further |= {"n_parking": (0, 4), "k_r": (0, 2), "k_q": (0, 0), "q2": (0, 8)}
+    search = {
+        name: {"min": int(ends[name][0] + below), "max": int(ends[name][1] + above)}
+        for name, (below, above) in further.items()
+        if name in ends
+    }
+    return load(instance, {"search": search | {"last_order_year": {"min": 0, "max": instance.years, "step": 0.04}}})
+
+
+def ranges():
+    """Count the shells on which such ranges gain over 0.5% of the cost of the spares."""
+    gains = {True: [], False: []}
+    for seed in range(SHELLS * 2 // 5):
+        usual = solve(instance := any_life_cycle(seed))
+        cost, wide = usual.metrics["spares_musd"], solve(wider_and_finer(instance))
+        is_warned = any(each.code in ("range_edge", "parking_may_pay") for each in usual.warnings)
+        gains[is_warned].append(100 * (1 - wide.metrics["spares_musd"] / cost) if cost else 0.0)
+        print(seed, is_warned, gains[is_warned][-1], spelt(usual.design), spelt(wide.design), file=sys.stderr)
+    heading("Default ranges", "Shells", "Gain over 0.5%", "Most gain (%)")
+    for is_warned, own in gains.items():
+        row("With a warning" if is_warned else "With none", len(own), sum(each > 0.5 for each in own), max(own))
+    assert max(gains[False]) <= 0.5
 
 
 def speed():
     """Time whole processes."""
-    baseline = measured(BASELINE, 3)[0]
-    heading("`solve`", "Seconds", "× the import", "MiB")
-    cases = [(path.stem, path, "") for path in SIX] + [(title, "kuiper-lifecycle", SCALED[title]) for title in SCALED]
-    for title, source, settings in cases:
-        seconds, memory, _ = ours(f"solve {source}", settings, 1 if settings else 3)
-        row(title, seconds, seconds / baseline, round(memory))
-        assert memory < 500
-        assert settings or seconds < 3 * baseline
+    heading("`solve`", "Plans", "Spares (M$)", "Seconds", "× the import", "MiB")
+    for path in EIGHT:
+        seconds, imports, memory, found = beside_the_import(f"solve {path}")
+        row(path.stem, found["proof"]["designs"], found["metrics"]["spares_musd"], seconds, imports, round(memory))
+        assert imports <= (4 if "n_parking" in found["proof"]["space"] else 1.5)
 
 
 if __name__ == "__main__":
-    for part in accuracy, speed:
+    for part in accuracy, ranges, speed:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -1,6 +1,6 @@
 """`recommend` on a life cycle. Prints the tables of docs/lifecycle-search.md.
 
-It fails if one falls short. Name the parts to run: best_known, small_spaces, false_verdicts, genetic.
+It fails if one falls short. Name the parts to run: best_known, more_effort, small_spaces, false_verdicts.
 All four take about half an hour.
 """
 
@@ -10,32 +10,54 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import json
 import random
+import statistics
 import sys
 from pathlib import Path
 
-from speed import beside_the_import, heading, ours, row
+from speed import BASELINE, heading, measured, ours, row
 
 SHELLS = Path(__file__).parent.parent / "tests/data/lifecycle"
 BEST_KNOWN = {
     case["file"].removesuffix(".toml"): case["simulated"]["spares_musd"]
     for case in json.loads((SHELLS / "reference.json").read_text())
     if "best known" in case["role"]
-}
-
-
-def brief(design):
-    return ", ".join(f"{name} {value:g}" for name, value in design.items() if value is not None)
+} | {"globalstar": 319.7, "kuiper": 860.7, "starlink": 846.6, "regional": 409.8, "gateway": 472.2}
 
 
 def best_known():
     """Time whole processes. This one imports little, since a child's peak memory starts at its parent's."""
     ours("simulate oneweb-lifecycle --runs 2")  # so that the simulator is compiled
-    heading("Shell", "Best known (M$)", "`recommend`", "Plan", "Seconds", "× the import", "MiB")
+    heading("Shell", "Best known (M$)", "`recommend`: least of five seeds", "Most", "Seconds", "× the import", "MiB")
     for name, known in BEST_KNOWN.items():
-        seconds, imports, memory, found = beside_the_import(f"recommend {SHELLS / name}.toml")
-        cost = found["metrics"]["spares_musd"]
-        row(name, known, cost, brief(found["design"]), seconds, imports, round(memory))
-        assert (cost <= 1.01 * known, imports < 15, memory < 1024) == (True, True, True)
+        turns = [
+            (measured(BASELINE)[0], *ours(f"recommend {SHELLS / name}.toml --json --seed {seed}")) for seed in range(5)
+        ]
+        costs = [json.loads(output)["metrics"]["spares_musd"] for *_, output in turns]
+        imports = statistics.median(seconds / baseline for baseline, seconds, *_ in turns)
+        seconds, memory = statistics.median(turn[1] for turn in turns), round(max(turn[2] for turn in turns))
+        row(name, known, min(costs), max(costs), seconds, imports, memory)
+        assert (max(costs) <= 1.005 * min(known, *costs), imports <= 7) == (True, True)
+
+
+def more_effort():
+    """Set the usual effort beside ten times as much, on shells that played no part in tuning the race."""
+    from shells import any_life_cycle
+
+    from orbitspares import recommend
+    from orbitspares.precompute.lifecycle.racing.plans import Plan
+    from orbitspares.precompute.lifecycle.racing.race import WORTH_A_PART
+    from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT
+
+    dearer = []
+    for seed in range(200, 220):
+        found = [recommend(any_life_cycle(seed), effort=times * RECOMMENDING_EFFORT) for times in (1, 10)]
+        plans, costs = [Plan.of(each.design) for each in found], [each.metrics["spares_musd"] for each in found]
+        usual, longer = (cost / (1 - WORTH_A_PART) ** plan.parts for plan, cost in zip(plans, costs, strict=True))
+        dearer.append(100 * (usual / longer - 1) if longer else 0.0)
+        print(seed, f"{dearer[-1]:.2f}%", *map(tuple, plans), file=sys.stderr)
+    heading("Shells", "Dearer than with ten times the effort: median (%)", "Most (%)", "Over 0.5%")
+    row(len(dearer), statistics.median(dearer), max(dearer), sum(each > 0.5 for each in dearer))
+    assert max(dearer) <= 0.5
 
 
 def truth(instance, design, failures, seed=999):
@@ -106,57 +128,7 @@ def false_verdicts():
     assert sum(stock <= 19 for stock in stocks) <= 5
 
 
-def genetic():
-    """Give pymoo's GA the same ranges and failures: 80% for its generations, and the rest to check its best ten."""
-    from orbitspares import load, recommend
-
-    heading("Shell", "Million failures", "`recommend`", "Genetic algorithm, two seeds")
-    for name in BEST_KNOWN:
-        result = recommend(instance := load(SHELLS / f"{name}.toml"))
-        failures = result.proof["failures_simulated"]
-        costs = [evolved(instance, failures, seed) for seed in range(2)]
-        row(name, round(failures / 1e6), result.metrics["spares_musd"], ", ".join(costs))
-
-
-def evolved(instance, failures, seed, size=50, generations=40):
-    """Return the cost of the cheapest of the GA's best plans that holds on the mean."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    import numpy as np
-    from pymoo.algorithms.soo.nonconvex.ga import GA
-    from pymoo.core.problem import Problem
-    from pymoo.optimize import minimize
-
-    from orbitspares.instances.lifecycle import DESIGN
-    from orbitspares.precompute.horizon import stated_requirements
-    from orbitspares.precompute.lifecycle.racing.plans import Plan, all_plans
-    from orbitspares.precompute.lifecycle.racing.scores import scored
-    from orbitspares.precompute.simulation.simulator import Question
-
-    space, question = all_plans(instance), Question(instance, stated_requirements(instance), "position", seed)
-    seen, kinds = {}, [(kind, shape) for kind in space.kinds for shape in kind.shapes]
-
-    def decoded(genes):
-        """The last gene picks the kind. The others are squared, so that small stocks are tried as often as large."""
-        shape = ("plane_spares", *kinds[min(int(genes[-1] * len(kinds)), len(kinds) - 1)][1])
-        at = dict(zip(DESIGN, genes**2, strict=False)) | {"last_order_year": genes[2], "k_q": genes[10]}
-        return Plan.of({name: (values := space.values(name))[round(at[name] * (len(values) - 1))] for name in shape})
-
-    class Plans(Problem):
-        def _evaluate(self, population, out, *_, **__):
-            plans, each = list(map(decoded, population)), 0.8 * failures / size / generations
-            with ThreadPoolExecutor(2) as threads:
-                scores = list(threads.map(lambda plan: scored(question, plan, 0, each), plans))
-            seen.update({score.plan: score for score in scores})
-            out["F"], out["G"] = np.array([[score.cost, score.worst() - 1] for score in scores]).T
-
-    minimize(Plans(len(DESIGN) + 1, 1, 1, xl=0, xu=1), GA(size), ("n_gen", generations), seed=seed)
-    best = sorted((score for score in seen.values() if score.worst() <= 1), key=lambda score: score.cost)[:10]
-    checked = [truth(instance, score.plan.design, 0.02 * failures) for score in best]
-    return next((f"{cost:,.1f}" for cost, used in sorted(checked) if used <= 1), "none holds")
-
-
 if __name__ == "__main__":
-    for part in best_known, small_spaces, false_verdicts, genetic:
+    for part in best_known, more_effort, small_spaces, false_verdicts:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -156,6 +156,11 @@ def random_life_cycle(seed):
     return load(shell, changes)
 
 
+def any_life_cycle(seed):
+    """Return a random life cycle. With an odd seed, its parking orbits drift fast."""
+    return drifting_life_cycle(seed) if seed % 2 else random_life_cycle(seed)
+
+
 def drifting_life_cycle(seed):
     """Return one of those at a height and an inclination where parking orbits drift fast. Half have drag."""
     shell, draw = random_life_cycle(f"drifting {seed}"), random.Random(f"drift {seed}")
