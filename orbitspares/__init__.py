@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from orbitspares.verification.simulate import simulate
     from orbitspares.verification.verify import verify
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Fleet",
     "InputError",

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from orbitspares.advice.adviser import on_edges, on_equations, scope_lines
+from orbitspares.advice.lifecycle.months import on_months
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.formulation.models import replenishment_model, valuation_model
 from orbitspares.instances.offers import launchers_used
@@ -108,6 +109,7 @@ def with_design(instance: Instance, found: Tabulation, solution: Solution, row: 
         *_on_search(instance, found, solution),
         *on_equations(instance, chosen),
         *on_edges(instance, found.space, chosen),
+        *(on_months(instance, found.best_rows) if instance.is_life_cycle and not solution.edits else ()),
     ]
     result = Result(instance, solution.status, proof=proof(found, solution), warnings=notes, **chosen)
     return replace(result, estimated_rate=rates, launchers=launchers_used(instance, chosen["design"]))

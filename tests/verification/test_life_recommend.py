@@ -8,11 +8,14 @@ import numpy as np
 import pytest
 from support import life_cycle
 
-from orbitspares import NotOptimal, Workers, forecast, recommend, simulate, solve, verify
+from orbitspares import InputError, NotOptimal, Workers, forecast, recommend, simulate, solve, verify
+from orbitspares.instances.lifecycle import DESIGN
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.lifecycle.racing.moves import neighbours
-from orbitspares.precompute.lifecycle.racing.plans import Kind, all_plans
+from orbitspares.precompute.lifecycle.racing.plans import Kind, Plan, all_plans
 from orbitspares.precompute.lifecycle.racing.race import Race
+from orbitspares.precompute.lifecycle.racing.scores import Score
+from orbitspares.precompute.orbits import keeping_kg, route
 from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.presentation.lifecycle.narrator import KINDS
 from orbitspares.verification.confirmation import confirm
@@ -107,13 +110,61 @@ def test_a_plan_that_only_just_misses_seldom_passes():
     assert sum(not confirm(question(instance, seed), plan, 1, 1e4, Workers(1), "").misses for seed in range(40)) <= 3
 
 
-def test_of_two_plans_that_noise_cannot_tell_apart_it_takes_the_simpler():
-    rows = dict.fromkeys(next(iter(all_plans(SMALL).every_plan())).design, np.zeros(3)) | {
-        "n_parking": np.ones(3),
-        "q2": np.array([0, 1, 1]),
-    }
-    rows |= {"spares_musd": np.array([100, 99, 90]), "lifecycle_musd_error": np.full(3, 0.5)}
-    assert Race(question(SMALL)).worth_picking(rows).tolist() == [True, False, True]
+def picked(*plans_and_costs):
+    """Return the position of the row that the MIP would pick, of some that all hold."""
+    race = Race(question(SMALL))
+    for plan, cost in plans_and_costs:
+        race._scores[plan] = Score(plan, 3, None, 0, cost, 0.01, np.zeros(1), np.zeros(1), False, None)
+    plans, costs = zip(*plans_and_costs, strict=True)
+    rows = dict(zip(DESIGN, np.array(plans).T, strict=True)) | {"spares_musd": np.array(costs)}
+    return int(np.where(race.worth_picking(rows), costs, np.inf).argmin())
+
+
+POOL = Plan(1, n_parking=2, h_parking_km=420, parked_spares=3)
+
+
+@pytest.mark.parametrize(
+    ("simpler", "further"),
+    [
+        (Plan(2), POOL),
+        (Plan(2), Plan(1, last_order_year=5, q2=1)),
+        (POOL, POOL.changed(k_q=4, last_order_year=5)),
+        (POOL, POOL.changed(q2=1, last_order_year=5)),
+    ],
+    ids=["parking", "direct launches", "refills", "both channels"],
+)
+def test_each_further_part_must_save_one_percent(simpler, further):
+    assert [picked((simpler, 100), (further, cost)) for cost in (99.1, 98.9)] == [0, 1]
+
+
+def test_of_equal_plans_it_takes_the_higher_orbit():
+    assert [picked((POOL, 100), (POOL.changed(h_parking_km=460), cost)) for cost in (100.05, 100.5)] == [1, 0]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(("name", "best_known"), [("iridium", 764.4), ("globalstar", 319.7), ("regional", 409.8)])
+def test_it_is_within_half_a_percent_of_the_best_known(name, best_known):
+    result = recommend(life_cycle(name))
+    assert result.metrics["spares_musd"] <= 1.005 * best_known
+    assert name != "iridium" or result.design["n_parking"] is None  # its orbits would drift for years
+
+
+@pytest.mark.thorough
+def test_the_limit_on_propellant_holds_for_the_spares_that_wait_longest():
+    changes = {"satellite.drag_area_m2": 5, "limits.propellant_kg": 15, "search": {"k_q": 24, "k_r": 0}}
+    result = recommend(instance := life_cycle("regional", changes), effort=1e8)
+    way = route(instance, result.design["h_parking_km"])
+    never_used = way.propellant_kg + keeping_kg(instance, way.station_keeping_m_s) * instance.years
+    assert result.metrics["propellant_kg"] < result.metrics["propellant_99_kg"] <= never_used <= 15.3
+    assert result.metrics["propellant_99_kg"] <= 15
+
+
+@pytest.mark.thorough
+def test_it_finds_a_pool_where_the_equations_cover_none():
+    slow = life_cycle("iridium", {"problem.strategy": "indirect"})
+    with pytest.raises(InputError, match="the equations cover none"):
+        solve(slow)
+    assert recommend(slow, effort=1e8).strategy == "indirect"
 
 
 @pytest.mark.thorough
@@ -146,4 +197,5 @@ def test_when_nothing_holds_it_gives_the_closest_plan_and_a_forecast_stops():
 
 @pytest.mark.thorough
 def test_a_forecast_flies_the_recommended_plan():
-    assert forecast(SMALL).attrs["design"] == recommend(SMALL).design != solve(SMALL).design
+    instance = life_cycle("iridium")
+    assert forecast(instance, runs=50).attrs["design"] == recommend(instance).design != solve(instance).design

@@ -90,8 +90,9 @@ class Plane:
     def for_want_of_an_order(self, measure: Measure, since: Array) -> Array:
         """Return V(r) − V(r + q)."""
         (_, r, q), losses = self.family, self._table.counts
-        without, with_it = (falling_from(x, self._risk, r + q, len(losses)) @ measure(x - losses) for x in (r, r + q))
-        return self._table.expected(without - with_it, self._risk.at(r + q) * since)
+        top = max(r + q, 0)
+        without, with_it = (falling_from(x, self._risk, top, len(losses)) @ measure(x - losses) for x in (r, r + q))
+        return self._table.expected(without - with_it, self._risk.at(top) * since)
 
     def order_rate(self, hazard: Array, power: int = 0) -> Array:
         """Return f, for each unit of hazard. An order counts as a `power` of the number of orders before it."""

@@ -58,6 +58,7 @@ class Race:
             others = [] if listed and not are_pools_too_large(self.instance) else guesses(self.instance, space)
         with workers.session("Racing plans", self._budget) as self._session:
             self._run([(plan, 0) for plan in (*listed, *others)], effort)
+            self._run(self._other_kinds(), self._budget)
             while self._run(self._next_wave(), self._budget):
                 pass
             self._session.advance(self._budget)
@@ -137,8 +138,10 @@ class Race:
         return [(each, 0) for each in near if each not in self._scores and not (has_enough and each.only_adds_to(plan))]
 
     def _other_kinds(self) -> list[tuple[Plan, int]]:
-        """Return each kind's best plan for a longer run, so that its cost can stand beside the winner's."""
-        return [(best.plan, best.level + 1) for best in self._best_of_each_kind() if best.level < 1]
+        """Return each kind's cheapest plan that may hold for a longer run, so that it can stand beside the winner."""
+        possible = [score for score in self._scores.values() if score.chance > 0.1 and not score.is_idle]
+        best = {score.plan.kind: score for score in sorted(possible, key=lambda score: -score.cost)}
+        return [(score.plan, score.level + 1) for score in best.values() if score.level < 2 and score.chance < 0.99]
 
     def _best_of_each_kind(self) -> Iterator[Score]:
         """Yield each kind's cheapest plan that is likely to hold."""
