@@ -19,13 +19,14 @@ from orbitspares.instances.design import spelt
 from orbitspares.precompute.horizon import search_space, stated_requirements
 
 SHELLS = int(os.environ.get("SHELLS", 100))
+_UNSEEN = 100  # the first seed that played no part in tuning the equations
 EIGHT = sorted((Path(__file__).parent.parent / "tests/data/lifecycle").glob("*.toml"))
 
 
 def accuracy():
     """Set the simulated misses of the worst year, and the cost of the spares, beside the promise at each optimum."""
     rows = []
-    for seed in range(SHELLS):
+    for seed in range(_UNSEEN, _UNSEEN + SHELLS):
         try:
             result = solve(instance := any_life_cycle(seed))
         except NotOptimal as failure:
@@ -67,7 +68,7 @@ def wider_and_finer(instance):
 def ranges():
     """Count the shells on which such ranges gain over 0.5% of the cost of the spares."""
     gains = {True: [], False: []}
-    for seed in range(SHELLS * 2 // 5):
+    for seed in range(_UNSEEN, _UNSEEN + SHELLS // 4):
         usual = solve(instance := any_life_cycle(seed))
         cost, wide = usual.metrics["spares_musd"], solve(wider_and_finer(instance))
         is_warned = any(each.code in ("range_edge", "parking_may_pay") for each in usual.warnings)

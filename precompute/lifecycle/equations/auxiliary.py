@@ -6,6 +6,8 @@ import numpy as np
 
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.equations.plane import Supply
+from orbitspares.precompute.lifecycle.equations.service import RunningOut
 from orbitspares.precompute.lifecycle.equations.timeline import Timeline
 from orbitspares.precompute.lifecycle.money import (
     Purchases,
@@ -36,6 +38,13 @@ class Launched(NamedTuple):
 def ways_late(placed: Array, stored: Array) -> Array:
     """Return this channel's supply, from the share of each cell's orders that are placed, and filled from stock."""
     return np.concatenate([1 - placed, placed - stored, stored], axis=-1)
+
+
+def ground_running_out(line: Timeline, supply: Supply) -> RunningOut:
+    """Return what the ground stock does to a supply whose last channel is this one."""
+    never, lacking, stored = np.split(supply[-1], 3, axis=-1)
+    chance = np.maximum.accumulate(lacking, axis=-1)[..., np.searchsorted(line.edges, line.nodes) - 1]
+    return RunningOut((*supply[:-1], np.concatenate([never, 0 * lacking, lacking + stored], axis=-1)), chance)
 
 
 def least_price(instance: Instance, line: Timeline, load: int) -> Columns:

@@ -7,11 +7,11 @@ import numpy as np
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.equations.auxiliary import AuxiliaryLaunches, least_price, ways_late
+from orbitspares.precompute.lifecycle.equations.auxiliary import AuxiliaryLaunches, ground_running_out, least_price
 from orbitspares.precompute.lifecycle.equations.ground import Loads
 from orbitspares.precompute.lifecycle.equations.plane import Family, Plane, Stock, on_hand
 from orbitspares.precompute.lifecycle.equations.rows import plans_of, priced
-from orbitspares.precompute.lifecycle.equations.service import RunningOut, Services
+from orbitspares.precompute.lifecycle.equations.service import Services
 from orbitspares.precompute.lifecycle.equations.timeline import Timeline
 from orbitspares.precompute.lifecycle.money import Purchases, present_values
 from orbitspares.precompute.lifecycle.requirements import check_size
@@ -75,14 +75,8 @@ class DirectFamily:
         held = stock.kernel(on_hand).weighted(self._line.discounted[None]).of(supply)[:, 0]
         # Z counts the deaths of spares that are ordered. Where few are, that must not make ordering look like a saving.
         held = np.maximum(self._instance.constellation.planes * held, self._least_years_in_orbit)
-
-        def running_out() -> RunningOut:
-            never, rebuilt, _ = np.split(supply[0], 3, axis=1)
-            lacking = np.maximum.accumulate(rebuilt / np.maximum(1 - never, 1e-12), axis=1)
-            cell = np.searchsorted(self._line.edges, self._line.nodes) - 1
-            return RunningOut((ways_late(1 - never, 1 - never),), lacking[:, cell])
-
-        return self._priced(plans, held) | Services(self._instance, stock).columns(supply, running_out)
+        service = Services(self._instance, stock).columns(supply, lambda: [ground_running_out(self._line, supply)])
+        return self._priced(plans, held) | service
 
     def _priced(self, plans: Columns, years_in_orbit: Array | float) -> Columns:
         discounted, counts = self._launches.launched(plans)

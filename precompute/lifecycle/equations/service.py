@@ -16,6 +16,7 @@ from orbitspares.precompute.poisson import reach
 from orbitspares.precompute.requirements import HIGHEST_SERVICE
 
 _CELLS_AT_ONCE = 1_000_000
+_TIMES_SINCE = np.polynomial.laguerre.laggauss(2)  # in mean times, with their chances
 
 
 class AnyStock(Protocol):
@@ -41,7 +42,7 @@ class Services:
     def __init__(self, instance: Instance, stock: AnyStock) -> None:
         self._instance, self._stock = instance, stock
 
-    def by_year(self, metric: str, supply: Supply, running_out: Callable[[], RunningOut] | None = None) -> Array:
+    def by_year(self, metric: str, supply: Supply, running_out: Callable[[], list[RunningOut]] = list) -> Array:
         """Return one service, indexed [plan, year]. Without what is `running_out`, it is no lower than with it."""
         if metric == "plane_availability":
             misses = self._short_planes.of(supply)
@@ -55,7 +56,7 @@ class Services:
             misses = np.nan * self._short_planes.of(supply)
         return np.asarray(1 - misses).clip(0, HIGHEST_SERVICE)
 
-    def columns(self, supply: Supply, running_out: Callable[[], RunningOut]) -> Columns:
+    def columns(self, supply: Supply, running_out: Callable[[], list[RunningOut]]) -> Columns:
         """Return every service, in each year and in the worst."""
         found: Columns = {}
         for metric in SERVICES:
@@ -93,10 +94,11 @@ class Services:
         depth = min(self._allowed_empty, reach(self._stock.plane.most_losses))
         return [self._stock.kernel(ShortBy(slots + 1)) for slots in range(depth + 1)]
 
-    def _too_few(self, supply: Supply, running_out: Callable[[], RunningOut] | None) -> Array:
+    def _too_few(self, supply: Supply, running_out: Callable[[], list[RunningOut]]) -> Array:
         """Return the chance that too many slots are empty, indexed [plan, node].
 
-        The planes count as independent, once it is known whether their shared stock has run out.
+        The planes count as independent, once it is known whether and when a stock that they share ran out. While that
+        is rare, the time since is about exponential, and the harm grows with it.
         """
 
         def short_by_each(own: Supply) -> Array:
@@ -104,12 +106,14 @@ class Services:
 
         overall = short_by_each(supply)
         found = self._if_independent(overall)
-        if not (running_out and self._allowed_empty):
-            return found
-        if_it_lasts, chance = running_out()
-        lasting, chance = short_by_each(if_it_lasts), chance.clip(1e-9, 1)
-        gone = lasting + (overall - lasting) / chance[..., None]
-        return np.maximum(found, (1 - chance) * self._if_independent(lasting) + chance * self._if_independent(gone))
+        for if_it_lasts, chance in running_out() if self._allowed_empty else ():
+            lasting, gone = short_by_each(if_it_lasts), chance.clip(1e-9, 1)
+            mixed = (1 - gone) * self._if_independent(lasting)
+            for since, weight in zip(*_TIMES_SINCE, strict=True):
+                harm = (1 + (since - 1) * (1 - gone)) / gone
+                mixed = mixed + weight * gone * self._if_independent(lasting + (overall - lasting) * harm[..., None])
+            found = np.maximum(found, mixed)
+        return found
 
     def _if_independent(self, at_least: Array) -> Array:
         """Return the chance that too many slots are empty, from that of 1, 2, … or more in one plane."""

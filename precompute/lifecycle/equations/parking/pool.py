@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitspares.precompute.columns import Array, Columns, take
-from orbitspares.precompute.lifecycle.equations.auxiliary import Launched
+from orbitspares.precompute.lifecycle.equations.auxiliary import Launched, ground_running_out
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import priced
@@ -96,20 +96,19 @@ class Pool(ABC):
         later, later_at = _later(plans)
         fates, by_launch = self.fates(later)
         supply = self._times.late_by_altitude(fates, altitudes), *by_launch
-        service = self.requests.services.columns(supply, partial(self._running_out, fates, altitudes))
+        service = self.requests.services.columns(supply, partial(self._running_out, supply, fates, altitudes))
         never = np.repeat(fates[..., -1], len(self._times.lags) - 1, axis=-1)
         years_empty = self.requests.years_empty.of((never, *by_launch))[later_at, 0]
         service = {name: each[altitude_at, later_at] for name, each in service.items()}
         return self.least_costs(plans, np.maximum(years_empty, 0)) | service
 
-    def _running_out(self, fates: Array, altitudes: Array) -> RunningOut:
-        """Return the supply of a pool that is never empty, and the chance that it has been."""
-        skips = np.maximum(fates, 1e-12) * (np.arange(self.orbits + 3) < self.orbits)
+    def _running_out(self, supply: Supply, fates: Array, altitudes: Array) -> list[RunningOut]:
+        """Return the pool, and the ground stock if direct launches draw on it."""
+        times, skips = self._times, np.maximum(fates, 1e-12) * (np.arange(self.orbits + 3) < self.orbits)
         has_stock = skips.sum(axis=-1)
-        empty = np.maximum.accumulate(1 - has_stock, axis=1)[
-            :, np.searchsorted(self._times.clock, self._times.line.nodes)
-        ]
-        return RunningOut((self._times.late_by_altitude(skips / has_stock[..., None], altitudes),), empty)
+        empty = np.maximum.accumulate(1 - has_stock, axis=1)[:, np.searchsorted(times.clock, times.line.nodes)]
+        pool = RunningOut((times.late_by_altitude(skips / has_stock[..., None], altitudes),), empty)
+        return [pool, ground_running_out(times.line, supply)] if len(supply) > 1 else [pool]
 
 
 def _later(plans: Columns) -> tuple[Columns, Array]:

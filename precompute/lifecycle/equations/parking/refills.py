@@ -46,7 +46,8 @@ class RefilledPool(Pool):
         skips, empty = map(np.concatenate, zip(*(self._skips(placed[at], stored[at]) for at in parts), strict=True))
         if not ground.can_rebuild:  # however the refills fall, the pool is empty once the whole ground stock is gone
             supply = self.requests.worth_in_the_pool(plans["ground_spares"] * self._instance.primary.success_rate)
-            more = np.maximum(self.requests.chance_empty(self.size + supply)[..., None] - empty, 0)
+            # The two causes overlap, so their chance lies between the larger one and the sum.
+            more = np.minimum(np.hypot(self.requests.chance_empty(self.size + supply)[..., None], empty), 1) - empty
             skips, empty = skips - more[..., :1] / self.orbits, empty + more
         return np.concatenate([skips, -np.diff(empty, append=0)], axis=-1), ()
 

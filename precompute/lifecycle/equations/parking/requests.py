@@ -126,8 +126,16 @@ class Requests:
         return np.asarray(low + share * (high - low))
 
     def worth_in_the_pool(self, launched: Array) -> Array:
-        """Return as how many parked spares of day one so many new satellites count, at each moment."""
-        return np.asarray(launched[..., None] * self.times.alive(np.zeros(1)) / self.times.alive(self.times.clock))
+        """Return as how many parked spares of day one so many new satellites count, at each moment.
+
+        They meet the last requests before it, each of which would have taken 1 / S of those.
+        """
+        times, asked = self.times, np.append(0, self.rate.cumsum()) + 1e-9 * np.arange(len(self.rate) + 1)
+        taken = np.append(0, (np.diff(asked) / times.alive(times.line.middles)).cumsum())
+        so_far = asked[times.moments]
+        last = np.minimum(launched[..., None], so_far)
+        for_each = (taken[times.moments] - np.interp(so_far - last, asked, taken)) / np.maximum(last, 1e-300)
+        return np.asarray(launched[..., None] * times.alive(np.zeros(1)) * np.maximum(for_each, 1))
 
     @cached_property
     def _empty_by_size(self) -> Array:
