@@ -16,6 +16,7 @@ from orbitspares.precompute.lifecycle.equations.service import Services
 from orbitspares.precompute.search.objectives import LeastViolation, Objective
 
 _SLACK = 1e-9  # so that rounding never lets a bound rule out a plan that is exactly on it
+_SERVICE_SLACK = 1e-7  # a pool's law leaves out smaller chances, such as that of a refill which comes early
 
 
 class Branch(NamedTuple):
@@ -74,7 +75,7 @@ class Bounds:
         """Return where a supply meets every requirement on service."""
         holds = np.ones(np.broadcast_shapes(*(late.shape[:-1] for late in supply)), dtype=bool)
         for need in self._service:
-            holds &= need.met(services.by_year(need.column, supply).min(axis=-1) + _SLACK)
+            holds &= need.met(services.by_year(need.column, supply).min(axis=-1) + _SERVICE_SLACK)
         return holds
 
 
