@@ -46,6 +46,8 @@ def by_launch(empty: Array, ways_late: Array) -> Array:
 class DayOnePool(Pool):
     """Its plans with a last order of 0 use no auxiliary launch."""
 
+    _last_lining_up = 0.5  # the other orbits are empty by then
+
     def __init__(self, requests: Requests, orbits: int, parked_spares: int) -> None:
         super().__init__(requests, orbits, parked_spares)
         times = requests.times

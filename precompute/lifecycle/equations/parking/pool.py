@@ -32,6 +32,7 @@ class Pool(ABC):
     """The metrics of the plans that differ only in their altitude, their ground stock and their last order."""
 
     transfers: Array  # in each cell
+    _last_lining_up = 0.0  # the share of a revolution that its last spares wait for their plane, if over a spacing
 
     def __init__(self, requests: Requests, orbits: int, parked_spares: int) -> None:
         self.requests, self.orbits, self.size = requests, orbits, orbits * parked_spares
@@ -76,7 +77,8 @@ class Pool(ABC):
         found = {name: np.array([getattr(way, name) for way in ways]) for name in TRANSFER}
         spacing = np.array([way.revolution_weeks for way in ways]) / self.orbits / instance.problem.weeks_per_year
         drag = keeping_kg(instance, found["station_keeping_m_s"])
-        wait = np.minimum(self.longest_wait + spacing, instance.years) if drag.any() else 0
+        lining_up = spacing * max(1, self._last_lining_up * self.orbits)
+        wait = np.minimum(self.longest_wait + lining_up, instance.years) if drag.any() else 0
         return found | {
             "propellant_99_kg": found["propellant_kg"] + drag * wait,
             "lining_up_years": spacing / 2,
