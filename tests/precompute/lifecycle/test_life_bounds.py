@@ -1,0 +1,62 @@
+"""No bound of a life cycle's search rules out a plan that lies exactly on it."""
+
+import numpy as np
+import pytest
+from small_spaces import KINDS, designs, every_row, random_shell
+from support import seeds
+
+from orbitspares import Workers, load
+from orbitspares.instances.lifecycle import DESIGN, METRICS, SERVICES
+from orbitspares.precompute.lifecycle.equations.evaluation import evaluate_designs
+from orbitspares.precompute.lifecycle.search.enumeration import search
+from orbitspares.precompute.lifecycle.search.space import search_space
+from orbitspares.precompute.requirements import Requirement
+from orbitspares.precompute.search.objectives import Objective
+
+ROUNDING = 1e-10
+
+
+def alone(instance, row):
+    """Return the instance with ranges of one plan, so that no bound is milder for the sake of another."""
+    strategy = {"refills": "indirect", "pool": "indirect"}.get(row.kind, row.kind)
+    unused = {name for name in ("q2", "n_parking", "h_parking_km", "k_q") if not row[name]}
+    ranges = {f"search.{name}": row[name] for name in DESIGN if name not in unused}
+    return load(instance, ranges | {"problem.strategy": strategy})
+
+
+def is_found(instance, row):
+    """Return whether the search finds a plan if it asks for all of that plan's own metrics."""
+    services = [Requirement(name, name, ">=", row[name] - ROUNDING, "service") for name in SERVICES]
+    limits = [Requirement(name, name, "<=", row[name] * (1 + ROUNDING)) for name in METRICS if name not in SERVICES]
+    objective = Objective(instance, (*services, *limits), prune=True)
+    found = search(objective, search_space(instance), Workers(1)).incumbents.rows
+    return designs([row])[0] in designs(found)
+
+
+def serving_plans(instance, kind, count):
+    """Return some plans of a kind. Bounds on service are tight for those that serve well."""
+    rows = every_row(instance, kind).query("valid")
+    rows = rows[rows.plane_availability >= rows.plane_availability.median()]
+    return [row for _, row in rows.sample(min(count, len(rows)), random_state=0).iterrows()]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", seeds([2, 28, 102, *range(3, 12)], quick=1))
+def test_a_plan_is_found_if_it_only_just_meets_every_requirement(seed, kind):
+    instance = random_shell(seed)
+    plans = serving_plans(instance, kind, 6 if kind == "refills" else 2)
+    assert [row[list(DESIGN)].to_dict() for row in plans if not is_found(alone(instance, row), row)] == []
+    assert is_found(instance, plans[0])
+
+
+@pytest.mark.parametrize("seed", seeds([1, 0, *range(3, 10)], quick=1))
+def test_refills_never_serve_worse_with_a_later_last_order_or_more_ground_stock(seed):
+    instance = random_shell(seed)
+    stocks, last_orders = np.meshgrid([0, 1, 2, 3, 5, 8, 13, 40], np.linspace(0.01, instance.years, 9), indexing="ij")
+    pool = {"plane_spares": 1, "r1": 0, "n_parking": 2, "h_parking_km": 600, "parked_spares": 2, "k_q": 1 + seed % 4}
+    plans = {name: np.full(stocks.size, value) for name, value in pool.items()}
+    rows = evaluate_designs(instance, plans | {"ground_spares": stocks.ravel(), "last_order_year": last_orders.ravel()})
+    for name in SERVICES:
+        service = rows[name].reshape(stocks.shape)
+        assert min(np.diff(service, axis=0).min(), np.diff(service, axis=1).min()) > -1e-8, name
+    assert np.ptp(rows["slot_availability"]) > 1e-4
