@@ -149,10 +149,8 @@ class PoissonTable:
         return np.asarray(low + share * (table.take(below + 1) - low))
 
     def law(self, mean: Array) -> Array:
-        """Return P(D = k), with k on a further axis."""
-        below, share = self.place(mean)
-        low = self.mass.T[below]
-        return np.asarray(low + share[..., None] * (self.mass.T[below + 1] - low))
+        """Return P(D = k), with k on a further axis. It is exact, so that losses add up however their time is cut."""
+        return np.asarray(mass(self.counts, mean.ravel()).T.reshape(*mean.shape, -1))
 
 
 def poisson_table(highest_mean: float, step: float | None = None) -> PoissonTable:

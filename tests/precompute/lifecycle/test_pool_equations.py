@@ -94,7 +94,7 @@ def test_the_net_stock_of_an_orbit_against_a_literal_convolution(rate, orbits, p
                 at_the_edge = np.bincount(top - np.array(position), stats.poisson.pmf(draws, a_year * edge), top + 1)
                 since = stats.poisson.pmf(draws, a_year * (times.clock[moment] - edge))
                 below_top += chance * np.convolve(at_the_edge, since)
-        assert found[moment] == pytest.approx(below_top @ turns, abs=5e-4)
+        assert found[moment] == pytest.approx(below_top @ turns, abs=1e-9)
 
 
 @pytest.mark.thorough
