@@ -1,11 +1,12 @@
 """No bound of a life cycle's search rules out a plan that lies exactly on it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from small_spaces import KINDS, designs, every_row, random_shell
-from support import seeds
+from support import life_cycle, seeds
 
-from orbitspares import Workers, load
+from orbitspares import Workers, evaluate, load
 from orbitspares.instances.lifecycle import DESIGN, METRICS, SERVICES
 from orbitspares.precompute.lifecycle.equations.evaluation import evaluate_designs
 from orbitspares.precompute.lifecycle.search.enumeration import search
@@ -47,6 +48,43 @@ def test_a_plan_is_found_if_it_only_just_meets_every_requirement(seed, kind):
     plans = serving_plans(instance, kind, 6 if kind == "refills" else 2)
     assert [row[list(DESIGN)].to_dict() for row in plans if not is_found(alone(instance, row), row)] == []
     assert is_found(instance, plans[0])
+
+
+REFILLS = {"plane_spares": 1, "n_parking": 1, "h_parking_km": 400, "parked_spares": 2, "last_order_year": 6}
+TIGHT = {
+    "each refill is just in time": ({"ground.rebuild_weeks": 0, "costs.holding_musd_per_year": 0}, {"k_q": 1}),
+    "a slow rebuild saves holding": ({"costs.holding_musd_per_year": 2}, {"k_q": 6, "parked_spares": 12, "k_r": 6}),
+    "the last position varies widely": ({"ground.rebuild_weeks": 0}, {"k_q": 24, "last_order_year": 0.5}),
+}
+
+
+@pytest.mark.parametrize("case", TIGHT)
+def test_refills_are_found_where_a_bound_is_at_its_tightest(case):
+    changes, rule = TIGHT[case]
+    service = {"service.min_working": 210, "ground.rebuild_musd": 3}
+    instance, plan = life_cycle("regional", service | changes), REFILLS | rule
+    rows = evaluate_designs(instance, {name: np.array([value]) for name, value in plan.items()})
+    row = pd.DataFrame(rows).assign(kind="refills").iloc[0]
+    assert is_found(alone(instance, row), row)
+
+
+def test_a_valuation_keeps_a_plan_whose_price_is_exactly_the_cutoff():
+    plan = {"plane_spares": 1, "ground_spares": 0, "r2": 0, "q2": 1, "last_order_year": 6}
+    changes = {"problem.strategy": "direct", "ground": {"rebuild_musd": 3, "rebuild_weeks": 0}, "search": plan}
+    priced = life_cycle("regional", changes)
+    budget = evaluate(priced, plan)["metrics"]["lifecycle_musd"]
+    instance = load(priced, {"problem.kind": "valuation", "valuation.budget_musd": budget})
+    objective = Objective(instance, (Requirement("budget", "lifecycle_musd", "<=", budget),), prune=True)
+    found = search(objective, search_space(instance), Workers(1), cutoff=-15 + ROUNDING).incumbents.rows
+    assert found["c_auxiliary_musd"] == pytest.approx([15])
+
+
+def test_a_later_last_order_serves_no_worse_while_a_large_pool_hardly_orders():
+    """It changes almost nothing then, so the error of an interpolated law would show."""
+    pool = REFILLS | {"n_parking": 2, "parked_spares": 20, "k_q": 4}
+    plans = {name: np.full(24, value) for name, value in pool.items()} | {"last_order_year": np.arange(1, 25) / 12}
+    service = evaluate_designs(life_cycle("regional"), plans)["plane_availability"]
+    assert np.diff(service).min() > -1e-8
 
 
 @pytest.mark.parametrize("seed", seeds([1, 0, *range(3, 10)], quick=1))
