@@ -127,7 +127,6 @@ def test_of_equal_plans_it_takes_no_launcher_that_it_never_needs():
     assert (result.strategy, result.design["h_parking_km"]) == ("indirect", 500)
 
 
-@pytest.mark.xfail(strict=True, reason="the reduction drops the higher orbit, whose service is lower")
 def test_of_equal_plans_it_takes_the_higher_orbit():
     instance = with_equal_plans(fuel_musd_per_kg=0)
     assert table(instance).lifecycle_musd.nunique() == 1
