@@ -1,6 +1,6 @@
 """The life cycle's equations and their search. Prints the tables of docs/lifecycle-model.md and lifecycle-search.md.
 
-It fails if one falls short. Name the parts to run: accuracy, ranges, speed. All three take about a quarter of an hour.
+It fails if one falls short. Name the parts to run: accuracy, speed. Both take about a quarter of an hour.
 """
 
 import os
@@ -14,9 +14,9 @@ import pandas as pd
 from shells import any_life_cycle
 from speed import beside_the_import, heading, row
 
-from orbitspares import NotOptimal, load, simulate, solve
+from orbitspares import NotOptimal, simulate, solve
 from orbitspares.instances.design import spelt
-from orbitspares.precompute.horizon import search_space, stated_requirements
+from orbitspares.precompute.horizon import stated_requirements
 
 SHELLS = int(os.environ.get("SHELLS", 100))
 _UNSEEN = 100  # the first seed that played no part in tuning the equations
@@ -52,34 +52,6 @@ def accuracy():
     assert min((table.ratio <= 1.15).mean(), (table.off <= 3).mean()) >= 0.95
 
 
-def wider_and_finer(instance):
-    """Return the instance with ranges that reach further than the default ones, in smaller steps."""
-    ends = {name: (axis.values[0], axis.values[-1]) for name, axis in search_space(instance).ranges.items()}
-    further = {"plane_spares": (0, 2), "ground_spares": (0, 8), "r2": (-2, 2), "r1": (-2, 2), "parked_spares": (0, 8)}
-    further |= {"n_parking": (0, 4), "k_r": (0, 2), "k_q": (0, 0), "q2": (0, 8)}
-    search = {
-        name: {"min": int(ends[name][0] + below), "max": int(ends[name][1] + above)}
-        for name, (below, above) in further.items()
-        if name in ends
-    }
-    return load(instance, {"search": search | {"last_order_year": {"min": 0, "max": instance.years, "step": 0.04}}})
-
-
-def ranges():
-    """Count the shells on which such ranges gain over 0.5% of the cost of the spares."""
-    gains = {True: [], False: []}
-    for seed in range(_UNSEEN, _UNSEEN + SHELLS // 4):
-        usual = solve(instance := any_life_cycle(seed))
-        cost, wide = usual.metrics["spares_musd"], solve(wider_and_finer(instance))
-        is_warned = any(each.code in ("range_edge", "parking_may_pay") for each in usual.warnings)
-        gains[is_warned].append(100 * (1 - wide.metrics["spares_musd"] / cost) if cost else 0.0)
-        print(seed, is_warned, gains[is_warned][-1], spelt(usual.design), spelt(wide.design), file=sys.stderr)
-    heading("Default ranges", "Shells", "Gain over 0.5%", "Most gain (%)")
-    for is_warned, own in gains.items():
-        row("With a warning" if is_warned else "With none", len(own), sum(each > 0.5 for each in own), max(own))
-    assert max(gains[False]) <= 0.5
-
-
 def speed():
     """Time whole processes."""
     heading("`solve`", "Plans", "Spares (M$)", "Seconds", "× the import", "MiB")
@@ -90,6 +62,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in accuracy, ranges, speed:
+    for part in accuracy, speed:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -9,6 +9,9 @@ from support import life_cycle, seeds
 from orbitspares import Workers, evaluate, load
 from orbitspares.instances.lifecycle import DESIGN, METRICS, SERVICES
 from orbitspares.precompute.lifecycle.equations.evaluation import evaluate_designs
+from orbitspares.precompute.lifecycle.equations.parking.refills import RefilledPool
+from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
+from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
 from orbitspares.precompute.lifecycle.search.enumeration import search
 from orbitspares.precompute.lifecycle.search.space import search_space
 from orbitspares.precompute.requirements import Requirement
@@ -91,10 +94,13 @@ def test_a_later_last_order_serves_no_worse_while_a_large_pool_hardly_orders():
 def test_refills_never_serve_worse_with_a_later_last_order_or_more_ground_stock(seed):
     instance = random_shell(seed)
     stocks, last_orders = np.meshgrid([0, 1, 2, 3, 5, 8, 13, 40], np.linspace(0.01, instance.years, 9), indexing="ij")
+    later = {"ground_spares": stocks.ravel(), "last_order_year": last_orders.ravel()}
     pool = {"plane_spares": 1, "r1": 0, "n_parking": 2, "h_parking_km": 600, "parked_spares": 2, "k_q": 1 + seed % 4}
-    plans = {name: np.full(stocks.size, value) for name, value in pool.items()}
-    rows = evaluate_designs(instance, plans | {"ground_spares": stocks.ravel(), "last_order_year": last_orders.ravel()})
-    for name in SERVICES:
-        service = rows[name].reshape(stocks.shape)
+    rows = evaluate_designs(instance, {name: np.full(stocks.size, value) for name, value in pool.items()} | later)
+    requests = Requests(PoolTimes(instance), 1, 0)
+    supply = RefilledPool(requests, 2, 2, 0, pool["k_q"]).supply(later, np.array([600.0]))
+    for name in SERVICES:  # the search bisects on the service of independent planes, which is never the lower one
+        service = requests.services.by_year(name, supply).min(axis=-1).reshape(stocks.shape)
         assert min(np.diff(service, axis=0).min(), np.diff(service, axis=1).min()) > -1e-8, name
+        assert (rows[name] <= service.ravel() + ROUNDING).all(), name
     assert np.ptp(rows["slot_availability"]) > 1e-4
