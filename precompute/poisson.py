@@ -24,6 +24,14 @@ def reach(mean: float) -> int:
     return math.ceil(mean + 8 * math.sqrt(mean) + 12)
 
 
+def to_the_power(transform: Array, count: int) -> Array:
+    """Return the transform of a sum of so many. Squaring is several times quicker than NumPy's complex power."""
+    if count == 1:
+        return transform
+    half = to_the_power(transform, count // 2)
+    return half * half * transform if count % 2 else half * half
+
+
 def quantile(mean: float, tail: float) -> int:
     """Return the least k with P(N > k) at most `tail`.
 

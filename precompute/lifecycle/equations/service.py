@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,23 +10,12 @@ from orbitspares.instances.lifecycle import SERVICES
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import in_year
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.equations.plane import Kernel, Measure, Plane, ShortBy, Supply, empty_slots
-from orbitspares.precompute.lifecycle.equations.timeline import Timeline
-from orbitspares.precompute.poisson import reach
+from orbitspares.precompute.lifecycle.equations.plane import Kernel, Measure, ShortBy, Stock, Supply, empty_slots
+from orbitspares.precompute.poisson import reach, to_the_power
 from orbitspares.precompute.requirements import HIGHEST_SERVICE
 
 _CELLS_AT_ONCE = 1_000_000
 _TIMES_SINCE = np.polynomial.laguerre.laggauss(2)  # in mean times, with their chances
-
-
-class AnyStock(Protocol):
-    """A plane's net stock, whatever supplies it."""
-
-    plane: Plane
-    timeline: Timeline
-
-    def kernel(self, measure: Measure) -> Kernel:
-        """Return the kernel of φ, with the timeline's nodes as its points."""
 
 
 class RunningOut(NamedTuple):
@@ -39,8 +28,9 @@ class RunningOut(NamedTuple):
 class Services:
     """The services that a stock gives under any supply. None rises if more orders are late."""
 
-    def __init__(self, instance: Instance, stock: AnyStock) -> None:
-        self._instance, self._stock = instance, stock
+    def __init__(self, instance: Instance, stock: Stock, kernel: Callable[[Measure], Kernel] | None = None) -> None:
+        """`kernel` stands in for the stock's own, to take a supply of another shape."""
+        self._instance, self._stock, self._kernel = instance, stock, kernel or stock.kernel
 
     def by_year(self, metric: str, supply: Supply, running_out: Callable[[], list[RunningOut]] = list) -> Array:
         """Return one service, indexed [plan, year]. Without what is `running_out`, it is no lower than with it."""
@@ -67,12 +57,12 @@ class Services:
 
     @cached_property
     def _short_planes(self) -> Kernel:
-        return self._stock.kernel(ShortBy(1)).weighted(self._stock.timeline.in_year)
+        return self._kernel(ShortBy(1)).weighted(self._stock.timeline.in_year)
 
     @cached_property
     def _empty_slots(self) -> Kernel:
         slots = self._instance.constellation.satellites_per_plane
-        return self._stock.kernel(empty_slots).weighted(self._stock.timeline.in_year / slots)
+        return self._kernel(empty_slots).weighted(self._stock.timeline.in_year / slots)
 
     @cached_property
     def _unfilled(self) -> Kernel:
@@ -82,7 +72,7 @@ class Services:
         if len(failing) == self._instance.years:
             on_day_one[0] = self._stock.plane.shortage_on_day_one() / slots
             failures[0] += self._instance.satellite.dead_on_arrival
-        later = self._stock.kernel(ShortBy(0)).weighted(failing / failures[:, None])
+        later = self._kernel(ShortBy(0)).weighted(failing / failures[:, None])
         return later._replace(if_prompt=later.if_prompt + on_day_one / failures)
 
     @property
@@ -92,7 +82,7 @@ class Services:
     @cached_property
     def _short_by_each(self) -> list[Kernel]:
         depth = min(self._allowed_empty, reach(self._stock.plane.most_losses))
-        return [self._stock.kernel(ShortBy(slots + 1)) for slots in range(depth + 1)]
+        return [self._kernel(ShortBy(slots + 1)) for slots in range(depth + 1)]
 
     def _too_few(self, supply: Supply, running_out: Callable[[], list[RunningOut]]) -> Array:
         """Return the chance that too many slots are empty, indexed [plan, node].
@@ -131,5 +121,5 @@ class Services:
         powers = points ** np.arange(at_least.shape[-1])[:, None]
         chances = -np.diff(at_least, prepend=1).reshape(-1, len(powers))
         parts = np.array_split(chances, len(chances) * len(points) // _CELLS_AT_ONCE + 1)
-        enough = np.concatenate([((part @ powers) ** planes @ up_to_allowed).real for part in parts])
+        enough = np.concatenate([(to_the_power(part @ powers, planes) @ up_to_allowed).real for part in parts])
         return np.asarray(1 - enough.reshape(at_least.shape[:-1]))

@@ -51,8 +51,10 @@ def shortlist(
     for part, levels in _parts(space, is_solved=is_solved, with_refills=with_refills):
         for level in levels:
             looser = tuple(_at_level(need, level) for need in required)
-            objective = Objective(instance, looser, Reduction(max_rows=_ROWS), prune=True)
-            cutoff = _cutoff(stack(found), required) if part.pools.size else np.inf
+            # The best pool alone is wanted at any cost, since it shows what later launches are worth.
+            is_to_compare = part.pools.may_stand_alone and level == 1
+            objective = Objective(instance, looser, Reduction(max_rows=1 if is_to_compare else _ROWS), prune=True)
+            cutoff = _cutoff(stack(found), required) if part.pools.size and not is_to_compare else np.inf
             rows = search(objective, part, quiet, cutoff=cutoff).incumbents.rows
             found.append(take(distinct(rows, _FAMILY), slice(_FAMILIES)))
     if not length(rows := stack(found)):

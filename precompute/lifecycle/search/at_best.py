@@ -1,12 +1,13 @@
-"""The service of a pool at best: a request that it meets comes as soon as from the nearest orbit."""
+"""The last year's service of a pool at best: a request that it meets comes as soon as from the nearest orbit."""
 
+from collections.abc import Callable
 from functools import cache, cached_property
 
 import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.lifecycle.equations.parking.pool import Pool, not_held
-from orbitspares.precompute.lifecycle.equations.parking.requests import PoolStock, Requests
+from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.plane import Kernel, Measure
 from orbitspares.precompute.lifecycle.equations.service import Services
 from orbitspares.precompute.lifecycle.search.branching import Bounds
@@ -14,24 +15,12 @@ from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans
 from orbitspares.precompute.orbits import TRANSFER
 
 
-class _Nearest:
-    """A stock with three channels: at each moment, the requests that are met and that never are; and the launcher."""
-
-    def __init__(self, stock: PoolStock, late: Array) -> None:
-        self._stock, self._late, self.plane, self.timeline = stock, late, stock.plane, stock.timeline
-
-    def kernel(self, measure: Measure) -> Kernel:
-        if_prompt, (from_parking, by_launch) = self._stock.kernel(measure)
-        by_lag = from_parking.reshape(len(if_prompt), -1, len(self._late))
-        return Kernel(if_prompt, (by_lag @ self._late, by_lag.sum(axis=2), by_launch))
-
-
 class AtBest:
     """The bounds of one (s, r₁) that follow from the drift and the transfer."""
 
     def __init__(self, bounds: Bounds, space: PoolPlans, requests: Requests) -> None:
         self._bounds, self._space, self.requests, self._times = bounds, space, requests, requests.times
-        self.services = cache(self._services)
+        self.services, self._kernel = cache(self._services), cache(requests.last_year.kernel)
 
     @cached_property
     def altitudes(self) -> dict[int, Array]:
@@ -39,20 +28,37 @@ class AtBest:
         times, every = self._times, self._space.values("h_parking_km").astype(float)
         ways = {name: np.array([getattr(times.route(h), name) for h in every.tolist()]) for name in TRANSFER}
         is_within = self._bounds.keep_limits(ways | {"propellant_99_kg": ways.pop("propellant_kg")})
-        every, found = every[np.broadcast_to(is_within, every.shape)], {}
-        for orbits in self._space.values("n_parking").tolist() if len(every) else ():
-            late = np.array([times.lateness(orbits, h)[0] for h in every.tolist()])
-            if self.requests.r1 in self._space.dual_points:  # the auxiliary launcher may be the quicker channel
-                late = np.minimum(late, times.soonest_launch)
-            may_hold = self._bounds.may_serve(self.requests.services, (np.tile(late, len(times.clock)),))
-            if may_hold.any():
-                found[orbits] = every[may_hold]
-        return found
+        every = every[np.broadcast_to(is_within, every.shape)]
+        counts = self._space.values("n_parking").tolist() if len(every) else []
+        if not counts:
+            return {}
+        late = np.array([[times.lateness(orbits, h)[0] for h in every.tolist()] for orbits in counts])
+        if self.requests.r1 in self._space.dual_points:  # the auxiliary launcher may be the quicker channel
+            late = np.minimum(late, times.soonest_launch)
+
+        def by_lag(measure: Measure) -> Kernel:
+            if_prompt, (from_parking, _) = self._kernel(measure)
+            return Kernel(if_prompt, (from_parking.reshape(len(if_prompt), len(times.clock), -1).sum(axis=1),))
+
+        may_hold = self._bounds.may_serve(self._with_kernel(by_lag), (late,))
+        return {orbits: every[own] for orbits, own in zip(counts, may_hold, strict=True) if own.any()}
 
     def _services(self, *orbits: int) -> Services:
-        """Return those at best, with any of these numbers of orbits."""
-        late = [self._times.lateness(count, h)[0] for count in orbits for h in self.altitudes[count].tolist()]
-        return Services(self.requests.instance, _Nearest(self.requests.stock, np.min(late, axis=0)))
+        """Return those at best, with any of these numbers of orbits.
+
+        A supply has the share of each moment's requests that are met, that never are, and then the launcher's.
+        """
+        late = np.min([self._times.lateness(n, h)[0] for n in orbits for h in self.altitudes[n].tolist()], axis=0)
+
+        def by_moment(measure: Measure) -> Kernel:
+            if_prompt, (from_parking, by_launch) = self._kernel(measure)
+            by_lag = from_parking.reshape(len(if_prompt), -1, len(late))
+            return Kernel(if_prompt, (by_lag @ late, by_lag.sum(axis=2), by_launch))
+
+        return self._with_kernel(by_moment)
+
+    def _with_kernel(self, kernel: Callable[[Measure], Kernel]) -> Services:
+        return Services(self.requests.instance, self.requests.last_year, kernel)
 
     def within_limits(self, pool: Pool) -> Array:
         """Return the altitudes at which a pool may hold, and its spares keep the limit on propellant."""

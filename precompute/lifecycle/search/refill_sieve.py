@@ -15,11 +15,10 @@ from orbitspares.precompute.lifecycle.equations.parking.skipping import (
     chances_of_stock,
     frequencies,
     skipped,
-    to_the_power,
 )
 from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import Bounds, least_passing
-from orbitspares.precompute.poisson import reach
+from orbitspares.precompute.poisson import reach, to_the_power
 
 
 @lru_cache(maxsize=4)

@@ -104,8 +104,9 @@ class RefillSearch:
         mean = orbits * own["parked_spares"][:, None] + own["k_q"][:, None] * pools.ordered - pools.drawn
         floors = self._floors(pools)
         may_pay = (mean[:, self._edges] > least_mean - 1e-6) & self._bounds.allow(floors)
-        kept = np.flatnonzero(may_pay.any(axis=1))
-        yield from self._to_sieve(0, orbits, take(own | floors | {"first": may_pay.argmax(axis=1)}, kept))
+        cost = np.where(self._bounds.keep_limits(floors), floors[LIFECYCLE.cost], np.inf)
+        own = own | {LIFECYCLE.cost: cost, "first": may_pay.argmax(axis=1)}
+        yield from self._to_sieve(0, orbits, take(own, may_pay.any(axis=1)))
 
     def _to_sieve(self, step: int, orbits: int, pools: Columns) -> Iterator[Branch]:
         """Yield a branch for some pools, each with its floors and the `first` edge at which its orders may end."""
@@ -115,7 +116,8 @@ class RefillSearch:
 
     def _sieved(self, step: int, orbits: int, pools: Columns) -> Opened:
         """Pass on the pools that may hold within a few edges. The others come back later, if they may still pay."""
-        first, last = pools["first"], np.where(self._bounds.allow(pools), self._edges, -1).max(axis=1)
+        is_allowed = np.isfinite(pools[LIFECYCLE.cost]) & self._bounds.allow(pools)
+        first, last = pools["first"], np.where(is_allowed, self._edges, -1).max(axis=1)
         if step == 2:
             yield from self._plans(orbits, {name: int(pools[name][0]) for name in _RULE}, first[0], last[0])
             return

@@ -14,12 +14,11 @@ from orbitspares.precompute.lifecycle.equations.parking.skipping import (
     chance_above_zero,
     chances_of_stock,
     skipped,
-    to_the_power,
 )
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.money import Purchases, years_after, years_left
 from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
-from orbitspares.precompute.poisson import reach
+from orbitspares.precompute.poisson import reach, to_the_power
 from orbitspares.precompute.prices import share_of_price
 
 _PLANS_AT_ONCE = 30

@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.deployment import deployment_cost
-from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
+from orbitspares.precompute.lifecycle.equations.parking.times import Pieces, PoolTimes
 from orbitspares.precompute.lifecycle.equations.plane import Family, Kernel, Measure, Plane, Stock, empty_slots
 from orbitspares.precompute.lifecycle.equations.service import Services
 
@@ -30,18 +30,14 @@ class Paths(NamedTuple):
 class PoolStock(Stock):
     """A plane's net stock when the pool supplies it, and after that the auxiliary launcher."""
 
-    def __init__(self, plane: Plane, times: PoolTimes) -> None:
-        super().__init__(plane, times.line)
-        self._times = times
-        self._kernels: dict[Measure, Kernel] = {}
+    def __init__(self, plane: Plane, pieces: Pieces) -> None:
+        super().__init__(plane, pieces.line)
+        self._binned = pieces.by_moment_and_lag
 
     def kernel(self, measure: Measure) -> Kernel:
         """Return the kernel of φ. The pool's requests of each moment are late by each lag."""
-        if measure not in self._kernels:
-            if_prompt, by_launch = super().kernel(measure)
-            from_parking = self._times.by_moment_and_lag(self._harm(measure))
-            self._kernels[measure] = Kernel(if_prompt, (from_parking, *by_launch))
-        return self._kernels[measure]
+        if_prompt, by_launch = super().kernel(measure)
+        return Kernel(if_prompt, (self._binned(self._harm(measure)), *by_launch))
 
 
 class Requests:
@@ -54,7 +50,8 @@ class Requests:
     def __init__(self, times: PoolTimes, plane_spares: int, r1: int) -> None:
         self.times, self.instance, self.plane_spares, self.r1 = times, times.instance, plane_spares, r1
         self._plane = Plane(self.instance, Family(plane_spares, r1, 1), is_served_from_parking=True)
-        self.stock = PoolStock(self._plane, times)
+        self.stock = PoolStock(self._plane, times.every_year)
+        self.last_year = PoolStock(self._plane, times.last_year)
         self.services = Services(self.instance, self.stock)
         self._planes = self.instance.constellation.planes
         law = self._plane.orders(times.line.edges)

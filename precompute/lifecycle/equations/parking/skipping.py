@@ -35,14 +35,6 @@ def chances_of_stock(transform: Array, omega: Array, orbits: int, once: Array | 
     return np.array(found)
 
 
-def to_the_power(transform: Array, count: int) -> Array:
-    """Return the transform of a sum of so many. Squaring is several times quicker than NumPy's complex power."""
-    if count == 1:
-        return transform
-    half = to_the_power(transform, count // 2)
-    return half * half * transform if count % 2 else half * half
-
-
 def skipped(p: Array) -> Array:
     """Return the chance that j orbits are skipped, by Sparre Andersen's theorem. The first axis is k − 1, and then j.
 

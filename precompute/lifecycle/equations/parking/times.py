@@ -25,6 +25,22 @@ class Arrivals(NamedTuple):
     if_prompt: Array
 
 
+class Pieces(NamedTuple):
+    """Where a timeline's pieces lie among the moments and the lags."""
+
+    line: Timeline
+    moments: int
+    place: Array  # at the moment before each
+    share: Array  # of each, that goes to the moment after it
+
+    def by_moment_and_lag(self, by_piece: Array) -> Array:
+        """Return the sums of a value of each piece, indexed [node, moment and lag]."""
+        size = len(self.line.nodes) * self.moments * _LAGS
+        before = np.bincount(self.place, by_piece * (1 - self.share), size)
+        after = np.bincount(self.place + _LAGS, by_piece * self.share, size)
+        return np.asarray((before + after).reshape(len(self.line.nodes), -1))
+
+
 class PoolTimes:
     """What all plans with parking orbits share.
 
@@ -52,21 +68,21 @@ class PoolTimes:
         middles = (self.line.edges[1:] + self.line.edges[:-1]) / 2
         return np.array([np.interp(middles, self.clock, each) for each in np.eye(len(self.clock))])
 
-    def by_moment_and_lag(self, by_piece: Array) -> Array:
-        """Return the sums of a value of the timeline's pieces, indexed [node, moment and lag]."""
-        (place, share), nodes = self._places, len(self.line.nodes)
-        size = nodes * len(self.clock) * _LAGS
-        sums = np.bincount(place, by_piece * (1 - share), size) + np.bincount(place + _LAGS, by_piece * share, size)
-        return np.asarray(sums.reshape(nodes, -1))
+    @cached_property
+    def every_year(self) -> Pieces:
+        """The timeline's pieces."""
+        return self._pieces(self.line)
 
     @cached_property
-    def _places(self) -> tuple[Array, Array]:
-        """For each piece, its place at the moment before it, and the share of it that goes to the moment after."""
-        line = self.line
+    def last_year(self) -> Pieces:
+        """Those of the last year alone, which are enough for most bounds."""
+        return self._pieces(Timeline.of(self.instance, self.instance.years, self.lags))
+
+    def _pieces(self, line: Timeline) -> Pieces:
         middles = (line.starts + line.ends) / 2
         moment, share = np.divmod(np.interp(middles, self.clock, np.arange(len(self.clock))), 1)
         lag = np.searchsorted(self.lags, line.nodes[line.node] - np.maximum(middles, 0)) - 1
-        return (line.node * len(self.clock) + moment.astype(int)) * _LAGS + lag, share
+        return Pieces(line, len(self.clock), (line.node * len(self.clock) + moment.astype(int)) * _LAGS + lag, share)
 
     def last_edge(self, last_order_year: Array) -> Array:
         """Return the edge that is nearest to each last order."""
