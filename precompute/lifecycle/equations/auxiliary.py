@@ -44,11 +44,12 @@ def ground_running_out(line: Timeline, supply: Supply) -> RunningOut:
     """Return what the ground stock does to a supply whose last channel is this one."""
     never, lacking, stored = np.split(supply[-1], 3, axis=-1)
     chance = np.maximum.accumulate(lacking, axis=-1)[..., np.searchsorted(line.edges, line.nodes) - 1]
-    return RunningOut((*supply[:-1], np.concatenate([never, 0 * lacking, lacking + stored], axis=-1)), chance)
+    if_it_lasts = np.concatenate([never, np.zeros_like(lacking), lacking + stored], axis=-1)
+    return RunningOut((*supply[:-1], if_it_lasts), chance)
 
 
 def least_price(instance: Instance, line: Timeline, load: int) -> Columns:
-    """Return the least that a load costs which is flown for each cell, and the launches that it counts as."""
+    """Return for each cell the least cost of a load that is ordered in it, and the launches that it counts as."""
     launches = line.paid_if_lacking * np.exp(-force_of_interest(instance) * line.middles)
     launches *= share_of_price(instance.auxiliary, load)
     satellites = line.paid_if_lacking * load * least_satellite_price(instance, line.middles)
@@ -90,11 +91,10 @@ class AuxiliaryLaunches:
             flown = taken * line.paid_if_stored + lacking
             paid = flown * share_of_price(launcher, q)
         else:
-            full, flown = (
-                np.diff(loads.from_stock(each(stored))) * line.paid_if_stored for each in (np.floor, np.ceil)
-            )
+            full = np.diff(loads.from_stock(np.floor(stored))) * line.paid_if_stored
+            flown = np.diff(loads.from_stock(np.ceil(stored))) * line.paid_if_stored
             rest = share_of_price(launcher, q * (stored % 1))[:, None]
-            lacking, paid = 0 * taken, full * share_of_price(launcher, q) + (flown - full) * rest
+            lacking, paid = np.zeros_like(taken), full * share_of_price(launcher, q) + (flown - full) * rest
         not_stored = q * until_the_last_order(taken * years_left(instance, line.middles))
         in_orbit = taken * years_after(instance, line.middles, launcher.mean_lead)
         in_orbit += lacking * years_after(instance, line.middles, launcher.mean_lead + instance.ground.rebuild_weeks)
@@ -114,4 +114,4 @@ class AuxiliaryLaunches:
     def _stored_loads(self, plans: Columns) -> tuple[Array, Array]:
         """Return the distinct ground stocks, in loads, and which of them each plan has."""
         spares, at = np.unique(plans["ground_spares"], return_inverse=True)
-        return (spares / self._load if self._load else 0.0 * spares), at
+        return (spares / self._load if self._load else np.zeros(len(spares))), at

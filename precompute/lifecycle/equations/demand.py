@@ -82,11 +82,8 @@ def hazard(instance: Instance, plane_spares: int, usual_stock: float, *, is_laun
 
     is_launched_to: whether it gets new satellites, some of them dead. If not, all that it uses flew on day one.
     """
-    life, slots, ageing = (
-        life_of(instance),
-        instance.constellation.satellites_per_plane,
-        instance.satellite.spare_ageing,
-    )
+    life, slots = life_of(instance), instance.constellation.satellites_per_plane
+    ageing = instance.satellite.spare_ageing
     grid, failures = renewals(life, instance.years, ageing)
     if is_launched_to:
         aged = min(plane_spares / max(slots * failures[-1], 1e-300), 1)

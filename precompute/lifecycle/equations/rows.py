@@ -20,5 +20,5 @@ def priced(instance: Instance, plans: Columns, discounted: Purchases, known: Col
     """Return the plans with all their metrics but service. Those that are not costs, and not `known`, are 0."""
     costs = present_values(instance, plans, discounted)
     zero = np.zeros(costs["lifecycle_musd"].shape)
-    built = {"satellites_built": 1.0 * (launched_on_day_one(instance, plans) + plans["ground_spares"])}
+    built = {"satellites_built": (launched_on_day_one(instance, plans) + plans["ground_spares"]).astype(float)}
     return plans | {name: zero for name in METRICS if name not in SERVICES} | costs | built | known

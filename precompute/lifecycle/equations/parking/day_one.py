@@ -9,6 +9,7 @@ from orbitspares.precompute.lifecycle.equations.auxiliary import AuxiliaryLaunch
 from orbitspares.precompute.lifecycle.equations.parking.pool import Parked, Pool
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.skipping import chances_of_stock, frequencies, skipped
+from orbitspares.precompute.lifecycle.equations.parking.times import FATES_IF_EMPTY
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import plans_of, priced
 from orbitspares.precompute.lifecycle.money import years_left
@@ -45,7 +46,7 @@ class Overflow:
 
 def by_launch(empty: Array, ways_late: Array) -> Array:
     """Return the auxiliary launcher's supply, if it gets only the requests of each cell that find the pool empty."""
-    return np.asarray(np.tile(empty, 3) * ways_late)
+    return np.asarray(np.tile(empty, 3) * ways_late)  # for each of the three ways to be late
 
 
 class DayOnePool(Pool):
@@ -88,7 +89,7 @@ class DayOnePool(Pool):
         p = chances_of_stock(np.exp((logs + 1j * omega * self.size) / self.orbits), omega, self.orbits, dead_ones)
         skips = np.tensordot(np.maximum(skipped(p), 1e-30), self.requests.before_one.chances, (1, 0)).T
         # They sum to the chance of stock in the whole pool, but for rounding. The bounds need that exactly.
-        return np.pad(skips * ((1 - self.empty) / skips.sum(axis=1))[:, None], ((0, 0), (0, 3)))
+        return np.pad(skips * ((1 - self.empty) / skips.sum(axis=1))[:, None], ((0, 0), (0, FATES_IF_EMPTY)))
 
     def _launched(self, plans: Columns) -> tuple[Launched, Parked]:
         instance, times = self._instance, self._times

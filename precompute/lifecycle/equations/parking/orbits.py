@@ -42,8 +42,8 @@ class Orbits:
         hazard = life_of(instance).hazard_at(instance.satellite.spare_ageing * np.maximum(edges, 0))
         deaths = (np.maximum(parked - asked, usual) * np.diff(hazard, prepend=0)).cumsum(axis=1)
         launched = np.maximum(parked, asked + usual) * (1 + edges).clip(0, 1)
-        self.draws: Array = (deaths + instance.satellite.dead_on_arrival * launched)[:, None]
-        self.draws = self.draws + requests.paths.means / count
+        dead = deaths + instance.satellite.dead_on_arrival * launched
+        self.draws: Array = dead[:, None] + requests.paths.means / count
         self.table = poisson_table(float(self.draws.max()), _STEP)
         self.orders = np.maximum((self.table.counts - (parked - k_r)) // k_q + 1, 0)
         self.position = parked - self.table.counts + k_q * self.orders
@@ -65,7 +65,7 @@ class Orbits:
         return np.asarray(first - np.diff(self.drawn) @ self.requests.times.years_left)
 
     def cost_floors(self, least_by_altitude: float) -> Array:
-        """Return a cost that no plan is below whose orders end at each edge, indexed [pool, edge]."""
+        """Return a floor on the cost of the plans whose orders end at each edge, indexed [pool, edge]."""
         requests, instance, loads = self.requests, self.requests.instance, self.pools["k_q"][:, None]
         weeks = instance.primary.mean_lead + instance.ground.rebuild_weeks
         holding = instance.costs.holding_musd_per_year

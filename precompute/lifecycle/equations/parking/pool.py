@@ -34,7 +34,8 @@ class Pool(ABC):
     """The metrics of the plans that differ only in their altitude, their ground stock and their last order."""
 
     transfers: Array  # in each cell
-    _last_lining_up = 0.0  # the share of a revolution that its last spares wait for their plane, if over a spacing
+    # The last spares wait this share of a revolution for their plane, or the time between two orbits if that is longer.
+    _last_lining_up = 0.0
 
     def __init__(self, requests: Requests, orbits: int, parked_spares: int) -> None:
         self.requests, self.orbits, self.size = requests, orbits, orbits * parked_spares
@@ -88,7 +89,7 @@ class Pool(ABC):
         }
 
     def supply(self, plans: Columns, altitudes: Array) -> Supply:
-        """Return that of some plans at each altitude, which is on the first axis."""
+        """Return the supply of some plans at each altitude, which is on the first axis."""
         fates, by_launch = self.fates(plans)
         return self._times.late_by_altitude(fates, altitudes), *by_launch
 
@@ -106,7 +107,8 @@ class Pool(ABC):
 
     def _running_out(self, supply: Supply, fates: Array, altitudes: Array) -> list[RunningOut]:
         """Return the pool, and the ground stock if direct launches draw on it."""
-        times, skips = self._times, np.maximum(fates, 1e-12) * (np.arange(self.orbits + 3) < self.orbits)
+        times, is_a_skip = self._times, np.arange(fates.shape[-1]) < self.orbits
+        skips = np.maximum(fates, 1e-12) * is_a_skip  # above 0, so that a pool that is surely empty still has a law
         has_stock = skips.sum(axis=-1)
         empty = np.maximum.accumulate(1 - has_stock, axis=1)[:, np.searchsorted(times.clock, times.line.nodes)]
         pool = RunningOut((times.late_by_altitude(skips / has_stock[..., None], altitudes),), empty)

@@ -78,7 +78,8 @@ class RefilledPool(Pool):
 
     def _shares(self, plans: Columns, stored_loads: Array) -> tuple[Array, Array]:
         """Return which cells' refills are ordered, and the share of them that the ground fills, by [plan, cell]."""
-        is_open = 1.0 * (np.arange(len(self._loads) - 1) < self._times.last_edge(plans["last_order_year"])[:, None])
+        last_edge = self._times.last_edge(plans["last_order_year"])
+        is_open = (np.arange(len(self._loads) - 1) < last_edge[:, None]).astype(float)
         stored = is_open * np.isinf(stored_loads)[:, None]
         if len(some := np.flatnonzero(np.isfinite(stored_loads) & (stored_loads > 0))):
             stocks, at = np.unique(stored_loads[some], return_inverse=True)
@@ -114,17 +115,17 @@ class RefilledPool(Pool):
             years_on_the_ground=np.maximum(on_the_ground, 0),
         )
         counts = {"satellites_rebuilt": load * lacking.sum(axis=1), "primary_launches": flown.sum(axis=1)}
-        left = [
-            np.maximum(instance.years - middles - each / instance.problem.weeks_per_year, 0) for each in (0, *weeks)
-        ]
-        years = self.size * instance.years - np.diff(self._orbit.drawn[0]) @ left[0]
-        years = years + delivered * (taken @ left[1] + lacking @ left[2])
-        satellites = self.size + delivered * (taken @ (left[1] > 0) + lacking @ (left[2] > 0))
+        # The years that are left after each cell, and after the arrival of its stored and its rebuilt refills.
+        year = instance.problem.weeks_per_year
+        left, if_stored, if_lacking = (np.maximum(instance.years - middles - each / year, 0) for each in (0, *weeks))
+        years = self.size * instance.years - np.diff(self._orbit.drawn[0]) @ left
+        years = years + delivered * (taken @ if_stored + lacking @ if_lacking)
+        satellites = self.size + delivered * (taken @ (if_stored > 0) + lacking @ (if_lacking > 0))
         return Launched(discounted, counts), Parked(np.maximum(years, 0), in_pool, satellites)
 
     @cached_property
     def longest_wait(self) -> float:
-        """That of a pool that always orders. The oldest spare goes first, so a refill's wait ends with its turn."""
+        """The wait if the pool always orders. The oldest spare goes first, so a refill's wait ends with its turn."""
         instance, line, table = self._instance, self._times.line, self._orbit.table
         waits, drawn = np.maximum(line.edges, 0), self._orbit.drawn[0] / self.orbits
         asked = line.middles + instance.primary.mean_lead / instance.problem.weeks_per_year + waits[:, None]

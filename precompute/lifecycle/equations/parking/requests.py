@@ -75,9 +75,8 @@ class Requests:
     def years_in_planes(self) -> float:
         """The discounted years of all planes' positions."""
         line = self.times.line
-        return float(
-            self._planes * self._plane.position(np.asarray, self._plane.hazard.at(line.nodes)) @ line.discounted
-        )
+        position = self._plane.position(lambda net: net, self._plane.hazard.at(line.nodes))
+        return float(self._planes * position @ line.discounted)
 
     @cached_property
     def years_empty(self) -> Kernel:
@@ -126,9 +125,9 @@ class Requests:
         return np.asarray(low + share * (high - low))
 
     def worth_in_the_pool(self, launched: Array) -> Array:
-        """Return as how many parked spares of day one so many new satellites count, at each moment.
+        """Return how many parked spares of day one some newly launched satellites are worth, at each moment.
 
-        They meet the last requests before it, each of which would have taken 1 / S of those.
+        The new ones meet the last requests before the moment. Each of those would have taken 1 / S parked spares.
         """
         times, asked = self.times, np.append(0, self.rate.cumsum()) + 1e-9 * np.arange(len(self.rate) + 1)
         taken = np.append(0, (np.diff(asked) / times.alive(times.line.middles)).cumsum())

@@ -27,7 +27,10 @@ def chance_above_zero(transform: Array, omega: Array) -> Array:
 
 
 def chances_of_stock(transform: Array, omega: Array, orbits: int, once: Array | float = 1.0) -> Array:
-    """Return p_k = P(Y₁ + … + Y_k > 0) for k from 1, on a new first axis. `once` is that of a term in every sum."""
+    """Return p_k = P(Y₁ + … + Y_k > 0) for k from 1, on a new first axis.
+
+    once: the transform of a further term, which every sum has once.
+    """
     power, found = once * transform, []
     for _ in range(orbits):
         found.append(chance_above_zero(power, omega))

@@ -14,7 +14,8 @@ from orbitspares.precompute.orbits import Route, route
 
 _MOMENTS, _LAGS = 28, 36
 _SHORTEST_LAG = 0.01  # years
-_LEAST_ALIVE = 0.02  # so few count as alive at least, since the transforms grow with the inverse
+_LEAST_ALIVE = 0.02  # a floor on a parked spare's chance S to be alive, since the transforms grow with 1 / S
+FATES_IF_EMPTY = 3  # a request that finds the pool empty waits for a stored refill, for a rebuilt one, or for ever
 
 
 class Arrivals(NamedTuple):
@@ -80,7 +81,7 @@ class PoolTimes:
 
     @cached_property
     def arrivals(self) -> Arrivals:
-        """Those of the refills."""
+        """The chances that the refills have come."""
         instance, edges, now = self.instance, np.maximum(self.line.edges, 0), np.maximum(self.clock, 0)[:, None]
         is_before = np.arange(len(edges) - 1) < self.moments[:, None]
         stored, lacking = (
@@ -88,7 +89,7 @@ class PoolTimes:
             for wait in (0, instance.ground.rebuild_weeks / instance.problem.weeks_per_year)
         )
         stored, lacking = (np.where(each > 1e-7, each, 0) for each in (stored, lacking))  # below that it is rounding
-        return Arrivals(stored, lacking, 1.0 * is_before)
+        return Arrivals(stored, lacking, is_before.astype(float))
 
     @cached_property
     def latest_refill(self) -> Array:
@@ -97,7 +98,7 @@ class PoolTimes:
 
     @cached_property
     def soonest_launch(self) -> Array:
-        """For each lag, a chance below that of every piece with it that an auxiliary launch has not come."""
+        """For each lag, a floor on the chance that an auxiliary launch has not come: the chance at the lag's end."""
         return not_arrived(self.instance, self.lags[1:], self.lags[1:])
 
     def route(self, h_parking_km: float) -> Route:
@@ -126,8 +127,9 @@ class PoolTimes:
 
     def late_by_altitude(self, fates: Array, altitudes: Array) -> Array:
         """Return a pool's supply by [altitude, plan, moment and lag], from its fates by [plan, moment, fate]."""
-        orbits = fates.shape[-1] - 3
-        late = fates.reshape(-1, orbits + 3) @ np.array([self.lateness(orbits, each) for each in altitudes.tolist()])
+        orbits = fates.shape[-1] - FATES_IF_EMPTY
+        by_fate = np.array([self.lateness(orbits, each) for each in altitudes.tolist()])
+        late = fates.reshape(-1, fates.shape[-1]) @ by_fate
         return np.asarray(late.reshape(len(altitudes), len(fates), -1))
 
     def _late_if_even(self, least_weeks: Array, span_weeks: float) -> Array:
