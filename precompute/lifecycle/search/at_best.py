@@ -15,7 +15,10 @@ from orbitspares.precompute.orbits import TRANSFER
 
 
 class _Nearest:
-    """A stock with three channels: at each moment, the requests that are met and that never are; and the launcher."""
+    """A plane's stock if the pool meets a request from the nearest orbit, or never.
+
+    Its supply has three channels: each moment's requests that are met, those that never are, and auxiliary launches.
+    """
 
     def __init__(self, stock: PoolStock, late: Array) -> None:
         self._stock, self._late, self.plane, self.timeline = stock, late, stock.plane, stock.timeline
@@ -40,7 +43,9 @@ class AtBest:
         ways = {name: np.array([getattr(times.route(h), name) for h in every.tolist()]) for name in TRANSFER}
         is_within = self._bounds.keep_limits(ways | {"propellant_99_kg": ways.pop("propellant_kg")})
         every, found = every[np.broadcast_to(is_within, every.shape)], {}
-        for orbits in self._space.values("n_parking").tolist() if len(every) else ():
+        if not len(every):
+            return {}
+        for orbits in self._space.values("n_parking").tolist():
             late = np.array([times.lateness(orbits, h)[0] for h in every.tolist()])
             if self.requests.r1 in self._space.dual_points:  # the auxiliary launcher may be the quicker channel
                 late = np.minimum(late, times.soonest_launch)
@@ -50,7 +55,7 @@ class AtBest:
         return found
 
     def _services(self, *orbits: int) -> Services:
-        """Return those at best, with any of these numbers of orbits."""
+        """Return the services at best, with any of these numbers of orbits."""
         late = [self._times.lateness(count, h)[0] for count in orbits for h in self.altitudes[count].tolist()]
         return Services(self.requests.instance, _Nearest(self.requests.stock, np.min(late, axis=0)))
 
@@ -68,7 +73,6 @@ class AtBest:
         costs, found = self.requests.instance.costs, {}
         for orbits, every in self.altitudes.items():
             fuel = np.outer([self._times.route(h).propellant_kg for h in every.tolist()], self._times.discount)
-            found[orbits] = costs.fuel_musd_per_kg * fuel - costs.holding_musd_per_year * not_held(
-                self.requests, orbits, every
-            )
+            years_saved = not_held(self.requests, orbits, every)
+            found[orbits] = costs.fuel_musd_per_kg * fuel - costs.holding_musd_per_year * years_saved
         return found

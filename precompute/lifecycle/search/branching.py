@@ -17,6 +17,7 @@ from orbitspares.precompute.search.objectives import LeastViolation, Objective
 
 _SLACK = 1e-9  # so that rounding never lets a bound rule out a plan that is exactly on it
 _SERVICE_SLACK = 1e-7  # a pool's law leaves out smaller chances, such as that of a refill which comes early
+_MOST_AT_ONCE = 4000  # plans in one evaluation, to bound its memory
 
 
 class Branch(NamedTuple):
@@ -25,7 +26,7 @@ class Branch(NamedTuple):
     floor: float
     plans: int
     open: Callable[[], Iterable["Branch | Columns"]]
-    has_refills: bool = False  # if so, its branches have too
+    has_refills: bool = False  # if so, the branches that it opens into count as having them too
 
 
 Opened = Iterator[Branch | Columns]
@@ -38,11 +39,11 @@ class Bounds:
         self._objective, self.instance = objective, objective.evaluated_at
         self.cutoff = math.inf
         self._service = [need for need in objective.required if need.is_service]
-        self._limits = {need.column: math.inf for need in objective.required if not need.is_service}
-        bare = float(deployment_cost(self.instance, np.array(self.instance.slots)))
+        self._limits: dict[str, float] = {}
         for need in objective.required:
             if not need.is_service:
-                self._limits[need.column] = min(self._limits[need.column], need.bound)
+                self._limits[need.column] = min(self._limits.get(need.column, math.inf), need.bound)
+        bare = float(deployment_cost(self.instance, np.array(self.instance.slots)))
         self._budget = min(self._limits.get(LIFECYCLE.cost, math.inf), self._limits.get("spares_musd", math.inf) + bare)
 
     @property
@@ -100,18 +101,18 @@ def cheapest_first(bounds: Bounds, floors: Columns, at_once: int, evaluate: Call
     left = np.argsort(floors[LIFECYCLE.cost], kind="stable")
     while len(left := left[bounds.allow(floors)[left]]):
         yield evaluate(take(floors, left[:at_once]))
-        left, at_once = left[at_once:], min(2 * at_once, 4000)
+        left, at_once = left[at_once:], min(2 * at_once, _MOST_AT_ONCE)
 
 
-def least_passing(lows: Array, highs: Array, passes: Callable[[Array, Array], Array]) -> Array:
-    """Return each item's least value from its low to its high that passes a test, or its high plus 1 if none does.
+def least_passing(highs: Array, passes: Callable[[Array, Array], Array]) -> Array:
+    """Return each item's least value from 0 to its high that passes a test, or its high plus 1 if none does.
 
     passes: it takes some items' positions and a value for each. A higher value never fails where a lower one passes.
 
-    >>> least_passing(np.zeros(2, int), np.array([9, 3]), lambda at, values: values >= 5).tolist()
+    >>> least_passing(np.array([9, 3]), lambda at, values: values >= 5).tolist()
     [5, 4]
     """
-    fails, holds = lows - 1, highs + 1
+    fails, holds = np.full_like(highs, -1), highs + 1
     tried = highs.copy()  # most items fail even there
     while len(at := np.flatnonzero(holds - fails > 1)):
         passed = passes(at, tried[at])

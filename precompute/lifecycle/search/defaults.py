@@ -20,7 +20,9 @@ from orbitspares.precompute.poisson import quantile
 from orbitspares.precompute.requirements import least_miss, meets
 
 _MOST_FAMILIES, _USUAL_SPARES = 5000, 50
-_FEWEST = {"q2": 8, "r2": 12, "plane_spares": 1}  # the ranges that then take larger steps, in turn
+# With too many families, these ranges take larger steps in turn, down to so many values.
+_FEWEST = {"q2": 8, "r2": 12, "plane_spares": 1}
+_RARELY = 1e-4  # the chance that the shell loses more than the ranges of parking provide for
 _MOST_GROUND_STOCKS, _MOST_ORBITS = 500, 24
 
 
@@ -43,22 +45,17 @@ def stock_ranges(instance: Instance, enough: int, lowest_reorder_point: int) -> 
     for name, fewest in _FEWEST.items():
         while math.prod(sizes.values()) > most and sizes[name] > fewest:
             sizes[name] -= 1
-    most_in_a_load = min(
-        (instance.search.q2.values[-1] if instance.search.q2 else spans["q2"][1]), instance.auxiliary.capacity
-    )
-    return {
-        **{name: _evenly(*spans[name], size) for name, size in sizes.items()},
-        "ground_spares": _evenly(
-            0, _most_ground_spares(instance, int(most_in_a_load), spans["r2"][1]), _MOST_GROUND_STOCKS
-        ),
-    }
+    highest_q2 = instance.search.q2.values[-1] if instance.search.q2 else spans["q2"][1]
+    most_stored = _most_ground_spares(instance, int(min(highest_q2, instance.auxiliary.capacity)), spans["r2"][1])
+    ranges = {name: _evenly(*spans[name], size) for name, size in sizes.items()}
+    return ranges | {"ground_spares": _evenly(0, most_stored, _MOST_GROUND_STOCKS)}
 
 
 def parking_ranges(instance: Instance, direct: Mapping[str, Range]) -> dict[str, Range]:
     """Return the ranges of the variables of parking, given the default ones of a plan without it."""
     planes, launcher, demand = instance.constellation.planes, instance.primary, losses(instance, usual_stock=4)
-    pool = min(quantile(planes * demand.total, 1e-4) + launcher.capacity, int(_top("parked_spares")))
-    reserve = quantile(planes * _worst_stretch(instance, launcher, demand), 1e-4)
+    pool = min(quantile(planes * demand.total, _RARELY) + launcher.capacity, int(_top("parked_spares")))
+    reserve = quantile(planes * _worst_stretch(instance, launcher, demand), _RARELY)
     return {
         "n_parking": Range(tuple(range(1, min(2 * planes, _MOST_ORBITS) + 1))),
         "h_parking_km": within_reach(instance),

@@ -32,13 +32,14 @@ class DirectPlans:
         return np.array(self.given[name].values if name in self.given else ())
 
     def last_orders(self, family: Family) -> Array:
-        """Return those of a family's plans."""
+        """Return the last orders of a family's plans."""
         years = self.values("last_order_year")
         return np.asarray(years[(years > 0) == bool(family.q2)])
 
     def ground_stocks(self, family: Family) -> Array:
-        """Return those of a family's plans. One that launches nothing takes the least."""
-        return self.values("ground_spares")[: None if family.q2 else 1]
+        """Return the ground stocks of a family's plans. One that launches nothing takes the least."""
+        stocks = self.values("ground_spares")
+        return stocks if family.q2 else stocks[:1]
 
     @cached_property
     def families(self) -> list[Family]:

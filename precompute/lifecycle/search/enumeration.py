@@ -1,6 +1,6 @@
 """Open the branches in the order of a floor on their cost, and evaluate the plans that no bound rules out.
 
-Every bound is exact under the equations. docs/lifecycle-search.md has their proofs.
+Every bound is exact under the equations. docs/lifecycle-search.md lists them.
 """
 
 import heapq
@@ -62,7 +62,8 @@ class _Tree:
                     else:
                         yield self._objective.collect(found, structure(self.bounds.instance, found))
                 yield None
-                done = min(max(int(_STEPS * (floor - lowest) / max(self.bounds.ceiling - lowest, 1e-9)), shown), _STEPS)
+                risen = int(_STEPS * (floor - lowest) / max(self.bounds.ceiling - lowest, 1e-9))
+                done = min(max(risen, shown), _STEPS)
                 session.advance(done - shown)
                 shown = done
             session.advance(_STEPS - shown)

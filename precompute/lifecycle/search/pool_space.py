@@ -37,11 +37,11 @@ class PoolPlans:
 
     @property
     def last_orders(self) -> Array:
-        """Those of a plan that orders."""
+        """The last orders of a plan that orders: all but 0."""
         return np.asarray(self.values("last_order_year")[self.values("last_order_year") > 0])
 
     def ground_stocks(self, k_q: int) -> Array:
-        """Return those of a plan with refills."""
+        """Return the ground stocks of a plan with refills."""
         stocks = self.values("ground_spares")
         return np.arange(0, stocks[-1] + 1, k_q) if self.stores_whole_loads else stocks
 
@@ -80,9 +80,8 @@ class PoolPlans:
         for name in _POOL:
             inside = np.isin(designs[name], self.values(name))
             if name == "ground_spares" and self.stores_whole_loads:
-                inside = np.where(
-                    is_refilled, (stored % np.maximum(k_q, 1) == 0) & (stored <= self.values(name)[-1]), inside
-                )
+                is_whole_loads = (stored % np.maximum(k_q, 1) == 0) & (stored <= self.values(name)[-1])
+                inside = np.where(is_refilled, is_whole_loads, inside)
             yield inside, name, OUTSIDE
         for name in ("k_r", "k_q"):
             yield np.where(is_refilled, np.isin(designs[name], self.values(name)), designs[name] == 0), name, OUTSIDE
@@ -94,14 +93,11 @@ class PoolPlans:
 
 
 def covered_altitudes(instance: Instance, altitudes: Range) -> Range:
-    """Return those from which the equations cover a plan."""
+    """Return the altitudes from which the equations cover a plan."""
     if not can_park(instance) or are_pools_too_large(instance):
         return Range(())
-    usable = (
-        h
-        for h in altitudes.values
-        if h < instance.constellation.altitude_km and revolutions(instance, h) >= ENOUGH_REVOLUTIONS
-    )
+    below = (h for h in altitudes.values if h < instance.constellation.altitude_km)
+    usable = (h for h in below if revolutions(instance, h) >= ENOUGH_REVOLUTIONS)
     return Range(tuple(h for h in usable if instance.search.h_parking_km or not burns_too_much(instance, h)))
 
 

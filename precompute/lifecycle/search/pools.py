@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from orbitspares.instances.lifecycle import LIFECYCLE
-from orbitspares.precompute.columns import Array, Columns, take
+from orbitspares.precompute.columns import Array, Columns, length, take
 from orbitspares.precompute.deployment import deployment_cost
 from orbitspares.precompute.lifecycle.equations.auxiliary import least_price, ways_late
 from orbitspares.precompute.lifecycle.equations.parking.day_one import (
@@ -59,20 +59,20 @@ class DayOneSearch:
         self._services = at_best.services(*at_best.altitudes)
         self._sizes = np.unique(np.outer(list(at_best.altitudes), space.values("parked_spares")))
         is_dual = self._requests.r1 in space.dual_points
-        self._last_orders = np.array([*[0.0] * space.may_stand_alone, *(space.last_orders if is_dual else ())])
-        self._plans_each = len(self._last_orders) * len(space.values("ground_spares"))
-        self._prices = least_price(self._requests.instance, self._requests.times.line, 1)
-        self._plans_each *= sum(map(len, at_best.altitudes.values()))
+        no_order = [0.0] if space.may_stand_alone else []
+        self._last_orders = np.array([*no_order, *(space.last_orders if is_dual else ())])
+        placings = sum(map(len, at_best.altitudes.values()))  # the pairs of a number of orbits and an altitude
+        self._plans_each = len(self._last_orders) * len(space.values("ground_spares")) * placings
+        self._prices = least_price(self._requests.instance, self._requests.times.line, load=1)
 
     def branches(self) -> Iterator[Branch]:
         """Yield one for all sizes."""
         if len(self._last_orders):
-            yield from in_turn(
-                self._requests.day_one_cost(self._sizes), self._plans_each, _SIZES_AT_ONCE, self._of_sizes
-            )
+            floors = self._requests.day_one_cost(self._sizes)
+            yield from in_turn(floors, self._plans_each, _SIZES_AT_ONCE, self._of_sizes)
 
     def _of_sizes(self, at: Array) -> Opened:
-        """Keep the last orders that would hold at best with any ground stock, and the stocks that would with any."""
+        """Keep the last orders that may hold with the largest stock, and the stocks that may with the latest order."""
         requests, sizes, last_orders = self._requests, self._sizes[at], self._last_orders
         stocks, placed = self._space.values("ground_spares"), requests.times.line.open_cells(last_orders)
         empty = requests.chance_empty(sizes[:, None])
@@ -82,11 +82,11 @@ class DayOneSearch:
             lacking = beyond_the_ground(requests, sizes[which, None], stocks[stock])
             stored = placed[last] * (1 - lacking / np.maximum(by_cell[which], 1e-300)).clip(0, 1)
             launches = by_launch(by_cell[which], ways_late(placed[last], stored))
-            return self._bounds.may_serve(self._services, (1 - empty[which], 0 * empty[which], launches))
+            return self._bounds.may_serve(self._services, (1 - empty[which], np.zeros_like(empty[which]), launches))
 
-        zero, latest, most = 0 * sizes, 0 * sizes + len(last_orders) - 1, 0 * sizes + len(stocks) - 1
-        first = least_passing(zero, latest, lambda which, last: may_hold(which, last, most[which]))
-        least = least_passing(zero, most, lambda which, stock: may_hold(which, latest[which], stock))
+        latest, most = np.full(len(sizes), len(last_orders) - 1), np.full(len(sizes), len(stocks) - 1)
+        first = least_passing(latest, lambda which, last: may_hold(which, last, most[which]))
+        least = least_passing(most, lambda which, stock: may_hold(which, latest[which], stock))
         for which in np.flatnonzero(first <= latest):
             own = int(sizes[which]), last_orders[first[which] :], stocks[least[which] :]
             yield Branch(self._floors(*own)[LIFECYCLE.cost].min(), self._plans_each, partial(self._of_a_size, *own))
@@ -115,11 +115,12 @@ class DayOneSearch:
         later = {"ground_spares": stocks[stock], "last_order_year": last_orders[last]}
         whole = DayOnePool(self._requests, 1, size)
         floors = whole.floors(later, self._at_best.least_by_altitude(whole.transfers))
-        if not len((floors := take(floors, self._bounds.allow(floors)))["last_order_year"]):
+        floors = take(floors, self._bounds.allow(floors))
+        if not length(floors):
             return
-        supply = 1 - whole.empty, 0 * whole.empty, *whole.by_launch(floors)
+        supply = 1 - whole.empty, np.zeros_like(whole.empty), *whole.by_launch(floors)
         floors = take(floors, self._bounds.may_serve(self._services, supply))
-        if len(floors["last_order_year"]):
+        if length(floors):
             parked = set(self._space.values("parked_spares").tolist())
             for orbits in self._at_best.altitudes:
                 if size / orbits in parked:
@@ -127,15 +128,18 @@ class DayOneSearch:
                     yield Branch(floors[LIFECYCLE.cost].min(), self._plans_each, opened)
 
     def _plans(self, orbits: int, parked: int, floors: Columns) -> Opened:
+        """Evaluate one pool's plans that may hold with its own orbits, and may still cost little enough."""
         later, requests = take(floors, self._bounds.allow(floors)), self._requests
         pool = DayOnePool(requests, orbits, parked)
-        if len(later["last_order_year"]) and len(altitudes := self._at_best.within_limits(pool)):
-            family = {"plane_spares": requests.plane_spares, "r1": requests.r1, "n_parking": orbits}
-            high, at = np.nonzero(self._bounds.may_serve(requests.services, pool.supply(later, altitudes)))
-            if len(at):
-                plans = plans_of(
-                    family | {"parked_spares": parked}, later["ground_spares"][at], later["last_order_year"][at]
-                )
-                q2 = 1 * (plans["last_order_year"] > 0)
-                plans |= {"h_parking_km": altitudes[high], "r2": q2 * requests.r1, "q2": q2}
-                yield from cheapest_first(self._bounds, pool.least_costs(plans), _PLANS_AT_ONCE, pool.evaluate)
+        if not length(later) or not len(altitudes := self._at_best.within_limits(pool)):
+            return
+        altitude_at, at = np.nonzero(self._bounds.may_serve(requests.services, pool.supply(later, altitudes)))
+        if not len(at):
+            return
+        family = {"plane_spares": requests.plane_spares, "r1": requests.r1, "n_parking": orbits}
+        family["parked_spares"] = parked
+        plans = plans_of(family, later["ground_spares"][at], later["last_order_year"][at])
+        is_dual = plans["last_order_year"] > 0
+        plans["h_parking_km"] = altitudes[altitude_at]
+        plans["r2"], plans["q2"] = np.where(is_dual, requests.r1, 0), np.where(is_dual, 1, 0)
+        yield from cheapest_first(self._bounds, pool.least_costs(plans), _PLANS_AT_ONCE, pool.evaluate)

@@ -51,8 +51,8 @@ class RefillSieve:
             never = self._convex[self._since[edge], position[:, None]]
             return self._bounds.may_serve(self._at_best.services(*orbits), (1 - never, never))
 
-        highest = 0 * self.edges + self._convex.shape[1] - 1
-        least = least_passing(0 * self.edges, highest, may_hold)
+        highest = np.full_like(self.edges, self._convex.shape[1] - 1)
+        least = least_passing(highest, may_hold)
         return np.where(least > highest, np.inf, least - 1)
 
     def least_ground_stock(self, orbits: int, sizes: Array) -> Array:
@@ -64,7 +64,7 @@ class RefillSieve:
             never = requests.chance_empty(sizes[at, None] + supply)
             return self._bounds.may_serve(self._at_best.services(orbits), (1 - never, never))
 
-        return least_passing(0 * sizes, 0 * sizes + 2 * requests.most_draws, may_hold)
+        return least_passing(np.full_like(sizes, 2 * requests.most_draws), may_hold)
 
     def may_last(self, pools: Orbits, edge: Array) -> Array:
         """Return which pools may hold by the law of X, if every request that is met comes from the nearest orbit."""
@@ -90,6 +90,6 @@ class RefillSieve:
         p = chances_of_stock((position @ turns.view(float)).view(complex) * draws[end_at], omega, orbits)
         skips, empty = np.stack([*paths.chances @ skipped(p)], axis=-1), 1 - paths.chances @ p[-1]
         never = empty * (times.latest_refill >= edge[:, None])
-        fates = np.dstack([skips, empty - never, 0 * never, never])
+        fates = np.dstack([skips, empty - never, np.zeros_like(never), never])
         late = times.late_by_altitude(fates, self._at_best.altitudes[orbits])
         return np.asarray(self._bounds.may_serve(self._requests.services, (late,)).any(axis=0))

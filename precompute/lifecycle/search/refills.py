@@ -1,6 +1,11 @@
-"""The branches of the pools with refills, for one (s, r₁). Four bounds sieve them, each dearer than the last."""
+"""The branches of the pools with refills, for one (s, r₁).
+
+Four bounds sieve them, each dearer than the last: by the supply, by the mean of the pool's position at the last order,
+by the law of that position, and with the orbits that are skipped.
+"""
 
 from collections.abc import Iterator
+from enum import Enum, auto
 from functools import partial
 
 import numpy as np
@@ -24,9 +29,21 @@ from orbitspares.precompute.lifecycle.search.branching import (
 from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans
 from orbitspares.precompute.lifecycle.search.refill_sieve import RefillSieve
 
-_SUPPLIES_AT_ONCE, _POOLS_AT_ONCE, _SKIPS_AT_ONCE, _PLANS_AT_ONCE = 100, 200, 10, 40
+_SUPPLIES_AT_ONCE, _PLANS_AT_ONCE = 100, 40
 _EDGES_AT_ONCE = 12  # so that the dearer steps see few pools before the ceiling has come down
 _RULE = ("parked_spares", "k_r", "k_q")
+_SLACK = 1e-6  # satellites, so that rounding never rules out a pool that is exactly on a bound
+
+
+class _Step(Enum):
+    """What comes next for a pool that has passed the bound by the mean."""
+
+    BY_THE_LAW = auto()
+    BY_THE_SKIPS = auto()
+    ITS_PLANS = auto()
+
+
+_POOLS_AT_ONCE = {_Step.BY_THE_LAW: 200, _Step.BY_THE_SKIPS: 10, _Step.ITS_PLANS: 1}
 
 
 class RefillSearch:
@@ -36,27 +53,30 @@ class RefillSearch:
         self._bounds, self._space, self._at_best, self._requests = bounds, space, at_best, at_best.requests
         self._times, self._sieve = self._requests.times, RefillSieve(bounds, at_best, space.last_orders)
         self._edges = self._sieve.edges
-        self._plans_each = (
-            len(space.last_orders) * len(space.values("ground_spares")) * len(space.values("h_parking_km"))
-        )
+        stocks, altitudes = space.values("ground_spares"), space.values("h_parking_km")
+        self._plans_each = len(space.last_orders) * len(stocks) * len(altitudes)
 
     def branches(self) -> Opened:
         """Yield one for each number of orbits. No pool costs less than one orbit would, at the best service."""
         every = list(self._at_best.altitudes)
         sizes = np.unique(np.outer(every, self._space.values("parked_spares")))
         floor = self._by_the_supply(1, sizes, self._sieve.least_mean_position(*every), every).min(initial=np.inf)
-        for orbits in every if floor < np.inf else ():
-            yield Branch(floor, self._space.plans_with(self._requests.r1)["indirect"], partial(self._of_orbits, orbits))
+        if floor < np.inf:
+            plans = self._space.plans_with(self._requests.r1)["indirect"]
+            for orbits in every:
+                yield Branch(floor, plans, partial(self._of_orbits, orbits))
 
     def _of_orbits(self, orbits: int) -> Opened:
+        """Take the pairs of k₀ and k_Q in the order of their floors, each with every k_R that the equations cover."""
         parked, loads, points = (self._space.values(name) for name in ("parked_spares", "k_q", "k_r"))
         least_mean = self._sieve.least_mean_position(orbits)
 
         def pools(at: Array) -> Opened:
-            pair, k_r = np.nonzero(refills_in_turn(parked[at // len(loads), None], points))
-            own = {"parked_spares": parked[at // len(loads)][pair], "k_q": loads[at % len(loads)][pair]}
+            parked_at, load_at = np.divmod(at, len(loads))
+            pair, point_at = np.nonzero(refills_in_turn(parked[parked_at, None], points))
             if len(pair):
-                yield from self._by_the_mean(orbits, least_mean, own | {"k_r": points[k_r]})
+                own = {"parked_spares": parked[parked_at[pair]], "k_q": loads[load_at[pair]], "k_r": points[point_at]}
+                yield from self._by_the_mean(orbits, least_mean, own)
 
         floors = self._by_the_supply(orbits, orbits * parked, least_mean, [orbits])
         yield from in_turn(floors.ravel(), self._plans_each * len(points), _SUPPLIES_AT_ONCE, pools)
@@ -86,12 +106,13 @@ class RefillSearch:
         requests, instance, size = self._requests, self._requests.instance, pools.count * pools.pools["parked_spares"]
         launches = pools.ordered[:, self._edges] / instance.primary.success_rate
         cost = pools.cost_floors(self._at_best.least_by_altitude(requests.rate, pools.count))[:, self._edges]
-        load, stored = pools.pools["k_q"][:, None], 0 * launches
+        load, stored = pools.pools["k_q"][:, None], np.zeros_like(launches)
         if not instance.ground.can_rebuild:  # what stays on the ground is paid for too
             sizes, at = np.unique(size, return_inverse=True)
-            stored = np.maximum(launches * load - 1e-6, self._sieve.least_ground_stock(pools.count, sizes)[at, None])
+            stored = np.maximum(launches * load - _SLACK, self._sieve.least_ground_stock(pools.count, sizes)[at, None])
             stored = np.ceil(stored / load) * load if self._space.stores_whole_loads else stored
-            cost = cost + (stored - launches * load) * least_satellite_price(instance, np.array(1.0 * instance.years))
+            price_at_the_end = least_satellite_price(instance, np.array(float(instance.years)))
+            cost = cost + (stored - launches * load) * price_at_the_end
         return {
             LIFECYCLE.cost: cost,
             "day_one_musd": requests.day_one_cost(size)[:, None] + instance.costs.satellite_musd * stored,
@@ -100,30 +121,35 @@ class RefillSearch:
         }
 
     def _by_the_mean(self, orbits: int, least_mean: Array, own: Columns) -> Opened:
+        """Pass on the pools whose mean position is high enough at some edge at which they may still pay."""
         pools = Orbits(self._requests, orbits, own)
         mean = orbits * own["parked_spares"][:, None] + own["k_q"][:, None] * pools.ordered - pools.drawn
         floors = self._floors(pools)
-        may_pay = (mean[:, self._edges] > least_mean - 1e-6) & self._bounds.allow(floors)
+        may_pay = (mean[:, self._edges] > least_mean - _SLACK) & self._bounds.allow(floors)
         kept = np.flatnonzero(may_pay.any(axis=1))
-        yield from self._to_sieve(0, orbits, take(own | floors | {"first": may_pay.argmax(axis=1)}, kept))
+        passed = take(own | floors | {"first": may_pay.argmax(axis=1)}, kept)
+        yield from self._to_sieve(_Step.BY_THE_LAW, orbits, passed)
 
-    def _to_sieve(self, step: int, orbits: int, pools: Columns) -> Iterator[Branch]:
+    def _to_sieve(self, step: _Step, orbits: int, pools: Columns) -> Iterator[Branch]:
         """Yield a branch for some pools, each with its floors and the `first` edge at which its orders may end."""
         floors = pools[LIFECYCLE.cost].min(axis=1, where=self._edges >= pools["first"][:, None], initial=np.inf)
-        at_once = (_POOLS_AT_ONCE, _SKIPS_AT_ONCE, 1)[step]
+        at_once = _POOLS_AT_ONCE[step]
         return in_turn(floors, self._plans_each, at_once, lambda at: self._sieved(step, orbits, take(pools, at)))
 
-    def _sieved(self, step: int, orbits: int, pools: Columns) -> Opened:
+    def _sieved(self, step: _Step, orbits: int, pools: Columns) -> Opened:
         """Pass on the pools that may hold within a few edges. The others come back later, if they may still pay."""
         first, last = pools["first"], np.where(self._bounds.allow(pools), self._edges, -1).max(axis=1)
-        if step == 2:
+        if step is _Step.ITS_PLANS:
             yield from self._plans(orbits, {name: int(pools[name][0]) for name in _RULE}, first[0], last[0])
             return
         if len(at := np.flatnonzero(first <= last)):
             pools, tried, last = take(pools, at), np.minimum(first + _EDGES_AT_ONCE, last)[at], last[at]
-            may_hold = (self._sieve.may_last, self._sieve.may_come_soon)[step]
+            if step is _Step.BY_THE_LAW:
+                may_hold, next_step = self._sieve.may_last, _Step.BY_THE_SKIPS
+            else:
+                may_hold, next_step = self._sieve.may_come_soon, _Step.ITS_PLANS
             passes = may_hold(Orbits(self._requests, orbits, pools), tried)
-            yield from self._to_sieve(step + 1, orbits, take(pools, passes))
+            yield from self._to_sieve(next_step, orbits, take(pools, passes))
             yield from self._to_sieve(step, orbits, take(pools | {"first": tried + 1}, ~passes & (tried < last)))
 
     def _plans(self, orbits: int, rule: dict[str, int], first: int, last: int) -> Opened:
@@ -138,7 +164,7 @@ class RefillSearch:
             return np.asarray(bounds.may_serve(requests.services, supply).any(axis=0))
 
         stocks, edges = self._space.ground_stocks(rule["k_q"]), self._times.last_edge(self._space.last_orders)
-        latest = max(self._times.line.edges[last], 1e-9)
+        latest = max(self._times.line.edges[last], 1e-9)  # a last order of 0 would mean that none is placed
         if not may_hold(np.array([np.inf if stocks.any() else 0]), np.array([latest]))[0]:
             return
         # Without rebuilding, orders end when the ground stock does, whatever the plan's last order.
@@ -150,6 +176,6 @@ class RefillSearch:
         rows = pool.least_costs(plans)
         is_allowed = bounds.allow(rows).reshape(len(stocks), len(last_orders), -1).any(axis=2)
         highest = np.where(is_allowed, np.arange(len(last_orders)), -1).max(axis=1)
-        least = least_passing(0 * highest, highest, lambda at, which: may_hold(stocks[at], last_orders[which]))
+        least = least_passing(highest, lambda at, which: may_hold(stocks[at], last_orders[which]))
         may_pay = np.repeat(is_allowed & (np.arange(len(last_orders)) >= least[:, None]), len(altitudes))
         yield from cheapest_first(bounds, take(rows, may_pay), _PLANS_AT_ONCE, pool.evaluate)

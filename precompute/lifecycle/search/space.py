@@ -17,10 +17,11 @@ from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans, covere
 from orbitspares.precompute.search.space import EmptySpace, Space
 
 NO_REFILLS = "no_refills"  # the side rule of a proof that covers no pool with refills
-_EXHAUSTIVE_PLANS = 20_000  # with a family counted as a hundred more
-_WORK_OF_A_POOL = 5  # as so many plans without parking orbits
+_EXHAUSTIVE_PLANS = 20_000  # a space with more work than so many plans without parking orbits is large
+_WORK_OF_A_FAMILY, _WORK_OF_A_POOL = 100, 5  # in such plans
+_WORK_OF_A_PLAN = 5000  # in designs of the steady state
 _POOLS_IN_A_TABLE, _BEST_IN_A_TABLE = 100_000, 200
-_REACH = 1.25
+_REACH = 1.25  # a large space's model keeps rows up to so many times the least cost
 Part = TypeVar("Part", DirectPlans, PoolPlans)
 
 
@@ -50,7 +51,7 @@ class Plans(Space):
 
     @property
     def is_large(self) -> bool:
-        work = self.direct.size + 100 * len(self.direct.families) + _WORK_OF_A_POOL * self.pools.size
+        work = self.direct.size + _WORK_OF_A_FAMILY * len(self.direct.families) + _WORK_OF_A_POOL * self.pools.size
         return work > _EXHAUSTIVE_PLANS
 
     @property
@@ -85,8 +86,9 @@ class Plans(Space):
         return max(rows // 10, min(rows, 10)) if self.has_too_many_pools else rows
 
     def thinned(self, designs: int) -> "Plans":
-        """A plan takes a few thousand times the work of a steady state's design."""
-        direct, pools = _thinned(self.direct, designs / 5000), _thinned(self.pools, designs / 5000 / _WORK_OF_A_POOL)
+        """Return a space that takes no more work than so many designs of the steady state."""
+        plans = designs / _WORK_OF_A_PLAN
+        direct, pools = _thinned(self.direct, plans), _thinned(self.pools, plans / _WORK_OF_A_POOL)
         return self if direct is self.direct and pools is self.pools else replace(self, direct=direct, pools=pools)
 
     def checks(self, strategy: str, designs: Columns) -> Iterator[tuple[Array, str, str]]:
@@ -97,6 +99,7 @@ class Plans(Space):
 
 
 def _thinned(part: Part, plans: float) -> Part:
+    """Drop every second value of the longest range, but never its last, until at most so many plans are left."""
     while part.size > plans:
         name, longest = max(part.given.items(), key=lambda item: len(item[1].values))
         thinner = part.given | {name: Range(longest.values[::-2][::-1])}
@@ -110,9 +113,8 @@ def search_space(instance: Instance) -> Plans:
     """Return the instance's space, or refuse one that is empty or past the limits."""
     defaults = default_ranges(instance)
     parking = {} if instance.strategy == "direct" else parking_ranges(instance, defaults)
-    may_park = bool(
-        parking and covered_altitudes(instance, instance.search.h_parking_km or parking["h_parking_km"]).values
-    )
+    altitudes = instance.search.h_parking_km or parking.get("h_parking_km", Range(()))
+    may_park = bool(parking and covered_altitudes(instance, altitudes).values)
     ranges, notes = within_limits(instance, defaults | (parking if may_park else {}))
     direct = direct_plans(instance, ranges) if instance.strategy in ("any", "direct") else DirectPlans({})
     pools = pool_plans(instance, ranges) if may_park else PoolPlans({})
