@@ -39,7 +39,7 @@ class Kind(IntEnum):
 
     @property
     def strategy(self) -> str:
-        """That of its plans."""
+        """The strategy that its plans belong to."""
         return ("direct", "direct", "indirect", "indirect", "dual")[self]
 
     @property
@@ -79,17 +79,12 @@ class Plan(NamedTuple):
     @property
     def used(self) -> tuple[str, ...]:
         """The variables that it uses."""
-        channels = (
-            (_POOL, self.n_parking),
-            (_REFILLS, self.k_q),
-            (_SMALL_LAUNCHES, self.q2),
-            (_LATER, self.q2 + self.k_q),
-        )
-        return ("plane_spares", *(name for names, is_on in channels if is_on for name in names))
+        groups = {_POOL: self.n_parking, _REFILLS: self.k_q, _SMALL_LAUNCHES: self.q2, _LATER: self.q2 or self.k_q}
+        return ("plane_spares", *(name for names, is_on in groups.items() if is_on for name in names))
 
     @property
     def kind(self) -> Kind:
-        """That of the channels that it uses."""
+        """Its kind, by the channels that it uses."""
         if not self.n_parking:
             return Kind.DIRECT_LAUNCHES if self.q2 else Kind.DAY_ONE_ALONE
         if self.q2:
@@ -142,7 +137,7 @@ class AllPlans(Space):
             yield np.isin(designs[name], (0, *axis.values)), name, "which is outside its search range"
 
     def values(self, name: str) -> tuple[float, ...]:
-        """Return those that a plan which uses a variable may give it."""
+        """Return the values that a variable may have in a plan that uses it."""
         values = self.given[name].values
         return values[1:] if name == "last_order_year" and values[:1] == (0,) else values
 
@@ -220,7 +215,7 @@ def _usable(instance: Instance, altitudes: Range) -> Range:
 
 
 def _default_ranges(instance: Instance) -> dict[str, Range]:
-    """Return those of the equations, with every whole number between their ends."""
+    """Return the equations' default ranges, with every whole number between their ends."""
     direct = default_ranges(instance)
     ranges = direct | parking_ranges(instance, direct)
     ends = {name: (axis.values[0], axis.values[-1]) for name, axis in ranges.items() if LIFECYCLE.is_whole(name)}

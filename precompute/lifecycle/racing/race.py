@@ -28,6 +28,10 @@ _SHARE = 0.11  # of the effort: a failure takes longer here than in the steady s
 _RUNS = (0.0012, 0.006, 0.025, 0.1)
 _MARGINS = (4.0, 3.2, 2.5, 2.0)
 _SPARE_MARGIN = 1.5  # more of those, for the plan to fall back on if the confirmation fails a cheaper one
+_TOP_LEVEL = len(_RUNS) - 1
+_TRUSTED_LEVEL = 2  # a run long enough to call a plan likely to hold, or to show it as the best of its kind
+_LEAST_CHANCE = 0.02  # a plan that is less likely to hold gets no longer run
+_AMPLE_MARGIN = 3  # a plan that holds by so many standard errors needs no neighbour that only adds to it
 _EVERY_PLAN = 500  # a space of no more plans has them all run
 _WAVE, _BATCH = 6, 3  # plans that are run before any is judged, and in one call. No result depends on the workers.
 
@@ -72,17 +76,12 @@ class Race:
                 by_level[level].append(plan)
                 self.failures, self.runs = self.failures + work, self.runs + 1
                 self._session.advance(work)
-        tasks = [
-            (
-                self._question,
-                {plan: self._tallies(plan) for plan in plans[at : at + size]},
-                level,
-                self._lives_a_row(level),
-            )
-            for level, plans in reversed(list(enumerate(by_level)))
-            for size in [1 if level == len(_RUNS) - 1 else _BATCH]
-            for at in range(0, len(plans), size)
-        ]
+        tasks = []
+        for level in reversed(range(len(_RUNS))):  # the longest runs start first
+            plans, size = by_level[level], 1 if level == _TOP_LEVEL else _BATCH
+            for at in range(0, len(plans), size):
+                earlier = {plan: self._tallies(plan) for plan in plans[at : at + size]}
+                tasks.append((self._question, earlier, level, self._lives_a_row(level)))
         self._scores |= {score.plan: score for score in itertools.chain(*self._session.map(scored, tasks))}
         return bool(tasks)
 
@@ -91,21 +90,22 @@ class Race:
 
     def _lives_a_row(self, level: int) -> int:
         share = _RUNS[level] - (_RUNS[level - 1] if level else 0)
-        return max(round(share * self._budget / ROWS / work_of_a_life(self.instance, Plan(1).design)), 1)
+        work = work_of_a_life(self.instance, Plan(plane_spares=1).design)  # so that all plans get the same lives
+        return max(round(share * self._budget / ROWS / work), 1)
 
     def _next_wave(self) -> list[tuple[Plan, int]]:
         """Return the untried neighbours of the best plans, and the plans whose next level promises the most."""
         scores = list(self._scores.values())
         leader = _preferred([score for score in scores if score.worst(_MARGINS[score.level] + _SPARE_MARGIN) <= 1])
-        rivals = [score for score in scores if score.level < len(_RUNS) - 1 and score.chance > 0.02]
+        rivals = [score for score in scores if score.level < _TOP_LEVEL and score.chance > _LEAST_CHANCE]
         rivals = [score for score in rivals if not (leader and score.is_idle) and _may_beat(score, leader)]
         to_beat = _charged(leader) if leader else max(map(_charged, scores), default=0)
         # What a rival would save, by its chance, for the work of its next level.
         rivals.sort(key=lambda each: -(to_beat * (1 + 5 * _EQUAL) - _charged(each)) * each.chance / 2**each.level)
-        promoted = [*rivals[:_WAVE], *([leader] if leader and leader.level < len(_RUNS) - 2 else [])]
+        promoted = [*rivals[:_WAVE], *([leader] if leader and leader.level < _TRUSTED_LEVEL else [])]
         wave = [(score.plan, score.level + 1) for score in promoted]
 
-        likely = _preferred([score for score in scores if score.level >= 2 and score.chance > 0.5])
+        likely = _preferred([score for score in scores if score.level >= _TRUSTED_LEVEL and score.chance > 0.5])
         near_miss = self._near_miss(likely or leader)
         wave += self._around(likely) + self._around(near_miss, only_more=bool(likely or leader))
         return wave or self._around(leader) or self._other_kinds()
@@ -134,14 +134,15 @@ class Race:
             near = [each for each in near if each.family == plan.family]
         else:
             self._explored_families.add(plan.family)
-        has_enough = centre.worst(3) < 1
+        has_enough = centre.worst(_AMPLE_MARGIN) < 1
         return [(each, 0) for each in near if each not in self._scores and not (has_enough and each.only_adds_to(plan))]
 
     def _other_kinds(self) -> list[tuple[Plan, int]]:
-        """Return each kind's cheapest plan that may hold for a longer run, so that it can stand beside the winner."""
+        """Give a longer run to each kind's cheapest plan that may hold, so that it can stand beside the winner."""
         possible = [score for score in self._scores.values() if score.chance > 0.1 and not score.is_idle]
         best = {score.plan.kind: score for score in sorted(possible, key=lambda score: -score.cost)}
-        return [(score.plan, score.level + 1) for score in best.values() if score.level < 2 and score.chance < 0.99]
+        unsure = [score for score in best.values() if score.level < _TRUSTED_LEVEL and score.chance < 0.99]
+        return [(score.plan, score.level + 1) for score in unsure]
 
     def _best_of_each_kind(self) -> Iterator[Score]:
         """Yield each kind's cheapest plan that is likely to hold."""
@@ -176,7 +177,7 @@ class Race:
         return np.asarray(rows["spares_musd"] >= (best.cost if best else 0))
 
     def coverage(self, cutoff: float) -> tuple[int, int]:
-        """No bound rules a plan out here. Those that were run are the rest."""
+        """Return how many plans a bound ruled out, which is none here, and how many were run."""
         return 0, len(self._scores)
 
 

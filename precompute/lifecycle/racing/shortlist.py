@@ -25,8 +25,8 @@ from orbitspares.precompute.workers import Workers
 # The misses that the equations promise, over those that are allowed. Simulated misses are seldom outside 0.74 to 1.13
 # times the promised ones, so the cheapest plan that holds is near the best at one of these levels.
 _LEVELS = (0.88, 0.94, 1.0, 1.06, 1.12, 1.19, 1.26, 1.35)
-_SEARCHED = (1.0, 1.15, 1.35)
-_LOOSER_LIMITS = 1.02
+_SEARCHED = (1.0, 1.15, 1.35)  # the levels that get a search of their own
+_LOOSER_LIMITS = 1.02  # at a level above 1, the limits on other metrics than service are so many times as high
 _DEARER = 0.03  # the list reaches this share of the spares' cost above the equations' optimum
 _ROWS, _FAMILIES = 30, 4  # of each search, and at each level
 _EFFORT_FOR_REFILLS = 10_000_000  # for each failure in the life, to search refills again at a looser level
@@ -36,7 +36,7 @@ _FAMILY = [name for name in DESIGN if name not in ("last_order_year", "h_parking
 def shortlist(
     instance: Instance, required: tuple[Requirement, ...], known: Sequence[Plan], effort: float, workers: Workers
 ) -> list[Plan]:
-    """Return them, and the best plans without parking orbits even if those cost far more.
+    """Return the plans worth simulating, with the best ones without parking orbits even if those cost far more.
 
     known: the equations' optimum and its runners-up, if they have been searched for.
     """
