@@ -45,7 +45,7 @@ def more_effort():
 
     from orbitspares import recommend
     from orbitspares.precompute.lifecycle.racing.plans import Plan
-    from orbitspares.precompute.lifecycle.racing.race import WORTH_A_PART
+    from orbitspares.precompute.lifecycle.racing.preference import WORTH_A_PART
     from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT
 
     dearer = []

@@ -14,7 +14,6 @@ from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.lifecycle.racing.moves import neighbours
 from orbitspares.precompute.lifecycle.racing.plans import Kind, Plan, all_plans
 from orbitspares.precompute.lifecycle.racing.race import Race
-from orbitspares.precompute.lifecycle.racing.scores import Score
 from orbitspares.precompute.orbits import keeping_kg, route
 from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.presentation.lifecycle.narrator import KINDS
@@ -112,12 +111,10 @@ def test_a_plan_that_only_just_misses_seldom_passes():
 
 def picked(*plans_and_costs):
     """Return the position of the row that the MIP would pick, of some that all hold."""
-    race = Race(question(SMALL))
-    for plan, cost in plans_and_costs:
-        race._scores[plan] = Score(plan, 3, None, 0, cost, 0.01, np.zeros(1), np.zeros(1), False, None)
-    plans, costs = zip(*plans_and_costs, strict=True)
-    rows = dict(zip(DESIGN, np.array(plans).T, strict=True)) | {"spares_musd": np.array(costs)}
-    return int(np.where(race.worth_picking(rows), costs, np.inf).argmin())
+    plans, costs = map(np.array, zip(*plans_and_costs, strict=True))
+    rows = dict(zip(DESIGN, plans.T, strict=True)) | {"spares_musd": costs, "lifecycle_musd": costs + 500}
+    rows |= {"lifecycle_musd_error": np.full(len(costs), 0.01), "simulated_failures": np.ones(len(costs))}
+    return int(np.where(Race(question(SMALL)).worth_picking(rows), costs, np.inf).argmin())
 
 
 POOL = Plan(1, n_parking=2, h_parking_km=420, parked_spares=3)

@@ -12,6 +12,7 @@ from orbitspares.precompute.columns import Array, Columns, length
 from orbitspares.precompute.lifecycle.equations.parking.scope import are_pools_too_large
 from orbitspares.precompute.lifecycle.racing.moves import guesses, neighbours
 from orbitspares.precompute.lifecycle.racing.plans import Plan, all_plans
+from orbitspares.precompute.lifecycle.racing.preference import EQUAL, Priced, preferred
 from orbitspares.precompute.lifecycle.racing.scores import ROWS, Score, confidence_limits, scored
 from orbitspares.precompute.lifecycle.racing.shortlist import shortlist
 from orbitspares.precompute.lifecycle.simulation.experiment import work_of_a_life
@@ -19,9 +20,7 @@ from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.workers import Session, Workers
 
-WORTH_A_PART = 0.01  # what parking orbits, refills and a second launcher must each save, of the spares' cost
-_EQUAL = 0.001  # plans that differ by less of that cost are equal
-_TO_MEND = 0.03  # about the least share of that cost which it takes to cut the misses by a factor of e
+_TO_MEND = 0.03  # about the least share of the spares' cost that it takes to cut the misses by a factor of e
 _SHARE = 0.11  # of the effort: a failure takes longer here than in the steady state, and more gains little
 # For each level: a plan's share of the budget, and the standard errors that it must hold by. Of the many plans at a
 # low level, some are lucky.
@@ -96,16 +95,16 @@ class Race:
     def _next_wave(self) -> list[tuple[Plan, int]]:
         """Return the untried neighbours of the best plans, and the plans whose next level promises the most."""
         scores = list(self._scores.values())
-        leader = _preferred([score for score in scores if score.worst(_MARGINS[score.level] + _SPARE_MARGIN) <= 1])
+        leader = preferred([score for score in scores if score.worst(_MARGINS[score.level] + _SPARE_MARGIN) <= 1])
         rivals = [score for score in scores if score.level < _TOP_LEVEL and score.chance > _LEAST_CHANCE]
-        rivals = [score for score in rivals if not (leader and score.is_idle) and _may_beat(score, leader)]
-        to_beat = _charged(leader) if leader else max(map(_charged, scores), default=0)
-        # What a rival would save, by its chance, for the work of its next level.
-        rivals.sort(key=lambda each: -(to_beat * (1 + 5 * _EQUAL) - _charged(each)) * each.chance / 2**each.level)
+        rivals = [score for score in rivals if not leader or (score.may_beat(leader) and not score.is_idle)]
+        to_beat = leader.charged if leader else max((score.charged for score in scores), default=0)
+        # What a rival would save, by its chance, for the work of its next level. One of equal cost counts a little.
+        rivals.sort(key=lambda each: -(to_beat * (1 + 5 * EQUAL) - each.charged) * each.chance / 2**each.level)
         promoted = [*rivals[:_WAVE], *([leader] if leader and leader.level < _TRUSTED_LEVEL else [])]
         wave = [(score.plan, score.level + 1) for score in promoted]
 
-        likely = _preferred([score for score in scores if score.level >= _TRUSTED_LEVEL and score.chance > 0.5])
+        likely = preferred([score for score in scores if score.level >= _TRUSTED_LEVEL and score.chance > 0.5])
         near_miss = self._near_miss(likely or leader)
         wave += self._around(likely) + self._around(near_miss, only_more=bool(likely or leader))
         return wave or self._around(leader) or self._other_kinds()
@@ -114,12 +113,12 @@ class Race:
         """Return the plan that would cost least if it were mended, of those that miss and are unexplored."""
 
         def if_mended(score: Score) -> float:
-            return _charged(score) * (1 + _TO_MEND * math.log(score.worst()))
+            return score.charged * (1 + _TO_MEND * math.log(score.worst()))
 
         missing = [each for each in self._scores.values() if each.worst() > 1 and each.plan not in self._explored]
         if not best:  # any plan that holds will do
             return min(missing, key=Score.worst, default=None)
-        worth = [each for each in missing if each.level and if_mended(each) < _charged(best) * (1 - 3 * _EQUAL)]
+        worth = [each for each in missing if each.level and if_mended(each) < best.charged * (1 - 3 * EQUAL)]
         return min(worth, key=if_mended, default=None)
 
     def _around(self, centre: Score | None, *, only_more: bool = False) -> list[tuple[Plan, int]]:
@@ -172,37 +171,12 @@ class Race:
 
     def worth_picking(self, rows: Columns) -> Array:
         """Return which rows cost no less than the one that an operator would prefer."""
+        # The rows may be of several pairs of launchers, whose bare shells differ in cost.
+        costs = rows[LIFECYCLE.cost] - (rows[LIFECYCLE.cost] - rows["spares_musd"]).min()
         plans = [Plan.of({name: rows[name][at] for name in LIFECYCLE.variables}) for at in range(length(rows))]
-        best = _preferred([self._scores[plan] for plan in plans])
-        return np.asarray(rows["spares_musd"] >= (best.cost if best else 0))
+        best = preferred(list(map(Priced, plans, costs, rows["lifecycle_musd_error"], rows["simulated_failures"])))
+        return np.asarray(costs >= (best.cost if best else 0))
 
     def coverage(self, cutoff: float) -> tuple[int, int]:
         """Return how many plans a bound ruled out, which is none here, and how many were run."""
         return 0, len(self._scores)
-
-
-def _charged(score: Score) -> float:
-    """Return a plan's cost, with a charge for each part that makes it less simple."""
-    return score.cost / (1 - WORTH_A_PART) ** score.plan.parts
-
-
-def _preferred(scores: Sequence[Score]) -> Score | None:
-    """Return the cheapest plan after that charge. Of equal ones, it has the highest orbit."""
-    if not scores:
-        return None
-    best = min(scores, key=_charged)
-    equal = [score for score in scores if score is best or _is_raised(score, best)]
-    return max(equal, key=lambda score: (score.plan.h_parking_km, -_charged(score)))
-
-
-def _is_raised(score: Score, other: Score) -> bool:
-    """Return whether a plan parks higher than another of its kind, for a cost that is equal within the noise."""
-    noise = _EQUAL * other.cost + 2 * float(np.hypot(score.cost_error, other.cost_error)) * (score.level >= other.level)
-    is_higher = score.plan.kind == other.plan.kind and score.plan.h_parking_km > other.plan.h_parking_km
-    return is_higher and score.cost <= other.cost + noise
-
-
-def _may_beat(score: Score, leader: Score | None) -> bool:
-    if not leader:
-        return True
-    return _is_raised(score, leader) or _charged(score) - score.cost_error < _charged(leader) * (1 - _EQUAL)

@@ -10,6 +10,7 @@ import numpy as np
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.fleet import StartingFleet
 from orbitspares.precompute.lifecycle.racing.plans import Plan
+from orbitspares.precompute.lifecycle.racing.preference import Priced
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
 from orbitspares.precompute.lifecycle.simulation.flights import Flights
 from orbitspares.precompute.requirements import for_each_year
@@ -22,15 +23,11 @@ _PURPOSE = 7  # in the seed
 
 
 @dataclass(frozen=True)
-class Score:
+class Score(Priced):
     """A plan's simulated metrics."""
 
-    plan: Plan
     level: int
     tallies: Array  # of all its lives so far
-    failures: int
-    cost: float  # beyond the bare shell
-    cost_error: float
     used: Array  # for each requirement and year: how many times its allowance the plan takes
     used_error: Array
     is_idle: bool  # whether it has a launcher that it hardly ever uses, and so is a simpler plan in disguise
