@@ -7,8 +7,8 @@ from orbitspares.instances.steady import STEADY
 from orbitspares.instances.vocabulary import Vocabulary, without_year
 
 HORIZONS = (STEADY, LIFECYCLE)
-STEADY_ONLY = {"compare", "frontier", "prices", "a fleet", "--roster", "--rule"}
-# These choose among listed launchers, or fly the pair that was chosen. With a list, `compare` takes a life cycle too.
+STEADY_ONLY = {"prices", "a fleet", "--roster", "--rule"}
+# These choose among listed launchers, or fly the pair that was chosen.
 TAKE_LISTS = {
     *("solve", "export", "table", "a saved table", "sweep", "compare"),
     *("simulate", "recommend", "--verify", "forecast", "--roster", "--rule"),

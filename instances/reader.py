@@ -26,12 +26,7 @@ STARTER = Path(__file__).parent / "starter.toml"
 BUNDLED = {path.stem: path for path in sorted((Path(__file__).parent / "bundled").glob("*.toml"))}
 MAX_SHELLS = 50
 _FLEET_KEYS = ("format", "name", "limits", "fleet")
-_INSTEAD = {
-    "compare": "`recommend` gives the cost of each kind of plan. To compare launchers, list them as [[primary]] or "
-    "[[auxiliary]].",
-    "frontier": "`sweep` its requirement instead, as with --vary service.plane_availability=0.98,0.99,0.999.",
-    "prices": '`sweep` auxiliary.launch_musd instead, or set problem.kind = "valuation".',
-}
+_INSTEAD = {"prices": '`sweep` auxiliary.launch_musd instead, or set problem.kind = "valuation".'}
 
 
 def load(source: Source, changes: Changes | None = None) -> Instance | Fleet:
@@ -74,11 +69,10 @@ def changed(instance: Loaded, changes: Changes) -> Loaded:
 def load_for(source: Source, command: str) -> Instance | Fleet:
     """Load an instance or a fleet, and refuse it if the command does not take its horizon."""
     loaded = load(source)
-    has_lists = isinstance(loaded, Instance) and bool(loaded.pairs)
-    if has_lists and command not in TAKE_LISTS:
+    if isinstance(loaded, Instance) and loaded.pairs and command not in TAKE_LISTS:
         fault = f"lists several launchers, and {command} does not work on a list."
         raise faults_in(loaded.origin.label, [f"{fault} {pick_one(loaded.shells[0], as_lists(loaded.shells[0]))}"])
-    if loaded.shells[0].is_life_cycle and command in STEADY_ONLY and not (has_lists and command == "compare"):
+    if loaded.shells[0].is_life_cycle and command in STEADY_ONLY:
         fix = _INSTEAD.get(command, f"Do without it, or {TO_STEADY_STATE}.")
         raise faults_in(loaded.origin.label, [f"is a life cycle, and {command} does not work on one. {fix}"])
     return loaded

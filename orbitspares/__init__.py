@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from orbitspares.studies.compare import compare
     from orbitspares.studies.fit import fit
     from orbitspares.studies.forecast import forecast
-    from orbitspares.studies.steady.frontier import frontier
+    from orbitspares.studies.frontier import frontier
     from orbitspares.studies.steady.paper.reproduction import reproduce
     from orbitspares.studies.steady.paper.validation import validate
     from orbitspares.studies.steady.prices import prices
@@ -79,7 +79,7 @@ _HOMES = {
     "verification.verify": ("verify",),
     "solvers.settings": ("Solver",),
     "studies.compare": ("compare",),
-    "studies.steady.frontier": ("frontier",),
+    "studies.frontier": ("frontier",),
     "presentation.plotting": ("plot",),
     "studies.fit": ("fit",),
     "studies.forecast": ("forecast",),

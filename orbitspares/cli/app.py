@@ -15,7 +15,7 @@ GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
     "Start": (files.new, files.list_, forecasting.fit),
     "Plan": (solving.solve, solving.recommend, forecasting.forecast),
     "Check a design": (solving.evaluate, checking.simulate),
-    "Study the trades": (studying.sweep, studying.compare, steady.frontier, steady.prices),
+    "Study the trades": (studying.sweep, studying.compare, studying.frontier, steady.prices),
     "Take the model elsewhere": (files.export, files.table, solving.solvers),
     "Check the equations": (steady.validate, steady.reproduce),
 }

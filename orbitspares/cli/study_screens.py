@@ -8,9 +8,13 @@ from orbitspares.cli.screens import show
 from orbitspares.cli.terminal import say, say_list, say_table
 from orbitspares.instances.design import spelt
 from orbitspares.instances.horizons import METRICS, vocabulary_with
+from orbitspares.instances.lifecycle import LIFECYCLE
+from orbitspares.instances.steady import STEADY
 from orbitspares.instances.vocabulary import LAUNCHERS, PRICE
 from orbitspares.presentation.forecast import forecast_sections
 from orbitspares.presentation.wording import SHORT, is_worth_showing, labels, number
+
+_ROUND_FILL_RATES = [0.8, 0.9, 0.95, 0.98, 0.985, 0.99, 0.995, 0.998, 0.999, 0.9999, 0.99999]
 
 
 def _cell(column: str, value: Any) -> str:
@@ -81,6 +85,42 @@ def compare(table: pd.DataFrame) -> None:
             for strategy, saving in table.attrs["dual_saves_musd"].items()
         ),
     )
+
+
+def frontier(table: pd.DataFrame) -> None:
+    """Print a life cycle's ladder, or the first step of a steady state that reaches each round fill rate."""
+    lines = _ladder(table) if vocabulary_with(table) is LIFECYCLE else _some_steps(table)
+    say_list("How to read it", [*lines, "A dash stands for a variable that the design does not use."])
+
+
+def _ladder(table: pd.DataFrame) -> list[str]:
+    service = table.attrs["service"]
+    shown = table.assign(
+        required=[f"{100 * level:.10g}%" for level in table.required],
+        reached=[number(service, share) for share in table[service]],
+    )
+    show_columns(shown, ["required", "reached", LIFECYCLE.cost, "strategy", *LIFECYCLE.variables])
+    return [
+        f"By the equations, each row is the cheapest plan in the ranges at its required {table.attrs['key']}. The "
+        'column "reached" is that service in the worst year, and M$ is the present value.',
+        "Each level allows about half the misses of the one before, down to a hundredth of those that the file allows. "
+        "A level that the row before meets has no row. `solve` gives the cheapest plan at any level between.",
+    ]
+
+
+def _some_steps(table: pd.DataFrame) -> list[str]:
+    shown = table
+    if len(table) > len(_ROUND_FILL_RATES):
+        firsts = table.fill_rate_plane.searchsorted(_ROUND_FILL_RATES).clip(max=len(table) - 1)
+        shown = table.iloc[sorted({0, *firsts})]
+    show_columns(shown, ["fill_rate_plane", "plane_availability", STEADY.cost, *STEADY.variables])
+    lines = [
+        "Each row is the cheapest design that reaches its plane fill rate.",
+        'The column "full" is the share of time in which a plane has no empty slot.',
+    ]
+    if shown is not table:
+        lines.append(f"These are {len(shown)} of {len(table):,} steps. -o FILE.csv has them all.")
+    return lines
 
 
 def forecast(table: pd.DataFrame) -> None:

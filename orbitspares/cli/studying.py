@@ -1,4 +1,4 @@
-"""The trade studies: sweep and compare, and what all of them share."""
+"""The trade studies: sweep, compare and frontier, and what all of them share."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -61,6 +61,26 @@ def compare(
 
     table = run_study(study, study_screens.compare, given, output, plot, jobs, scheduler, as_json)
     finish("infeasible" if (table.status == "infeasible").all() else "optimal")
+
+
+def frontier(
+    instance: options.InstanceName,
+    settings: options.Settings = None,
+    output: options.Csv = None,
+    plot: options.Plot = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+) -> None:
+    """Give the least cost at each higher level of service."""
+    from orbitspares.cli import study_screens
+
+    given = loaded(instance, settings)
+
+    def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
+        return orbitspares.frontier(given, workers=workers)
+
+    run_study(study, study_screens.frontier, given, output, plot, jobs, scheduler, as_json)
 
 
 def run_study(

@@ -14,7 +14,16 @@ from orbitspares.instances.reader import load
 from orbitspares.instances.vocabulary import PRICE, Metrics, Vocabulary
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import required_services
-from orbitspares.presentation.drawing import GREEN, GREY, ORANGE, VERMILION, legend_above, mark_requirement, name_chart
+from orbitspares.presentation.drawing import (
+    GREEN,
+    GREY,
+    ORANGE,
+    VERMILION,
+    fill_rate_axis,
+    legend_above,
+    mark_requirement,
+    name_chart,
+)
 from orbitspares.presentation.years import service_label
 
 _MARKERS = "osD^v<>"
@@ -84,6 +93,25 @@ def compare(table: pd.DataFrame, figure: Figure) -> None:
     )
     axes.grid(axis="y", visible=False)
     figure.legend(loc="outside lower center", ncols=3)
+    name_chart(figure, table)
+
+
+def frontier(table: pd.DataFrame, figure: Figure, chosen: Metrics | None = None, service: str | None = None) -> None:
+    """The least cost at each level of a service, up to five nines or ten designs, whichever is later."""
+    names, service = vocabulary_with(table), service or table.attrs["service"]
+    shown = table[(table[service] <= 0.99999) | (np.arange(len(table)) < 10)]
+    axes = figure.subplots()
+    positions = fill_rate_axis(axes, [*shown[service], *([chosen[service]] if chosen else [])])
+    points = positions[: len(shown)], shown[names.cost]
+    if "required" in table:  # a ladder, between whose rows the least cost is not known
+        axes.plot(*points, "o:", markersize=5, label="the cheapest plans at round levels, by the equations")
+        legend_above(axes)
+    else:
+        axes.step(*points, where="pre", marker=".", markersize=4, label="least cost")
+    if chosen:
+        axes.plot(positions[-1], chosen[names.cost], "*", color=VERMILION, markersize=13, label="this design")
+        legend_above(axes)
+    axes.set(xlabel=f"{names.metrics[service].label} (%)", ylabel=_cost_axis(names))
     name_chart(figure, table)
 
 

@@ -20,7 +20,7 @@ _STUDIES: dict[str, Callable[[pd.DataFrame, Figure], None]] = {
     "sweep": charts.sweep,
     "compare": charts.compare,
     "forecast": charts.forecast,
-    "frontier": steady_charts.frontier,
+    "frontier": charts.frontier,
     "prices": steady_charts.prices,
 }
 

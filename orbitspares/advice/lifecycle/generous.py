@@ -4,6 +4,7 @@ from orbitspares.advice.diagnosis import Unmet
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.design import spelt
 from orbitspares.instances.schema import Instance
+from orbitspares.precompute.exclusive import EXCLUSIVE
 from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.requirements import meets
 
@@ -16,7 +17,8 @@ def holds_in_simulation(instance: Instance, unmet: list[Unmet]) -> Notice | None
     designs = {spelt(item["design"]): item["design"] for item in unmet if "design" in item}
     if not designs or instance.is_valuation or any(need.is_service and need.bound == 1 for need in required):
         return None
-    from orbitspares.precompute.lifecycle.simulation.experiment import Lives  # it loads the compiler
+    with EXCLUSIVE:
+        from orbitspares.precompute.lifecycle.simulation.experiment import Lives  # it loads the compiler
 
     for written, design in designs.items():
         lives = Lives.of(instance, design)

@@ -1,4 +1,4 @@
-"""The commands frontier, prices, validate and reproduce."""
+"""The commands prices, validate and reproduce."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,26 +11,6 @@ from orbitspares.cli.studying import run_study
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def frontier(
-    instance: options.InstanceName,
-    settings: options.Settings = None,
-    output: options.Csv = None,
-    plot: options.Plot = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    as_json: options.Json = False,
-) -> None:
-    """Give the least cost at each higher plane fill rate."""
-    from orbitspares.cli.steady import screens
-
-    given = loaded(instance, settings)
-
-    def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
-        return orbitspares.frontier(given, workers=workers)
-
-    run_study(study, screens.frontier, given, output, plot, jobs, scheduler, as_json)
 
 
 def prices(

@@ -9,25 +9,7 @@ from orbitspares.planning.results import RESULT_FORMAT
 from orbitspares.presentation.wording import number
 from orbitspares.studies.steady.paper.validation import IN_POINTS
 
-_ROUND_FILL_RATES = [0.8, 0.9, 0.95, 0.98, 0.985, 0.99, 0.995, 0.998, 0.999, 0.9999, 0.99999]
 _SHORT = {"price_from_musd": "from", "price_to_musd": "to", "revenue_musd": "revenue", "profit_musd": "profit"}
-
-
-def frontier(table: pd.DataFrame) -> None:
-    """Print the first step of the frontier that reaches each round fill rate."""
-    shown = table
-    if len(table) > len(_ROUND_FILL_RATES):
-        firsts = table.fill_rate_plane.searchsorted(_ROUND_FILL_RATES).clip(max=len(table) - 1)
-        shown = table.iloc[sorted({0, *firsts})]
-    show_columns(shown, ["fill_rate_plane", "plane_availability", "tessac_musd", *DESIGN])
-    lines = [
-        "Each row is the cheapest design that reaches its plane fill rate.",
-        'The column "full" is the share of time in which a plane has no empty slot.',
-        "A dash stands for a variable that the design does not use.",
-    ]
-    if shown is not table:
-        lines.append(f"These are {len(shown)} of {len(table):,} steps. -o FILE.csv has them all.")
-    say_list("How to read it", lines)
 
 
 def prices(table: pd.DataFrame) -> None:

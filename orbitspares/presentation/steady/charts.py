@@ -8,36 +8,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from orbitspares.instances.steady import METRICS
-from orbitspares.instances.vocabulary import Design, Metrics
+from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.presentation.drawing import (
     BLUE,
     GREY,
     ORANGE,
     VERMILION,
-    fill_rate_axis,
     legend_above,
     mark_requirement,
     name_chart,
 )
 
 COST_AXIS = "Total cost (M$/yr)"
-
-
-def frontier(
-    table: pd.DataFrame, figure: Figure, chosen: Metrics | None = None, service: str = "fill_rate_plane"
-) -> None:
-    """The least cost at each level of a service, up to five nines or ten designs, whichever is later."""
-    shown = table[(table[service] <= 0.99999) | (np.arange(len(table)) < 10)]
-    axes = figure.subplots()
-    positions = fill_rate_axis(axes, [*shown[service], *([chosen[service]] if chosen else [])])
-    axes.set_xlabel(f"{METRICS[service].label} (%)")
-    axes.step(positions[: len(shown)], shown.tessac_musd, where="pre", marker=".", markersize=4, label="least cost")
-    if chosen:
-        axes.plot(positions[-1], chosen["tessac_musd"], "*", color=VERMILION, markersize=13, label="this design")
-        legend_above(axes)
-    axes.set_ylabel(COST_AXIS)
-    name_chart(figure, table)
 
 
 def prices(table: pd.DataFrame, figure: Figure) -> None:

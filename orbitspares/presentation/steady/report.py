@@ -45,7 +45,7 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
         alone = design | dict.fromkeys(UNUSED["indirect"])
         near = _landscape(with_problem(instance, strategy="indirect"), alone, wanted, workers)
     if near and len(near.frontier) > 1:
-        drawn["frontier"] = partial(own_charts.frontier, near.frontier, chosen=metrics, service=wanted)
+        drawn["frontier"] = partial(charts.frontier, near.frontier, chosen=metrics, service=wanted)
     if near and is_parked and near.by_parking.notna().to_numpy().sum() > 1:
         drawn["parking"] = partial(own_charts.parking_map, near.by_parking, design)
     return {

@@ -1,10 +1,10 @@
-"""`frontier`: what a higher fill rate costs."""
+"""The steady state's frontier: every step at which a higher plane fill rate costs more."""
 
 import pandas as pd
 
 from orbitspares.advice.notices import notices
 from orbitspares.advice.steady.equations import on_equations
-from orbitspares.instances.reader import Source
+from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Result
 from orbitspares.planning.solving import solve
 from orbitspares.precompute.columns import length
@@ -14,16 +14,11 @@ from orbitspares.precompute.steady.search.frontier import Frontier, steps
 from orbitspares.precompute.steady.search.space import search_space
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.workers import Workers
-from orbitspares.studies.compare import operators_problem
 from orbitspares.studies.tables import flat, study
 
 
-def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
-    """Return the least cost at each plane fill rate, from the required one up.
-
-    Each row is the cheapest design for every requirement above the previous row's `fill_rate_plane`, up to its own.
-    """
-    instance, workers = operators_problem(source, "frontier"), workers or Workers()
+def every_step(instance: Instance, workers: Workers) -> pd.DataFrame:
+    """Return the designs that no other beats on both cost and plane fill rate."""
     space = search_space(instance)
     notes = list(space.notes)
     if "alpha_w" in space.ranges and space.ranges["alpha_w"].continuous:
@@ -40,4 +35,4 @@ def frontier(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     first = [notice.at("At the first step") for notice in on_equations(instance, points[0]) if notice not in common]
     flats = (flat(Result(instance, "optimal", **point)) for point in points)
     warnings = [*notices("left_out", notes), *common, *first]
-    return study("frontier", flats, name=instance.title, points=points, warnings=warnings)
+    return study("frontier", flats, name=instance.title, service="fill_rate_plane", points=points, warnings=warnings)
