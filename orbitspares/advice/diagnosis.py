@@ -4,6 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import NotRequired, TypedDict
 
+from orbitspares.advice.tanks import is_on_propellant
 from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
@@ -88,11 +89,14 @@ def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
             f"These are its flights a year, and at more than {wanted.bound:.3g} its stand-downs would ground it over "
             f"half the time. Check {wanted.key} and its success_rate."
         )
+    fact = f"{wanted.name} {wanted.sense} {wanted.bound:.12g} cannot be met: {condition}, the best is {enough:.15g}."
+    if is_on_propellant(wanted):
+        fact = f"A parked spare needs {enough:.15g} kg at best, {condition}, and the limit is {wanted.bound:,g}."
+        advice += " Or let search.h_parking_km go higher."
     return {
         "requirement": wanted.name,
         "key": wanted.key,
         "required": wanted.bound,
         "closest": closest,
-        "message": f"{wanted.name} {wanted.sense} {wanted.bound:.12g} cannot be met: {condition}, the best is "
-        f"{enough:.15g}. {advice}",
+        "message": f"{fact} {advice}",
     }

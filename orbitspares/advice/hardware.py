@@ -62,10 +62,11 @@ def _on_drag(instance: Instance, h_parking_km: float, years: float) -> Iterator[
     a_year = station_keeping_m_s(instance, h_parking_km, _USUAL_KG_PER_M2)
     is_notable = a_year * years > _NOTABLE_M_S or (h_parking_km <= _DRAG_KM and years > _LONG_YEARS)
     if not instance.satellite.drag_area_m2 and (is_notable or h_parking_km < _DRAG_KM):
+        kilograms = float(f"{keeping_kg(instance, a_year * years):.2g}")
         yield Notice(
             "drag",
             f"Spares wait about {years:.1f} years at {h_parking_km:g} km, and drag is not counted. A typical "
-            f"satellite would spend {a_year * years:,.0f} m/s there, or {keeping_kg(instance, a_year * years):,.2g} kg "
+            f"satellite would spend {a_year * years:,.0f} m/s there, or {kilograms:,g} kg "
             "of propellant. Set satellite.drag_area_m2 and limits.propellant_kg.",
         )
 
@@ -84,7 +85,7 @@ def _on_parking(instance: Instance, design: Design, years_parked: float) -> Iter
             "slow_drift",
             f"The drift is slow: a plane waits up to {wait:,.1f} years for a parking orbit to line up, and spares age "
             f"meanwhile only as satellite.spare_ageing says. Use more{lower} parking orbits, or see whether the "
-            f"direct strategy is feasible in `{'solve' if instance.is_life_cycle else 'compare'}`.",
+            f"direct strategy is feasible in `compare`.",
         )
     yield from _on_drag(instance, design["h_parking_km"], years_parked)
     if design["h_parking_km"] > BELTS_KM:

@@ -1,5 +1,6 @@
 """The commands that list or write files: table, export, new and list."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -22,10 +23,13 @@ def table(
 ) -> None:
     """Save every feasible design with its metrics."""
     given = loaded(instance, settings)
+    from orbitspares.planning.listing import left_out_of_a_table
+
     with working(jobs, scheduler) as workers:
         rows = orbitspares.write_table(given, output, workers=workers)
     advice = "" if rows else " `solve` says why there are none."
-    _done(f"Wrote {rows:,} feasible designs to {output}.{advice}", {"file": str(output), "rows": rows}, as_json=as_json)
+    written = {"file": str(output), "rows": rows}
+    _done(f"Wrote {rows:,} feasible designs to {output}.{advice}", written, left_out_of_a_table(given), as_json=as_json)
     finish("optimal" if rows else "infeasible")
 
 
@@ -44,6 +48,7 @@ def export(
     """Write the MIP for any solver, and a map of its variables."""
     given = loaded(instance, settings)
     from orbitspares.formulation.export import check_paths, map_path
+    from orbitspares.planning.listing import left_out_without_reduction
 
     check_paths(output, given.origin.files)
     with working(jobs, scheduler) as workers:
@@ -52,7 +57,7 @@ def export(
     written = {"file": str(output), "map": str(map_path(output)), "rows": len(problem.table)}
     more = " The fleet's optimum may need them all." if max_rows and len(problem.table) > max_rows else ""
     message = "Wrote {file}, with {rows:,} designs. {map} maps its variables to them.".format(**written)
-    _done(message + more, written, as_json=as_json)
+    _done(message + more, written, left_out_without_reduction(given) if no_reduce else [], as_json=as_json)
 
 
 def new(
@@ -86,7 +91,10 @@ def list_(as_json: options.Json = False) -> None:
     return say("", f"Their files, to copy from, are in {BUNDLED['case1'].parent}")
 
 
-def _done(message: str, document: dict[str, object], *, as_json: bool) -> None:
-    from orbitspares.cli.terminal import say, say_json
+def _done(message: str, document: Mapping[str, object], warnings: Sequence[str], *, as_json: bool) -> None:
+    from orbitspares.cli.terminal import say, say_json, say_list
 
-    return say_json(document) if as_json else say(message)
+    if as_json:
+        return say_json({**document, "warnings": list(warnings)})
+    say(message)
+    return say_list("Warnings", warnings)

@@ -12,7 +12,7 @@ from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.steady import STEADY
 from orbitspares.instances.vocabulary import LAUNCHERS, PRICE
 from orbitspares.presentation.forecast import forecast_sections
-from orbitspares.presentation.wording import SHORT, is_worth_showing, labels, number
+from orbitspares.presentation.wording import SHORT, infeasible, is_worth_showing, labels, number
 
 _ROUND_FILL_RATES = [0.8, 0.9, 0.95, 0.98, 0.985, 0.99, 0.995, 0.998, 0.999, 0.9999, 0.99999]
 
@@ -32,9 +32,13 @@ def show_columns(table: pd.DataFrame, columns: list[str], keys: int = 1) -> None
     say_table([SHORT.get(column, column) for column in shown], rows, left=(), keys=keys)
 
 
+def _with_status_in_words(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(status=table.status.replace("infeasible", infeasible(vocabulary_with(table))))
+
+
 def sweep(table: pd.DataFrame) -> None:
     """Print a row for each point, and the switches."""
-    keys, names = table.attrs["keys"], vocabulary_with(table)
+    keys, names, table = table.attrs["keys"], vocabulary_with(table), _with_status_in_words(table)
     shells = [column for column in table if column.startswith("shell")]
     launches = ["primary_launches_per_year", "auxiliary_launches_per_year", "spares_in_orbit"] if shells else []
     status = ["status"] if (table.status != "optimal").any() else []
@@ -63,7 +67,7 @@ def sweep(table: pd.DataFrame) -> None:
 
 def compare(table: pd.DataFrame) -> None:
     """Print a column for each strategy, and what the second channel saves; or a row for each pair of launchers."""
-    names = vocabulary_with(table)
+    names, table = vocabulary_with(table), _with_status_in_words(table)
     if "extra_cost_musd" in table:
         status = ["status"] if (table.status != "optimal").any() else []
         show_columns(table, [*LAUNCHERS, *status, names.cost, "extra_cost_musd", "strategy", *names.variables], 2)
@@ -71,7 +75,8 @@ def compare(table: pd.DataFrame) -> None:
     rows = [
         [labels(names).get(column, column), *(_cell(column, value) for value in table[column])]
         for column in ("status", *names.variables, *labels(names))
-        if column not in METRICS or is_worth_showing(column, table[column].abs().max())
+        if table[column].notna().any()
+        and (column not in METRICS or is_worth_showing(column, table[column].abs().max()))
     ]
     say_table(["", *table.strategy], rows)
     added = {

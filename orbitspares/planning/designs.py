@@ -12,6 +12,7 @@ import pandas as pd
 
 from orbitspares.advice.adviser import on_equations, on_simulated
 from orbitspares.advice.notices import Notice
+from orbitspares.advice.tanks import is_on_propellant, too_little_propellant
 from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.design import read_design
 from orbitspares.instances.errors import faults_in
@@ -21,6 +22,7 @@ from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import LAUNCHERS, Design, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate, by_the_equations
+from orbitspares.planning.listing import left_out_of_a_table
 from orbitspares.planning.results import RESULT_FORMAT, Json, Result, cost_of
 from orbitspares.planning.shell import answer, with_reference
 from orbitspares.precompute.columns import Columns, length, stack, take
@@ -135,7 +137,9 @@ def _violations(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
         value = rows[need.column][0]
         if vocabulary_of(instance).uses(rows, need.column) and not need.met(value):
             detail = f"{need.column} is {value:.9g}, and must be {need.sense} {need.bound:.12g}"
-            if need not in stated_requirements(instance):
+            if is_on_propellant(need):
+                detail = too_little_propellant(need, value)
+            elif need not in stated_requirements(instance):
                 detail += " for the equations to hold; the file does not ask for it"
             yield need.name, detail
 
@@ -143,17 +147,21 @@ def _violations(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
 def table(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     """Return every feasible design, with its metrics. For a table too large for memory, use `write_table`.
 
-    If a life cycle has over 100,000 plans with parking orbits, it has only those among its 200 best plans.
+    If a life cycle has over 100,000 plans with parking orbits, it has only those among its 200 best plans, and
+    `attrs["warnings"]` says so.
     """
     instance = load_shell(source, "table")
     if instance.pairs:
         parts = list(_frames(instance, workers or Workers()))
-        return pd.concat([part for part in parts if len(part)] or parts[-1:], ignore_index=True)
-    return frame(instance, stack(list(_parts(instance, workers or Workers()))))
+        found = pd.concat([part for part in parts if len(part)] or parts[-1:], ignore_index=True)
+    else:
+        found = frame(instance, stack(list(_parts(instance, workers or Workers()))))
+    found.attrs["warnings"] = left_out_of_a_table(instance)
+    return found
 
 
 def write_table(source: Source, path: str | os.PathLike[str], *, workers: Workers | None = None) -> int:
-    """Stream every feasible design to a .parquet or .csv file, and return their number."""
+    """Stream the rows of `table` to a .parquet or .csv file, and return their number."""
     instance = load_shell(source, "table")
     check_output(Path(path), instance.origin.files, TABLE_SUFFIXES)
     return save_table(instance, _frames(instance, workers or Workers()), Path(path))

@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from orbitspares.advice.lifecycle.coverage import cheapest_left_out, on_refills
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.advice.units import on_units
 from orbitspares.formulation.models import replenishment_model
@@ -90,13 +91,26 @@ class OffersMip(Mip):
 
     def _warnings(self, result: Result) -> list[Notice]:
         """Add those on the other launchers, one of which may have lost only for a price in the wrong unit."""
-        return list(dict.fromkeys([*self._notes, *on_units(self._listed), *result.warnings]))
+        return list(dict.fromkeys([*self._notes, *on_units(self._listed), *result.warnings, *self._on_refills(result)]))
+
+    def _on_refills(self, result: Result) -> Iterator[Notice]:
+        """Warn of another pair whose search gave up on refills, since it may then have a cheaper plan."""
+        others = [part for part in self._parts if part[0] is not result.instance]
+        if partly := [(pair, found) for pair, found in others if cheapest_left_out(found.space) is not None]:
+            pair, found = min(partly, key=lambda part: cheapest_left_out(part[1].space) or 0)
+            cost = float(found.rows[vocabulary_of(pair).cost].min()) if length(found.rows) else None
+            more = f" (and likewise {len(partly) - 1} more)" if len(partly) > 1 else ""
+            yield from (notice.at(f"With {both_names(pair)}{more}") for notice in on_refills(found.space, cost))
 
     def _proof(self, chosen: Tabulation, solution: Solution) -> Proof:
         proofs: list[Json] = [dict(proof(found, solution)) for _, found in self._parts]
         whole: Json = dict(proof(chosen, solution)) | {name: sum(each[name] for each in proofs) for name in _COUNTS}
         counted = [each["feasible"] for each in proofs]
         whole |= {"feasible": None if None in counted else sum(counted), "pairs": len(proofs)}
+        for _, found in self._parts:  # the proof covers no more than that of a pair which might still be the best
+            floor = cheapest_left_out(found.space)
+            if floor is not None and (solution.objective is None or floor < solution.objective):
+                whole["rules"] = whole["rules"] | proof(found, solution)["rules"]
         if self._places:
             whole |= {"rows_in_model": len(self._places), "has_cutoff": self.formulation.is_cut}
         return cast("Proof", whole)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from orbitspares.advice.adviser import on_edges, on_equations, scope_lines
+from orbitspares.advice.lifecycle.coverage import on_a_worthless_launch, on_refills
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.formulation.models import replenishment_model, valuation_model
 from orbitspares.instances.offers import launchers_used
@@ -117,7 +118,9 @@ def without_design(instance: Instance, found: Tabulation, solution: Solution, re
     """Return the result that picks no row."""
     if found.unpriced and not length(found.rows):
         solution = replace(solution, status="unproven", reason="no design that can be priced is feasible")
-    notes = [*_on_search(instance, found, solution), *on_equations(instance, None)]
+    notes = [*_on_search(instance, found, solution), *on_refills(found.space, None), *on_equations(instance, None)]
+    if instance.is_life_cycle and solution.status == "infeasible" and reference and reference.design:
+        notes.insert(0, on_a_worthless_launch(reference.design, cost_of(reference)))
     return Result(instance, solution.status, proof=proof(found, solution), warnings=notes, reference=reference)
 
 

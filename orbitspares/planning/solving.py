@@ -12,12 +12,13 @@ from orbitspares.advice.diagnosis import Unmet, diagnose
 from orbitspares.advice.lifecycle.generous import holds_in_simulation
 from orbitspares.advice.notices import Notice
 from orbitspares.advice.steady.alternatives import blame_side_rules
-from orbitspares.instances.errors import faults_in, plain
+from orbitspares.instances.errors import plain
 from orbitspares.instances.offers import both_names
 from orbitspares.instances.reader import Source, load_for, load_shell
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.estimated_rate import at_the_mean, metrics_at_the_mean
 from orbitspares.planning.fleet import fleet_mip
+from orbitspares.planning.listing import check_without_reduction, without_reduction
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.offers import OffersMip
 from orbitspares.planning.problem import Problem
@@ -37,7 +38,7 @@ from orbitspares.precompute.horizon import (
 )
 from orbitspares.precompute.search.objectives import Incumbents
 from orbitspares.precompute.search.reduction import NO_CAP, Reduction
-from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS, Space
+from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.search.tabulation import Tabulation, gathered
 from orbitspares.precompute.tables.storage import SavedTable
 from orbitspares.precompute.workers import Workers
@@ -137,9 +138,8 @@ def _licence_limit(solver: Solver) -> int | None:
 
 
 def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, workers: Workers, solver: Solver) -> Mip:
-    if not scope.reduce and not all(0 < each.to_list().size <= EXHAUSTIVE_DESIGNS for each in search_spaces(instance)):
-        fault = f"--no-reduce takes at most {EXHAUSTIVE_DESIGNS:,} designs. Narrow [search], or keep the reduction."
-        raise faults_in(instance.origin.label, [fault])
+    if not scope.reduce:
+        check_without_reduction(instance)
     tabulator = partial(tabulate, workers=workers)
     if isinstance(instance, Fleet) and table is None:
         return fleet_mip(instance, tabulator, scope)
@@ -147,6 +147,8 @@ def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, worke
     written = instance if isinstance(instance, Instance) and table is None else load_shell(instance, "a saved table")
     shell, reference = with_reference(written, tabulator)
     spaces, notes = for_each_pair(shell, search_space)
+    if not scope.reduce and table is None:
+        spaces = [(pair, without_reduction(space)) for pair, space in spaces]
     of_a_pair = scope
     if shell.pairs and scope.reduce and not scope.is_editable:  # the pairs share the rows of one model
         of_a_pair = replace(scope, max_rows=max(scope.max_rows // len(spaces), _ROWS_OF_A_PAIR))

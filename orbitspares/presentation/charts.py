@@ -24,6 +24,7 @@ from orbitspares.presentation.drawing import (
     mark_requirement,
     name_chart,
 )
+from orbitspares.presentation.wording import infeasible
 from orbitspares.presentation.years import service_label
 
 _MARKERS = "osD^v<>"
@@ -58,7 +59,7 @@ def sweep(table: pd.DataFrame, figure: Figure) -> None:
         )
     if len(failed := table[table[objective].isna()]):
         on_axis = axes.get_xaxis_transform()
-        axes.plot(failed[first], [0.03] * len(failed), "x", color=VERMILION, transform=on_axis, label="infeasible")
+        axes.plot(failed[first], [0.03] * len(failed), "x", color=VERMILION, transform=on_axis, label=infeasible(names))
     axes.set(xlabel=_key_label(first), ylabel=label)
     if len(lines) <= 12:
         legend_above(axes, 3 if len(others) < 2 else 1)
@@ -85,7 +86,9 @@ def compare(table: pd.DataFrame, figure: Figure) -> None:
             edgecolor="white",
         )
         left = left + widths
-    axes.bar_label(bars, ["infeasible" if np.isnan(cost) else f"{cost:,.1f}" for cost in table[names.cost]], padding=4)
+    axes.bar_label(
+        bars, [infeasible(names) if np.isnan(cost) else f"{cost:,.1f}" for cost in table[names.cost]], padding=4
+    )
     axes.set(
         xlabel=_cost_axis(names),
         ylabel="Launchers" if has_pairs else "Strategy",

@@ -16,6 +16,7 @@ from orbitspares.planning.outcomes import Recommendation, Runs, Verification, ou
 from orbitspares.planning.results import Json, Result, cost_of
 from orbitspares.precompute.horizon import required_services
 from orbitspares.presentation import narrator, simulated, wording
+from orbitspares.presentation.lifecycle import narrator as life_narrator
 from orbitspares.presentation.years import service_label, service_table
 
 _MOST_CAUTIONS = 3  # on a first screen, beside the severe ones
@@ -81,6 +82,8 @@ def _verdict(result: Result) -> str:
     if not result.metrics:
         if result.status != "infeasible":
             return f"{result.status.capitalize()}: no design."
+        if result.instance.shells[0].is_life_cycle:
+            return f"Infeasible: {life_narrator.no_plan(result.proof.get('rules', {}))}"
         is_narrow = any(notice.code == "other_strategy" for notice in result.warnings)
         is_narrow |= any(item["key"] == "problem.model" for item in result.unmet)
         if is_narrow:

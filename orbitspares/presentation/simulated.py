@@ -1,5 +1,6 @@
 """A simulation, a verification and a recommendation, in words."""
 
+from orbitspares.advice.tanks import is_on_propellant
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Metrics, Vocabulary
 from orbitspares.planning.outcomes import Life, Outcome, Recommendation, Runs, Tried, Verification
@@ -89,6 +90,8 @@ def misses(instance: Instance, tried: Tried) -> str:
     for need in (need for need in stated_requirements(instance) if need.name in tried.misses):
         seen = tried.runs.simulated[need.column]
         text = f"{need.name} is {interval(need.column, seen)}, against {number(need.column, need.bound)}"
+        if is_on_propellant(need):
+            text = f"a parked spare needs {interval(need.column, seen)} kg, and the limit is {need.bound:,g}"
         looks_met = seen and need.is_service and need.met(seen["low"])
         found.append(text + (", which one more bad spell could break" if looks_met else ""))
     if "stability" in tried.misses:

@@ -7,6 +7,7 @@ from typing import Any
 from orbitspares.advice.adviser import scope_lines
 from orbitspares.instances.design import spelt
 from orbitspares.instances.horizons import HORIZONS, METRICS, is_share
+from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.offers import as_lists, as_settings
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Metrics, Vocabulary
@@ -110,6 +111,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("ch") else "s")
 
 
+def infeasible(names: Vocabulary) -> str:
+    """Return the words for a study's point with no design. A life cycle's may still have one in simulation."""
+    return "infeasible by the equations" if names is LIFECYCLE else "infeasible"
+
+
 def empty_slots(count: int) -> str:
     """Return a shortage in words."""
     return "an empty slot" if count == 1 else f"{count} empty slots"
@@ -149,7 +155,8 @@ def proof_lines(result: Result) -> list[str]:
     if proof["refined_rows"]:
         lines.append(f"It also covers {proof['refined_rows']:,} designs with alpha_w refined near the best ones.")
     if any({"h_parking_km", "alpha_w"} & set(part.proof["space"]) for part in result.shells or [result]):
-        lines.append("Altitudes and windows other than these are not covered.")
+        grids = "Altitudes" if result.instance.shells[0].is_life_cycle else "Altitudes and windows"
+        lines.append(f"{grids} other than these are not covered.")
     if result.reference and result.reference.design:
         best = result.reference
         lines.append(f"The reference is the {best.strategy} optimum, {objective(best)}: {spelt(best.design or {})}.")

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from orbitspares.advice.lifecycle.coverage import on_a_dearer_dual
 from orbitspares.advice.notices import Notice, notices, said_once
 from orbitspares.advice.steady.equations import on_comparison
 from orbitspares.instances.errors import InputError
@@ -15,8 +16,14 @@ from orbitspares.instances.vocabulary import STRATEGIES
 from orbitspares.planning.results import cost_of
 from orbitspares.planning.shell import answer
 from orbitspares.precompute.horizon import for_each_pair, search_space, tabulate
+from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.workers import Workers
-from orbitspares.studies.tables import flat, study
+from orbitspares.studies.tables import as_a_point, flat, study
+
+_NO_POOLS = (
+    "the equations cover none of its plans in these ranges. They need parking orbits that drift round all planes twice "
+    "in the life, and r1 below plane_spares."
+)
 
 
 def operators_problem(source: Source, purpose: str) -> Instance:
@@ -38,12 +45,16 @@ def variants_of(instance: Instance) -> tuple[dict[str, Instance], list[Notice]]:
         except InputError as error:
             if strategy == instance.strategy:
                 raise
-            notes.append(Notice("left_out", f"The {strategy} strategy is left out: {' '.join(str(error).split())}"))
+            is_uncovered = instance.is_life_cycle and strategy != "direct" and isinstance(error, EmptySpace)
+            reason = _NO_POOLS if is_uncovered else " ".join(str(error).split())
+            notes.append(Notice("left_out", f"The {strategy} strategy is left out: {reason}"))
     return usable, notes
 
 
 def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
-    """Return the direct, indirect and dual optima. `dual_saves_musd` is what adding the other channel saves a year.
+    """Return the direct, indirect and dual optima. `dual_saves_musd` is what adding the other channel saves.
+
+    That is a year's saving in the steady state, and a present value in a life cycle.
 
     For a file that lists launchers, return each pair's optimum, cheapest first, with its `extra_cost_musd`.
 
@@ -56,11 +67,13 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     variants, notes = variants_of(instance)
     notes += [] if instance.is_life_cycle else on_comparison(instance)
     tabulator = partial(tabulate, workers=workers or Workers())
-    results = {strategy: answer(variant, tabulator) for strategy, variant in variants.items()}
+    results = {strategy: as_a_point(answer(variant, tabulator)) for strategy, variant in variants.items()}
     costs = {strategy: cost_of(result) for strategy, result in results.items() if result.metrics}
     savings = {
         strategy: costs[strategy] - costs["dual"] for strategy in costs if "dual" in costs and strategy != "dual"
     }
+    if instance.is_life_cycle and savings.get("indirect", 0) < 0:
+        notes += on_a_dearer_dual(results["indirect"].design or {})
     return study(
         "compare",
         ({"strategy": s, "status": r.status, "dual_saves_musd": savings.get(s)} | flat(r) for s, r in results.items()),
@@ -73,7 +86,9 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
 
 def _compare_offers(instance: Instance, workers: Workers) -> pd.DataFrame:
     made, notes = for_each_pair(instance, partial(answer, tabulator=partial(tabulate, workers=workers)))
-    results = sorted((result for _, result in made), key=lambda result: cost_of(result) if result.metrics else math.inf)
+    results = sorted(
+        (as_a_point(result) for _, result in made), key=lambda result: cost_of(result) if result.metrics else math.inf
+    )
     rows = [
         names_in(result.shell)
         | {

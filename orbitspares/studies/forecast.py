@@ -22,7 +22,6 @@ from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.estimated_rate import plausible
 from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.requirements import limits
 from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.simulation.estimates import Estimate, means, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment
@@ -95,15 +94,15 @@ def forecast(
         tallies = experiment.runs(runs, run_years, (seed, FROM_DAY_ONE), session)
 
     series, by_year, needs = deployment.yearly(tallies), [], judged(model.instance, model.row["design"])
-    shown = experiment.each_year(tallies)
-    for year, seen in enumerate(experiment.each_year(tallies, TAIL)):
+    shown, to_judge = experiment.each_year(tallies), experiment.each_year(tallies, TAIL)
+    for year, seen in enumerate(to_judge):
         row: Json = {"year": year + 1} | {name: _spread(values[:, year]) for name, values in series.items()}
         row["simulated"] = {need.column: shown[year][need.column] for need in needs if need.is_service}
         row["service"] = means(row["simulated"])
         if at_least is not None:
             row["at_least"] = float((slots - experiment.most_short(tallies)[:, year] >= at_least).mean())
         by_year.append(row | {"misses": clear_misses(needs, seen)})
-    missed = on_missed_years(instance, needs, [row["misses"] for row in by_year])
+    missed = on_missed_years(instance, needs, to_judge)
     notes = [*_on_violations(model, experiment, tallies), *missed, *notices("input", read)]
     notes += _on_assumptions(instance, deployment, tallies, series)
     on_day_one = {"launches": deployment.day_one["launches"], "cost_musd": deployment.day_one["cost_musd"]}
@@ -186,7 +185,8 @@ def _on_violations(model: Evaluation, experiment: Experiment, tallies: Array) ->
         if name.endswith("_capacity"):
             yield Notice("violation", f"This plan cannot be flown: {detail}.", name)
     if model.instance.is_life_cycle:
-        yield from on_violations(limits(model.instance.ceilings), experiment.estimates(tallies, TAIL))
+        limits = [need for need in judged(model.instance, model.row["design"]) if not need.is_service]
+        yield from on_violations(limits, experiment.estimates(tallies, TAIL))
 
 
 def _flat(row: Json) -> Json:

@@ -25,7 +25,7 @@ from orbitspares.precompute.prices import PRICE_KEYS, costs_are_linear
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.switches import Point, Switch, bisected_switches, linear_switches
-from orbitspares.studies.tables import flat, study
+from orbitspares.studies.tables import as_a_point, flat, study
 
 MAX_POINTS = 10_000
 Values = dict[str, float]
@@ -122,7 +122,8 @@ def _answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
         search_spaces(instance)
     except EmptySpace as error:
         return Result(instance, "infeasible", warnings=[Notice("left_out", str(error))])
-    return replace(any_answer(instance, tabulator), runners_up=[])  # a price book keeps no dominated designs
+    result = replace(any_answer(instance, tabulator), runners_up=[])  # a price book keeps no dominated designs
+    return as_a_point(result)
 
 
 def _is_too_slow(instance: Instance | Fleet) -> bool:

@@ -1,14 +1,23 @@
 """A study's results as a DataFrame."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
+from orbitspares.advice.lifecycle.coverage import BY_THE_EQUATIONS
 from orbitspares.instances.design import spelt
 from orbitspares.instances.horizons import METRICS, VARIABLES
 from orbitspares.instances.schema import Fleet, vocabulary_of
 from orbitspares.instances.vocabulary import LAUNCHERS, PRICE
 from orbitspares.planning.results import Json, Result
+
+
+def as_a_point(result: Result) -> Result:
+    """Return a result for a study. If it is an infeasible life cycle, it says that only the equations found so."""
+    if result.status == "infeasible" and result.instance.shells[0].is_life_cycle:
+        return replace(result, warnings=[BY_THE_EQUATIONS, *result.warnings])
+    return result
 
 
 def flat(result: Result) -> Json:

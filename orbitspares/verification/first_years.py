@@ -9,7 +9,7 @@ from orbitspares.instances.vocabulary import Design
 from orbitspares.planning.estimated_rate import plausible
 from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.workers import Workers
-from orbitspares.verification.misses import TAIL, clear_misses, judged, on_missed_years
+from orbitspares.verification.misses import TAIL, judged, on_missed_years
 
 FROM_DAY_ONE = 6  # the purpose in the seed. `forecast` has the same, and so shows the same years.
 FIRST_YEARS = "first years"  # the subject of the note that they were not flown
@@ -45,6 +45,6 @@ def on_first_years(
     experiment = deployment_of(instance, design, rule, [], 0.0).experiment
     with workers.session("Flying the first years", runs) as session:
         tallies = experiment.runs(runs, run_years, (seed, FROM_DAY_ONE), session)
-    needs = judged(instance, design)
-    by_year = [clear_misses(needs, seen) for seen in experiment.each_year(tallies, TAIL)]
-    return list(on_missed_years(instance, needs, by_year)), int(runs * work)
+    return list(on_missed_years(instance, judged(instance, design), experiment.each_year(tallies, TAIL))), int(
+        runs * work
+    )

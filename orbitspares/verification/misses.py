@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from orbitspares.advice.notices import Notice
+from orbitspares.advice.tanks import is_on_propellant, too_little_propellant
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import MAX_YEARS, Design
 from orbitspares.precompute.horizon import stated_requirements
@@ -31,14 +32,21 @@ def on_violations(needs: Sequence[Requirement], seen: Estimates) -> Iterator[Not
     """Yield a warning for each requirement that the runs miss as a whole."""
     for need in (need for need in needs if need.name in clear_misses(needs, seen)):
         text = f"{need.column} is {means(seen)[need.column]:,.6g} in simulation, and {need.key} is {need.bound:g}."
+        if is_on_propellant(need):
+            text = too_little_propellant(need, means(seen)[need.column])
         yield Notice("violation", text, need.name)
 
 
-def on_missed_years(instance: Instance, needs: Sequence[Requirement], by_year: list[list[str]]) -> Iterator[Notice]:
-    """Yield a warning for each requirement that some years miss. `by_year` names the misses of each, from year 1."""
+def on_missed_years(instance: Instance, needs: Sequence[Requirement], by_year: Sequence[Estimates]) -> Iterator[Notice]:
+    """Yield a warning for each requirement that some years miss. `by_year` has the estimates of each, from year 1."""
     needs_advice = not instance.is_life_cycle
     for need in needs:
-        if when := [str(year) for year, misses in enumerate(by_year, 1) if need.name in misses]:
+        when = {
+            str(year): means(seen)[need.column] for year, seen in enumerate(by_year, 1) if clear_misses([need], seen)
+        }
+        if when and is_on_propellant(need):
+            yield Notice("violation", too_little_propellant(need, max(when.values())), need.name)
+        elif when:
             text = f"{need.name} is missed in {'years' if len(when) > 1 else 'year'} {', '.join(when)}."
             if need.is_service and needs_advice and len(when) < len(by_year):  # if all miss, waves are not the cause
                 text, needs_advice = f"{text} {_to_a_life_cycle(instance)}", False

@@ -25,7 +25,7 @@ from orbitspares.precompute.simulation.settings import (
 )
 from orbitspares.precompute.workers import Workers
 from orbitspares.verification.first_years import on_first_years
-from orbitspares.verification.misses import TAIL, clear_misses, judged, on_missed_years, on_violations
+from orbitspares.verification.misses import TAIL, judged, on_missed_years, on_violations
 
 _USUAL_FAILURES = 5_000_000
 
@@ -81,8 +81,7 @@ def _on_misses(experiment: Experiment, tallies: Array, seed: int, workers: Worke
     overall = [need for need in needs if not (instance.is_life_cycle and need.is_service)]
     found = list(on_violations(overall, seen))
     if instance.is_life_cycle:
-        by_year = [clear_misses(needs, year) for year in experiment.each_year(tallies, TAIL)]
-        return [*found, *on_missed_years(instance, needs, by_year)]
+        return [*found, *on_missed_years(instance, needs, experiment.each_year(tallies, TAIL))]
     effort = len(tallies) * experiment.failures(tallies.shape[1])
     return found or on_first_years(instance, design, experiment.rule, seed, effort, workers)[0]
 

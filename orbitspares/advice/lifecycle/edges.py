@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from orbitspares.advice.hardware import is_low_without_drag
+from orbitspares.advice.lifecycle.coverage import on_refills
 from orbitspares.advice.notices import Notice
 from orbitspares.advice.ranges import at_the_edge, ended_early, held_back
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Row
-from orbitspares.precompute.lifecycle.search.space import Plans
 from orbitspares.precompute.search.space import Space
 
 _STOCKS = ("plane_spares", "ground_spares", "parked_spares", "last_order_year")
@@ -17,13 +17,7 @@ _STOCKS = ("plane_spares", "ground_spares", "parked_spares", "last_order_year")
 def on_edges(instance: Instance, space: Space, row: Row) -> Iterator[Notice]:
     """Name each variable that is at an end of its range, where a plan could go one step further."""
     design = row["design"]
-    if isinstance(space, Plans) and space.refills_from is not None:
-        most = max(row["metrics"][LIFECYCLE.cost] - space.refills_from, 0)
-        yield Notice(
-            "parking_may_pay",
-            f"Only some of the pools with refills were searched, since bounds rule out too few here. The others could "
-            f"save up to {most:,.1f} M$, and most likely far less. To search them all, give a --time-limit such as 600.",
-        )
+    yield from on_refills(space, row["metrics"][LIFECYCLE.cost])
     for name, axis in space.ranges.items():
         if design[name] is None or len(axis.values) == 1:
             continue

@@ -36,6 +36,12 @@ def claim(strategies: Mapping[str, Sequence[str]]) -> str:
     return "By the equations, no plan in the ranges is better, with parking orbits or without."
 
 
+def no_plan(strategies: Mapping[str, Sequence[str]]) -> str:
+    """Say which plans were found infeasible, given each strategy's side rules."""
+    scope = " without refills" if NO_REFILLS in strategies.get("indirect", ()) else ""
+    return f"by the equations, no plan{scope} in the ranges meets the requirements."
+
+
 def policy(instance: Instance, design: Design) -> list[str]:
     """Return the rules that an operator follows."""
     plan = {name: design.get(name) or 0 for name in DESIGN}

@@ -27,7 +27,8 @@ def ladder(instance: Instance, workers: Workers) -> pd.DataFrame:
     if first.status != "optimal":
         solve(instance, workers=workers)  # raises, with the diagnosis
     need = max(required_services(instance), key=lambda each: (1 - _reached(first, each)) / each.allowance)
-    rungs, notes, levels = {need.bound: first}, [], levels_above(need.bound)
+    rungs, levels = {need.bound: first}, levels_above(need.bound)
+    notes: list[Notice] = []
     with Workers(1, progress=workers.progress).session("Raising the service", len(levels)) as session:
         for level in levels:
             if not notes and _reached(rungs[max(rungs)], need) < level:
@@ -35,7 +36,8 @@ def ladder(instance: Instance, workers: Workers) -> pd.DataFrame:
                 if result.status == "optimal":
                     rungs[level] = result
                 else:
-                    notes.append(_out_of_reach(need, level))
+                    partly = [notice for notice in result.warnings if notice.code == "parking_may_pay"]
+                    notes = [_out_of_reach(need, level), *(notice.at(f"At {_percent(level)}") for notice in partly)]
             session.advance(1)
     return study(
         "frontier",
@@ -43,7 +45,7 @@ def ladder(instance: Instance, workers: Workers) -> pd.DataFrame:
         name=instance.title,
         service=need.column,
         key=need.key,
-        points=[{"required": level, **(row_of(result) or {})} for level, result in rungs.items()],
+        points=[{"required": level} | dict(row_of(result) or {}) for level, result in rungs.items()],
         warnings=[*notes, *said_once({f"At {_percent(level)}": result.warnings for level, result in rungs.items()})],
     )
 
