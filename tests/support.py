@@ -157,3 +157,25 @@ LIFE_REFERENCE = json.loads((LIFE_CYCLES / "reference.json").read_text())
 
 def life_cycle(name, changes=None):
     return orbitspares.load(LIFE_CYCLES / f"{name.removesuffix('.toml')}.toml", changes)
+
+
+# These ranges hold the optimum of the life cycle `globalstar`, which has refills, and a few plans of every kind.
+FEW_POOLS = {
+    "search.plane_spares": [0, 1],
+    "search.ground_spares": [0, 4],
+    "search.last_order_year": [0, 11, 15],
+    "search.r2": [-1, 0],
+    "search.n_parking": [2, 4],
+    "search.h_parking_km": 400,
+    "search.parked_spares": [2, 4],
+    "search.r1": [-1, 0],
+    "search.k_r": [0, 1],
+    "search.k_q": [2, 4],
+}
+
+
+def parked_arguments(changes=None):
+    """Return that life cycle in those ranges, as a command's arguments."""
+    return LIFE_CYCLES / "globalstar.toml", *(
+        f"--set={key}={value}" for key, value in (FEW_POOLS | (changes or {})).items()
+    )

@@ -131,7 +131,7 @@ def test_an_outcome_reads_back_from_a_results_dictionaries(instance, rows):
 def test_it_has_words_for_a_design(instance, rows):
     row = row_at(instance, rows)
     assert narrator.policy(instance, row["design"]) and narrator.what_it_gives(instance, row["metrics"])
-    assert narrator.claim(instance) and narrator.terms(instance)
+    assert narrator.claim(instance, {"direct": ()}) and narrator.terms(instance)
 
 
 def test_it_warns_of_an_odd_instance(instance, rows):
@@ -141,13 +141,12 @@ def test_it_warns_of_an_odd_instance(instance, rows):
         assert "failure_rate" in [notice.code for notice in found]
 
 
-@pytest.mark.parametrize("command", ["solve", "evaluate", "simulate"])
+@pytest.mark.parametrize("command", ["solve", "evaluate", "simulate", "compare", "frontier"])
 def test_the_main_commands_take_it(instance, command):
     assert load_for(instance, command) == instance
 
 
-@pytest.mark.parametrize("command", ["compare", "frontier", "prices"])
-def test_a_command_of_the_steady_state_refuses_a_life_cycle(command):
-    assert load_for(SMALL["steady"], command) == SMALL["steady"]
-    with pytest.raises(InputError, match=f"is a life cycle, and {command} does not work on one"):
-        getattr(orbitspares, command)(SMALL["lifecycle"])
+def test_a_command_of_the_steady_state_refuses_a_life_cycle():
+    assert load_for(SMALL["steady"], "prices") == SMALL["steady"]
+    with pytest.raises(InputError, match="is a life cycle, and prices does not work on one"):
+        orbitspares.prices(SMALL["lifecycle"])

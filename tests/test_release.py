@@ -2,7 +2,9 @@
 
 import copy
 import json
+import math
 import shutil
+from typing import NamedTuple
 
 import pandas as pd
 import pytest
@@ -10,22 +12,67 @@ import surface
 from noise import with_noise
 from support import DATA, RELEASES
 
-from orbitspares import fit, load, solve, table
+from orbitspares import InputError, fit, load, solve, table
+from orbitspares.instances.lifecycle import SERVICES
 
 FIRST, SECOND, THIRD = (DATA / "released" / release for release in ("02f0546", "c8914a5", "6958d5a"))
 # Sentences may be reworded, and the work that a search or a verification takes may change.
 PROSE = {"warnings", "message", "violation_details"}
 WORK = {"evaluated", "ruled_out", "failures_simulated"}
-# By release, the commands whose figures were wrong in it, and have been corrected since. Against that release's record
-# they keep their keys, and the words among their values. An entry is any part of a command, with the reason.
+
+
+class Correction(NamedTuple):
+    """How far some figures have moved since a release, and why. Keys, words and types stay in any case."""
+
+    reason: str
+    figures: float = math.inf  # as a share of each. With no bound, whole numbers and the lengths of lists are free too.
+    service: float = math.inf  # for a fill rate or an availability of a life cycle
+    present_value: float = 0.03  # as a share
+    free: tuple[str, ...] = ()  # keys under which only the present value is bounded
+    reworded: tuple[str, ...] = ()  # the ends of places that hold other text or, for a null, a value
+
+    def allowed(self, key, old):
+        share = min(self.figures, self.present_value) if key == "lifecycle_musd" else self.figures
+        most = share if share == math.inf else max(share * abs(old), 1e-10)
+        return min(most, self.service) if key in SERVICES else most
+
+
+NONE = Correction("", figures=1e-8)
+DEATHS = "a dead satellite cannot die again"
+NO_AGEING = Correction(
+    f"{DEATHS}, which changes little where spares do not age; a runner-up differs in more than last_order_year",
+    figures=2e-5,
+    free=("runners_up",),
+)
+SAME_PLAN = Correction(DEATHS, figures=0.05, service=0.002, present_value=0.001)
+WIDER_RANGES = Correction(
+    f"{DEATHS}; last_order_year goes by months, and r2 goes lower", reworded=("space.r2", "space.last_order_year")
+)
+# By release, the commands whose figures were wrong in it, and have been corrected since. An entry is any part of a
+# command, and the first that fits counts.
 CORRECTED = {
-    "02f0546": {"solve case2 --verify": "a plane is reviewed once all arrivals of an instant are in"},
+    "02f0546": {"solve case2 --verify": Correction("a plane is reviewed once all arrivals of an instant are in")},
     "c8914a5": {
-        "solve oneweb": "the search for a design that holds allows for misses that it has not seen",
-        "retiring.toml": "spares that are lost count as demand",
-        "observed_satellite_years=400 --effort": "the cost of caution is that of the recommended design",
+        "solve oneweb": Correction("the search for a design that holds allows for misses that it has not seen"),
+        "retiring.toml": Correction("spares that are lost count as demand"),
+        "observed_satellite_years=400 --effort": Correction("the cost of caution is that of the recommended design"),
     },
-    "6958d5a": {},
+    "6958d5a": {
+        **dict.fromkeys(("solve life.toml", "recommend life.toml", "compare life.toml"), NO_AGEING),
+        "solve galileo-lifecycle": WIDER_RANGES,
+        "evaluate open.toml": SAME_PLAN,
+        f"simulate open.toml --design {surface.DIRECT_PLAN}": SAME_PLAN,
+        f"simulate open.toml --design {surface.PARKED_PLAN}": Correction(
+            "the equations cover this plan, so `metrics` has their figures, where it had the simulated means",
+            figures=1e-8,
+            free=("metrics",),
+            reworded=(".equations",),
+        ),
+        **dict.fromkeys(
+            (f"solve {surface.ONE_LAUNCHER}", f"sweep {surface.ONE_LAUNCHER}"),
+            Correction(f"{DEATHS}, so that one more plan is feasible, and it is the best"),
+        ),
+    },
 }
 # Whether so little effort leaves enough to find `caution_musd` depends on the seed. A longer run pins that key.
 SHORT_OF_EFFORT = f"recommend {surface.NARROW} {surface.OBSERVED} --effort 4e6"
@@ -48,23 +95,33 @@ def beside_stored_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def changes(old, new, place="", *, is_corrected=False):
+def changes(old, new, place="", correction=NONE):
     """Return the places at which `new` lacks or changes something of `old`."""
-    if place.rpartition(".")[2] in PROSE | WORK:
-        return [] if type(old) is type(new) or old == new else [place]
-    if is_corrected and (isinstance(old, list) or type(old) in (int, float)):
-        return [] if isinstance(new, list if isinstance(old, list) else int | float) else [place]
+    if (key := place.rpartition(".")[2]) in correction.free:
+        correction = Correction(correction.reason)
+    is_unbounded = correction.figures == math.inf
+    if key in PROSE | WORK or place.endswith(correction.reworded):
+        return [] if type(old) is type(new) or old == new or (old is None and key not in PROSE | WORK) else [place]
     if isinstance(old, dict) and isinstance(new, dict):
         lost = [f"{place}.{key}" for key in old if key not in new]
         return lost + [
-            at
-            for key in old
-            if key in new
-            for at in changes(old[key], new[key], f"{place}.{key}", is_corrected=is_corrected)
+            at for key in old if key in new for at in changes(old[key], new[key], f"{place}.{key}", correction)
         ]
-    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        return [at for i, pair in enumerate(zip(old, new, strict=True)) for at in changes(*pair, f"{place}[{i}]")]
-    return [] if new == (pytest.approx(old, rel=1e-8, abs=1e-10) if isinstance(old, float) else old) else [place]
+    if isinstance(old, list) and isinstance(new, list) and (len(old) == len(new) or is_unbounded):
+        pairs = enumerate(zip(old, new, strict=False))
+        return [at for i, pair in pairs for at in changes(*pair, f"{place}[{i}]", correction)]
+    if type(old) is float or (type(old) is int and is_unbounded):
+        return [] if type(new) in (int, float) and abs(new - old) <= correction.allowed(key, old) else [place]
+    return [] if new == old else [place]
+
+
+def test_a_correction_frees_no_more_than_it_names():
+    old = {"q2": 1, "r2": None, "lifecycle_musd": 100.0, "launch_musd": 10.0, "slot_availability": 0.99}
+    near = old | {"lifecycle_musd": 100.05, "launch_musd": 10.4, "slot_availability": 0.991}
+    far = {"q2": 2, "r2": 0, "lifecycle_musd": 104.0, "launch_musd": 11.0, "slot_availability": 0.98}
+    assert changes(old, near, "", SAME_PLAN) == []
+    assert changes(old, far, "", SAME_PLAN) == [f".{key}" for key in old]
+    assert changes(old, far, "", WIDER_RANGES) == [".r2", ".lifecycle_musd"]
 
 
 def test_the_comparison_sees_removals_and_changes_but_not_additions():
@@ -73,13 +130,16 @@ def test_the_comparison_sees_removals_and_changes_but_not_additions():
     assert changes(old, {"a": 1.00001, "b": [{}]}) == [".warnings", ".a", ".b[0].c"]
 
 
-def changes_in_json(command, old, new, corrected=()):
+def changes_in_json(command, old, new, correction=NONE):
     """Return the changes in a command's exit status and JSON, beyond the noise of what it simulated."""
     if command == SHORT_OF_EFFORT:
         old = old | {"json": {key: value for key, value in old["json"].items() if key != "caution_musd"}}
-    if any(words in command for words in corrected):
-        return changes(old, new, is_corrected=True)
-    return changes(old | {"json": with_noise(command, old["json"], new["json"])}, new)
+    if correction.figures == math.inf:
+        return changes(old, new, "", correction)
+    expected = with_noise(command, old["json"], new["json"])
+    if correction.free:
+        expected = expected | {key: old["json"][key] for key in correction.free if key in expected}
+    return changes(old | {"json": expected}, new, "", correction)
 
 
 DIRECT = f"simulate open.toml --design {surface.DIRECT_PLAN} --runs 20000"
@@ -190,7 +250,8 @@ def test_a_commands_json(command, beside_stored_files):
     new = surface.document(command)
     for release, record in RELEASES.items():
         if old := record.get(f"json {command}"):
-            assert changes_in_json(command, old, new, CORRECTED[release]) == [], release
+            correction = next((each for words, each in CORRECTED[release].items() if words in command), NONE)
+            assert changes_in_json(command, old, new, correction) == [], release
             assert new["exit"] == old["exit"]
 
 
@@ -215,20 +276,38 @@ def test_stored_files_give_the_stored_result(stem, suffix):
     assert changes(stored, solve(stem.with_suffix(".toml"), table=suffix and stem.with_suffix(suffix)).as_dict()) == []
 
 
-@pytest.mark.parametrize("saved", [None, THIRD / "open.parquet"], ids=["instance", "parquet"])
-def test_a_stored_life_cycle_with_default_ranges_gives_the_stored_result(saved):
+def test_a_stored_life_cycle_with_default_ranges_gives_the_stored_result_under_the_direct_strategy():
     stored = json.loads((THIRD / "open.json").read_text())
-    if saved:
-        del stored["proof"]["rows_in_model"]  # it depends on whether the rows come from a search or from a table
-    assert changes(stored, solve(THIRD / "open.toml", table=saved).as_dict()) == []
-    assert stored["proof"]["feasible"] == len(pd.read_parquet(THIRD / "open.parquet"))
+    result = solve(load(THIRD / "open.toml", {"problem.strategy": "direct"}))
+    assert changes(stored, result.as_dict(), "", WIDER_RANGES) == []
+
+
+def test_its_stored_table_opens_whole_and_parking_is_cheaper():
+    stored = json.loads((THIRD / "open.json").read_text())
+    result = solve(THIRD / "open.toml", table=THIRD / "open.parquet")
+    assert f"Its {stored['proof']['feasible']:,} rows were evaluated afresh" in result.warnings[0]
+    assert (result.design, bool(result.design["n_parking"])) == (solve(THIRD / "open.toml").design, True)
+    assert result.metrics["lifecycle_musd"] < stored["metrics"]["lifecycle_musd"]
 
 
 @pytest.mark.parametrize(("name", "read"), [("life.csv", pd.read_csv), ("life.parquet", pd.read_parquet)])
 def test_a_stored_table_of_two_launchers_opens_whole(name, read):
-    result = solve(THIRD / "life.toml", table=THIRD / name)
-    assert changes(RELEASES["6958d5a"]["json solve life.toml"]["json"], result.as_dict()) == []
-    assert result.proof["feasible"] == len(read(THIRD / name))
+    result, saved = solve(THIRD / "life.toml", table=THIRD / name), len(read(THIRD / name))
+    assert changes(RELEASES["6958d5a"]["json solve life.toml"]["json"], result.as_dict(), "", NO_AGEING) == []
+    assert f"Its {saved} rows were evaluated afresh, and {saved} of them" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("instance", "changed", "saved"),
+    [
+        ("open.toml", {}, "life.parquet"),
+        ("open.toml", {"costs.satellite_musd": 6}, "open.parquet"),
+        ("life.toml", {"search.r2": 0}, "life.csv"),
+    ],
+)
+def test_a_stored_table_of_another_life_cycle_is_refused(instance, changed, saved):
+    with pytest.raises(InputError, match="does not belong to"):
+        solve(load(THIRD / instance, changed), table=THIRD / saved)
 
 
 def test_a_stored_table_with_retirements_opens_whole():

@@ -10,7 +10,7 @@ DECISION = (
     "Build 631 satellites. Launch 612 on 17 launches, with 2 spares in each plane, and store 19. When a plane has no "
     "spare left or on its way, launch one; order none after year 6."
 )
-SMALL = ("--set", "search.plane_spares=[2,6]", "--set", "search.ground_spares=[0,19]")
+SMALL = ("--set=search.plane_spares=[2,6]", "--set=search.ground_spares=[0,19]", "--set=search.last_order_year=[0,5,6]")
 
 
 def test_solve_leads_with_the_decision_and_says_what_it_covers(cli, tmp_path):
@@ -30,10 +30,9 @@ def test_the_json_has_every_year_and_null_for_what_a_plan_does_not_use(cli):
 
 
 @pytest.mark.thorough
-def test_parking_is_pointed_to_only_where_orbits_drift_fast():
+def test_parking_is_chosen_only_where_orbits_drift_fast():
     for name, expected in (("kuiper", True), ("globalstar", True), ("oneweb", False), ("galileo", False)):
-        codes = [notice.code for notice in orbitspares.solve(life_cycle(name)).warnings]
-        assert ("parking_may_pay" in codes) == expected, name
+        assert bool(orbitspares.solve(life_cycle(name)).design["n_parking"]) == expected, name
 
 
 def test_the_lp_file_has_a_constraint_for_each_year(cli, tmp_path):
@@ -72,7 +71,7 @@ def test_a_sweep_finds_the_price_at_which_the_plan_changes(cli):
 
 
 def test_simulate_flies_a_plan_that_the_equations_do_not_cover(cli):
-    plan = ("--design", "plane_spares=1,n_parking=2,h_parking_km=450,parked_spares=9,r1=0,k_r=1,k_q=99", "--runs", 50)
+    plan = ("--design", "plane_spares=1,n_parking=2,h_parking_km=450,parked_spares=9,r1=0,k_r=6,k_q=99", "--runs", 50)
     found = cli("simulate", "kuiper-lifecycle", *plan, "--json")
     assert (found["runs"], found["strategy"], found["violations"]) == (50, "indirect", ["primary_capacity"])
     assert "Model" not in cli("simulate", "kuiper-lifecycle", *plan)
@@ -81,8 +80,6 @@ def test_simulate_flies_a_plan_that_the_equations_do_not_cover(cli):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("frontier",), "is a life cycle, and frontier does not work on one"),
-        (("compare",), "`recommend` gives the cost of each kind of plan"),
         (("prices",), "is a life cycle, and prices does not work on one"),
         (("simulate", "--years", 30), "a life cycle runs for its own 7"),
         (("forecast", "--years", 15), "a life cycle runs for its own 7"),
@@ -115,7 +112,7 @@ def test_it_warns_where_a_plan_keeps_the_rules_but_may_not_fly():
     assert ("shared_launches", "") not in subjects({"primary.capacity": 4}, "plane_spares=4")
     low = {"constellation.altitude_km": 800, "satellite.isp_s": 2000, "primary.capacity": 4, "limits.propellant_kg": 30}
     found = subjects(low, "plane_spares=1,n_parking=1,h_parking_km=400,parked_spares=5,r1=0")
-    assert (("propellant", "longest wait") in found, ("shared_launches", "") in found) == (True, False)
+    assert (("violation", "limit_propellant_kg") in found, ("shared_launches", "") in found) == (True, False)
 
 
 def test_a_service_of_one_is_told_that_no_plan_has_it(cli):
