@@ -70,7 +70,8 @@ def compare(table: pd.DataFrame) -> None:
     names, table = vocabulary_with(table), _with_status_in_words(table)
     if "extra_cost_musd" in table:
         status = ["status"] if (table.status != "optimal").any() else []
-        show_columns(table, [*LAUNCHERS, *status, names.cost, "extra_cost_musd", "strategy", *names.variables], 2)
+        rounded = table.assign(extra_cost_musd=table.extra_cost_musd.astype(float).round(3))  # as the costs are shown
+        show_columns(rounded, [*LAUNCHERS, *status, names.cost, "extra_cost_musd", "strategy", *names.variables], 2)
         return
     rows = [
         [labels(names).get(column, column), *(_cell(column, value) for value in table[column])]

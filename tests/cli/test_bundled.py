@@ -70,7 +70,7 @@ def refusal(command, instance):
 def short_runs(monkeypatch):
     """Lower the efforts that have no flag."""
     for setting, value in {
-        "presentation.steady.report._FAILURES": 1,
+        "verification.first_years._FAILURES": 1,
         "studies.forecast._LIVES": 20,
         "studies.forecast.recommend": partial(recommend, effort=EFFORT),
         "studies.steady.landscape._FAILURES_A_RUN": 1000,

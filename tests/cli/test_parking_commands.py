@@ -89,6 +89,8 @@ def test_a_valuation_says_when_a_launch_is_worth_nothing(cli):
     shown = cli("solve", *FEW, "--set=problem.kind=valuation", status=3)
     assert "as cheap as the best plan without them, at 989.8 M$" in shown
     assert "both channels only without refills" in shown
+    refusal = cli("solve", *FEW, "--set=problem.kind=valuation", "--set=problem.strategy=indirect", status=2)
+    assert 'problem.strategy: a valuation prices auxiliary launches, and "indirect" buys none' in refusal
 
 
 def test_at_a_valuations_price_its_plan_costs_what_the_best_one_with_no_auxiliary_launch_does():

@@ -28,7 +28,7 @@ def on_refills(space: Space, cost: float | None) -> Iterator[Notice]:
         yield Notice(
             "parking_may_pay",
             f"Only some of the pools with refills were searched, since bounds rule out too few here. The others could "
-            f"{gain}. To search them all, give `solve` a --time-limit such as 600.",
+            f"{gain}. With a --time-limit, such as 600, `solve` searches on.",
         )
 
 

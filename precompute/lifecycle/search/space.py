@@ -124,6 +124,8 @@ def search_space(instance: Instance) -> Plans:
             "search: leaves no plan. One that orders needs an auxiliary launcher, last_order_year above 0 and within "
             "lifecycle.years, r2 below plane_spares, and q2 within the capacity. Widen the ranges."
         )
+    elif instance.is_valuation and instance.strategy == "indirect":
+        fault = 'problem.strategy: a valuation prices auxiliary launches, and "indirect" buys none. Set it to "any".'
     else:
         fault = (
             f"problem.strategy: the equations cover none of the {instance.strategy} strategy's plans in these ranges. "
