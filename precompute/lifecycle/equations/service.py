@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,22 +10,12 @@ from orbitspares.instances.lifecycle import SERVICES
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import in_year
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.equations.plane import Kernel, Measure, Plane, ShortBy, Supply, empty_slots
-from orbitspares.precompute.lifecycle.equations.timeline import Timeline
-from orbitspares.precompute.poisson import reach
+from orbitspares.precompute.lifecycle.equations.plane import Kernel, Measure, ShortBy, Stock, Supply, empty_slots
+from orbitspares.precompute.poisson import reach, to_the_power
 from orbitspares.precompute.requirements import HIGHEST_SERVICE
 
 _CELLS_AT_ONCE = 1_000_000
-
-
-class AnyStock(Protocol):
-    """A plane's net stock, whatever supplies it."""
-
-    plane: Plane
-    timeline: Timeline
-
-    def kernel(self, measure: Measure) -> Kernel:
-        """Return the kernel of φ, with the timeline's nodes as its points."""
+_TIMES_SINCE = np.polynomial.laguerre.laggauss(2)  # in mean times, with their chances
 
 
 class RunningOut(NamedTuple):
@@ -38,10 +28,11 @@ class RunningOut(NamedTuple):
 class Services:
     """The services that a stock gives under any supply. None rises if more orders are late."""
 
-    def __init__(self, instance: Instance, stock: AnyStock) -> None:
-        self._instance, self._stock = instance, stock
+    def __init__(self, instance: Instance, stock: Stock, kernel: Callable[[Measure], Kernel] | None = None) -> None:
+        """`kernel` stands in for the stock's own, to take a supply of another shape."""
+        self._instance, self._stock, self._kernel = instance, stock, kernel or stock.kernel
 
-    def by_year(self, metric: str, supply: Supply, running_out: Callable[[], RunningOut] | None = None) -> Array:
+    def by_year(self, metric: str, supply: Supply, running_out: Callable[[], list[RunningOut]] = list) -> Array:
         """Return one service, indexed [plan, year]. Without what is `running_out`, it is no lower than with it."""
         if metric == "plane_availability":
             misses = self._short_planes.of(supply)
@@ -55,7 +46,7 @@ class Services:
             misses = np.nan * self._short_planes.of(supply)
         return np.asarray(1 - misses).clip(0, HIGHEST_SERVICE)
 
-    def columns(self, supply: Supply, running_out: Callable[[], RunningOut]) -> Columns:
+    def columns(self, supply: Supply, running_out: Callable[[], list[RunningOut]]) -> Columns:
         """Return every service, in each year and in the worst."""
         found: Columns = {}
         for metric in SERVICES:
@@ -66,12 +57,12 @@ class Services:
 
     @cached_property
     def _short_planes(self) -> Kernel:
-        return self._stock.kernel(ShortBy(1)).weighted(self._stock.timeline.in_year)
+        return self._kernel(ShortBy(1)).weighted(self._stock.timeline.in_year)
 
     @cached_property
     def _empty_slots(self) -> Kernel:
         slots = self._instance.constellation.satellites_per_plane
-        return self._stock.kernel(empty_slots).weighted(self._stock.timeline.in_year / slots)
+        return self._kernel(empty_slots).weighted(self._stock.timeline.in_year / slots)
 
     @cached_property
     def _unfilled(self) -> Kernel:
@@ -81,7 +72,7 @@ class Services:
         if len(failing) == self._instance.years:
             on_day_one[0] = self._stock.plane.shortage_on_day_one() / slots
             failures[0] += self._instance.satellite.dead_on_arrival
-        later = self._stock.kernel(ShortBy(0)).weighted(failing / failures[:, None])
+        later = self._kernel(ShortBy(0)).weighted(failing / failures[:, None])
         return later._replace(if_prompt=later.if_prompt + on_day_one / failures)
 
     @property
@@ -91,12 +82,13 @@ class Services:
     @cached_property
     def _short_by_each(self) -> list[Kernel]:
         depth = min(self._allowed_empty, reach(self._stock.plane.most_losses))
-        return [self._stock.kernel(ShortBy(slots + 1)) for slots in range(depth + 1)]
+        return [self._kernel(ShortBy(slots + 1)) for slots in range(depth + 1)]
 
-    def _too_few(self, supply: Supply, running_out: Callable[[], RunningOut] | None) -> Array:
+    def _too_few(self, supply: Supply, running_out: Callable[[], list[RunningOut]]) -> Array:
         """Return the chance that too many slots are empty, indexed [plan, node].
 
-        The planes count as independent, once it is known whether their shared stock has run out.
+        The planes count as independent, once it is known whether and when a stock that they share ran out. While that
+        is rare, the time since is about exponential, and the harm grows with it.
         """
 
         def short_by_each(own: Supply) -> Array:
@@ -104,12 +96,14 @@ class Services:
 
         overall = short_by_each(supply)
         found = self._if_independent(overall)
-        if not (running_out and self._allowed_empty):
-            return found
-        if_it_lasts, chance = running_out()
-        lasting, chance = short_by_each(if_it_lasts), chance.clip(1e-9, 1)
-        gone = lasting + (overall - lasting) / chance[..., None]
-        return np.maximum(found, (1 - chance) * self._if_independent(lasting) + chance * self._if_independent(gone))
+        for if_it_lasts, chance in running_out() if self._allowed_empty else ():
+            lasting, gone = short_by_each(if_it_lasts), chance.clip(1e-9, 1)
+            mixed = (1 - gone) * self._if_independent(lasting)
+            for since, weight in zip(*_TIMES_SINCE, strict=True):
+                harm = (1 + (since - 1) * (1 - gone)) / gone
+                mixed = mixed + weight * gone * self._if_independent(lasting + (overall - lasting) * harm[..., None])
+            found = np.maximum(found, mixed)
+        return found
 
     def _if_independent(self, at_least: Array) -> Array:
         """Return the chance that too many slots are empty, from that of 1, 2, … or more in one plane."""
@@ -127,5 +121,5 @@ class Services:
         powers = points ** np.arange(at_least.shape[-1])[:, None]
         chances = -np.diff(at_least, prepend=1).reshape(-1, len(powers))
         parts = np.array_split(chances, len(chances) * len(points) // _CELLS_AT_ONCE + 1)
-        enough = np.concatenate([((part @ powers) ** planes @ up_to_allowed).real for part in parts])
+        enough = np.concatenate([(to_the_power(part @ powers, planes) @ up_to_allowed).real for part in parts])
         return np.asarray(1 - enough.reshape(at_least.shape[:-1]))

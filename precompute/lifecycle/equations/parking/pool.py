@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitspares.precompute.columns import Array, Columns, take
-from orbitspares.precompute.lifecycle.equations.auxiliary import Launched
+from orbitspares.precompute.lifecycle.equations.auxiliary import Launched, ground_running_out
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import priced
@@ -34,6 +34,7 @@ class Pool(ABC):
     """The metrics of the plans that differ only in their altitude, their ground stock and their last order."""
 
     transfers: Array  # in each cell
+    _last_lining_up = 0.0  # the share of a revolution that its last spares wait for their plane, if over a spacing
 
     def __init__(self, requests: Requests, orbits: int, parked_spares: int) -> None:
         self.requests, self.orbits, self.size = requests, orbits, orbits * parked_spares
@@ -78,7 +79,8 @@ class Pool(ABC):
         found = {name: np.array([getattr(way, name) for way in ways]) for name in TRANSFER}
         spacing = np.array([way.revolution_weeks for way in ways]) / self.orbits / instance.problem.weeks_per_year
         drag = keeping_kg(instance, found["station_keeping_m_s"])
-        wait = np.minimum(self.longest_wait + spacing, instance.years) if drag.any() else 0
+        lining_up = spacing * max(1, self._last_lining_up * self.orbits)
+        wait = np.minimum(self.longest_wait + lining_up, instance.years) if drag.any() else 0
         return found | {
             "propellant_99_kg": found["propellant_kg"] + drag * wait,
             "lining_up_years": spacing / 2,
@@ -96,20 +98,19 @@ class Pool(ABC):
         later, later_at = _later(plans)
         fates, by_launch = self.fates(later)
         supply = self._times.late_by_altitude(fates, altitudes), *by_launch
-        service = self.requests.services.columns(supply, partial(self._running_out, fates, altitudes))
+        service = self.requests.services.columns(supply, partial(self._running_out, supply, fates, altitudes))
         never = np.repeat(fates[..., -1], len(self._times.lags) - 1, axis=-1)
         years_empty = self.requests.years_empty.of((never, *by_launch))[later_at, 0]
         service = {name: each[altitude_at, later_at] for name, each in service.items()}
         return self.least_costs(plans, np.maximum(years_empty, 0)) | service
 
-    def _running_out(self, fates: Array, altitudes: Array) -> RunningOut:
-        """Return the supply of a pool that is never empty, and the chance that it has been."""
-        skips = np.maximum(fates, 1e-12) * (np.arange(self.orbits + 3) < self.orbits)
+    def _running_out(self, supply: Supply, fates: Array, altitudes: Array) -> list[RunningOut]:
+        """Return the pool, and the ground stock if direct launches draw on it."""
+        times, skips = self._times, np.maximum(fates, 1e-12) * (np.arange(self.orbits + 3) < self.orbits)
         has_stock = skips.sum(axis=-1)
-        empty = np.maximum.accumulate(1 - has_stock, axis=1)[
-            :, np.searchsorted(self._times.clock, self._times.line.nodes)
-        ]
-        return RunningOut((self._times.late_by_altitude(skips / has_stock[..., None], altitudes),), empty)
+        empty = np.maximum.accumulate(1 - has_stock, axis=1)[:, np.searchsorted(times.clock, times.line.nodes)]
+        pool = RunningOut((times.late_by_altitude(skips / has_stock[..., None], altitudes),), empty)
+        return [pool, ground_running_out(times.line, supply)] if len(supply) > 1 else [pool]
 
 
 def _later(plans: Columns) -> tuple[Columns, Array]:

@@ -14,12 +14,11 @@ from orbitspares.precompute.lifecycle.equations.parking.skipping import (
     chance_above_zero,
     chances_of_stock,
     skipped,
-    to_the_power,
 )
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.money import Purchases, years_after, years_left
 from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
-from orbitspares.precompute.poisson import reach
+from orbitspares.precompute.poisson import reach, to_the_power
 from orbitspares.precompute.prices import share_of_price
 
 _PLANS_AT_ONCE = 30
@@ -46,7 +45,8 @@ class RefilledPool(Pool):
         skips, empty = map(np.concatenate, zip(*(self._skips(placed[at], stored[at]) for at in parts), strict=True))
         if not ground.can_rebuild:  # however the refills fall, the pool is empty once the whole ground stock is gone
             supply = self.requests.worth_in_the_pool(plans["ground_spares"] * self._instance.primary.success_rate)
-            more = np.maximum(self.requests.chance_empty(self.size + supply)[..., None] - empty, 0)
+            # The two causes overlap, so their chance lies between the larger one and the sum.
+            more = np.minimum(np.hypot(self.requests.chance_empty(self.size + supply)[..., None], empty), 1) - empty
             skips, empty = skips - more[..., :1] / self.orbits, empty + more
         return np.concatenate([skips, -np.diff(empty, append=0)], axis=-1), ()
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.deployment import deployment_cost
-from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
+from orbitspares.precompute.lifecycle.equations.parking.times import Pieces, PoolTimes
 from orbitspares.precompute.lifecycle.equations.plane import Family, Kernel, Measure, Plane, Stock, empty_slots
 from orbitspares.precompute.lifecycle.equations.service import Services
 
@@ -30,18 +30,14 @@ class Paths(NamedTuple):
 class PoolStock(Stock):
     """A plane's net stock when the pool supplies it, and after that the auxiliary launcher."""
 
-    def __init__(self, plane: Plane, times: PoolTimes) -> None:
-        super().__init__(plane, times.line)
-        self._times = times
-        self._kernels: dict[Measure, Kernel] = {}
+    def __init__(self, plane: Plane, pieces: Pieces) -> None:
+        super().__init__(plane, pieces.line)
+        self._binned = pieces.by_moment_and_lag
 
     def kernel(self, measure: Measure) -> Kernel:
         """Return the kernel of φ. The pool's requests of each moment are late by each lag."""
-        if measure not in self._kernels:
-            if_prompt, by_launch = super().kernel(measure)
-            from_parking = self._times.by_moment_and_lag(self._harm(measure))
-            self._kernels[measure] = Kernel(if_prompt, (from_parking, *by_launch))
-        return self._kernels[measure]
+        if_prompt, by_launch = super().kernel(measure)
+        return Kernel(if_prompt, (self._binned(self._harm(measure)), *by_launch))
 
 
 class Requests:
@@ -54,7 +50,8 @@ class Requests:
     def __init__(self, times: PoolTimes, plane_spares: int, r1: int) -> None:
         self.times, self.instance, self.plane_spares, self.r1 = times, times.instance, plane_spares, r1
         self._plane = Plane(self.instance, Family(plane_spares, r1, 1), is_served_from_parking=True)
-        self.stock = PoolStock(self._plane, times)
+        self.stock = PoolStock(self._plane, times.every_year)
+        self.last_year = PoolStock(self._plane, times.last_year)
         self.services = Services(self.instance, self.stock)
         self._planes = self.instance.constellation.planes
         law = self._plane.orders(times.line.edges)
@@ -126,8 +123,16 @@ class Requests:
         return np.asarray(low + share * (high - low))
 
     def worth_in_the_pool(self, launched: Array) -> Array:
-        """Return as how many parked spares of day one so many new satellites count, at each moment."""
-        return np.asarray(launched[..., None] * self.times.alive(np.zeros(1)) / self.times.alive(self.times.clock))
+        """Return as how many parked spares of day one so many new satellites count, at each moment.
+
+        They meet the last requests before it, each of which would have taken 1 / S of those.
+        """
+        times, asked = self.times, np.append(0, self.rate.cumsum()) + 1e-9 * np.arange(len(self.rate) + 1)
+        taken = np.append(0, (np.diff(asked) / times.alive(times.line.middles)).cumsum())
+        so_far = asked[times.moments]
+        last = np.minimum(launched[..., None], so_far)
+        for_each = (taken[times.moments] - np.interp(so_far - last, asked, taken)) / np.maximum(last, 1e-300)
+        return np.asarray(launched[..., None] * times.alive(np.zeros(1)) * np.maximum(for_each, 1))
 
     @cached_property
     def _empty_by_size(self) -> Array:
