@@ -127,12 +127,12 @@ def test_outside_the_command_line_a_late_import_of_ours_takes_the_lock():
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_private_names_stay_at_home(layer):
-    nodes = nodes_of(layer)
+    nodes, public = nodes_of(layer), ("_asdict", "_replace")  # a named tuple's methods, in spite of their names
     reached = [
         n.attr for n in nodes if isinstance(n, ast.Attribute) and getattr(n.value, "id", "") not in ("self", "os")
     ]
     reached += [name.rpartition(".")[2] for name in imported(nodes)]
-    assert [name for name in reached if name.startswith("_") and not name.endswith("__")] == []
+    assert [name for name in reached if name.startswith("_") and not name.endswith("__") and name not in public] == []
 
 
 @pytest.mark.parametrize("name", TOP_LEVEL)

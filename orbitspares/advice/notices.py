@@ -19,7 +19,7 @@ _CODES = {
     Weight.SEVERE: "unproven not_verified unstable missed_year violation other_strategy "
     "stale_spares thrust failure_rate unit auxiliary_first",
     Weight.CAUTION: "slow_transfer slow_drift drag radiation_belts propellant few_planes star_pattern second_batch "
-    "frequent_shortages early_failures lost_launches range_edge idle_launcher price_cap seldom_launches unpriced "
+    "refills frequent_shortages early_failures lost_launches range_edge idle_launcher price_cap seldom_launches unpriced "
     "stock_formula no_retirement parking_may_pay shared_shortage aged_spares outdated_table new_fleet shared_launches "
     "unusual both_channels",
     Weight.NOTE: "input left_out spares_expire steady_ages polar parking_assumed no_duals",

@@ -15,6 +15,7 @@ def ladder():
     return frontier(SHELL)
 
 
+@pytest.mark.thorough
 def test_the_ladder_has_the_cheapest_row_of_the_table_at_each_round_level(ladder):
     every = table(SHELL)
     reachable = [level for level in LEVELS if every.plane_availability.max() >= level]
@@ -26,6 +27,7 @@ def test_the_ladder_has_the_cheapest_row_of_the_table_at_each_round_level(ladder
     assert f"no plan in the ranges reaches {100 * LEVELS[len(reachable)]:g}%" in ladder.attrs["warnings"][0]
 
 
+@pytest.mark.thorough
 def test_a_row_is_what_solve_gives_at_its_level_and_at_its_own_service(ladder):
     point = ladder.attrs["points"][1]
     for level in (point["required"], point["metrics"]["plane_availability"] - 1e-12):
@@ -55,12 +57,14 @@ def test_an_infeasible_requirement_gets_its_diagnosis():
     assert failure.value.result.unmet[0]["key"] == "service.plane_availability"
 
 
+@pytest.mark.thorough
 def test_the_chart_has_a_point_for_each_row(ladder):
     axes = plot(ladder).axes[0]
     assert axes.lines[0].get_ydata().tolist() == ladder.lifecycle_musd.tolist()
     assert axes.get_xlabel() == "Time a plane is at full strength, worst year (%)"
 
 
+@pytest.mark.thorough
 def test_the_command_gives_the_ladder_in_words_json_and_csv(cli, ladder):
     given = ("frontier", *parked_arguments({"search.plane_spares": 0}))
     shown, points = cli(*given, "-o", "f.csv"), cli(*given, "--json")["points"]
@@ -69,6 +73,7 @@ def test_the_command_gives_the_ladder_in_words_json_and_csv(cli, ladder):
     assert points[0]["design"] == ladder.attrs["points"][0]["design"]
 
 
+@pytest.mark.thorough
 def test_compare_gives_each_strategys_optimum_and_says_why_the_dual_one_is_dearer():
     found = compare(SHELL)
     assert found.strategy.tolist() == ["direct", "indirect", "dual"]

@@ -82,6 +82,12 @@ def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
     if any(launcher.success_rate < _USUAL_SUCCESS for launcher in flown):
         text = "The equations only estimate what lost launches delay, and what their second loads take from the ground."
         yield Notice("lost_launches", text, to_verify=".")
+    if design["k_q"] and not instance.ground.can_rebuild:
+        text = "Refills end with the ground stock. The equations only estimate when, so the last years may be worse."
+        yield Notice("refills", text, "ground", to_verify=".")
+    if design["k_q"] and row["metrics"]["primary_launches"] < 1:
+        text = "Much of the cost rests on whether one refill is ordered, and the equations only estimate that chance."
+        yield Notice("refills", text, "cost", to_verify=".")
     if design["n_parking"] and revolutions(instance, design["h_parking_km"]) < ENOUGH_REVOLUTIONS:
         text = (
             "These orbits drift round the planes less than twice in the life, so a plane keeps meeting the same one. "
