@@ -21,6 +21,7 @@ EFFORT = 400_000  # enough for `recommend` to verify a design of some instances
 LEAST_EFFORT = {"jobs": "--jobs=1", "runs": "--runs=2", "effort": f"--effort={EFFORT}"}
 REQUIRED = {"sweep": ["--vary=costs.satellite_musd=1"], "export": ["-o", "m.lp"], "table": ["-o", "t.parquet"]}
 LEFT_FREE = ("r1", "plane_spares")
+UNUSED = {"r2": [0], "q2": [1], "n_parking": [1], "h_parking_km": [], "parked_spares": [1], "k_r": [0], "k_q": [1]}
 
 
 def run(*arguments):
@@ -45,6 +46,10 @@ def cheaply(command, name):
     # A valuation's reference is another design, in the same parking orbits.
     held = ("n_parking", "h_parking_km") if first.is_valuation else [key for key in designs[0] if key not in LEFT_FREE]
     ranges = {key: sorted({design[key] for design in designs} - {None}) for key in held}
+    if first.is_life_cycle:  # any default range is slow to search with parking orbits
+        spares, r1 = (designs[0][key] or 0 for key in ("plane_spares", "r1"))
+        ranges = {key: values or UNUSED[key] for key, values in ranges.items()}
+        ranges |= {"plane_spares": [spares, spares + 1], "r1": [r1]}
     # Left to itself, a life cycle's forecast would first search for a plan.
     takes_design = command == "evaluate" or (command == "forecast" and first.is_life_cycle and not first.pairs)
     return [
@@ -70,6 +75,7 @@ def refusal(command, instance):
 def short_runs(monkeypatch):
     """Lower the efforts that have no flag."""
     for setting, value in {
+        "precompute.lifecycle.search.enumeration._MOST_WITH_REFILLS": 100,
         "verification.first_years._FAILURES": 1,
         "studies.forecast._LIVES": 20,
         "studies.forecast.recommend": partial(recommend, effort=EFFORT),
