@@ -139,8 +139,9 @@ def test_set_and_vary_reach_one_launcher_by_its_name(cli):
     (switch,) = swept.attrs["switches"]
     assert (swept.primary.tolist(), switch["launchers_above"]["primary"]) == (["Heavy", "Ariane 6.4"], "Ariane 6.4")
     assert switch["value"] == pytest.approx(40 * 31 / 16)  # the launches of day one
-    assert "Fly Super heavy as the primary" in cli("solve", "kuiper-offers", "--set", "auxiliary=small")
-    cli("compare", "kuiper-offers", "--set", "auxiliary=small", "-o", "c.csv", "--plot", "c.png")
+    given = ("kuiper-offers", "--set", "auxiliary=small", "--set", "problem.strategy=direct")
+    assert "Fly Super heavy as the primary" in cli("solve", *given)
+    cli("compare", *given, "-o", "c.csv", "--plot", "c.png")
     assert pd.read_csv("c.csv").primary.tolist() == ["Super heavy", "Heavy"]
 
 
