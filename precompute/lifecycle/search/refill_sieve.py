@@ -11,6 +11,7 @@ import numpy as np
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.lifecycle.equations.demand import PoissonTable, poisson_table
 from orbitspares.precompute.lifecycle.equations.parking.orbits import Orbits
+from orbitspares.precompute.lifecycle.equations.parking.refills import RefilledPool
 from orbitspares.precompute.lifecycle.equations.parking.skipping import (
     chances_of_stock,
     frequencies,
@@ -19,6 +20,8 @@ from orbitspares.precompute.lifecycle.equations.parking.skipping import (
 from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import Bounds, least_passing
 from orbitspares.precompute.poisson import reach, to_the_power
+
+RULE = ("parked_spares", "k_r", "k_q")  # what tells two pools with as many orbits apart
 
 
 @lru_cache(maxsize=4)
@@ -90,5 +93,10 @@ class RefillSieve:
         skips, empty = np.stack([*paths.chances @ skipped(p)], axis=-1), 1 - paths.chances @ p[-1]
         never = empty * (times.latest_refill >= edge[:, None])
         fates = np.dstack([skips, empty - never, np.zeros_like(never), never])
-        late = times.late_by_altitude(fates, self._at_best.altitudes[orbits])
-        return np.asarray(self._bounds.may_serve(self._requests.services, (late,)).any(axis=0))
+        altitudes = self._at_best.altitudes[orbits]
+        may_hold = self._bounds.may_serve(self._requests.services, (times.late_by_altitude(fates, altitudes),))
+        if "propellant_kg" in times.instance.ceilings:  # the lowest orbits serve best, and are the first to run dry
+            for at in np.flatnonzero(may_hold.any(axis=0)):
+                pool = RefilledPool(self._requests, orbits, *(int(pools.pools[name][at]) for name in RULE))
+                may_hold[:, at] &= np.isin(altitudes, self._at_best.within_limits(pool))
+        return np.asarray(may_hold.any(axis=0))

@@ -27,11 +27,10 @@ from orbitspares.precompute.lifecycle.search.branching import (
     least_passing,
 )
 from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans
-from orbitspares.precompute.lifecycle.search.refill_sieve import RefillSieve
+from orbitspares.precompute.lifecycle.search.refill_sieve import RULE, RefillSieve
 
 _SUPPLIES_AT_ONCE, _PLANS_AT_ONCE = 100, 40
 _EDGES_AT_ONCE = 12  # so that the dearer steps see few pools before the ceiling has come down
-_RULE = ("parked_spares", "k_r", "k_q")
 _SLACK = 1e-6  # satellites, so that rounding never rules out a pool that is exactly on a bound
 
 
@@ -141,7 +140,7 @@ class RefillSearch:
         is_allowed = np.isfinite(pools[LIFECYCLE.cost]) & self._bounds.allow(pools)
         first, last = pools["first"], np.where(is_allowed, self._edges, -1).max(axis=1)
         if step is _Step.ITS_PLANS:
-            yield from self._plans(orbits, {name: int(pools[name][0]) for name in _RULE}, first[0], last[0])
+            yield from self._plans(orbits, {name: int(pools[name][0]) for name in RULE}, first[0], last[0])
             return
         if len(at := np.flatnonzero(first <= last)):
             pools, tried, last = take(pools, at), np.minimum(first + _EDGES_AT_ONCE, last)[at], last[at]
