@@ -2,10 +2,11 @@
 
 import pytest
 from scipy import integrate, stats
-from support import NEAR_POLAR, OPTIMUM
+from support import NEAR_POLAR, OPTIMUM, life_cycle
 
 from orbitspares import evaluate, load, solve
 from orbitspares.advice.steady.equations import overlap_chance
+from orbitspares.planning.designs import evaluation
 from orbitspares.precompute.orbits import route
 
 
@@ -84,3 +85,23 @@ def test_the_highest_parking_altitude_gets_one_warning_or_the_other(top, words):
     assert result.design["h_parking_km"] == top
     (note,) = (note for note in result.warnings if "h_parking_km" in note)
     assert words in note
+
+
+REFILLED = "plane_spares=2,n_parking=2,h_parking_km=400,parked_spares=8,r1=0,k_r=0,k_q=8,ground_spares=16"
+
+
+@pytest.mark.parametrize(
+    ("changes", "design", "codes"),
+    [
+        ({}, REFILLED, []),
+        ({"ground": {"can_rebuild": False, "rebuild_musd": None, "rebuild_weeks": None}}, REFILLED, ["refills"]),
+        ({}, f"{REFILLED},last_order_year=2", ["refills"]),
+        ({"satellite.dead_on_arrival": 0.1, "satellite.failures_per_year": 0.001}, REFILLED, ["day_one_requests"]),
+        ({}, REFILLED.replace("400", "720"), ["slow_drift"]),
+        ({"service": {"min_working": 214, "constellation_availability": 0.9}}, REFILLED, ["shared_shortage"]),
+    ],
+)
+def test_a_warning_names_where_the_equations_of_a_pool_may_be_off(changes, design, codes):
+    found = evaluation(life_cycle("regional", changes), design)
+    named = {notice.code for notice in found.warnings if notice.to_verify}
+    assert named >= set(codes) if codes else not named

@@ -10,6 +10,7 @@ from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import can_park
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.vocabulary import Design, Row
+from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.lifecycle.equations.parking.scope import (
     ENOUGH_REVOLUTIONS,
     MAX_FAILURES,
@@ -88,12 +89,19 @@ def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
     if design["k_q"] and row["metrics"]["primary_launches"] < 1:
         text = "Much of the cost rests on whether one refill is ordered, and the equations only estimate that chance."
         yield Notice("refills", text, "cost", to_verify=".")
+    if design["n_parking"] and life.dead_on_arrival and _is_worst_in_year_1(instance, row):
+        text = "A plane may ask the pool for several spares on day one. The equations overstate how soon they all come."
+        yield Notice("day_one_requests", text, to_verify=".")
     if design["n_parking"] and revolutions(instance, design["h_parking_km"]) < ENOUGH_REVOLUTIONS:
         text = (
             "These orbits drift round the planes less than twice in the life, so a plane keeps meeting the same one. "
             "The equations may promise too much, and `solve` leaves such orbits out."
         )
         yield Notice("slow_drift", text, "revolutions", to_verify=".")
+
+
+def _is_worst_in_year_1(instance: Instance, row: Row) -> bool:
+    return any(row["years"][0][need.column] == row["metrics"][need.column] for need in required_services(instance))
 
 
 def with_parking_in_mind(instance: Instance, found: list[Notice]) -> list[Notice]:

@@ -20,7 +20,7 @@ from orbitspares.precompute.search.objectives import Coverage, Incumbents, Objec
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.workers import Workers
 
-_MOST_WITH_REFILLS = 2500  # branches. Their floors are loose where dear satellites are stored or slowly rebuilt.
+_MOST_WITH_REFILLS = 2000  # branches. Their floors are loose where dear satellites are stored or slowly rebuilt.
 _STEPS = 100  # of the progress bar
 
 

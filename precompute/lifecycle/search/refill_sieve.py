@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from orbitspares.precompute.columns import Array
+from orbitspares.precompute.columns import Array, take
 from orbitspares.precompute.lifecycle.equations.demand import PoissonTable, poisson_table
 from orbitspares.precompute.lifecycle.equations.parking.orbits import Orbits
 from orbitspares.precompute.lifecycle.equations.parking.refills import RefilledPool
@@ -21,6 +21,7 @@ from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import Bounds, least_passing
 from orbitspares.precompute.poisson import reach, to_the_power
 
+_LAST_MOMENTS = 10  # most pools fail by these alone, which take a third of the time
 RULE = ("parked_spares", "k_r", "k_q")  # what tells two pools with as many orbits apart
 
 
@@ -81,22 +82,33 @@ class RefillSieve:
 
     def may_come_soon(self, pools: Orbits, edge: Array) -> Array:
         """Return which pools may hold with the orbits that are skipped, if every refill has the shortest lead time."""
+        altitudes = self._at_best.altitudes[pools.count]
+        may_hold = self._serves_from(-_LAST_MOMENTS, pools, edge)
+        if "propellant_kg" in self._times.instance.ceilings:  # the lowest orbits serve best, and run dry first
+            for at in np.flatnonzero(may_hold.any(axis=0)):
+                pool = RefilledPool(self._requests, pools.count, *(int(pools.pools[name][at]) for name in RULE))
+                may_hold[:, at] &= np.isin(altitudes, self._at_best.within_limits(pool))
+        if len(at := np.flatnonzero(may_hold.any(axis=0))):
+            may_hold[:, at] &= self._serves_from(
+                0, Orbits(self._requests, pools.count, take(pools.pools, at)), edge[at]
+            )
+        return np.asarray(may_hold.any(axis=0))
+
+    def _serves_from(self, start: int, pools: Orbits, edge: Array) -> Array:
+        """Return that by [altitude, pool], if before one of the moments the nearest orbit always has stock."""
         times, paths, orbits = self._times, self._requests.paths, pools.count
+        moments, latest = times.moments[start:], times.latest_refill[start:]
         ends, end_at = np.unique(edge, return_inverse=True)
-        cuts = np.minimum(ends[:, None], times.latest_refill)
-        since = np.moveaxis(paths.means[:, None, times.moments] - paths.means[:, cuts], 0, 1)[..., None]
+        cuts = np.minimum(ends[:, None], latest)
+        since = np.moveaxis(paths.means[:, None, moments] - paths.means[:, cuts], 0, 1)[..., None]
         position = pools.position_at(cuts[end_at])
         omega = frequencies(max(orbits * position.shape[-1], reach(float(since.max()))))
         turns = np.exp(1j * np.outer(np.arange(position.shape[-1]), omega))
         draws = np.exp(since / orbits * (np.exp(-1j * omega) - 1))
         p = chances_of_stock((position @ turns.view(float)).view(complex) * draws[end_at], omega, orbits)
         skips, empty = np.stack([*paths.chances @ skipped(p)], axis=-1), 1 - paths.chances @ p[-1]
-        never = empty * (times.latest_refill >= edge[:, None])
-        fates = np.dstack([skips, empty - never, np.zeros_like(never), never])
-        altitudes = self._at_best.altitudes[orbits]
-        may_hold = self._bounds.may_serve(self._requests.services, (times.late_by_altitude(fates, altitudes),))
-        if "propellant_kg" in times.instance.ceilings:  # the lowest orbits serve best, and are the first to run dry
-            for at in np.flatnonzero(may_hold.any(axis=0)):
-                pool = RefilledPool(self._requests, orbits, *(int(pools.pools[name][at]) for name in RULE))
-                may_hold[:, at] &= np.isin(altitudes, self._at_best.within_limits(pool))
-        return np.asarray(may_hold.any(axis=0))
+        never = empty * (latest >= edge[:, None])
+        fates = np.tile(np.eye(orbits + 3)[0], (len(edge), len(times.moments), 1))
+        fates[:, start:] = np.dstack([skips, empty - never, np.zeros_like(never), never])
+        late = times.late_by_altitude(fates, self._at_best.altitudes[orbits])
+        return self._bounds.may_serve(self._requests.services, (late,))

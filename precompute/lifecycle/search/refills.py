@@ -42,7 +42,7 @@ class _Step(Enum):
     ITS_PLANS = auto()
 
 
-_POOLS_AT_ONCE = {_Step.BY_THE_LAW: 200, _Step.BY_THE_SKIPS: 10, _Step.ITS_PLANS: 1}
+_POOLS_AT_ONCE = {_Step.BY_THE_LAW: 200, _Step.BY_THE_SKIPS: 16, _Step.ITS_PLANS: 1}
 
 
 class RefillSearch:
