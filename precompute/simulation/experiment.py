@@ -17,6 +17,7 @@ from orbitspares.precompute.workers import Session
 
 USUAL_RUNS = 100
 _MAX_YEARS = 10_000
+_MANY_CLUMPS = 30  # with so many clumps of misses, the usual interval is right as it is
 
 
 @dataclass(frozen=True)
@@ -145,6 +146,8 @@ def _most_misses(seen: float | Array, gains: Array, spell: float, tail: float) -
 
 def _allow_for_unseen(service: Estimate, gains: Array, spell: float, tail: float) -> None:
     """Widen a service's interval. If no run missed, only one end can err, and so it takes the risk of both."""
+    if 0 < service["mean"] < 1 - _MANY_CLUMPS * max(spell, gains.max()):
+        return
     unseen = -math.log(2 * tail) * spell  # at 95%, the rule of three
     most = unseen if service["mean"] >= 1 else _most_misses(1 - service["mean"], gains, spell, tail)
     service["low"] = max(min(service["low"], 1 - most), 0.0)
