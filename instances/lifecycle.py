@@ -118,7 +118,8 @@ LIFECYCLE = Vocabulary(
     lp_notes=_LP_NOTES,
     own_keys=("ground", "service.min_working"),
     optional=("r2", "q2", "k_r", "k_q", "constellation_availability"),
-    if_equal=(("q2", -1), ("h_parking_km", 1)),
+    better_without=("n_parking", "k_q", "q2"),
+    better_higher=("h_parking_km",),
 )
 DESIGN = tuple(_VARIABLES)
 SERVICES = tuple(_SERVICE.values())

@@ -101,7 +101,9 @@ class Vocabulary:
     lp_notes: Mapping[str, str]  # an LP file's header, by model and by topic
     own_keys: tuple[str, ...]  # sections and keys that the other horizon refuses, beside those of the names above
     optional: tuple[str, ...]  # the columns that a row may lack, whatever its strategy
-    if_equal: tuple[tuple[str, int], ...] = ()  # of equal costs, the design with more (1) or less (−1) of these wins
+    # Of equal costs, the design wins that does without the first of these variables, and then has more of the second.
+    better_without: tuple[str, ...] = ()
+    better_higher: tuple[str, ...] = ()
 
     @property
     def columns(self) -> dict[str, Variable | Metric]:

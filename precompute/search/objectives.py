@@ -119,7 +119,7 @@ class Objective:
             rows = take(rows, self.score(rows) <= cutoff)
         if length(rows) and self.reduction.criteria:
             is_kept = non_dominated(rows, self.reduction.criteria)
-            if self.names.if_equal:  # the preferred one of equal cost may serve a little worse
+            if self.names.better_higher:  # the preferred one of equal cost may serve a little worse
                 is_kept[ranking(self.names, rows, self.score(rows), 1)] = True
             rows = take(rows, is_kept)
         if length(rows) > self.reduction.max_rows:

@@ -55,7 +55,8 @@ def ranking(names: Vocabulary, rows: Columns, score: Array, max_rows: int = NO_C
         among = np.flatnonzero(score <= np.partition(score, max_rows - 1)[max_rows - 1])
     order = among[np.argsort(score[among])]
     if (np.diff(score[order]) == 0).any():
-        preferred = [-way * rows[name] for name, way in (*names.if_equal, *((name, 1) for name in names.headline))]
+        preferred = [rows[name] > 0 for name in names.better_without]
+        preferred += [-rows[name] for name in (*names.better_higher, *names.headline)]
         keys = [score, rows[names.cost], *preferred, *map(rows.get, names.variables)]
         order = among[np.lexsort([np.asarray(key)[among] for key in reversed(keys)])]
     return order[:max_rows]

@@ -16,7 +16,7 @@ from orbitspares.precompute.lifecycle.search.branching import Bounds, Branch
 from orbitspares.precompute.lifecycle.search.direct import DirectSearch
 from orbitspares.precompute.lifecycle.search.pools import pool_branches
 from orbitspares.precompute.lifecycle.search.space import Plans
-from orbitspares.precompute.search.objectives import Coverage, Incumbents, Objective
+from orbitspares.precompute.search.objectives import Coverage, Incumbents, LeastViolation, Objective
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.workers import Workers
 
@@ -87,9 +87,13 @@ def search(
             unsearched = min(sum(branch.plans for branch in left), space.size - found.evaluated)
             floor = -objective.instance.valuation.max_price_musd if objective.instance.is_valuation else None
             return Coverage(found, space.size - unsearched, floor or min(branch.floor for branch in left))
-    if tree.floor_of_dropped < math.inf and tree.floor_of_dropped <= tree.bounds.ceiling:
-        return Coverage(found, space.size, space=space.without_refills(tree.floor_of_dropped))
-    return Coverage(found, space.size)
+    floor = tree.floor_of_dropped
+    if floor == math.inf or floor > tree.bounds.ceiling:
+        return Coverage(found, space.size)
+    least = objective.score(found.rows).min() if length(found.rows) else math.inf
+    if not isinstance(objective, LeastViolation) and least <= floor * (1 + 1e-12):  # only runners-up were dropped
+        return Coverage(objective.merged([found, Incumbents(cutoff=max(floor, least))]), space.size)
+    return Coverage(found, space.size, space=space.without_refills(floor))
 
 
 def feasible_rows(objective: Objective, space: Plans, workers: Workers) -> Iterator[Incumbents]:

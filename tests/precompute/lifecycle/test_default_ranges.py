@@ -74,3 +74,11 @@ def test_a_search_that_gives_up_on_refills_says_so_and_a_time_limit_lets_it_go_o
     most = float(next(each for each in partly.warnings if "could save up to" in each).split("up to ")[1].split()[0])
     assert most >= partly.metrics["lifecycle_musd"] - whole.metrics["lifecycle_musd"] > 0
     assert solve(instance, Solver(time_limit=600)).design == whole.design
+
+
+@pytest.mark.thorough
+def test_a_search_that_gives_up_only_on_runners_up_keeps_its_whole_proof(monkeypatch):
+    whole = solve(instance := life_cycle("globalstar"))
+    monkeypatch.setattr(enumeration, "_MOST_WITH_REFILLS", 80)  # the whole search opens 95
+    found = solve(instance)
+    assert (found.design, found.proof["rules"]) == (whole.design, whole.proof["rules"])

@@ -160,3 +160,11 @@ def test_a_forecast_warns_of_a_plan_that_overloads_its_launcher_or_breaks_a_limi
         "auxiliary_capacity",
         "limit_satellites_built",
     ]
+
+
+def test_a_transfer_that_the_end_cuts_off_has_paid_for_all_of_its_wait():
+    """The plane asks for the one parked spare at once, and the climb takes longer than the life."""
+    satellite = {"failures_per_year": 1e-6, "dead_on_arrival": 0, "thrust_mn": 4, "drag_area_m2": 5}
+    shell = {"lifecycle.years": 1, "constellation": {"planes": 1, "satellites_per_plane": 4}, "satellite": satellite}
+    found = means(life_cycle("regional", shell), "n_parking=1,h_parking_km=420,parked_spares=1,r1=0", 40_000)
+    assert found["propellant_kg"] == pytest.approx(6.748, abs=0.01)

@@ -49,6 +49,13 @@ def test_fourteen_spares_hold_where_poissons_law_finds_none():
     assert (result.design["plane_spares"], round(result.metrics["plane_availability"], 3)) == (14, 0.958)
 
 
+@pytest.mark.thorough
+def test_they_stay_in_the_plane_where_parking_them_would_cost_the_same():
+    free = {"costs": {"holding_musd_per_year": 0, "fuel_musd_per_kg": 0}, "constellation.inclination_deg": 55}
+    result = solve(small_plane(auxiliary=None, **free))
+    assert (result.design["plane_spares"], result.design["n_parking"]) == (14, None)
+
+
 def test_orders_that_come_at_once_and_then_stop_follow_the_markov_chain():
     at_once = {"auxiliary": {"capacity": 3, "processing_weeks": 0, "mean_wait_weeks": 0}, "ground.rebuild_weeks": 0}
     instance = small_plane(**at_once, **{"satellite.spare_ageing": 0.5})
