@@ -88,10 +88,9 @@ class RefillSieve:
             for at in np.flatnonzero(may_hold.any(axis=0)):
                 pool = RefilledPool(self._requests, pools.count, *(int(pools.pools[name][at]) for name in RULE))
                 may_hold[:, at] &= np.isin(altitudes, self._at_best.within_limits(pool))
-        if len(at := np.flatnonzero(may_hold.any(axis=0))):
-            may_hold[:, at] &= self._serves_from(
-                0, Orbits(self._requests, pools.count, take(pools.pools, at)), edge[at]
-            )
+        if len(kept := np.flatnonzero(may_hold.any(axis=0))):
+            left = Orbits(self._requests, pools.count, take(pools.pools, kept))
+            may_hold[:, kept] &= self._serves_from(0, left, edge[kept])
         return np.asarray(may_hold.any(axis=0))
 
     def _serves_from(self, start: int, pools: Orbits, edge: Array) -> Array:
