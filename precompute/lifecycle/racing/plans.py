@@ -71,6 +71,11 @@ class Plan(NamedTuple):
         """Take a design."""
         return cls(*(design.get(name) or 0 for name in DESIGN))
 
+    @classmethod
+    def all_in(cls, rows: Columns) -> list["Plan"]:
+        """Take each row of a table."""
+        return [cls(*values) for values in zip(*(rows[name].tolist() for name in DESIGN), strict=True)]
+
     @property
     def design(self) -> Design:
         """Its variables, by name."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.vocabulary import Design
-from orbitspares.precompute.columns import Array, Columns, length
+from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.parking.scope import are_pools_too_large
 from orbitspares.precompute.lifecycle.racing.moves import guesses, neighbours
 from orbitspares.precompute.lifecycle.racing.plans import Plan, all_plans
@@ -24,10 +24,13 @@ _TO_MEND = 0.03  # about the least share of the spares' cost that it takes to cu
 _SHARE = 0.11  # of the effort: a failure takes longer here than in the steady state, and more gains little
 # For each level: a plan's share of the budget, and the standard errors that it must hold by. Of the many plans at a
 # low level, some are lucky.
-_RUNS = (0.0012, 0.006, 0.025, 0.1)
-_MARGINS = (4.0, 3.2, 2.5, 2.0)
+_RUNS = (0.0012, 0.006, 0.025, 0.1, 0.5)
+_MARGINS = (4.0, 3.2, 2.5, 2.0, 1.5)
 _SPARE_MARGIN = 1.5  # more of those, for the plan to fall back on if the confirmation fails a cheaper one
-_TOP_LEVEL = len(_RUNS) - 1
+_TOP_LEVEL = 3  # the one above it is for close calls alone
+_CLOSE_CALLS = 3  # the budgets that the race may take with those
+_BAD_LUCK = (3.5, 3.2, 2.2, 0.3)  # for each level: the standard errors by which a close call may have missed
+_WORTH_A_CALL = 0.0025  # of the spares' cost: the least saving that is worth one
 _TRUSTED_LEVEL = 2  # a run long enough to call a plan likely to hold, or to show it as the best of its kind
 _LEAST_CHANCE = 0.02  # a plan that is less likely to hold gets no longer run
 _AMPLE_MARGIN = 3  # a plan that holds by so many standard errors needs no neighbour that only adds to it
@@ -64,6 +67,8 @@ class Race:
             self._run(self._other_kinds(), self._budget)
             while self._run(self._next_wave(), self._budget):
                 pass
+            while self._run(self._close_calls(), _CLOSE_CALLS * self._budget):
+                pass
             self._session.advance(self._budget)
 
     def _run(self, wave: Iterable[tuple[Plan, int]], until: float) -> bool:
@@ -77,7 +82,7 @@ class Race:
                 self._session.advance(work)
         tasks = []
         for level in reversed(range(len(_RUNS))):  # the longest runs start first
-            plans, size = by_level[level], 1 if level == _TOP_LEVEL else _BATCH
+            plans, size = by_level[level], 1 if level >= _TOP_LEVEL else _BATCH
             for at in range(0, len(plans), size):
                 earlier = {plan: self._tallies(plan) for plan in plans[at : at + size]}
                 tasks.append((self._question, earlier, level, self._lives_a_row(level)))
@@ -108,6 +113,21 @@ class Race:
         near_miss = self._near_miss(likely or leader)
         wave += self._around(likely) + self._around(near_miss, only_more=bool(likely or leader))
         return wave or self._around(leader) or self._other_kinds()
+
+    def _close_calls(self) -> list[tuple[Plan, int]]:
+        """Return the next level of the two plans that promise the most against the best one that surely holds.
+
+        So a narrow winner is run at length, and has a plan close behind it should it fail the confirmation.
+        """
+        scores = [score for score in self._scores.values() if not score.is_idle]
+        sure = [each for each in scores if each.worst(_AMPLE_MARGIN * (1 if each.level > _TOP_LEVEL else 2)) <= 1]
+        if not sure:
+            return []
+        to_beat = min(score.charged for score in sure)
+        rivals = [each for each in scores if each.charged < to_beat * (1 - _WORTH_A_CALL)]
+        rivals = [each for each in rivals if each.level <= _TOP_LEVEL and each.worst(-_BAD_LUCK[each.level]) <= 1]
+        rivals.sort(key=lambda each: -(to_beat - each.charged) * each.chance / 4**each.level)
+        return [(each.plan, each.level + 1) for each in rivals[:2]]
 
     def _near_miss(self, best: Score | None) -> Score | None:
         """Return the plan that would cost least if it were mended, of those that miss and are unexplored."""
@@ -173,7 +193,7 @@ class Race:
         """Return which rows cost no less than the one that an operator would prefer."""
         # The rows may be of several pairs of launchers, whose bare shells differ in cost.
         costs = rows[LIFECYCLE.cost] - (rows[LIFECYCLE.cost] - rows["spares_musd"]).min()
-        plans = [Plan.of({name: rows[name][at] for name in LIFECYCLE.variables}) for at in range(length(rows))]
+        plans = Plan.all_in(rows)
         best = preferred(list(map(Priced, plans, costs, rows["lifecycle_musd_error"], rows["simulated_failures"])))
         return np.asarray(costs >= (best.cost if best else 0))
 

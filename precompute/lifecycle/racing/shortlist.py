@@ -59,8 +59,8 @@ def shortlist(
             found.append(take(distinct(rows, _FAMILY), slice(_FAMILIES)))
     if not length(rows := stack(found)):
         return []
-    rows = stack([rows, _evaluated(instance, [*_other_last_orders(space, _plans(distinct(rows, _FAMILY)))])])
-    return _plans(_listed(take(rows, np.argsort(rows[LIFECYCLE.cost], kind="stable")), required))
+    rows = stack([rows, _evaluated(instance, [*_other_last_orders(space, distinct(rows, _FAMILY))])])
+    return Plan.all_in(_listed(take(rows, np.argsort(rows[LIFECYCLE.cost], kind="stable")), required))
 
 
 def _parts(space: Plans, *, is_solved: bool, with_refills: bool) -> Iterator[tuple[Plans, Sequence[float]]]:
@@ -72,10 +72,9 @@ def _parts(space: Plans, *, is_solved: bool, with_refills: bool) -> Iterator[tup
             yield replace(space, direct=direct, pools=PoolPlans({})), _SEARCHED
     if not space.pools.size:
         return
-    parked, given = replace(space, direct=DirectPlans({})), space.pools.given
-    alone = {name: axis for name, axis in given.items() if name not in ("k_r", "k_q")}
-    yield replace(parked, pools=replace(space.pools, given=alone, dual_points=())), _SEARCHED[::2]
-    later = replace(space.pools, given=given if with_refills else alone, may_stand_alone=False)
+    parked, unfilled = replace(space, direct=DirectPlans({})), space.pools.without_refills()
+    yield replace(parked, pools=replace(unfilled, dual_points=())), _SEARCHED[::2]
+    later = replace(space.pools if with_refills else unfilled, may_stand_alone=False)
     if later.size:
         yield replace(parked, pools=later), _SEARCHED[-1:] if is_solved else _SEARCHED[::2]
 
@@ -100,10 +99,10 @@ def _cutoff(rows: Columns, required: tuple[Requirement, ...]) -> float:
     return float(costs[_level(rows, required) <= 1].min(initial=np.inf))
 
 
-def _other_last_orders(space: Plans, plans: list[Plan]) -> Iterator[Plan]:
+def _other_last_orders(space: Plans, rows: Columns) -> Iterator[Plan]:
     """Yield the plans with a last order from half a year sooner to two years later."""
     years = space.ranges["last_order_year"].values
-    for plan in (plan for plan in plans if plan.last_order_year):
+    for plan in (plan for plan in Plan.all_in(rows) if plan.last_order_year):
         near = (year for year in years if year and -0.5 <= year - plan.last_order_year <= 2)
         yield from (plan.changed(last_order_year=year) for year in near)
 
@@ -112,7 +111,7 @@ def _listed(rows: Columns, required: tuple[Requirement, ...]) -> Columns:
     """Return the first few families at each level, and the first plan of each kind."""
     level, is_near = _level(rows, required), rows[LIFECYCLE.cost] <= _cutoff(rows, required)
     keys = {name: rows[name] for name in _FAMILY} | {"at": np.arange(length(rows))}
-    keys["kind"] = np.array([plan.kind for plan in _plans(rows)])
+    keys["kind"] = np.array([plan.kind for plan in Plan.all_in(rows)])
     kept = [distinct(take(keys, level <= most), ["kind"])["at"] for most in _LEVELS[::2]]
     kept += [distinct(take(keys, is_near & (level <= most)), _FAMILY)["at"][:_FAMILIES] for most in _LEVELS]
     return take(rows, np.unique(np.concatenate(kept)))
@@ -120,7 +119,3 @@ def _listed(rows: Columns, required: tuple[Requirement, ...]) -> Columns:
 
 def _evaluated(instance: Instance, plans: list[Plan]) -> Columns:
     return evaluate_designs(instance, dict(zip(DESIGN, np.array(plans).T, strict=True))) if plans else {}
-
-
-def _plans(rows: Columns) -> list[Plan]:
-    return [Plan(*values) for values in zip(*(rows[name].tolist() for name in DESIGN), strict=True)]

@@ -1,7 +1,7 @@
 """The plans with parking orbits that lie within an instance's ranges, and that the equations cover."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,10 @@ class PoolPlans:
     def last_orders(self) -> Array:
         """The last orders of a plan that orders: all but 0."""
         return np.asarray(self.values("last_order_year")[self.values("last_order_year") > 0])
+
+    def without_refills(self) -> "PoolPlans":
+        """Return the pools alone, and those with direct launches after them."""
+        return replace(self, given={name: axis for name, axis in self.given.items() if name not in ("k_r", "k_q")})
 
     def ground_stocks(self, k_q: int) -> Array:
         """Return the ground stocks of a plan with refills."""

@@ -87,29 +87,38 @@ class DayOneSearch:
         latest, most = np.full(len(sizes), len(last_orders) - 1), np.full(len(sizes), len(stocks) - 1)
         first = least_passing(latest, lambda which, last: may_hold(which, last, most[which]))
         least = least_passing(most, lambda which, stock: may_hold(which, latest[which], stock))
-        for which in np.flatnonzero(first <= latest):
+        kept = np.flatnonzero((first <= latest) & (least <= most))
+        floors = self._floors(sizes[kept], last_orders[first[kept]], stocks[least[kept]])[LIFECYCLE.cost]
+        for which, floor in zip(kept, floors.tolist(), strict=True):
             own = int(sizes[which]), last_orders[first[which] :], stocks[least[which] :]
-            yield Branch(self._floors(*own)[LIFECYCLE.cost].min(), self._plans_each, partial(self._of_a_size, *own))
+            yield Branch(floor, self._plans_each, partial(self._of_a_size, *own))
 
-    def _floors(self, size: int, last_orders: Array, stocks: Array) -> Columns:
-        """Return floors on the metrics of one size's plans, by [last order, ground stock]. They leave holding out."""
+    def _floors(self, sizes: Array, last_orders: Array, stocks: Array) -> Columns:
+        """Return floors on the metrics of some plans, whose arguments broadcast. They leave holding out.
+
+        None falls with a later last order or a larger ground stock.
+        """
         requests, instance, line = self._requests, self._requests.instance, self._requests.times.line
-        asked, lacking = beyond_the_ground(requests, size, np.array([0, stocks[0]]))
-        loads = (asked - lacking * (not instance.ground.can_rebuild)) * requests.rate * loads_for_a_request(requests)
-        floors = {name: line.open_cells(last_orders) @ (loads * each)[:, None] for name, each in self._prices.items()}
-        first_day = requests.day_one_cost(np.array(size))
+        asked = beyond_the_ground(requests, sizes[..., None], np.array(0))
+        if not instance.ground.can_rebuild:
+            asked = asked - beyond_the_ground(requests, sizes[..., None], stocks)
+        loads = asked * requests.rate * loads_for_a_request(requests)
+        placed = line.open_cells(last_orders.ravel()).reshape(*last_orders.shape, len(line.middles))
+        floors = {name: np.einsum("...c,...c", placed, loads * each) for name, each in self._prices.items()}
+        first_day = requests.day_one_cost(sizes)
         with_the_ground = first_day + instance.costs.satellite_musd * stocks
         launches = instance.auxiliary.launch_musd * floors[LIFECYCLE.launches_sold]
         return floors | {
             LIFECYCLE.cost: np.maximum(first_day + floors[LIFECYCLE.cost], with_the_ground + launches),
             "day_one_musd": with_the_ground,
-            "satellites_built": requests.launched(np.array(size)) + stocks,
+            "satellites_built": requests.launched(sizes) + stocks,
         }
 
     def _of_a_size(self, size: int, last_orders: Array, stocks: Array) -> Opened:
         """Keep the pairs of a last order and a ground stock that would hold at best, and may cost little enough."""
         has_a_plan = (last_orders[:, None] > 0) | (stocks == self._space.values("ground_spares")[0])
-        last, stock = np.nonzero(has_a_plan & self._bounds.allow(self._floors(size, last_orders, stocks)))
+        may_pay = self._bounds.allow(self._floors(np.array(size), last_orders[:, None], stocks))
+        last, stock = np.nonzero(has_a_plan & may_pay)
         if not len(last):
             return
         later = {"ground_spares": stocks[stock], "last_order_year": last_orders[last]}

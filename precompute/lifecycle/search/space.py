@@ -69,8 +69,7 @@ class Plans(Space):
 
     def without_refills(self, floor: float) -> "Plans":
         """Return what is covered, if the pools with refills are searched only up to a cost."""
-        given = {name: axis for name, axis in self.pools.given.items() if name not in ("k_r", "k_q")}
-        return replace(self, pools=replace(self.pools, given=given), refills_from=floor)
+        return replace(self, pools=self.pools.without_refills(), refills_from=floor)
 
     def to_list(self) -> "Plans":
         if not self.has_too_many_pools:

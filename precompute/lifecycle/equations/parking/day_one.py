@@ -8,7 +8,7 @@ from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.auxiliary import AuxiliaryLaunches, Launched
 from orbitspares.precompute.lifecycle.equations.parking.pool import Parked, Pool
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
-from orbitspares.precompute.lifecycle.equations.parking.skipping import chances_of_stock, frequencies, skipped
+from orbitspares.precompute.lifecycle.equations.parking.skipping import chances_of_stock, skipped
 from orbitspares.precompute.lifecycle.equations.parking.times import FATES_IF_EMPTY
 from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import plans_of, priced
@@ -84,8 +84,7 @@ class DayOnePool(Pool):
 
     @cached_property
     def _skipping(self) -> Array:
-        omega = frequencies(max(self.requests.most_draws, self.size))
-        logs, dead_ones = self.requests.draws(omega)
+        omega, logs, dead_ones = self.requests.draws_from(self.size)
         p = chances_of_stock(np.exp((logs + 1j * omega * self.size) / self.orbits), omega, self.orbits, dead_ones)
         skips = np.tensordot(np.maximum(skipped(p), 1e-30), self.requests.before_one.chances, (1, 0)).T
         # They sum to the chance of stock in the whole pool, but for rounding. The bounds need that exactly.

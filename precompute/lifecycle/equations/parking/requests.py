@@ -7,6 +7,7 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.deployment import deployment_cost
+from orbitspares.precompute.lifecycle.equations.parking.skipping import frequencies
 from orbitspares.precompute.lifecycle.equations.parking.times import Pieces, PoolTimes
 from orbitspares.precompute.lifecycle.equations.plane import Family, Kernel, Measure, Plane, Stock, empty_slots
 from orbitspares.precompute.lifecycle.equations.service import Services
@@ -59,6 +60,7 @@ class Requests:
         self._variance = law @ np.arange(law.shape[1]) ** 2 - self._mean**2
         self.rate: Array = self._planes * np.maximum(np.diff(self._mean), 0)
         self.paths = Paths.of(self._planes * self._mean, self._planes * self._variance)
+        self._draws: dict[int, tuple[Array, Array]] = {}
 
     def launched(self, pool: Array) -> Array:
         """Return the satellites that fly on day one, with a pool of so many."""
@@ -103,6 +105,13 @@ class Requests:
 
         so_far = np.diff(self.before_one.means)[:, None] * times.arrivals.if_prompt
         return so_far @ (turn * dead_ones(times.line.middles) - 1), dead_ones(times.clock)
+
+    def draws_from(self, size: int) -> tuple[Array, Array, Array]:
+        """Return the ω that tell whether a pool of a size has a spare, and `draws` at those. Pools share them."""
+        omega = frequencies(max(self.most_draws, size))
+        if len(omega) not in self._draws:
+            self._draws = {len(omega): self.draws(omega)}
+        return omega, *self._draws[len(omega)]
 
     @cached_property
     def most_draws(self) -> int:
