@@ -1,5 +1,8 @@
 """What follows from an instance's keys, and copies of it with a few of them changed."""
 
+import math
+from datetime import date, timedelta
+
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.sections import Launcher
 from orbitspares.instances.synonyms import LAWS
@@ -64,6 +67,20 @@ def main_launcher(instance: Instance) -> Launcher:
     return instance.primary if deploys_on_primary(instance) else instance.auxiliary
 
 
+def can_build_ahead(instance: Instance) -> bool:
+    """Return whether satellites can be built later, and take long enough for building ahead to gain anything."""
+    return instance.ground.can_rebuild and instance.ground.rebuild_weeks > 0
+
+
+def date_after(instance: Instance, years: float) -> date | None:
+    """Return the date so many years into a life cycle, if it has a start date."""
+    if not (start := instance.lifecycle.start_date):
+        return None
+    anniversary = date(start.year + math.floor(years), start.month, 1) + timedelta(start.day - 1)
+    return anniversary + timedelta(round(years % 1 * 365))
+
+
 def can_park(instance: Instance) -> bool:
-    """Return whether there is a launcher to fill parking orbits, and a drift to bring them to the planes."""
-    return "primary" in instance.model_fields_set and not is_polar(instance.constellation.inclination_deg)
+    """Return whether parking orbits have spares or a launcher to fill them, and a drift to bring them to the planes."""
+    has_spares = "primary" in instance.model_fields_set or bool(instance.today.parked)
+    return has_spares and not is_polar(instance.constellation.inclination_deg)

@@ -6,7 +6,7 @@ from typing import Any
 
 from orbitspares.instances.derived import strategies
 from orbitspares.instances.errors import InputError, brief, faults_in, suggest
-from orbitspares.instances.lifecycle import LIFECYCLE
+from orbitspares.instances.lifecycle import AHEAD
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import Range, read_variable
 from orbitspares.instances.schema import Instance, vocabulary_of
@@ -39,7 +39,9 @@ def read_design(
 
     # In a table's row, an unused variable is NaN or NA.
     named = {name for name in names.variables if str(given.get(name)).lower() not in ("none", "nan", "<na>")}
-    strategy, wanted = _completed(instance, named)
+    fixed_today = (name for name in names.absent if name in named and str(given[name]) not in ("0", "0.0"))
+    faults += [f"{name}: [today] says what is in orbit, so no plan chooses it. Leave it out." for name in fixed_today]
+    strategy, wanted = _completed(instance, named.difference(names.absent))
     design, omitted = {}, _plan_defaults(instance, named) if instance.is_life_cycle else {}
     for name in wanted:
         if given.get(name) is not None:
@@ -62,16 +64,19 @@ def read_design(
     faults += _plan_faults(instance, design) if instance.is_life_cycle else _policy_faults(design)
     if faults:
         raise faults_in("--design", faults)
-    if instance.is_life_cycle and not design["last_order_year"]:  # a plan that orders no launch has no rule for one
-        return {name: value for name, value in design.items() if name not in _LAUNCH_RULES}
-    return design
+    if not instance.is_life_cycle:
+        return design
+    # A plan that orders no launch, or builds nothing ahead, has no rule for that.
+    idle = {*(() if design["last_order_year"] else _LAUNCH_RULES), *(() if design.get("last_build_year") else AHEAD)}
+    return {name: value for name, value in design.items() if name not in idle}
 
 
 def _completed(instance: Instance, named: set[str]) -> tuple[str, tuple[str, ...]]:
     """Return the strategy and all the variables of a design that names these."""
     if instance.is_life_cycle:  # a plan has each channel of which it names a variable, whatever the strategy to search
-        switches = {switch for name in named for switch in LIFECYCLE.variables[name].needs}
-        wanted = tuple(name for name, variable in LIFECYCLE.variables.items() if switches.issuperset(variable.needs))
+        names = vocabulary_of(instance)
+        switches = {switch for name in named for switch in names.variables[name].needs}
+        wanted = tuple(name for name in names.variables if names.uses(dict.fromkeys(switches, 1), name))
         return strategy_of(dict.fromkeys(switches, 1)), wanted
     allowed = strategies(instance)  # those with fewer variables come first
     strategy = next((each for each in allowed if named <= set(STEADY.variables_of(each))), allowed[-1])
@@ -81,18 +86,30 @@ def _completed(instance: Instance, named: set[str]) -> tuple[str, tuple[str, ...
 def _plan_defaults(instance: Instance, named: set[str]) -> Design:
     """Return what a life cycle's plan takes for the variables that it leaves out."""
     may_launch = not named.isdisjoint(_LAUNCH_RULES)
-    return {"plane_spares": 0, "ground_spares": 0, "last_order_year": float(instance.years if may_launch else 0)}
+    found = {"plane_spares": 0, "ground_spares": 0, "last_order_year": float(instance.years if may_launch else 0)}
+    return found | {"last_build_year": float(instance.years)} | _todays_orbits(instance)
+
+
+def _todays_orbits(instance: Instance) -> Design:
+    today = instance.today
+    return {"n_parking": len(today.parked), "h_parking_km": today.parking_km} if today.parked else {}
 
 
 def _plan_faults(instance: Instance, design: Design) -> Iterator[str]:
     last_order, launchers = design.get("last_order_year", 0), instance.model_fields_set
-    if last_order > instance.years:
-        yield f"last_order_year: {last_order:g} is after the end. Give at most lifecycle.years, {instance.years}."
+    for name in ("last_order_year", "last_build_year"):
+        if design.get(name, 0) > instance.years:
+            yield f"{name}: {design[name]:g} is after the end. Give at most lifecycle.years, {instance.years}."
+    if design.get("last_build_year") and not instance.ground.can_rebuild:
+        yield "ground_reorder: nothing can be built later. Leave it out, or set ground.can_rebuild = true."
+    for name, value in _todays_orbits(instance).items():
+        if design.get(name, value) != value:
+            yield f"{name}: today.parked fixes the orbits, and so it is {value:g}. Leave it out."
     if last_order and design.keys().isdisjoint(_LAUNCH_RULES):
         yield "last_order_year: the plan has no rule for a launch. Add r2 and q2, or k_r and k_q, or set it to 0."
     if "q2" in design and "auxiliary" not in launchers:
         yield "q2: the file has no auxiliary launcher. Add the section [auxiliary], or leave r2 and q2 out."
-    if "n_parking" in design and "primary" not in launchers:
+    if "n_parking" in design and "primary" not in launchers and ("k_q" in design or not instance.today.parked):
         yield "n_parking: the primary launcher fills parking orbits. Add the section [primary]."
     if "n_parking" in design and is_polar(instance.constellation.inclination_deg):
         yield "n_parking: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. Leave it out."

@@ -9,21 +9,23 @@ from pydantic import BaseModel, ValidationError
 from orbitspares.instances import lifecycle, steady
 from orbitspares.instances.errors import brief, faults_in, suggest
 from orbitspares.instances.schema import Document, Instance, Origin, life_of
-from orbitspares.instances.sections import Constellation
+from orbitspares.instances.sections import Booked, Constellation, Today
 from orbitspares.instances.synonyms import LAWS
 from orbitspares.instances.unchecked import is_valuation
 from orbitspares.instances.values import fold, section_of
 from orbitspares.instances.vocabulary import LAUNCHERS
 
 Model = TypeVar("Model", bound=Document)
-_NOT_IN_FILES = ("origin", "pairs")
+_NOT_IN_FILES = ("origin", "pairs", "flying")
 
 
 def validated(model: type[Model], document: dict[str, Any], origin: Origin, faults: list[str]) -> Model:
     """Return the checked document, or raise one error with the given faults and the schema's."""
     faults = [*faults, *(f"{key}: unknown key. Remove it." for key in _NOT_IN_FILES if key in document)]
     try:
-        result = model.model_validate({key: document[key] for key in document if key != "pairs"} | {"origin": origin})
+        result = model.model_validate(
+            {key: document[key] for key in document if key not in _NOT_IN_FILES} | {"origin": origin}
+        )
     except ValidationError as error:
         raise faults_in(origin.label, [*(_worded(model, fault) for fault in error.errors()), *faults]) from None
     if faults:
@@ -40,11 +42,11 @@ def known_keys(model: type[BaseModel] = Instance) -> list[str]:
             keys += [f"{name}.{key}" for key in known_keys(kind)]
         elif name not in _NOT_IN_FILES:
             keys.append(name)
-    return keys
+    return keys + [f"booked.{key}" for key in Booked.model_fields if model is Today]
 
 
 def _worded(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
-    key = ".".join(map(str, fault["loc"]))
+    key = ".".join(part for part in fault["loc"] if isinstance(part, str))  # without a position in a list
     known = known_keys(model)
     inside = [name.partition(".")[2] for name in known if name.startswith(key + ".")]
     match fault["type"]:

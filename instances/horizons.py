@@ -7,7 +7,7 @@ from orbitspares.instances.steady import STEADY
 from orbitspares.instances.vocabulary import Vocabulary, without_year
 
 HORIZONS = (STEADY, LIFECYCLE)
-STEADY_ONLY = {"prices", "a fleet", "--roster", "--rule"}
+STEADY_ONLY = {"prices", "a fleet", "--rule"}
 # These choose among listed launchers, or fly the pair that was chosen.
 TAKE_LISTS = {
     *("solve", "export", "table", "a saved table", "sweep", "compare"),

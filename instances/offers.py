@@ -41,7 +41,7 @@ def launchers_used(pair: Instance, design: Design | None) -> Launchers | None:
 
 def flown(pair: Instance, is_parked: Any, has_small_launches: Any) -> dict[str, Any]:
     """Return whether a design, or each row, pays for each launcher. The steady state pays for no deployment."""
-    deploys = pair.is_life_cycle or bool(pair.satellite.design_life_years)
+    deploys = not pair.is_from_today and (pair.is_life_cycle or bool(pair.satellite.design_life_years))
     return {
         "primary": is_parked | (deploys and deploys_on_primary(pair)),
         "auxiliary": has_small_launches | (deploys and not deploys_on_primary(pair)),

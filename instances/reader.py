@@ -16,6 +16,7 @@ from orbitspares.instances.parsing import fold_key, parse_value, read_document, 
 from orbitspares.instances.schema import Document, Fleet, FleetFile, Instance, Origin, vocabulary_of
 from orbitspares.instances.sections import FORMAT
 from orbitspares.instances.synonyms import displaced
+from orbitspares.instances.today import with_todays_fleet
 from orbitspares.instances.values import section_of
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance | Fleet
@@ -59,6 +60,16 @@ def load(source: Source, changes: Changes | None = None) -> Instance | Fleet:
     if _has_several_codes(document):
         return _coded_fleet(document, origin)
     return _instance(document, origin)
+
+
+def with_roster(instance: Loaded, roster: str | os.PathLike[str] | None) -> Loaded:
+    """Return a copy that starts from a roster, if one is given, in place of what its [today] says is in the planes."""
+    return instance if roster is None else changed(instance, roster_changes(roster))
+
+
+def roster_changes(roster: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the changes that --roster stands for. Its path is relative to the working folder."""
+    return {"today.roster": Path(roster).absolute(), "today.in_planes": None, "today.age_years": None}
 
 
 def changed(instance: Loaded, changes: Changes) -> Loaded:
@@ -130,7 +141,7 @@ def _opened(name: str, folder: Path = Path()) -> tuple[dict[str, Any], Origin]:
             raise InputError(f"{label}: no such file or bundled instance. Check the path. {suggest(name, BUNDLED)}")
         path, label = BUNDLED[name.lower()], name.lower()
     document, notes = read_document(path, label)
-    return document, Origin(label, (path.absolute(),), notes)
+    return document, Origin(label, (path.absolute(),), notes, path.absolute().parent)
 
 
 def _applied(document: dict[str, Any], changes: Changes, origin: Origin) -> dict[str, Any]:
@@ -170,7 +181,7 @@ def _ordinary_instance(document: dict[str, Any], origin: Origin) -> Instance:
     if "lifecycle" in document:  # its default strategy is not the steady state's
         problem = document.get("problem", {})
         document = document | {"problem": {"strategy": "any"} | problem if isinstance(problem, dict) else problem}
-    return check_life(validated(Instance, document, origin, [*faults, *conflicts(document)]))
+    return with_todays_fleet(check_life(validated(Instance, document, origin, [*faults, *conflicts(document)])))
 
 
 def _has_several_codes(document: dict[str, Any]) -> bool:
@@ -190,7 +201,7 @@ def _listed_fleet(document: dict[str, Any], changes: Changes, origin: Origin) ->
     shells, faults = [], []
     for name in head.fleet.shells:
         try:
-            shell, source = _opened(name.strip().replace("\\", "/"), origin.files[0].parent if origin.files else Path())
+            shell, source = _opened(name.strip().replace("\\", "/"), origin.folder)
             if "fleet" in shell or _has_several_codes(shell):
                 raise InputError(f"{source.label}: is a fleet itself. List its shells here, each in its own file.")
             shells.append(_instance(_applied(shell, shared, source), source))

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
-from orbitspares.instances.lifecycle import LIFECYCLE
+from orbitspares.instances.lifecycle import FROM_TODAY, LIFECYCLE
 from orbitspares.instances.lives import Life, rate_not_exceeded
 from orbitspares.instances.sections import (
     NO_LAUNCHER,
@@ -24,6 +26,7 @@ from orbitspares.instances.sections import (
     Satellite,
     Search,
     Service,
+    Today,
     Valuation,
 )
 from orbitspares.instances.steady import STEADY
@@ -38,6 +41,26 @@ class Origin:
     label: str = "instance"  # what messages call it
     files: tuple[Path, ...] = ()  # no output may overwrite these
     notes: tuple[str, ...] = ()
+    folder: Path = Path()  # its own paths are relative to this
+
+
+@dataclass(frozen=True)
+class Flying:
+    """The satellites that work today, spares too."""
+
+    labels: tuple[int | str, ...] = ()  # of the planes
+    ages: tuple[tuple[float, ...], ...] = ()  # in each plane, the oldest first
+    notes: tuple[str, ...] = ()  # on how the roster was read
+
+    @cached_property
+    def every_age(self) -> NDArray[np.float64]:
+        """The ages of all planes together."""
+        return np.array([age for plane in self.ages for age in plane])
+
+    @property
+    def oldest(self) -> float:
+        """The highest age, or 0 if nothing flies."""
+        return float(self.every_age.max(initial=0))
 
 
 class Document(Keys):
@@ -73,6 +96,8 @@ class Instance(Document):
     valuation: Valuation = Valuation()
     lifecycle: LifeCycle = LifeCycle(years=1)  # it counts only if the file has it: see `is_life_cycle`
     ground: Ground = Ground()
+    today: Today = Today()
+    flying: Flying = Field(default=Flying(), exclude=True, repr=False)  # as [today] gives it
     # If the file lists several launchers: an ordinary instance for each pair. The sections above are the first pair's.
     pairs: tuple["Instance", ...] = Field(default=(), exclude=True, repr=False)
 
@@ -90,6 +115,23 @@ class Instance(Document):
     def is_life_cycle(self) -> bool:
         """Whether the plan has an end. If not, it is for the steady state: a shell that is renewed for ever."""
         return "lifecycle" in self.model_fields_set
+
+    @property
+    def is_from_today(self) -> bool:
+        """Whether a life cycle starts from a fleet in flight, and not from a new shell's day one."""
+        return "today" in self.model_fields_set
+
+    @property
+    def required_years(self) -> range:
+        """The years of a life cycle, from 1, in which the service must hold."""
+        return range(self.service.from_year, self.years + 1)
+
+    @property
+    def build_weeks(self) -> float:
+        """The time until a plan's ground spares are ready. A new shell has them on day one."""
+        if not self.is_from_today:
+            return 0.0
+        return self.ground.rebuild_weeks if self.today.build_weeks is None else self.today.build_weeks
 
     @property
     def years(self) -> int:
@@ -160,7 +202,8 @@ class Fleet(Document):
 
 def vocabulary_of(instance: Instance | Fleet) -> Vocabulary:
     """Return the names of an instance's horizon."""
-    return LIFECYCLE if instance.shells[0].is_life_cycle else STEADY
+    shell = instance.shells[0]
+    return FROM_TODAY if shell.is_from_today else LIFECYCLE if shell.is_life_cycle else STEADY
 
 
 class Manifest(Keys):

@@ -1,5 +1,6 @@
 """The sections of an instance file, and their keys. Each value is checked here, once."""
 
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import (
@@ -14,11 +15,15 @@ from pydantic import (
 
 from orbitspares.instances.horizons import METRICS, VARIABLES
 from orbitspares.instances.ranges import Range, read_range
+from orbitspares.instances.rosters.dates import DATE_ORDERS, one_day
 from orbitspares.instances.values import (
     read_choice,
+    read_counts,
     read_money,
     read_name,
     read_number,
+    read_pairs,
+    read_path,
     read_percent,
     read_rates,
     read_share,
@@ -61,6 +66,18 @@ def _read_format(value: object) -> int:
 
 def _read_failure_rate(value: object) -> float:
     return read_within(read_percent(value), 1e-6, 10)
+
+
+def _read_in_planes(value: object) -> tuple[int, ...] | int:
+    return read_counts(value, 1000) if isinstance(value, list | tuple) else read_counts([value], 1)[0]
+
+
+def _read_bookings(value: object) -> object:
+    if isinstance(value, dict):  # written as [today.booked]
+        return [value]
+    if not isinstance(value, list | tuple) or len(value) > 200 or not all(isinstance(each, dict) for each in value):
+        raise ValueError("write up to 200 sections [[today.booked]], each with a plane, satellites and weeks.")
+    return value
 
 
 def _read_range(value: Any, info: ValidationInfo) -> Range:
@@ -195,6 +212,7 @@ class Service(Keys):
     min_working: Annotated[int, within(1, 1e6, whole=True)] | None = None
     constellation_availability: Share | None = None
     confidence: Annotated[float, share_within(0.001, 0.999999)] = 0.9
+    from_year: Annotated[int, within(1, MAX_YEARS, whole=True)] = 1
 
 
 class LifeCycle(Keys):
@@ -202,6 +220,33 @@ class LifeCycle(Keys):
 
     years: Annotated[int, within(1, MAX_YEARS, whole=True)]
     discount_rate: Annotated[float, share_within(0, 0.5)] = 0.0
+    start_date: Annotated[date, BeforeValidator(lambda value: date.fromordinal(one_day(value)))] | None = None
+
+
+class Booked(Keys):
+    """[[today.booked]]: an auxiliary launch that is paid for."""
+
+    plane: Name
+    satellites: Annotated[int, within(1, 1000, whole=True)]
+    weeks: Weeks
+
+
+class Today(Keys):
+    """[today]: what exists now, by a roster or by counts."""
+
+    roster: Annotated[str, BeforeValidator(read_path)] | None = None
+    where: Annotated[tuple[str, ...], BeforeValidator(read_pairs)] | None = None
+    columns: Annotated[tuple[str, ...], BeforeValidator(read_pairs)] | None = None
+    sheet: Name | None = None
+    dates: Annotated[str, choice(*DATE_ORDERS)] | None = None
+    skip_bad_rows: Switch = False
+    in_planes: Annotated[tuple[int, ...] | int, BeforeValidator(_read_in_planes)] | None = None
+    age_years: Annotated[float, within(0, 100)] | None = None
+    ground: Annotated[int, within(0, 100_000, whole=True)] = 0
+    build_weeks: Weeks | None = None
+    parked: Annotated[tuple[int, ...], BeforeValidator(lambda value: read_counts(value, 200))] = ()
+    parking_km: Annotated[float, within(100, 50_000)] | None = None
+    booked: Annotated[tuple[Booked, ...], BeforeValidator(_read_bookings)] = ()
 
 
 class Ground(Keys):

@@ -15,6 +15,7 @@ _ALTERNATIVES = (
     (("code",), ("planes", "satellites_per_plane", "altitude_km", "inclination_deg")),
     (("exhaust_velocity_km_s",), ("isp_s",)),
     (("mass_flow_mg_s",), ("thrust_mn",)),
+    (("roster",), ("in_planes", "age_years")),
     (("processing_weeks",), ("processing_days",)),
     (("mean_wait_weeks",), ("mean_wait_days",)),
 )

@@ -126,6 +126,34 @@ def read_name(value: Any) -> str:
     return " ".join(plain(unicodedata.normalize("NFC", str(value))).split())
 
 
+def read_counts(value: object, most: int) -> tuple[int, ...]:
+    """Read a list of whole numbers, one for each plane or orbit."""
+    if not isinstance(value, list | tuple) or not 1 <= len(value) <= most:
+        raise ValueError(f"must list 1 to {most:,} whole numbers, as in [12, 11, 13].")
+    return tuple(int(read_within(count, 0, 2000, whole=True)) for count in value)
+
+
+def read_pairs(value: object) -> tuple[str, ...]:
+    """Read some texts of the form KEY=VALUE: one alone, a list, or a table.
+
+    >>> read_pairs({"program": "OneWeb"}), read_pairs("plane=Orbit")
+    (('program=OneWeb',), ('plane=Orbit',))
+    """
+    if isinstance(value, Mapping):
+        value = [f"{key}={each}" for key, each in value.items()]
+    texts = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(text, str) and "=" in text for text in texts):
+        raise ValueError(f'{brief(value)} is not of the form "KEY=VALUE". Write one such text, or a list of them.')
+    return tuple(texts)
+
+
+def read_path(value: object) -> str:
+    """Read the path of a file, which may have been written on another system."""
+    if not isinstance(value, str) or not value.strip() or "\0" in value or len(value) > 4000:
+        raise ValueError(f'{brief(value)} is not a path. Write one in quotes, as in "fleet.csv".')
+    return value.strip().replace("\\", "/")
+
+
 def read_rates(value: object) -> tuple[float, ...]:
     """Read a failure rate for each year of age."""
     if not isinstance(value, list | tuple) or not 1 <= len(value) <= 100:

@@ -104,6 +104,7 @@ class Vocabulary:
     # Of equal costs, the design wins that does without the first of these variables, and then has more of the second.
     better_without: tuple[str, ...] = ()
     better_higher: tuple[str, ...] = ()
+    absent: tuple[str, ...] = ()  # the variables that no design has
 
     @property
     def columns(self) -> dict[str, Variable | Metric]:
@@ -142,7 +143,8 @@ class Vocabulary:
 
     def unused_by(self, strategy: str) -> tuple[str, ...]:
         """Return the variables and metrics that no design of a strategy uses."""
-        return tuple(name for name, column in self.columns.items() if _SWITCHED_OFF.get(strategy) in column.needs)
+        switch = _SWITCHED_OFF.get(strategy)
+        return tuple(name for name, column in self.columns.items() if switch in column.needs or name in self.absent)
 
     def variables_of(self, strategy: str) -> tuple[str, ...]:
         """Return the variables that a strategy's designs may use."""
@@ -150,7 +152,7 @@ class Vocabulary:
 
     def uses(self, rows: Any, name: str) -> NDArray[np.bool_]:
         """Return whether a design uses a column, or which rows of a table do."""
-        column, used = self.variables.get(name) or self.metrics.get(name), np.asarray(True)
+        column, used = self.variables.get(name) or self.metrics.get(name), np.asarray(name not in self.absent)
         for switch in column.needs if column else ():
             used = used & _is_on(rows, switch)
         return used

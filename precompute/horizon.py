@@ -54,7 +54,7 @@ def requirements(instance: Instance) -> tuple[Requirement, ...]:
 def model_requirements(instance: Instance) -> list[Requirement]:
     """Return those as a model states them, with a constraint for each year of a life cycle."""
     required = requirements(instance)
-    return for_each_year(required, instance.years) if instance.is_life_cycle else list(required)
+    return for_each_year(required, instance.required_years) if instance.is_life_cycle else list(required)
 
 
 def structure(instance: Instance, rows: Columns) -> Mapping[str, Rule]:

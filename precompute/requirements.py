@@ -75,11 +75,11 @@ def written_requirements(instance: Instance, own: Iterable[Requirement] = ()) ->
     return found + [replace(need, column=names.limited_by(need.column)) for need in limits(instance.ceilings)]
 
 
-def for_each_year(required: Iterable[Requirement], years: int) -> list[Requirement]:
+def for_each_year(required: Iterable[Requirement], years: range) -> list[Requirement]:
     """Return the requirements with one for each year in place of each on service."""
     found = []
     for need in required:
-        each = [replace(need, name=in_year(need.name, y), column=in_year(need.column, y)) for y in range(1, years + 1)]
+        each = [replace(need, name=in_year(need.name, y), column=in_year(need.column, y)) for y in years]
         found += each if need.is_service else [need]
     return found
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from orbitspares.instances.errors import brief, suggest
+from orbitspares.instances.errors import brief, plain, suggest
 from orbitspares.instances.headers import column_name
 from orbitspares.instances.rosters.columns import (
     EMPTY,
@@ -43,6 +43,7 @@ class Entry(NamedTuple):
     unread: str  # why one of its other cells cannot be used
     repeat: Repeat | None
     is_catalogued: bool  # it is GCAT's, which the user cannot correct
+    plane_as_written: str
 
 
 def read_entries(
@@ -131,9 +132,9 @@ def _entry(
     mark, doubt = _end_in_words(own, states) if states and is_blank(ended) else ("", "")
     if not mark and is_retirement(reason) is None:
         doubt = f'{brief(reason)} may mean a retirement or a failure. Write "retired" or "failed" as its reason.'
-    return Entry(
-        number, own["launched"], own.get("entry"), ended, plane, reason, mark, doubt, unread, repeat, "tdate" in own
-    )
+    written, is_catalogued = " ".join(plain(str(own.get("plane"))).split()) if plane else "", "tdate" in own
+    times = own["launched"], own.get("entry"), ended
+    return Entry(number, *times, plane, reason, mark, doubt, unread, repeat, is_catalogued, written)
 
 
 def _end_in_words(own: dict[str, Any], states: dict[str, State]) -> tuple[str, str]:

@@ -11,6 +11,11 @@ from orbitspares.instances.schema import Instance, life_of
 _STRAYS = 0.1  # the share of the satellites that may have labels beyond the shell's planes
 
 
+def most_in_a_plane(slots: int) -> float:
+    """Return the most satellites that one plane's label is believed to have."""
+    return slots + max(slots / 2, 6)
+
+
 def ages_by_plane(instance: Instance, roster: Roster) -> tuple[list[NDArray[np.float64]], list[str]]:
     """Return the working satellites' ages by plane, and notes. Those of no known plane go where there is room."""
     shell, works = instance.constellation, ~roster.has_ended
@@ -41,7 +46,7 @@ def _planes_in_use(instance: Instance, labels: list[str]) -> tuple[dict[str, int
     fullest = dict(counts.most_common(shell.planes))
     strays, most = counts.total() - sum(fullest.values()), max(fullest.values(), default=0)
     slots = shell.satellites_per_plane
-    if most > slots + max(slots / 2, 6):
+    if most > most_in_a_plane(slots):
         fault = f"one of its labels has {most:,} working satellites, and a plane has {slots} slots"
     elif strays > _STRAYS * counts.total():
         fault = f"it has {len(counts):,} labels, and the shell has {shell.planes} planes"

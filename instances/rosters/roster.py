@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,7 @@ class Roster:
     notes: list[str]  # on how it was read
     reason_notes: list[str]  # on which ends count as failures
     skipped_rows: int = 0
+    planes_as_written: dict[str, str] = field(default_factory=dict)
 
 
 def read_roster(
@@ -103,7 +104,9 @@ def read_roster(
     entry_years = (spans.entered - launched) / _DAYS_A_YEAR
     flown = years[is_flown], entry_years[is_flown], has_ended[is_flown], is_retired[is_flown]
     skipped = len({fault.row for fault in spans.faults})
-    return Roster(*flown, planes if any(planes) else [], date.fromordinal(today), notes, _on_reasons(reasons), skipped)
+    written = {entry.plane: entry.plane_as_written for entry in spans.entries}
+    planes = planes if any(planes) else []
+    return Roster(*flown, planes, date.fromordinal(today), notes, _on_reasons(reasons), skipped, written)
 
 
 def _option(flag: str, value: Any, read: Callable[[Any], int]) -> int | None:

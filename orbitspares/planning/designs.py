@@ -39,6 +39,8 @@ from orbitspares.precompute.horizon import (
     tabulate,
 )
 from orbitspares.precompute.lifecycle.equations.evaluation import not_covered
+from orbitspares.precompute.lifecycle.orders_now import order_now
+from orbitspares.precompute.lifecycle.search.space import is_unlisted
 from orbitspares.precompute.orbits import trip_faults
 from orbitspares.precompute.search.objectives import BEST_ROWS
 from orbitspares.precompute.search.reduction import Reduction
@@ -69,6 +71,8 @@ class Evaluation:
         found["warnings"] = list(map(str, self.warnings))
         if launchers := launchers_used(self.instance, self.row["design"]):
             found["launchers"] = launchers
+        if self.instance.is_from_today:
+            found["order_now"] = order_now(self.instance, self.row["design"])
         if self.estimated_rate:
             found["estimated_rate"] = self.estimated_rate
         if best := self.optimum:
@@ -147,7 +151,7 @@ def _violations(instance: Instance, rows: Columns) -> Iterator[tuple[str, str]]:
 def table(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     """Return every feasible design, with its metrics. For a table too large for memory, use `write_table`.
 
-    If a life cycle has over 100,000 plans with parking orbits, it has only those among its 200 best plans, and
+    If a life cycle has over 100,000 plans that park or build ahead, it has only those among its 200 best plans, and
     `attrs["warnings"]` says so.
     """
     instance = load_shell(source, "table")
@@ -172,10 +176,10 @@ def _frames(instance: Instance, workers: Workers) -> Iterator[pd.DataFrame]:
     if not instance.pairs:
         yield from (frame(instance, rows) for rows in _parts(instance, workers))
         return
-    parked = []  # each pair of a life cycle may list other plans with parking orbits, so their values tell the repeats
+    parked = []  # each pair of a life cycle may list others of `is_unlisted`, so their values tell the repeats
     for at, pair in enumerate(pairs):
         for rows in filter(length, _parts(pair, workers)):
-            is_parked = (rows["n_parking"] > 0) & instance.is_life_cycle
+            is_parked = is_unlisted(rows) if instance.is_life_cycle else np.zeros(length(rows), bool)
             yield with_launchers(pair, frame(pair, take(rows, own_rows(pair, pairs[:at], rows) & ~is_parked)))
             parked += [with_launchers(pair, frame(pair, take(rows, is_parked)))] if is_parked.any() else []
     if parked:

@@ -12,12 +12,12 @@ from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS
 
 def left_out_of_a_table(instance: Instance | Fleet) -> list[Notice]:
     """Warn if a table lacks feasible designs."""
-    whole = min(space.whole_in_a_table for space in search_spaces(instance))
+    space = min(search_spaces(instance), key=lambda each: each.whole_in_a_table)
     text = (
-        f"The plans with parking orbits are too many to list, so the table has only those among the {whole} best "
-        "plans. That is all that `solve --table` needs. To list every one, narrow [search]."
+        f"The {space.unlisted} are too many to list, so the table has only those among the {space.whole_in_a_table} "
+        "best plans. That is all that `solve --table` needs. To list every one, narrow [search]."
     )
-    return [] if whole == NO_CAP else [Notice("left_out", text)]
+    return [] if space.whole_in_a_table == NO_CAP else [Notice("left_out", text)]
 
 
 def left_out_without_reduction(instance: Instance | Fleet) -> list[Notice]:

@@ -13,6 +13,7 @@ from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strate
 from orbitspares.planning.estimated_rate import EstimatedRate
 from orbitspares.planning.json_values import json_values
 from orbitspares.precompute.exclusive import EXCLUSIVE
+from orbitspares.precompute.lifecycle.orders_now import Order, order_now
 from orbitspares.precompute.simulation.estimates import Estimates
 
 RESULT_FORMAT = 1
@@ -89,6 +90,7 @@ class Result:
     kinds: list[Json] = field(default_factory=list)  # the best plan found of each other kind, cheapest first
     years: list[Json] = field(default_factory=list)  # a life cycle's service by year
     closest: Row | None = None  # if nothing is verified: the design that came nearest, with its simulated metrics
+    later: "Result | None" = None  # if the first years cannot be met: the answer from the first year that can
     # If `instance` is the pair of launchers that was chosen: the instance that lists them.
     listed: Instance | None = field(default=None, repr=False, compare=False)
     # Of a verification whose optimum did not hold: the design that did, in the shape of a recommendation.
@@ -112,10 +114,20 @@ class Result:
             "warnings": list(map(str, self.warnings)),
             "shells": [shell.as_dict() for shell in self.shells],
             "reference": self.reference and self.reference.as_dict(),
+            "later": self.later and self.later.as_dict() | {"from_year": self.later.shell.service.from_year},
         }
         kept = {name: value for name, value in values.items() if name in always or value not in (None, [])}
+        if self.order_now is not None:
+            kept["order_now"] = self.order_now
+        if self.verification and self.fallback and self.fallback.order_now is not None:
+            kept["verification"] = self.verification | {"order_now": self.fallback.order_now}
         first = {"format": RESULT_FORMAT, "name": self.instance.title, "status": None, "strategy": None}
         return dict(json_values(first | kept))
+
+    @property
+    def order_now(self) -> list[Order] | None:
+        """What the design orders at once, if it starts from today's fleet. An empty list means that nothing is due."""
+        return order_now(self.shell, self.design) if self.design and self.shell.is_from_today else None
 
     def plot(self, path: str | None = None) -> Any:
         """Return a Matplotlib figure of the costs, or of the service by year. A path gets it as .png or .svg."""

@@ -127,7 +127,9 @@ def simulated_table(entries: Sequence[Entry], rows: Columns | None = None) -> pd
 
 def _on_limits(question: Question) -> list[Requirement]:
     instance = question.instance
-    required = for_each_year(question.required, instance.years) if instance.is_life_cycle else question.required
+    required = question.required
+    if instance.is_life_cycle:
+        required = tuple(for_each_year(required, instance.required_years))
     return [replace(need, column=limit_column(need)) for need in required]
 
 

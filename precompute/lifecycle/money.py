@@ -38,18 +38,39 @@ def years_after(instance: Instance, ordered: Array, weeks: Array | float) -> Arr
     return years_left(instance, np.minimum(ordered + weeks / instance.problem.weeks_per_year, instance.years))
 
 
+def years_ready(instance: Instance, needed: Array | float = 0.0) -> Array:
+    """Return the discounted years that are left once a plan's ground spare is both ready and needed."""
+    ready = min(instance.build_weeks / instance.problem.weeks_per_year, instance.years)
+    return years_left(instance, np.maximum(needed, ready))
+
+
+def years_if_never_taken(instance: Instance, ground_spares: Array) -> Array:
+    """Return the discounted years for which the whole ground stock would be held."""
+    return np.asarray(instance.today.ground * years_left(instance, 0.0) + ground_spares * years_ready(instance))
+
+
+def paid_already(instance: Instance) -> float:
+    """Return the price of today's ground stock. A floor that counts `least_satellite_price` must take it off."""
+    return instance.today.ground * instance.costs.satellite_musd
+
+
 def least_satellite_price(instance: Instance, needed: Array) -> Array:
     """Return the present cost of a satellite that is needed at each time: stored until then, or else rebuilt."""
-    waiting = years_left(instance, 0.0) - years_left(instance, needed)
+    waiting = years_ready(instance) - years_ready(instance, needed)
     stored = instance.costs.satellite_musd + instance.ground.holding_musd_per_year * waiting
     rebuilt = instance.rebuild_musd * np.exp(-force_of_interest(instance) * needed)
     return np.asarray(np.minimum(stored, rebuilt) if instance.ground.can_rebuild else stored)
 
 
 def launched_on_day_one(instance: Instance, plans: Columns) -> Array:
-    """Return the satellites that the deployment puts in orbit."""
+    """Return the satellites that the deployment puts in orbit. Today's fleet needs none."""
     in_planes = instance.slots + instance.constellation.planes * plans["plane_spares"]
-    return np.asarray(in_planes + plans["n_parking"] * plans["parked_spares"])
+    return np.asarray((in_planes + plans["n_parking"] * plans["parked_spares"]) * (not instance.is_from_today))
+
+
+def bare_shell_cost(instance: Instance) -> float:
+    """Return what the deployment costs with no spare."""
+    return 0.0 if instance.is_from_today else float(deployment_cost(instance, np.array(instance.slots)))
 
 
 def day_one_cost(instance: Instance, plans: Columns) -> Array:
@@ -75,6 +96,6 @@ def present_values(instance: Instance, plans: Columns, discounted: Purchases) ->
     """Return every cost of some plans."""
     later, first = later_costs(instance, discounted), day_one_cost(instance, plans)
     total = first + sum(later.values())
-    bare = deployment_cost(instance, np.array(instance.slots))
+    bare = bare_shell_cost(instance)
     found = {"lifecycle_musd": total, "spares_musd": total - bare, "day_one_musd": first, **later}
     return {name: np.broadcast_to(values, np.shape(total)) for name, values in found.items()}

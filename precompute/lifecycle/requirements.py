@@ -27,16 +27,19 @@ def structure(instance: Instance, rows: Columns) -> dict[str, Rule]:
     }
     if not instance.ground.can_rebuild:
         nothing = "a launch needs {:g} satellite, but ground_spares is {:g} and none can be rebuilt"
-        rules["ground_stock"] = Rule(1 * (rows["last_order_year"] > 0), rows["ground_spares"], nothing)
+        stored = rows["ground_spares"] + instance.today.ground
+        rules["ground_stock"] = Rule(1 * (rows["last_order_year"] > 0), stored, nothing)
     return rules
 
 
 def failures_in_a_life(instance: Instance) -> float:
     """Return about how many satellites fail in the shell's slots."""
     life = life_of(instance)
-    hazard = float(life.hazard_at(np.array(float(instance.years))))
+    ages = instance.flying.every_age if len(instance.flying.every_age) else np.zeros(1)
+    hazard = life.hazard_at(ages + instance.years) - life.hazard_at(ages)
     # Under wear-out the hazard overstates a slot's failures, which one more than the long-run rate then bounds.
-    return instance.slots * (life.dead_on_arrival + min(hazard, 1 + instance.years * life.failures))
+    in_a_slot = float(np.minimum(hazard, 1 + instance.years * life.failures).mean())
+    return instance.slots * (life.dead_on_arrival + in_a_slot)
 
 
 def check_size(instance: Instance) -> None:

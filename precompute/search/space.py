@@ -62,6 +62,11 @@ class Space(ABC):
         """A saved table lacks none of this many best designs."""
         return NO_CAP
 
+    @property
+    def unlisted(self) -> str:
+        """The designs that `to_list` leaves out, in words."""
+        return "designs"
+
     def to_list(self) -> Self:
         """Return the part of which every feasible design can be listed."""
         return self

@@ -33,7 +33,7 @@ def _with_nulls(names: Vocabulary, columns: Columns, strategy: str) -> pd.DataFr
     table, absent = dict(columns), names.unused_by(strategy)
     for name, column in names.columns.items():
         used = names.uses(columns, name)
-        if column.needs and (strategy == "any" or name in absent or not used.all()):
+        if (column.needs or name in names.absent) and (strategy == "any" or name in absent or not used.all()):
             table[name] = np.where(used, columns[name], np.nan)
     return pd.DataFrame(table | {"strategy": strategy_names(columns)} if strategy == "any" else table)
 

@@ -70,6 +70,8 @@ def _over_pairs(instance: Instance, of_one: Callable[[Instance], str]) -> str:
 
 def _digest(instance: Instance, ranges: Mapping[str, Range], *marks: str) -> str:
     values = instance.model_dump(mode="json", exclude={"name", "search"}, exclude_defaults=True)
+    if instance.is_from_today:  # what the roster says counts, and not where it lies
+        values["today"] = values.get("today", {}) | {"roster": [instance.flying.labels, instance.flying.ages]}
     parts = [values, {name: axis.written() for name, axis in ranges.items()}, *marks]
     return "i" + hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:15]
 
@@ -272,7 +274,7 @@ def _checked(
         if name in names.variables:
             saved[name] = np.nan_to_num(saved[name])
 
-    designs = {name: saved[name].round(9) for name in names.variables_of(strategy)}
+    designs = {name: saved.get(name, np.zeros(len(batch))).round(9) for name in names.variables_of(strategy)}
     digest = pd.util.hash_pandas_object(pd.DataFrame(designs), index=False).to_numpy()
     inside = np.full(len(batch), strategy in space.rules)
     for holds, name, fault in space.checks(strategy, designs) if inside.any() else ():

@@ -49,12 +49,14 @@ def _limits(instance: Instance, design: Design, name: str) -> tuple[float, float
     """Return the least and the greatest value of a variable that are worth a search."""
     variable = LIFECYCLE.variables[name]
     lowest = -instance.constellation.satellites_per_plane
+    highest = variable.high if instance.is_from_today else design["plane_spares"] - 1
     altitude = design["h_parking_km"] or 0
     may_go_lower = instance.search.h_parking_km and not is_low_without_drag(instance, altitude)
     return {
         "last_order_year": (0.08 if instance.is_valuation else 0, instance.years),
-        "r1": (lowest, design["plane_spares"] - 1),
-        "r2": (lowest, design["plane_spares"] - 1),
+        "last_build_year": (0, instance.years),
+        "r1": (lowest, highest),
+        "r2": (lowest, highest),
         "q2": (1, instance.auxiliary.capacity),
         "parked_spares": (1, variable.high),
         "k_r": (0, variable.high),

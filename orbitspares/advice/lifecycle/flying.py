@@ -15,6 +15,8 @@ _LONG_DRIFT_YEARS = 2
 
 def on_day_one(instance: Instance, design: Design) -> Iterator[Notice]:
     """Warn if day one counts on launches that serve several planes, where satellites cannot drift between them."""
+    if instance.is_from_today:
+        return
     shell, seats = instance.constellation, main_launcher(instance).capacity
     in_a_plane = shell.satellites_per_plane + design["plane_spares"]
     shared, apart = -(-shell.planes * in_a_plane // seats), shell.planes * -(-in_a_plane // seats)

@@ -6,17 +6,21 @@ import numpy as np
 
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.service import RunningOut
+from orbitspares.precompute.lifecycle.equations.stock import Supply
 from orbitspares.precompute.lifecycle.equations.timeline import Timeline
 from orbitspares.precompute.lifecycle.money import (
     Purchases,
     force_of_interest,
     least_satellite_price,
     years_after,
+    years_if_never_taken,
     years_left,
+    years_ready,
 )
 from orbitspares.precompute.prices import share_of_price
+
+_NO_LOAD = 1e-11  # so few are rounding noise
 
 
 class AnyLoads(Protocol):
@@ -42,9 +46,10 @@ def ways_late(placed: Array, stored: Array) -> Array:
 
 def ground_running_out(line: Timeline, supply: Supply) -> RunningOut:
     """Return what the ground stock does to a supply whose last channel is this one."""
-    never, lacking, stored = np.split(supply[-1], 3, axis=-1)
+    never, rebuilt, stored, *later = np.split(supply[-1], supply[-1].shape[-1] // len(line.middles), axis=-1)
+    being_built, lacking = later[:1], rebuilt + sum(later[1:])
     chance = np.maximum.accumulate(lacking, axis=-1)[..., np.searchsorted(line.edges, line.nodes) - 1]
-    if_it_lasts = np.concatenate([never, np.zeros_like(lacking), lacking + stored], axis=-1)
+    if_it_lasts = np.concatenate([never, np.zeros_like(lacking), lacking + stored, *being_built], axis=-1)
     return RunningOut((*supply[:-1], if_it_lasts), chance)
 
 
@@ -66,19 +71,31 @@ class AuxiliaryLaunches:
     def __init__(self, instance: Instance, line: Timeline, load: int, loads: AnyLoads) -> None:
         self._instance, self._line, self._load, self._loads = instance, line, load, loads
 
-    def supply(self, plans: Columns) -> Array:
-        """Return the ways in which their orders are late."""
+    def supply(self, plans: Columns, *, at_best: bool = False) -> Array:
+        """Return the ways in which their orders are late.
+
+        at_best: take the ground spares as ready now. More of them then never make a load later.
+        """
         placed = self._line.open_cells(plans["last_order_year"])
-        stored, at = self._stored_loads(plans)
+        stored, building = self._from_the_first_stock(plans["ground_spares"])
+        if at_best or not self._instance.build_weeks:
+            return ways_late(placed, placed * (stored + building))
+        return np.hstack([1 - placed, placed * (1 - stored - building), placed * stored, placed * building])
+
+    def _from_the_first_stock(self, ground_spares: Array) -> tuple[Array, Array]:
+        """Return the shares of each cell's loads that are in stock, and that are among those being built now."""
+        (stocks, at), loads = self._stored_loads(np.append(ground_spares, 0)), np.diff(self._loads.mean)
         # A load that the stock fills in part waits for the rest to be built. If none can be, it counts by that part.
-        served = np.diff(self._loads.from_stock(np.floor(stored) if self._instance.ground.can_rebuild else stored))
-        share = (served / np.maximum(np.diff(self._loads.mean), 1e-12)).clip(0, 1)
-        return ways_late(placed, placed * share[at])
+        served = np.diff(self._loads.from_stock(np.floor(stocks) if self._instance.ground.can_rebuild else stocks))
+        share = np.where(loads > _NO_LOAD, served / np.maximum(loads, _NO_LOAD), stocks[:, None] > 0).clip(0, 1)
+        filled, from_todays = share[at[:-1]], share[at[-1]]
+        building = np.maximum(filled - from_todays, 0) * bool(self._instance.build_weeks)
+        return filled - building, building
 
     def launched(self, plans: Columns) -> Launched:
         """Return what they take."""
         instance, line, loads, q = self._instance, self._line, self._loads, self._load
-        launcher, (stored, stock_at) = instance.auxiliary, self._stored_loads(plans)
+        launcher, (stored, stock_at) = instance.auxiliary, self._stored_loads(plans["ground_spares"])
         last_orders, last_at = np.unique(plans["last_order_year"], return_inverse=True)
         is_open, discount = line.open_cells(last_orders), np.exp(-force_of_interest(instance) * line.middles)
 
@@ -95,14 +112,16 @@ class AuxiliaryLaunches:
             flown = np.diff(loads.from_stock(np.ceil(stored))) * line.paid_if_stored
             rest = share_of_price(launcher, q * (stored % 1))[:, None]
             lacking, paid = np.zeros_like(taken), full * share_of_price(launcher, q) + (flown - full) * rest
-        not_stored = q * until_the_last_order(taken * years_left(instance, line.middles))
+        from_todays = np.diff(loads.from_stock(self._stored_loads(np.zeros(1))[0]))
+        not_stored = from_todays * years_left(instance, line.middles)
+        not_stored = q * until_the_last_order(not_stored + (taken - from_todays) * years_ready(instance, line.middles))
         in_orbit = taken * years_after(instance, line.middles, launcher.mean_lead)
         in_orbit += lacking * years_after(instance, line.middles, launcher.mean_lead + instance.ground.rebuild_weeks)
         discounted = Purchases(
             auxiliary_launches=until_the_last_order(paid * discount),
             rebuilt=q * until_the_last_order(lacking * discount),
             years_in_orbit=q * launcher.success_rate * until_the_last_order(in_orbit),
-            years_on_the_ground=np.maximum(plans["ground_spares"] * years_left(instance, 0.0) - not_stored, 0),
+            years_on_the_ground=np.maximum(years_if_never_taken(instance, plans["ground_spares"]) - not_stored, 0),
         )
         counts = {
             "satellites_rebuilt": q * until_the_last_order(lacking),
@@ -111,7 +130,7 @@ class AuxiliaryLaunches:
         }
         return Launched(discounted, counts)
 
-    def _stored_loads(self, plans: Columns) -> tuple[Array, Array]:
+    def _stored_loads(self, ground_spares: Array) -> tuple[Array, Array]:
         """Return the distinct ground stocks, in loads, and which of them each plan has."""
-        spares, at = np.unique(plans["ground_spares"], return_inverse=True)
+        spares, at = np.unique(ground_spares + self._instance.today.ground, return_inverse=True)
         return (spares / self._load if self._load else np.zeros(len(spares))), at

@@ -34,6 +34,10 @@ class Losses(NamedTuple):
         """Return the mean."""
         return np.asarray(np.interp(clock, self.clock, self.mean))
 
+    def times(self, factor: float) -> "Losses":
+        """Return a multiple of it."""
+        return Losses(self.clock, factor * self.mean)
+
     @property
     def total(self) -> float:
         """The mean at the end."""
@@ -77,16 +81,24 @@ def renewals(life: Life, years: int, ageing: float = 0.0) -> tuple[Array, Array]
     return grid, failed(grid) + np.interp(grid, even, np.append(0, steps.cumsum()) - first)
 
 
-def hazard(instance: Instance, plane_spares: int, usual_stock: float, *, is_launched_to: bool) -> tuple[Risk, Losses]:
+def hazard(
+    instance: Instance,
+    plane_spares: int,
+    usual_stock: float,
+    arrivals: list[tuple[int, float]],
+    *,
+    is_launched_to: bool,
+) -> tuple[Risk, Losses]:
     """Return ρ and θ, for a plane that keeps about so many spares once those of day one are used.
 
+    arrivals: the satellites and the years of each launch that is on its way at time 0. Some of those arrive dead.
     is_launched_to: whether it gets new satellites, some of them dead. If not, all that it uses flew on day one.
     """
     life, slots = life_of(instance), instance.constellation.satellites_per_plane
     ageing = instance.satellite.spare_ageing
     grid, failures = renewals(life, instance.years, ageing)
     if is_launched_to:
-        aged = min(plane_spares / max(slots * failures[-1], 1e-300), 1)
+        aged = min(max(plane_spares, 0) / max(slots * failures[-1], 1e-300), 1)
         failures = aged * failures + (1 - aged) * renewals(life, instance.years)[1]
     waiting = life.hazard_at(ageing * grid)
     risk = Risk(slots, float(waiting[-1] / failures[-1]) if failures[-1] else 0.0)
@@ -94,8 +106,9 @@ def hazard(instance: Instance, plane_spares: int, usual_stock: float, *, is_laun
     stock = np.maximum(plane_spares - slots * failures[1:], usual_stock)
     steps = (slots * np.diff(failures) + stock * np.diff(waiting)) / risk.at(stock)
     dead = life.dead_on_arrival
-    on_day_one = -math.log1p(-dead) * (slots + plane_spares) / risk.at(plane_spares)
+    on_day_one = 0 if instance.is_from_today else -math.log1p(-dead) * (slots + plane_spares) / risk.at(plane_spares)
     later = np.append(0, steps.cumsum()) / (1 - dead * is_launched_to)
+    later += sum(dead * count * (grid > years) for count, years in arrivals) / risk.at(max(plane_spares, usual_stock))
     return risk, Losses(np.append(-1, grid), np.append(0, on_day_one + later))
 
 
@@ -116,7 +129,7 @@ def after_hits(chances: Array) -> Array:
     return law
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def falling_from(net: int, risk: Risk, top: int, hits: int) -> Array:
     """Return `after_hits` for a plane that gets nothing, with hits at the rate of the net stock `top`."""
     return after_hits(risk.at(net - np.arange(hits)) / risk.at(top))
@@ -130,7 +143,8 @@ class PoissonTable:
 
     def __init__(self, highest_mean: float, step: float) -> None:
         self.counts, self._step = np.arange(reach(highest_mean)), step
-        self.mass = mass(self.counts, (step * np.arange(math.ceil(math.sqrt(highest_mean) / step) + 2)) ** 2)
+        self.means = (step * np.arange(math.ceil(math.sqrt(highest_mean) / step) + 2)) ** 2
+        self.mass = mass(self.counts, self.means)
 
     def place(self, mean: Array) -> tuple[Array, Array]:
         """Return the point of the grid below each mean, and how far the mean is on the way to the next."""

@@ -23,7 +23,9 @@ def not_covered(instance: Instance, design: Design) -> str | None:
     """Say why the equations do not cover a plan, if they do not."""
     if design.get("n_parking"):
         return pool_not_covered(instance, design)
-    if design.get("q2") and design["r2"] >= design["plane_spares"]:
+    if design.get("last_build_year") and not design.get("q2"):
+        return "ground_reorder: the life cycle's equations cover building ahead only for a plan that orders launches"
+    if design.get("q2") and not instance.is_from_today and design["r2"] >= design["plane_spares"]:
         return "r2: the life cycle's equations cover only r2 below plane_spares, with no order on day one"
     return None
 
@@ -35,12 +37,13 @@ def evaluate_designs(instance: Instance, designs: Columns, strategy: str = "dire
     direct, times = cache(partial(DirectEquations, instance)), cache(partial(PoolTimes, instance))
     requests = cache(lambda spares, r1: Requests(times(), spares, r1))
 
-    families, member = np.unique(np.column_stack([plans[name] for name in _FAMILY]), axis=0, return_inverse=True)
+    kinds = np.column_stack([*(plans[name] for name in _FAMILY), plans["last_build_year"] > 0])
+    families, member = np.unique(kinds, axis=0, return_inverse=True)
     parts, order = [], np.argsort(member.ravel(), kind="stable")
     for family, at in zip(families.tolist(), np.split(order, np.bincount(member.ravel()).cumsum()[:-1]), strict=True):
-        (spares, r1, orbits, parked, k_r, k_q, r2, q2), own = family, take(plans, at)
+        (spares, r1, orbits, parked, k_r, k_q, r2, q2, builds_ahead), own = family, take(plans, at)
         if not orbits:
-            parts.append(DirectFamily(direct(), Family(spares, r2, q2)).evaluate(own))
+            parts.append(DirectFamily(direct(), Family(spares, r2, q2), builds_ahead=bool(builds_ahead)).evaluate(own))
         elif k_q:
             parts.append(RefilledPool(requests(spares, r1), orbits, parked, k_r, k_q).evaluate(own))
         else:

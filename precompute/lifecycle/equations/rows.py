@@ -7,6 +7,7 @@ import numpy as np
 from orbitspares.instances.lifecycle import DESIGN, METRICS, SERVICES
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.equations.bookings import flown_again
 from orbitspares.precompute.lifecycle.money import Purchases, launched_on_day_one, present_values
 
 
@@ -18,6 +19,10 @@ def plans_of(family: Mapping[str, float], ground_spares: Array, last_order_year:
 
 def priced(instance: Instance, plans: Columns, discounted: Purchases, known: Columns) -> Columns:
     """Return the plans with all their metrics but service. Those that are not costs, and not `known`, are 0."""
+    if instance.today.booked and instance.auxiliary.success_rate < 1:
+        purchases, counts = flown_again(instance, plans)
+        discounted = discounted._replace(**{name: getattr(discounted, name) + more for name, more in purchases.items()})
+        known = known | {name: known.get(name, 0) + more for name, more in counts.items()}
     costs = present_values(instance, plans, discounted)
     zero = np.zeros(costs["lifecycle_musd"].shape)
     built = {"satellites_built": (launched_on_day_one(instance, plans) + plans["ground_spares"]).astype(float)}

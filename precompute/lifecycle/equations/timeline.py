@@ -17,6 +17,7 @@ _NODES_A_YEAR = 6
 _MOST_CELLS = 180
 _WAITS = np.append(np.arange(0, 4, 1 / 3), [4, 4.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 17])  # in mean waits
 _MOST_FLIGHTS = 6  # of one load
+BUILD_STEPS = 8  # a load that is built ahead waits for so many parts of a rebuild at most
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Timeline:
 
     edges: Array  # of the cells, on the clock
     nodes: Array
+    spans: Array  # the edges of the spans that the nodes stand for
     in_year: Array  # [year, node]: the weights of a year's mean
     failing: Array  # [year, node]: a slot's failures that each node stands for
     discounted: Array  # [node]: the weights of an integral at present value
@@ -39,11 +41,15 @@ class Timeline:
     cell: Array
     starts: Array
     ends: Array
-    late_if_stored: Array  # the chance that an order placed in it has not arrived by its node: 1 − F(t − u)
-    late_if_lacking: Array  # the same, if the ground has no load for it
+    # The chance that an order placed in it has not arrived by its node, 1 − F(t − u), in each *way* to be late. The order
+    # is never placed; or its load is rebuilt, or is stored, or is one of the plan's ground spares that are being built;
+    # or it waits for each part of a rebuild. The last ways are left out where no plan has them.
+    late: tuple[Array, ...]
 
     @classmethod
-    def of(cls, instance: Instance, first_year: int = 1, more_lags: Iterable[float] = ()) -> "Timeline":
+    def of(
+        cls, instance: Instance, first_year: int = 1, more_lags: Iterable[float] = (), *, builds_ahead: bool = False
+    ) -> "Timeline":
         """Return the points of the years from one on. The pieces are cut at some more lags too."""
         edges, (nodes, weights, spans) = _edges(instance), _nodes(instance.years, first_year)
         in_year = np.floor(nodes) + 1 == np.arange(first_year, instance.years + 1)[:, None]
@@ -56,12 +62,22 @@ class Timeline:
         node, at = np.nonzero(np.diff(cuts, axis=1) > 1e-12)
         starts, ends = cuts[node, at], cuts[node, at + 1]
         shortest, longest = nodes[node] - np.maximum(ends, 0), nodes[node] - np.maximum(starts, 0)
-        lacking = not_arrived(instance, shortest - rebuild, longest - rebuild)
+
+        def late_after(delay: float) -> Array:
+            return not_arrived(instance, shortest - delay, longest - delay)
+
+        never = np.ones(len(node))
+        late = [never, late_after(rebuild) if instance.ground.can_rebuild else never, late_after(0)]
+        if instance.build_weeks or builds_ahead:
+            since_built = nodes[node] - instance.build_weeks / instance.problem.weeks_per_year
+            late.append(not_arrived(instance, np.minimum(shortest, since_built), np.minimum(longest, since_built)))
+        late += [late_after(rebuild * step / BUILD_STEPS) for step in range(1, BUILD_STEPS) if builds_ahead]
         most_left, least_left = (instance.years - np.maximum(each, 0) for each in (edges[:-1], edges[1:]))
         lost = 1 - instance.auxiliary.success_rate
         return cls(
             edges=edges,
             nodes=nodes,
+            spans=spans,
             in_year=in_year * weights,
             failing=in_year * failing,
             discounted=weights * np.exp(-force_of_interest(instance) * nodes),
@@ -71,8 +87,7 @@ class Timeline:
             cell=np.searchsorted(edges, (starts + ends) / 2) - 1,
             starts=starts,
             ends=ends,
-            late_if_stored=not_arrived(instance, shortest, longest),
-            late_if_lacking=lacking if instance.ground.can_rebuild else np.ones(len(node)),
+            late=tuple(late),
         )
 
     @cached_property
@@ -89,7 +104,7 @@ class Timeline:
 def _edges(instance: Instance) -> Array:
     """Return months, or longer cells in a long life. Day one and the first weeks are cut finer."""
     a_year = min(12, math.ceil(_MOST_CELLS / instance.years))
-    day_one = np.linspace(-1, 0, 13) if instance.satellite.dead_on_arrival else [0.0]
+    day_one = np.linspace(-1, 0, 13) if instance.satellite.dead_on_arrival or instance.is_from_today else [0.0]
     early = np.array([1, 2, 4, 8]) / 16 / a_year
     return np.unique([*day_one, *early, *parts_of_years(instance.years, a_year)])
 

@@ -10,7 +10,7 @@ from orbitspares.precompute.compiled.agenda import drop_first
 from orbitspares.precompute.compiled.compiler import entry, step
 from orbitspares.precompute.lifecycle.kernel import records as t
 from orbitspares.precompute.lifecycle.kernel.accounts import change_empty_slots, count_shortage, hold, set_clock
-from orbitspares.precompute.lifecycle.kernel.orders import order_launch, place_orders
+from orbitspares.precompute.lifecycle.kernel.orders import build_ahead, order_launch, place_orders
 from orbitspares.precompute.lifecycle.kernel.records import NONE, Life, Room, Start
 from orbitspares.precompute.lifecycle.kernel.start import deploy, draw_first_failures
 from orbitspares.precompute.lifecycle.kernel.stocks import life_left, new_spare, receive, schedule, take_oldest
@@ -43,7 +43,16 @@ def fly(
             for year in range(tallies.shape[2]):
                 tally, discount_at_end = tallies[which, rows[at], year], discount_at_end * a_years_discount
                 life = Life(
-                    rules, plans[which], shell, room.places, room.spares, room.agenda, room.queue, tally, random
+                    rules,
+                    plans[which],
+                    shell,
+                    room.places,
+                    room.spares,
+                    room.agenda,
+                    room.queue,
+                    room.ahead,
+                    tally,
+                    random,
                 )
                 _open_year(life, year + 1.0, discount_at_end)
                 if year == 0:
@@ -74,7 +83,7 @@ def _close_year(life: Life, end: float) -> None:
     count_shortage(life.rules, shell, life.tally)
     life.tally[t.LIVES] += 1
     life.tally[t.MOST_EMPTY] += shell.most_empty
-    life.tally[t.RAN_OUT] += shell.held[t.STORED] + shell.building == 0
+    life.tally[t.RAN_OUT] += shell.held[t.STORED] + shell.building + shell.stop_ahead == shell.first_ahead
 
 
 @step
@@ -108,13 +117,14 @@ def _take_events(life: Life, first_failures: Array, launched: Any, end: float, d
         elif kind == t.SPARE_DEATH:
             _on_spare_death(life, place, load)
         elif kind == t.BUILT:
-            hold(shell, life.tally, t.STORED, float(shell.building))
-            shell.building = 0
+            _on_built(life, load)
         else:
             first, stop = 0, rules.planes + life.plan.n_parking
         may_order = life.places[place].position <= life.places[place].trigger
         if now > 0 and (may_order or place >= rules.planes or kind == t.FIRST_ORDERS):
             place_orders(life, first, stop)
+        if 0 < now < life.plan.last_build_year:
+            build_ahead(life)
 
 
 @step
@@ -142,6 +152,17 @@ def _on_spare_death(life: Life, place: int, number: int) -> None:
         spare.left = min(spare.left, life.shell.now)
         life.tally[t.FAILED_SPARES] += 1
         hold(life.shell, life.tally, t.IN_PLANES if place < life.rules.planes else t.PARKED, -1.0)
+
+
+@step
+def _on_built(life: Life, number: int) -> None:
+    """The plan's ground spares are ready, or else one that was built ahead. Those that no launch took are stored."""
+    shell, ready = life.shell, 0
+    if number == NONE:
+        ready, shell.building = shell.building, 0
+    elif number >= shell.first_ahead:  # those before it are ready too
+        ready, shell.first_ahead = number + 1 - shell.first_ahead, number + 1
+    hold(shell, life.tally, t.STORED, float(ready))
 
 
 @step

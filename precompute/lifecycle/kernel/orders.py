@@ -95,19 +95,38 @@ def _may_launch(life: Life) -> bool:
 
 
 @step
+def build_ahead(life: Life) -> None:
+    """Build satellites for the ground stock, while it and those being built for no launch are too few."""
+    shell = life.shell
+    while shell.held[t.STORED] + shell.building + shell.stop_ahead - shell.first_ahead <= life.plan.ground_reorder:
+        if shell.stop_ahead == len(life.ahead):
+            raise OutOfRoom
+        life.ahead[shell.stop_ahead] = shell.now + life.rules.rebuild
+        schedule(shell, life.agenda, life.ahead[shell.stop_ahead], t.BUILT, 0, shell.stop_ahead, 0.0)
+        pay(shell, life.tally, t.REBUILT, 1.0)
+        shell.stop_ahead += 1
+
+
+@step
 def order_launch(life: Life, place: int, wanted: int, since: float) -> int:
     """Order a launch to a place, and return its load. That is less than is wanted if the ground lacks the rest."""
     rules, shell = life.rules, life.shell
     stored = min(wanted, int(shell.held[t.STORED]))
-    building = min(wanted - stored, shell.building)
-    rebuilt = (wanted - stored - building) * rules.can_rebuild
-    load = stored + building + rebuilt
+    building, ahead, ready = 0, 0, shell.now
+    for _ in range(wanted - stored):  # of those being built, the soonest first
+        next_ahead = life.ahead[shell.first_ahead] if shell.first_ahead < shell.stop_ahead else math.inf
+        if building < shell.building and rules.build <= next_ahead:
+            building, ready = building + 1, rules.build
+        elif next_ahead < math.inf:
+            ahead, ready, shell.first_ahead = ahead + 1, next_ahead, shell.first_ahead + 1
+    rebuilt = (wanted - stored - building - ahead) * rules.can_rebuild
+    load = stored + building + ahead + rebuilt
     if not load:
         return 0
     hold(shell, life.tally, t.STORED, -float(stored))
     shell.building -= building
     pay(shell, life.tally, t.REBUILT, float(rebuilt))
-    ready = max(rules.build if building else 0.0, shell.now + (rules.rebuild if rebuilt else 0.0))
+    ready = max(ready, shell.now + (rules.rebuild if rebuilt else 0.0))
     launcher = t.AUXILIARY_LAUNCHER if place < rules.planes else t.PRIMARY_LAUNCHER
     life.tally[t.PRIMARY + launcher] += 1
     pay(shell, life.tally, t.PAID_PRIMARY + launcher, min(load / rules.whole_price_load[launcher], 1.0))

@@ -10,6 +10,7 @@ import numpy as np
 from orbitspares.precompute.columns import Array
 
 NONE = -1
+NEVER = -(2**62)  # a position that no plane falls to
 PRIMARY_LAUNCHER, AUXILIARY_LAUNCHER = range(2)
 
 # The kinds of event.
@@ -51,7 +52,8 @@ RULES = _record(
 )
 # A design, with 0 for what it does not use, and the drift and the climb from its parking orbits.
 PLAN = _record(
-    "plane_spares ground_spares r2 q2 n_parking parked_spares r1 k_r k_q", "last_order_year revolution transfer"
+    "plane_spares ground_spares r2 q2 n_parking parked_spares r1 k_r k_q ground_reorder",
+    "last_order_year last_build_year revolution transfer",
 )
 # Satellites of one age. `hazard` is the cumulative hazard at that age, and `risk` the most that one can add to it by
 # the end. `dead` is the chance that one is dead already, as a hazard: −ln(1 − chance).
@@ -71,7 +73,9 @@ SHELL = _record(
     # Rows in use, of the agenda and of the spares. The requests from `served` up to `queued` wait for parked stock.
     "events spares served queued "
     # The first failures that are over; sums over the planes; and the satellites being built for the ground's stock.
-    "failed empty_slots short most_empty building",
+    "failed empty_slots short most_empty building "
+    # The satellites built ahead from `first_ahead` up to `stop_ahead` are not ready yet, and no launch waits for them.
+    "first_ahead stop_ahead",
     # `pace` multiplies every hazard in this life. `luck` is the hazard that spares take before the next one that may
     # fail. `phase` is where the first parking orbit starts. Shortages are tallied up to `counted_until`.
     "now pace luck phase counted_until "
@@ -106,6 +110,7 @@ class Room(NamedTuple):
     spares: Array
     agenda: Array
     queue: Array  # the planes that have asked the pool for a spare
+    ahead: Array  # when each satellite that is built ahead is ready
     first_failures: Array  # of the satellites that work at time 0, in order
 
 
@@ -119,6 +124,7 @@ class Life(NamedTuple):
     spares: Array
     agenda: Array
     queue: Array
+    ahead: Array
     tally: Array
     random: np.random.Generator
 

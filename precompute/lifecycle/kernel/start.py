@@ -10,7 +10,7 @@ from orbitspares.precompute.compiled.agenda import drop_first
 from orbitspares.precompute.compiled.compiler import step
 from orbitspares.precompute.lifecycle.kernel import records as t
 from orbitspares.precompute.lifecycle.kernel.accounts import change_empty_slots
-from orbitspares.precompute.lifecycle.kernel.records import NONE, Life, Room, Start
+from orbitspares.precompute.lifecycle.kernel.records import NEVER, NONE, Life, Room, Start
 from orbitspares.precompute.lifecycle.kernel.stocks import (
     age_at,
     new_spare,
@@ -18,7 +18,6 @@ from orbitspares.precompute.lifecycle.kernel.stocks import (
     schedule,
 )
 
-_NEVER = -(2**62)  # a position that no plane falls to
 _AFTER_DAY_ONE = 1e-12  # the first orders wait until all that is dead on day one is known
 
 
@@ -58,11 +57,11 @@ def deploy(life: Life, start: Start) -> None:
     """Forget the last life. Put the spares in their places, and what is on its way on the agenda."""
     rules, plan, shell = life.rules, life.plan, life.shell
     shell.events = shell.spares = shell.served = shell.queued = shell.failed = 0
-    shell.empty_slots = shell.short = shell.most_empty = 0
+    shell.empty_slots = shell.short = shell.most_empty = shell.first_ahead = shell.stop_ahead = 0
     shell.counted_until = shell.grounded_until[t.PRIMARY_LAUNCHER] = shell.grounded_until[t.AUXILIARY_LAUNCHER] = 0.0
     life.agenda[0].time, shell.building, shell.luck = math.inf, plan.ground_spares, life.random.standard_exponential()
 
-    plane_trigger = max(plan.r1 if plan.n_parking else _NEVER, plan.r2 if plan.q2 else _NEVER)
+    plane_trigger = max(plan.r1 if plan.n_parking else NEVER, plan.r2 if plan.q2 else NEVER)
     for place in range(rules.planes + plan.n_parking):
         own, is_plane = life.places[place], place < rules.planes
         own.net, own.position, own.oldest, own.youngest = 0, 0, NONE, NONE
@@ -87,5 +86,5 @@ def deploy(life: Life, start: Start) -> None:
         due = booking.due + rules.mean_wait[t.AUXILIARY_LAUNCHER] * life.random.standard_exponential()
         schedule(shell, life.agenda, due, t.LAUNCH, booking.place, booking.satellites, 0.0)
     if plan.ground_spares:
-        schedule(shell, life.agenda, rules.build, t.BUILT, 0, 0, 0.0)
+        schedule(shell, life.agenda, rules.build, t.BUILT, 0, NONE, 0.0)
     schedule(shell, life.agenda, _AFTER_DAY_ONE, t.FIRST_ORDERS, 0, 0, 0.0)

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Iterator
 
+from orbitspares.instances.derived import can_build_ahead
+from orbitspares.instances.lifecycle import AHEAD
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.lifecycle.racing.plans import AllPlans, Plan
 from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
 
-_STOCKS = ("ground_spares", "parked_spares", "k_r", "k_q")
+_STOCKS = ("ground_spares", "parked_spares", "k_r", "k_q", "ground_reorder")
 
 
 def neighbours(instance: Instance, space: AllPlans, plan: Plan) -> list[Plan]:
     """Return the other plans within the ranges that one move reaches."""
-    moves = [*_steps(space, plan), *_other_channels(instance, plan)]
+    moves = [*_steps(space, plan), *_other_channels(instance, plan), *_building_ahead(instance, space, plan)]
     return [each for each in dict.fromkeys(map(space.nearest, moves)) if each and each != plan]
 
 
@@ -40,6 +42,23 @@ def _other_channels(instance: Instance, plan: Plan) -> Iterator[Plan]:
     if plan.n_parking and not plan.q2:
         until = plan.last_order_year or instance.years - 1
         yield from (plan.changed(q2=1, r2=plan.r1 - gap, last_order_year=until) for gap in (0, 1))
+
+
+def _building_ahead(instance: Instance, space: AllPlans, plan: Plan) -> Iterator[Plan]:
+    """Yield trades between the first stock and building ahead. A plan that stores all it needs gets a first rule."""
+    if plan.builds_ahead:
+        for way in (-1, 1):
+            yield from (_stepped(space, plan, ground_reorder=way, last_build_year=-way * far) for far in (1, 3))
+            yield from (_stepped(space, plan, ground_spares=way, **{name: -way}) for name in AHEAD)
+            yield _stepped(space, plan, last_build_year=way, last_order_year=-2 * way)
+    elif plan.ground_spares and plan.last_order_year and can_build_ahead(instance):
+        rebuild = instance.ground.rebuild_weeks / instance.problem.weeks_per_year
+        load, usual = max(plan.q2, plan.k_q), plan.ground_spares * min(rebuild / plan.last_order_year, 1)
+        for stock in (usual + spread * math.sqrt(usual * load) + load for spread in (0, 1, 2)):
+            rule = {"ground_reorder": stock - 1, "last_build_year": max(plan.last_order_year - rebuild, 0.25)}
+            yield from (
+                plan.changed(ground_spares=first, **rule) for first in (stock, (stock + plan.ground_spares) / 2)
+            )
 
 
 def guesses(instance: Instance, space: AllPlans) -> list[Plan]:

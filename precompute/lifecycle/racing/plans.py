@@ -4,22 +4,23 @@ import itertools
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from orbitspares.instances.derived import can_park
+from orbitspares.instances.derived import can_build_ahead, can_park
 from orbitspares.instances.errors import faults_in
-from orbitspares.instances.lifecycle import DESIGN, LIFECYCLE
+from orbitspares.instances.lifecycle import AHEAD, DESIGN, LIFECYCLE
 from orbitspares.instances.ranges import Range
-from orbitspares.instances.schema import Instance
+from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.altitudes import burns_too_much
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.parking.scope import revolutions
-from orbitspares.precompute.lifecycle.search.defaults import default_ranges, parking_ranges
+from orbitspares.precompute.lifecycle.equations.timeline import parts_of_years
+from orbitspares.precompute.lifecycle.search.defaults import building_ranges, default_ranges, parking_ranges
 from orbitspares.precompute.lifecycle.search.space import within_limits
 from orbitspares.precompute.orbits import TRANSFER, route, trip_faults
 from orbitspares.precompute.search.space import EmptySpace, Space
@@ -44,11 +45,14 @@ class Kind(IntEnum):
 
     @property
     def shapes(self) -> list[tuple[str, ...]]:
-        """The variables that its plans use, beside `plane_spares`. Both channels go with refills or without."""
+        """The variables that its plans use, beside `plane_spares`.
+
+        Both channels go with refills or without, and any plan that launches may build ahead.
+        """
         direct, refilled = _LATER + _SMALL_LAUNCHES, _LATER + _POOL + _REFILLS
-        if self == Kind.BOTH_CHANNELS:
-            return [direct + _POOL, refilled + _SMALL_LAUNCHES]
-        return [((), direct, _POOL, refilled)[self]]
+        both = [direct + _POOL, refilled + _SMALL_LAUNCHES]
+        shapes = both if self == Kind.BOTH_CHANNELS else [((), direct, _POOL, refilled)[self]]
+        return shapes + [shape + AHEAD for shape in shapes if "last_order_year" in shape]
 
 
 class Plan(NamedTuple):
@@ -65,6 +69,8 @@ class Plan(NamedTuple):
     r1: int = 0
     k_r: int = 0
     k_q: int = 0
+    ground_reorder: int = 0
+    last_build_year: float = 0.0
 
     @classmethod
     def of(cls, design: Design) -> "Plan":
@@ -85,7 +91,13 @@ class Plan(NamedTuple):
     def used(self) -> tuple[str, ...]:
         """The variables that it uses."""
         groups = {_POOL: self.n_parking, _REFILLS: self.k_q, _SMALL_LAUNCHES: self.q2, _LATER: self.q2 or self.k_q}
+        groups[AHEAD] = groups[_LATER] and self.builds_ahead
         return ("plane_spares", *(name for names, is_on in groups.items() if is_on for name in names))
+
+    @property
+    def builds_ahead(self) -> bool:
+        """Whether it has a rule for the ground stock."""
+        return self.last_build_year > 0
 
     @property
     def kind(self) -> Kind:
@@ -123,11 +135,14 @@ class AllPlans(Space):
 
     given: dict[str, Range]
     kinds: tuple[Kind, ...]
+    absent: tuple[str, ...] = ()  # the variables that today's fleet fixes at 0
+    is_parked_today: bool = False
+    may_wait: bool = True  # whether a plan that launches may build nothing ahead
 
     @property
     def ranges(self) -> dict[str, Range]:
         used = {"plane_spares", *(name for kind in self.kinds for shape in kind.shapes for name in shape)}
-        return {name: self.given[name] for name in DESIGN if name in used and self.given[name].values}
+        return {name: self.given[name] for name in DESIGN if name in used.difference(self.absent) and self.values(name)}
 
     @property
     def rules(self) -> Mapping[str, tuple[str, ...]]:
@@ -144,7 +159,7 @@ class AllPlans(Space):
     def values(self, name: str) -> tuple[float, ...]:
         """Return the values that a variable may have in a plan that uses it."""
         values = self.given[name].values
-        return values[1:] if name == "last_order_year" and values[:1] == (0,) else values
+        return values[1:] if name in ("last_order_year", "last_build_year") and values[:1] == (0,) else values
 
     def every_plan(self) -> Iterator[Plan]:
         """Yield them all."""
@@ -156,9 +171,11 @@ class AllPlans(Space):
         """Return the plan of the same shape that is nearest within the ranges, if there is one."""
         if plan.kind not in self.kinds or not all(self.values(name) for name in plan.used):
             return None
+        if not self._is_allowed(plan.used):
+            return None
         design = plan.design
         found = Plan.of(self._if_unused() | {name: self.stepped(name, design[name], 0) for name in plan.used})
-        return None if found.n_parking and not (found.parked_spares or found.k_q) else found
+        return None if found.n_parking and not (found.parked_spares or found.k_q or self.is_parked_today) else found
 
     def stepped(self, name: str, value: float, count: int) -> float:
         """Return the value that lies so many steps from the nearest one in a range, and still within it."""
@@ -168,14 +185,18 @@ class AllPlans(Space):
             at -= 1
         return values[min(max(at + count, 0), len(values) - 1)]
 
+    def _is_allowed(self, shape: tuple[str, ...]) -> bool:
+        return self.may_wait or "last_build_year" in shape or "last_order_year" not in shape
+
     def _if_unused(self) -> Design:
         return {"ground_spares": self.given["ground_spares"].values[0]}
 
     def _grids(self) -> Iterator[dict[str, tuple[float, ...]]]:
         for kind in self.kinds:
-            for shape in kind.shapes:
+            for shape in filter(self._is_allowed, kind.shapes):
                 axes = {name: self.values(name) for name in ("plane_spares", *shape)}
-                if "parked_spares" in shape and "k_q" not in shape:  # orbits that never hold a spare are no plan
+                if "parked_spares" in shape and "k_q" not in shape and not self.is_parked_today:
+                    # Orbits that never hold a spare are no plan.
                     axes["parked_spares"] = tuple(filter(None, axes["parked_spares"]))
                 yield axes
 
@@ -184,7 +205,10 @@ def all_plans(instance: Instance) -> AllPlans:
     """Return the instance's space for a search by simulation, or refuse one that is empty."""
     ranges, notes = within_limits(instance, _default_ranges(instance))
     ranges["k_r"] = Range(tuple(value for value in ranges["k_r"].values if value >= 0))
-    ranges["h_parking_km"] = _usable(instance, ranges["h_parking_km"])
+    if not instance.today.parked:
+        ranges["h_parking_km"] = _usable(instance, ranges["h_parking_km"])
+    if not can_build_ahead(instance):
+        ranges |= dict.fromkeys(AHEAD, Range(()))
     may_idle = ranges["last_order_year"].values[:1] == (0,)
     kinds = tuple(
         kind
@@ -193,11 +217,20 @@ def all_plans(instance: Instance) -> AllPlans:
         and (can_park(instance) or kind.strategy == "direct")
         and (may_idle or kind not in (Kind.DAY_ONE_ALONE, Kind.PARKED_POOL))
     )
-    kinds = tuple(kind for kind in kinds if AllPlans(model="lifecycle", given=ranges, kinds=(kind,)).size)
+    space = AllPlans(
+        model="lifecycle",
+        given=ranges,
+        kinds=(),
+        notes=notes,
+        absent=vocabulary_of(instance).absent,
+        is_parked_today=any(instance.today.parked),
+        may_wait=ranges["last_build_year"].values[:1] in ((), (0,)),
+    )
+    kinds = tuple(kind for kind in kinds if replace(space, kinds=(kind,)).size)
     if not kinds:
         fault = "search: leaves no plan that the launchers, the altitudes and the limits allow. Widen the ranges."
         raise EmptySpace(str(faults_in(instance.origin.label, [fault])))
-    return AllPlans(model="lifecycle", given=ranges, kinds=kinds, notes=notes)
+    return replace(space, kinds=kinds)
 
 
 def _usable(instance: Instance, altitudes: Range) -> Range:
@@ -222,7 +255,8 @@ def _usable(instance: Instance, altitudes: Range) -> Range:
 def _default_ranges(instance: Instance) -> dict[str, Range]:
     """Return the equations' default ranges, with every whole number between their ends."""
     direct = default_ranges(instance)
-    ranges = direct | parking_ranges(instance, direct)
+    ranges = direct | parking_ranges(instance, direct) | building_ranges(instance)
     ends = {name: (axis.values[0], axis.values[-1]) for name, axis in ranges.items() if LIFECYCLE.is_whole(name)}
     ends["r1"] = ends["r2"] = ends["r2"][0], max(ends["r2"][1], ends["plane_spares"][1])
+    ranges["last_build_year"] = Range(tuple(parts_of_years(instance.years, 4).tolist()))
     return ranges | {name: Range(tuple(range(int(low), int(high) + 1))) for name, (low, high) in ends.items()}

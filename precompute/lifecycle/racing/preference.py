@@ -8,6 +8,7 @@ from typing import TypeVar
 from orbitspares.precompute.lifecycle.racing.plans import Plan
 
 WORTH_A_PART = 0.01  # what parking orbits, refills and a second launcher must each save, of the spares' cost
+WORTH_BUILDING_AHEAD = 0.002
 EQUAL = 0.001  # plans that differ by less of that cost are equal
 
 
@@ -23,7 +24,7 @@ class Priced:
     @property
     def charged(self) -> float:
         """Its cost, with a charge for each part that makes it less simple."""
-        return self.cost / (1 - WORTH_A_PART) ** self.plan.parts
+        return self.cost / (1 - WORTH_A_PART) ** self.plan.parts / (1 - WORTH_BUILDING_AHEAD * self.plan.builds_ahead)
 
     def is_raised(self, other: "Priced") -> bool:
         """Return whether it parks higher than another of its kind, for an equal cost.

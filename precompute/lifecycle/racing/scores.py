@@ -58,7 +58,10 @@ def scored(question: Question, earlier: dict[Plan, Array | None], level: int, li
 def _score(question: Question, plan: Plan, level: int, tallies: Array) -> Score:
     instance, lives = question.instance, Lives.of(question.instance, plan.design)
     found = lives.metrics(np.concatenate([tallies.sum(axis=0, keepdims=True), tallies]))
-    run_years, needs = lives.runs_in(tallies) * instance.years, for_each_year(question.required, instance.years)
+    run_years, needs = (
+        lives.runs_in(tallies) * instance.years,
+        for_each_year(question.required, instance.required_years),
+    )
     judged, spells = ["spares_musd", *(need.column for need in needs)], lives.bad_spell(run_years)
     noise = np.std([found[column][1:] for column in judged], axis=1, ddof=1) / math.sqrt(ROWS)
     # A few lives may have seen none of the rare bad years, so one more of those is allowed for.
@@ -83,7 +86,7 @@ def _score(question: Question, plan: Plan, level: int, tallies: Array) -> Score:
 
 def confidence_limits(question: Question, scores: Sequence[Score], margins: Array) -> Columns:
     """Return the limit on which each requirement is judged: in each year, and in the worst."""
-    years, found = question.instance.years, {}
+    years, found = question.instance.required_years, {}
     used = np.array([score.used + margin * score.used_error for score, margin in zip(scores, margins, strict=True)])
     for need, shares in zip(for_each_year(question.required, years), used.T, strict=True):
         found[limit_column(need)] = 1 - shares * need.allowance if need.is_service else shares * need.allowance

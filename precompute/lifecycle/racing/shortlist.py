@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from orbitspares.instances.derived import can_build_ahead
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.lifecycle import DESIGN, LIFECYCLE
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns, distinct, length, stack, take
 from orbitspares.precompute.lifecycle.equations.evaluation import evaluate_designs, not_covered
+from orbitspares.precompute.lifecycle.equations.plane import FAMILY
 from orbitspares.precompute.lifecycle.racing.plans import Plan
 from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
+from orbitspares.precompute.lifecycle.search.defaults import building_ranges, is_building_searched
 from orbitspares.precompute.lifecycle.search.direct_space import DirectPlans
 from orbitspares.precompute.lifecycle.search.enumeration import search
 from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans
@@ -29,6 +32,7 @@ _SEARCHED = (1.0, 1.15, 1.35)  # the levels that get a search of their own
 _LOOSER_LIMITS = 1.02  # at a level above 1, the limits on other metrics than service are so many times as high
 _DEARER = 0.03  # the list reaches this share of the spares' cost above the equations' optimum
 _ROWS, _FAMILIES = 30, 4  # of each search, and at each level
+_FAMILIES_AHEAD = 2
 _EFFORT_FOR_REFILLS = 10_000_000  # for each failure in the life, to search refills again at a looser level
 _FAMILY = [name for name in DESIGN if name not in ("last_order_year", "h_parking_km")]
 
@@ -48,15 +52,21 @@ def shortlist(
     is_solved = bool(length(found[0]))
     # Refills take most of a search's time. With many failures, the best of them are about the same at every level.
     with_refills = not is_solved or failures_in_a_life(instance) * _EFFORT_FOR_REFILLS <= effort
-    for part, levels in _parts(space, is_solved=is_solved, with_refills=with_refills):
+
+    def search_in(part: Plans, levels: Sequence[float]) -> None:
         for level in levels:
             looser = tuple(_at_level(need, level) for need in required)
             # The best pool alone is wanted at any cost, since it shows what later launches are worth.
             is_to_compare = part.pools.may_stand_alone and level == 1
             objective = Objective(instance, looser, Reduction(max_rows=1 if is_to_compare else _ROWS), prune=True)
-            cutoff = _cutoff(stack(found), required) if part.pools.size and not is_to_compare else np.inf
-            rows = search(objective, part, quiet, cutoff=cutoff).incumbents.rows
-            found.append(take(distinct(rows, _FAMILY), slice(_FAMILIES)))
+            is_cut = (part.pools.size and not is_to_compare) or not part.direct.may_wait
+            rows = search(objective, part, quiet, cutoff=_cutoff(stack(found), required) if is_cut else np.inf)
+            found.append(take(distinct(rows.incumbents.rows, _FAMILY), slice(_FAMILIES)))
+
+    for part, levels in _parts(space, is_solved=is_solved, with_refills=with_refills):
+        search_in(part, levels)
+    for part in _building_ahead(instance, space, stack(found)):
+        search_in(part, _SEARCHED)
     if not length(rows := stack(found)):
         return []
     rows = stack([rows, _evaluated(instance, [*_other_last_orders(space, distinct(rows, _FAMILY))])])
@@ -77,6 +87,19 @@ def _parts(space: Plans, *, is_solved: bool, with_refills: bool) -> Iterator[tup
     later = replace(space.pools if with_refills else unfilled, may_stand_alone=False)
     if later.size:
         yield replace(parked, pools=later), _SEARCHED[-1:] if is_solved else _SEARCHED[::2]
+
+
+def _building_ahead(instance: Instance, space: Plans, found: Columns) -> Iterator[Plans]:
+    """Yield the plans that build ahead for the best families of direct launches, if the space has none."""
+    if not (can_build_ahead(instance) and length(found)) or is_building_searched(instance):
+        return
+    rules = building_ranges(instance)
+    rules["last_build_year"] = Range(rules["last_build_year"].values[1:])
+    direct = take(found, (found["q2"] > 0) & (found["n_parking"] == 0))
+    direct = take(direct, np.argsort(direct[LIFECYCLE.cost], kind="stable"))
+    for plan in Plan.all_in(distinct(direct, FAMILY))[:_FAMILIES_AHEAD]:
+        family = {name: Range((getattr(plan, name),)) for name in FAMILY}
+        yield replace(space, direct=DirectPlans(space.direct.given | family | rules), pools=PoolPlans({}))
 
 
 def _at_level(need: Requirement, level: float) -> Requirement:

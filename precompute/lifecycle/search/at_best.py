@@ -8,8 +8,9 @@ import numpy as np
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.lifecycle.equations.parking.pool import Pool, not_held
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
-from orbitspares.precompute.lifecycle.equations.plane import Kernel, Measure
+from orbitspares.precompute.lifecycle.equations.plane import Measure
 from orbitspares.precompute.lifecycle.equations.service import Services
+from orbitspares.precompute.lifecycle.equations.stock import Kernel
 from orbitspares.precompute.lifecycle.search.branching import Bounds
 from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans
 from orbitspares.precompute.orbits import TRANSFER
@@ -20,7 +21,7 @@ class AtBest:
 
     def __init__(self, bounds: Bounds, space: PoolPlans, requests: Requests) -> None:
         self._bounds, self._space, self.requests, self._times = bounds, space, requests, requests.times
-        self.services, self._kernel = cache(self._services), cache(requests.last_year.kernel)
+        self.services, self._kernels = cache(self._services), cache(requests.last_year.kernels)
 
     @cached_property
     def altitudes(self) -> dict[int, Array]:
@@ -36,11 +37,11 @@ class AtBest:
         if self.requests.r1 in self._space.dual_points:  # the auxiliary launcher may be the quicker channel
             late = np.minimum(late, times.soonest_launch)
 
-        def by_lag(measure: Measure) -> Kernel:
-            if_prompt, (from_parking, _) = self._kernel(measure)
+        def by_lag(kernel: Kernel) -> Kernel:
+            if_prompt, (from_parking, _) = kernel
             return Kernel(if_prompt, (from_parking.reshape(len(if_prompt), len(times.clock), -1).sum(axis=1),))
 
-        may_hold = self._bounds.may_serve(self._with_kernel(by_lag), (late,))
+        may_hold = self._bounds.may_serve(self._reshaped(by_lag), (late,))
         return {orbits: every[own] for orbits, own in zip(counts, may_hold, strict=True) if own.any()}
 
     def _services(self, *orbits: int) -> Services:
@@ -50,15 +51,18 @@ class AtBest:
         """
         late = np.min([self._times.lateness(n, h)[0] for n in orbits for h in self.altitudes[n].tolist()], axis=0)
 
-        def by_moment(measure: Measure) -> Kernel:
-            if_prompt, (from_parking, by_launch) = self._kernel(measure)
+        def by_moment(kernel: Kernel) -> Kernel:
+            if_prompt, (from_parking, by_launch) = kernel
             by_lag = from_parking.reshape(len(if_prompt), -1, len(late))
             return Kernel(if_prompt, (by_lag @ late, by_lag.sum(axis=2), by_launch))
 
-        return self._with_kernel(by_moment)
+        return self._reshaped(by_moment)
 
-    def _with_kernel(self, kernel: Callable[[Measure], Kernel]) -> Services:
-        return Services(self.requests.instance, self.requests.last_year, kernel)
+    def _reshaped(self, reshape: Callable[[Kernel], Kernel]) -> Services:
+        def kernels(measure: Measure) -> list[Kernel]:
+            return list(map(reshape, self._kernels(measure)))
+
+        return Services(self.requests.instance, self.requests.last_year, kernels)
 
     def within_limits(self, pool: Pool) -> Array:
         """Return the altitudes at which a pool may hold, and its spares keep the limit on propellant."""

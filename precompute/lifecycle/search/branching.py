@@ -9,10 +9,10 @@ import numpy as np
 
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.precompute.columns import Array, Columns, take
-from orbitspares.precompute.deployment import deployment_cost
-from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import plans_of
 from orbitspares.precompute.lifecycle.equations.service import Services
+from orbitspares.precompute.lifecycle.equations.stock import Supply
+from orbitspares.precompute.lifecycle.money import bare_shell_cost
 from orbitspares.precompute.search.objectives import LeastViolation, Objective
 
 _SLACK = 1e-9  # so that rounding never lets a bound rule out a plan that is exactly on it
@@ -43,7 +43,7 @@ class Bounds:
         for need in objective.required:
             if not need.is_service:
                 self._limits[need.column] = min(self._limits.get(need.column, math.inf), need.bound)
-        bare = float(deployment_cost(self.instance, np.array(self.instance.slots)))
+        bare = bare_shell_cost(self.instance)
         self._budget = min(self._limits.get(LIFECYCLE.cost, math.inf), self._limits.get("spares_musd", math.inf) + bare)
 
     @property
@@ -77,7 +77,7 @@ class Bounds:
         """Return where a supply meets every requirement on service."""
         holds = np.ones(np.broadcast_shapes(*(late.shape[:-1] for late in supply)), dtype=bool)
         for need in self._service:
-            holds &= need.met(services.by_year(need.column, supply).min(axis=-1) + _SERVICE_SLACK)
+            holds &= need.met(services.worst(services.by_year(need.column, supply)) + _SERVICE_SLACK)
         return holds
 
 

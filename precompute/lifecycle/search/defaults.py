@@ -1,17 +1,20 @@
 """The ranges to search where a file names none. They reach as far as the instance needs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from orbitspares.instances.derived import can_build_ahead
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.sections import Launcher
 from orbitspares.precompute.altitudes import within_reach
+from orbitspares.precompute.lifecycle.equations.ageing import aged_losses
 from orbitspares.precompute.lifecycle.equations.demand import Losses, renewals
 from orbitspares.precompute.lifecycle.equations.direct import DirectEquations, DirectFamily
+from orbitspares.precompute.lifecycle.equations.groups import plane_groups
 from orbitspares.precompute.lifecycle.equations.plane import Family
 from orbitspares.precompute.lifecycle.equations.rows import plans_of
 from orbitspares.precompute.lifecycle.equations.timeline import parts_of_years
@@ -24,11 +27,12 @@ _MOST_FAMILIES, _USUAL_SPARES = 5000, 50
 _FEWEST = {"q2": 8, "r2": 12, "plane_spares": 1}
 _RARELY = 1e-4  # the chance that the shell loses more than the ranges of parking provide for
 _MOST_GROUND_STOCKS, _MOST_ORBITS = 500, 24
+_SHORT_LIFE = 10  # up to so many years, the last build goes by half years
 
 
 def default_ranges(instance: Instance) -> dict[str, Range]:
     """Return the ranges of a plan without parking orbits."""
-    enough = _enough_for_day_one_alone(instance)
+    enough = _enough_from_today(instance) if instance.is_from_today else _enough_for_day_one_alone(instance)
     ranges = stock_ranges(instance, enough, _lowest_reorder_point(instance, min(instance.auxiliary.capacity, enough)))
     return ranges | {"last_order_year": Range(tuple(parts_of_years(instance.years).tolist()))}
 
@@ -36,7 +40,7 @@ def default_ranges(instance: Instance) -> dict[str, Range]:
 def stock_ranges(instance: Instance, enough: int, lowest_reorder_point: int) -> dict[str, Range]:
     """Return the ranges of the stocks and of a plane's rule, with up to `enough` spares in each plane."""
     spans = {
-        "plane_spares": (0, enough),
+        "plane_spares": (0, 0 if instance.is_from_today else enough),
         "r2": (lowest_reorder_point, min(_highest_reorder_point(instance), enough - 1)),
         "q2": (1, min(instance.auxiliary.capacity, enough)),
     }
@@ -55,14 +59,36 @@ def parking_ranges(instance: Instance, direct: Mapping[str, Range]) -> dict[str,
     """Return the ranges of the variables of parking, given the default ones of a plan without it."""
     planes, launcher, demand = instance.constellation.planes, instance.primary, losses(instance, usual_stock=4)
     pool = min(quantile(planes * demand.total, _RARELY) + launcher.capacity, int(_top("parked_spares")))
+    today = instance.today
     reserve = quantile(planes * _worst_stretch(instance, launcher, demand), _RARELY)
-    return {
+    ranges = {
         "n_parking": Range(tuple(range(1, min(2 * planes, _MOST_ORBITS) + 1))),
         "h_parking_km": within_reach(instance),
         "parked_spares": _ever_wider(pool, 1 / 100),
         "r1": direct["r2"],
         "k_r": _ever_wider(min(reserve, pool // 2), 1 / 3),
         "k_q": _loads(min(launcher.capacity, int(_top("k_q")))),
+    }
+    if today.parked and today.parking_km:
+        ranges |= {"n_parking": Range((len(today.parked),)), "h_parking_km": Range((today.parking_km,))}
+    return ranges | {"parked_spares": Range((0,))} if instance.is_from_today else ranges
+
+
+def is_building_searched(instance: Instance) -> bool:
+    """Return whether the proof covers building ahead. For a new shell that takes much longer, so its file must ask."""
+    is_asked_for = instance.search.ground_reorder or instance.search.last_build_year
+    return can_build_ahead(instance) and bool(instance.is_from_today or is_asked_for)
+
+
+def building_ranges(instance: Instance) -> dict[str, Range]:
+    """Return the ranges of building ahead: up to the shell's losses in one rebuild, and a load."""
+    demand, years = losses(instance), instance.ground.rebuild_weeks / instance.problem.weeks_per_year
+    in_a_rebuild = instance.constellation.planes * float((demand.at(demand.clock + years) - demand.mean)[1:].max())
+    most = quantile(in_a_rebuild, _RARELY) + min(instance.auxiliary.capacity, quantile(demand.total, _RARELY))
+    last_builds = parts_of_years(instance.years, 2 if instance.years <= _SHORT_LIFE else 1)
+    return {
+        "ground_reorder": _ever_wider(min(most, int(_top("ground_reorder"))), 1 / 5),
+        "last_build_year": Range(tuple(last_builds.tolist())),
     }
 
 
@@ -89,11 +115,14 @@ def _ever_wider(high: int, growth: float) -> Range:
 
 
 def losses(instance: Instance, usual_stock: float = 0.0) -> Losses:
-    """Return the mean losses of a plane whose slots are all filled, and that has so many spares."""
+    """Return the mean losses of a plane whose slots are all filled, and that has so many spares. Take the oldest plane."""
     life, slots = life_of(instance), instance.constellation.satellites_per_plane
     (grid, failures), dead = renewals(life, instance.years), life.dead_on_arrival
     later = slots * failures + usual_stock * life.hazard_at(instance.satellite.spare_ageing * grid)
-    return Losses(np.append(-1, grid), np.append(0, dead * slots + later / (1 - dead)))
+    if_new = Losses(np.append(-1, grid), np.append(0, dead * slots * (not instance.is_from_today) + later / (1 - dead)))
+    groups = [group for group in plane_groups(instance) if group.ages]
+    aged = [aged_losses(instance, group, round(usual_stock), dead).losses for group in groups]
+    return max([if_new, *aged], key=lambda each: each.total)
 
 
 def _evenly(low: int, high: int, most: int) -> Range:
@@ -114,6 +143,16 @@ def _enough_for_day_one_alone(instance: Instance) -> int:
         rows = DirectFamily(shared, family).evaluate(plans_of(family._asdict(), np.zeros(1, int), np.zeros(1)))
         short, enough = (short, family.plane_spares) if meets(rows, needs)[0] else (family.plane_spares, enough)
     return enough + 1
+
+
+def _enough_from_today(instance: Instance) -> int:
+    """Return one more than the satellites that the neediest plane may ever have to get."""
+    return quantile(losses(instance).total, small_chance(instance)) + _empty_today(instance, max) + 1
+
+
+def _empty_today(instance: Instance, over_the_planes: Callable[[list[int]], int]) -> int:
+    slots = instance.constellation.satellites_per_plane
+    return over_the_planes([0, *(max(slots - len(plane), 0) for plane in instance.flying.ages)])
 
 
 def _lowest_reorder_point(instance: Instance, load: int) -> int:
@@ -161,6 +200,8 @@ def _most_ground_spares(instance: Instance, load: int, reorder_point: int) -> in
     mean = planes * losses(instance, usual_stock=reorder_point + load / 2).total / instance.auxiliary.success_rate
     lost = quantile(mean, small_chance(instance))
     unused = min(planes, lost) * load  # each plane's last load may be hardly used
+    if instance.is_from_today:  # the rule first fills the empty slots, and then gives each plane its spares
+        unused += _empty_today(instance, sum) + planes * max(reorder_point, 0)
     return min(lost + unused + 1, int(_top("ground_spares")))
 
 

@@ -15,7 +15,7 @@ from orbitspares.precompute.lifecycle.requirements import structure
 from orbitspares.precompute.lifecycle.search.branching import Bounds, Branch
 from orbitspares.precompute.lifecycle.search.direct import DirectSearch
 from orbitspares.precompute.lifecycle.search.pools import pool_branches
-from orbitspares.precompute.lifecycle.search.space import Plans
+from orbitspares.precompute.lifecycle.search.space import Plans, is_unlisted
 from orbitspares.precompute.search.objectives import Coverage, Incumbents, LeastViolation, Objective
 from orbitspares.precompute.search.reduction import Reduction
 from orbitspares.precompute.workers import Workers
@@ -97,10 +97,10 @@ def search(
 
 
 def feasible_rows(objective: Objective, space: Plans, workers: Workers) -> Iterator[Incumbents]:
-    """Yield every feasible plan, a part at a time. Of too many with parking orbits, yield those among the best."""
+    """Yield every feasible plan, a part at a time. Of too many that park or build ahead, yield those among the best."""
     yield from filter(None, _Tree(objective, space.to_list()).evaluated(workers, "Tabulating"))
-    if space.has_too_many_pools:
+    if space.has_too_many_to_list:
         best = replace(objective, reduction=Reduction(max_rows=space.whole_in_a_table), prune=True)
         rows = search(best, space, workers, time_limit=math.inf).incumbents.rows
         if length(rows):
-            yield objective.incumbents_of(take(rows, rows["n_parking"] > 0), 0)
+            yield objective.incumbents_of(take(rows, is_unlisted(rows)), 0)

@@ -7,7 +7,6 @@ import numpy as np
 
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.precompute.columns import Array, Columns, length, take
-from orbitspares.precompute.deployment import deployment_cost
 from orbitspares.precompute.lifecycle.equations.auxiliary import least_price, ways_late
 from orbitspares.precompute.lifecycle.equations.parking.day_one import (
     DayOnePool,
@@ -18,6 +17,7 @@ from orbitspares.precompute.lifecycle.equations.parking.day_one import (
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
 from orbitspares.precompute.lifecycle.equations.rows import plans_of
+from orbitspares.precompute.lifecycle.money import day_one_cost, paid_already
 from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import (
     Bounds,
@@ -47,7 +47,8 @@ def pool_branches(bounds: Bounds, space: PoolPlans) -> Iterator[Branch]:
                 yield Branch(floor, plans, lambda: refills().branches(), has_refills=True)
 
     for spares, r1 in space.reorder_rules:
-        floor = deployment_cost(instance, np.array(instance.slots + instance.constellation.planes * spares + 1))
+        least = {"plane_spares": spares, "n_parking": 1, "parked_spares": 1}
+        floor = day_one_cost(instance, plans_of(least, np.zeros(1), np.zeros(1)))[0]
         yield Branch(float(floor), sum(space.plans_with(r1).values()), partial(kinds, spares, r1))
 
 
@@ -58,6 +59,8 @@ class DayOneSearch:
         self._bounds, self._space, self._at_best, self._requests = bounds, space, at_best, at_best.requests
         self._services = at_best.services(*at_best.altitudes)
         self._sizes = np.unique(np.outer(list(at_best.altitudes), space.values("parked_spares")))
+        self._parked_today = sum(self._requests.instance.today.parked)
+        self._sizes += self._parked_today
         is_dual = self._requests.r1 in space.dual_points
         no_order = [0.0] if space.may_stand_alone else []
         self._last_orders = np.array([*no_order, *(space.last_orders if is_dual else ())])
@@ -79,7 +82,7 @@ class DayOneSearch:
         by_cell = empty @ requests.times.to_cells
 
         def may_hold(which: Array, last: Array, stock: Array) -> Array:
-            lacking = beyond_the_ground(requests, sizes[which, None], stocks[stock])
+            lacking = beyond_the_ground(requests, sizes[which, None], stocks[stock] + requests.instance.today.ground)
             stored = placed[last] * (1 - lacking / np.maximum(by_cell[which], 1e-300)).clip(0, 1)
             launches = by_launch(by_cell[which], ways_late(placed[last], stored))
             return self._bounds.may_serve(self._services, (1 - empty[which], np.zeros_like(empty[which]), launches))
@@ -101,15 +104,16 @@ class DayOneSearch:
         requests, instance, line = self._requests, self._requests.instance, self._requests.times.line
         asked = beyond_the_ground(requests, sizes[..., None], np.array(0))
         if not instance.ground.can_rebuild:
-            asked = asked - beyond_the_ground(requests, sizes[..., None], stocks)
+            asked = asked - beyond_the_ground(requests, sizes[..., None], stocks + instance.today.ground)
         loads = asked * requests.rate * loads_for_a_request(requests)
         placed = line.open_cells(last_orders.ravel()).reshape(*last_orders.shape, len(line.middles))
         floors = {name: np.einsum("...c,...c", placed, loads * each) for name, each in self._prices.items()}
         first_day = requests.day_one_cost(sizes)
         with_the_ground = first_day + instance.costs.satellite_musd * stocks
         launches = instance.auxiliary.launch_musd * floors[LIFECYCLE.launches_sold]
+        at_the_least_price = first_day + floors[LIFECYCLE.cost] - paid_already(instance)
         return floors | {
-            LIFECYCLE.cost: np.maximum(first_day + floors[LIFECYCLE.cost], with_the_ground + launches),
+            LIFECYCLE.cost: np.maximum(at_the_least_price, with_the_ground + launches),
             "day_one_musd": with_the_ground,
             "satellites_built": requests.launched(sizes) + stocks,
         }
@@ -122,7 +126,8 @@ class DayOneSearch:
         if not len(last):
             return
         later = {"ground_spares": stocks[stock], "last_order_year": last_orders[last]}
-        whole = DayOnePool(self._requests, 1, size)
+        added = size - self._parked_today
+        whole = DayOnePool(self._requests, 1, added)
         floors = whole.floors(later, self._at_best.least_by_altitude(whole.transfers))
         floors = take(floors, self._bounds.allow(floors))
         if not length(floors):
@@ -132,8 +137,8 @@ class DayOneSearch:
         if length(floors):
             parked = set(self._space.values("parked_spares").tolist())
             for orbits in self._at_best.altitudes:
-                if size / orbits in parked:
-                    opened = partial(self._plans, orbits, size // orbits, floors)
+                if added / orbits in parked:
+                    opened = partial(self._plans, orbits, added // orbits, floors)
                     yield Branch(floors[LIFECYCLE.cost].min(), self._plans_each, opened)
 
     def _plans(self, orbits: int, parked: int, floors: Columns) -> Opened:

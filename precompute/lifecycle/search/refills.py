@@ -14,8 +14,7 @@ from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.precompute.columns import Array, Columns, take
 from orbitspares.precompute.lifecycle.equations.parking.orbits import Orbits, least_refill_price
 from orbitspares.precompute.lifecycle.equations.parking.refills import RefilledPool
-from orbitspares.precompute.lifecycle.equations.parking.scope import refills_in_turn
-from orbitspares.precompute.lifecycle.money import least_satellite_price
+from orbitspares.precompute.lifecycle.money import least_satellite_price, paid_already
 from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import (
     Bounds,
@@ -51,14 +50,14 @@ class RefillSearch:
     def __init__(self, bounds: Bounds, space: PoolPlans, at_best: AtBest) -> None:
         self._bounds, self._space, self._at_best, self._requests = bounds, space, at_best, at_best.requests
         self._times, self._sieve = self._requests.times, RefillSieve(bounds, at_best, space.last_orders)
-        self._edges = self._sieve.edges
+        self._edges, self._today = self._sieve.edges, self._requests.instance.today
         stocks, altitudes = space.values("ground_spares"), space.values("h_parking_km")
         self._plans_each = len(space.last_orders) * len(stocks) * len(altitudes)
 
     def branches(self) -> Opened:
         """Yield one for each number of orbits. No pool costs less than one orbit would, at the best service."""
         every = list(self._at_best.altitudes)
-        sizes = np.unique(np.outer(every, self._space.values("parked_spares")))
+        sizes = np.unique(np.outer(every, self._space.values("parked_spares"))) + sum(self._today.parked)
         floor = self._by_the_supply(1, sizes, self._sieve.least_mean_position(*every), every).min(initial=np.inf)
         if floor < np.inf:
             plans = self._space.plans_with(self._requests.r1)["indirect"]
@@ -72,12 +71,12 @@ class RefillSearch:
 
         def pools(at: Array) -> Opened:
             parked_at, load_at = np.divmod(at, len(loads))
-            pair, point_at = np.nonzero(refills_in_turn(parked[parked_at, None], points))
+            pair, point_at = np.nonzero(self._space.may_refill(parked[parked_at, None], points))
             if len(pair):
                 own = {"parked_spares": parked[parked_at[pair]], "k_q": loads[load_at[pair]], "k_r": points[point_at]}
                 yield from self._by_the_mean(orbits, least_mean, own)
 
-        floors = self._by_the_supply(orbits, orbits * parked, least_mean, [orbits])
+        floors = self._by_the_supply(orbits, orbits * parked + sum(self._today.parked), least_mean, [orbits])
         yield from in_turn(floors.ravel(), self._plans_each * len(points), _SUPPLIES_AT_ONCE, pools)
 
     def _by_the_supply(self, least_position: int, sizes: Array, least_mean: Array, orbits: list[int]) -> Array:
@@ -88,7 +87,7 @@ class RefillSearch:
         """
         requests, loads, edges = self._requests, self._space.values("k_q")[:, None], self._edges
         first = requests.day_one_cost(sizes) + requests.instance.costs.holding_musd_per_year * requests.years_in_planes
-        first += self._at_best.least_by_altitude(requests.rate, *orbits)
+        first += self._at_best.least_by_altitude(requests.rate, *orbits) - paid_already(requests.instance)
         asked, is_possible = (requests.paths.chances @ requests.paths.means)[edges], np.isfinite(least_mean)
         least_mean = np.where(is_possible, least_mean, 0)
         beyond = asked - sizes[sizes < asked[-1] + max(least_mean.max(), least_position), None, None]
@@ -103,15 +102,19 @@ class RefillSearch:
     def _floors(self, pools: Orbits) -> Columns:
         """Return floors on the metrics of each pool's plans, by the edge at which their orders end."""
         requests, instance, size = self._requests, self._requests.instance, pools.count * pools.pools["parked_spares"]
+        size = size + sum(self._today.parked)
         launches = pools.ordered[:, self._edges] / instance.primary.success_rate
         cost = pools.cost_floors(self._at_best.least_by_altitude(requests.rate, pools.count))[:, self._edges]
         load, stored = pools.pools["k_q"][:, None], np.zeros_like(launches)
         if not instance.ground.can_rebuild:  # what stays on the ground is paid for too
             sizes, at = np.unique(size, return_inverse=True)
             stored = np.maximum(launches * load - _SLACK, self._sieve.least_ground_stock(pools.count, sizes)[at, None])
-            stored = np.ceil(stored / load) * load if self._space.stores_whole_loads else stored
+            stored = (
+                np.ceil(stored / load) * load if self._space.stores_whole_loads and not self._today.ground else stored
+            )
             price_at_the_end = least_satellite_price(instance, np.array(float(instance.years)))
             cost = cost + (stored - launches * load) * price_at_the_end
+        stored = np.maximum(stored - self._today.ground, 0)
         return {
             LIFECYCLE.cost: cost,
             "day_one_musd": requests.day_one_cost(size)[:, None] + instance.costs.satellite_musd * stored,
@@ -122,7 +125,7 @@ class RefillSearch:
     def _by_the_mean(self, orbits: int, least_mean: Array, own: Columns) -> Opened:
         """Pass on the pools whose mean position is high enough at some edge at which they may still pay."""
         pools = Orbits(self._requests, orbits, own)
-        mean = orbits * own["parked_spares"][:, None] + own["k_q"][:, None] * pools.ordered - pools.drawn
+        mean = orbits * pools.parked[:, None] + own["k_q"][:, None] * pools.ordered - pools.drawn
         floors = self._floors(pools)
         may_pay = (mean[:, self._edges] > least_mean - _SLACK) & self._bounds.allow(floors)
         cost = np.where(self._bounds.keep_limits(floors), floors[LIFECYCLE.cost], np.inf)

@@ -2,16 +2,22 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
 from orbitspares.instances.errors import faults_in
-from orbitspares.instances.lifecycle import DESIGN
+from orbitspares.instances.lifecycle import DESIGN, FROM_TODAY
 from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.search.defaults import default_ranges, parking_ranges
+from orbitspares.precompute.lifecycle.search.defaults import (
+    building_ranges,
+    default_ranges,
+    is_building_searched,
+    parking_ranges,
+)
 from orbitspares.precompute.lifecycle.search.direct_space import DirectPlans, direct_plans
 from orbitspares.precompute.lifecycle.search.pool_space import PoolPlans, covered_altitudes, pool_plans
 from orbitspares.precompute.search.space import EmptySpace, Space
@@ -20,7 +26,7 @@ NO_REFILLS = "no_refills"  # the side rule of a proof that covers no pool with r
 _EXHAUSTIVE_PLANS = 20_000  # a space with more work than so many plans without parking orbits is large
 _WORK_OF_A_FAMILY, _WORK_OF_A_POOL = 100, 5  # in such plans
 _WORK_OF_A_PLAN = 5000  # in designs of the steady state
-_POOLS_IN_A_TABLE, _BEST_IN_A_TABLE = 100_000, 200
+_MOST_IN_A_TABLE, _BEST_IN_A_TABLE = 100_000, 200
 _REACH = 1.25  # a large space's model keeps rows up to so many times the least cost
 Part = TypeVar("Part", DirectPlans, PoolPlans)
 
@@ -37,7 +43,8 @@ class Plans(Space):
     @property
     def ranges(self) -> dict[str, Range]:
         both = self.direct.given | self.pools.given
-        return {name: both[name] for name in DESIGN if name in both}
+        absent = FROM_TODAY.absent if self.direct.is_from_today or self.pools.today else ()
+        return {name: both[name] for name in DESIGN if name in both and name not in absent}
 
     @property
     def rules(self) -> Mapping[str, tuple[str, ...]]:
@@ -55,9 +62,20 @@ class Plans(Space):
         return work > _EXHAUSTIVE_PLANS
 
     @property
-    def has_too_many_pools(self) -> bool:
-        """Whether a table cannot hold every feasible plan with parking orbits."""
-        return self.pools.size > _POOLS_IN_A_TABLE
+    def has_too_many_to_list(self) -> bool:
+        """Whether a table cannot hold every feasible plan that parks or builds ahead."""
+        return self._hard_to_list > _MOST_IN_A_TABLE
+
+    @cached_property
+    def _hard_to_list(self) -> int:
+        return self.size - self.direct.without_building_ahead().size
+
+    @property
+    def unlisted(self) -> str:
+        kinds = ["with parking orbits"] * bool(self.pools.size) + ["that build ahead"] * bool(
+            self.direct.building_rules
+        )
+        return f"plans {' and those '.join(kinds)}"
 
     @property
     def reach(self) -> float:
@@ -65,24 +83,26 @@ class Plans(Space):
 
     @property
     def whole_in_a_table(self) -> int:
-        return _BEST_IN_A_TABLE if self.has_too_many_pools else super().whole_in_a_table
+        return _BEST_IN_A_TABLE if self.has_too_many_to_list else super().whole_in_a_table
 
     def without_refills(self, floor: float) -> "Plans":
         """Return what is covered, if the pools with refills are searched only up to a cost."""
         return replace(self, pools=self.pools.without_refills(), refills_from=floor)
 
     def to_list(self) -> "Plans":
-        if not self.has_too_many_pools:
+        if not self.has_too_many_to_list:
             return self
         note = (
-            f"The {self.pools.size:,} plans with parking orbits are left out, since they are too many for a model with "
-            f"no reduction. Keep the reduction, or narrow [search] to {_POOLS_IN_A_TABLE:,} of them."
+            f"The {self._hard_to_list:,} {self.unlisted} are left out, since they are too many for a model with no "
+            f"reduction. Keep the reduction, or narrow [search] to {_MOST_IN_A_TABLE:,} of them."
         )
-        return replace(self, pools=PoolPlans({}), notes=(*self.notes, note))
+        return replace(
+            self, direct=self.direct.without_building_ahead(), pools=PoolPlans({}), notes=(*self.notes, note)
+        )
 
     def usual_rows(self, rows: int) -> int:
         """The plans with parking orbits that a search must evaluate grow quickly with its cut-off."""
-        return max(rows // 10, min(rows, 10)) if self.has_too_many_pools else rows
+        return max(rows // 10, min(rows, 10)) if self.has_too_many_to_list else rows
 
     def thinned(self, designs: int) -> "Plans":
         """Return a space that takes no more work than so many designs of the steady state."""
@@ -95,6 +115,11 @@ class Plans(Space):
         every = dict.fromkeys(DESIGN, np.zeros(len(is_idle))) | designs
         yield from (self.direct if strategy == "direct" else self.pools).checks(every)
         yield ~is_idle | (designs["ground_spares"] == least), "ground_spares", "but the plan launches nothing"
+
+
+def is_unlisted(rows: Columns) -> Array:
+    """Return which plans are of the kinds that a table may leave out."""
+    return np.asarray((rows["n_parking"] > 0) | (rows["last_build_year"] > 0))
 
 
 def _thinned(part: Part, plans: float) -> Part:
@@ -111,6 +136,7 @@ def _thinned(part: Part, plans: float) -> Part:
 def search_space(instance: Instance) -> Plans:
     """Return the instance's space, or refuse one that is empty or past the limits."""
     defaults = default_ranges(instance)
+    defaults |= building_ranges(instance) if is_building_searched(instance) else {}
     parking = {} if instance.strategy == "direct" else parking_ranges(instance, defaults)
     altitudes = instance.search.h_parking_km or parking.get("h_parking_km", Range(()))
     may_park = bool(parking and covered_altitudes(instance, altitudes).values)
@@ -139,10 +165,12 @@ def search_space(instance: Instance) -> Plans:
 def within_limits(instance: Instance, defaults: Mapping[str, Range]) -> tuple[dict[str, Range], tuple[str, ...]]:
     """Return the file's ranges or else the defaults, without the values that no plan can have; and notes on those."""
     has_auxiliary = "auxiliary" in instance.model_fields_set
+    can_refill = "primary" in instance.model_fields_set
     ceilings = {
+        "last_build_year": (instance.years, "lifecycle.years"),
         "last_order_year": (instance.years, "lifecycle.years"),
         "q2": (instance.auxiliary.capacity if has_auxiliary else 0, "the auxiliary launcher's capacity"),
-        "k_q": (instance.primary.capacity, "the primary launcher's capacity"),
+        "k_q": (instance.primary.capacity if can_refill else 0, "the primary launcher's capacity"),
         "h_parking_km": (instance.constellation.altitude_km - 1e-6, "the shell's altitude"),
     }
     ranges, notes = {}, []

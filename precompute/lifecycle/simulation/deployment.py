@@ -42,9 +42,10 @@ class _EachLife(Lives):
 
 
 def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[Array], defect: float) -> Deployment:
-    """Return a plan from its day one. A life cycle starts with no satellite flying."""
+    """Return a plan from time 0. A life cycle's instance says itself what is flying."""
     each = _EachLife.of(instance, design, rule, defect)
     launched, stored = int(launched_on_day_one(instance, each.plan)), design["ground_spares"]
-    first: DayOne = day_one(instance, launched, launched - instance.slots, stored * instance.costs.satellite_musd)
+    spares = max(launched - instance.slots, 0)
+    first: DayOne = day_one(instance, launched, spares, stored * instance.costs.satellite_musd)
     first["ground_spares"] = stored
     return Deployment(each, first, by_kind(instance, first), each.cash, each.present, each.yearly)

@@ -32,7 +32,8 @@ _TO_SET_UP = 10  # a life takes as long to start as so many failures
 
 def work_of_a_life(instance: Instance, plan: Design) -> float:
     """Return the failures that one life counts as: its own, its start, and a share for each spare that is followed."""
-    spares = int(launched_on_day_one(instance, plan)) - instance.slots
+    in_orbit = int(launched_on_day_one(instance, plan)) + len(instance.flying.every_age) + sum(instance.today.parked)
+    spares = max(in_orbit - instance.slots, 0)
     return _TO_SET_UP + failures_in_a_life(instance) + spares / 4
 
 
@@ -44,7 +45,7 @@ class Lives(Experiment):
 
     @classmethod
     def of(cls, instance: Instance, design: Design, rule: str = "position", defect: float = 0.0) -> Self:
-        """Set a plan up. `defect` is the share of the satellites launched on day one that a defect takes."""
+        """Set a plan up. `defect` is the share of the satellites in orbit at time 0 that a defect takes."""
         check_size(instance)
         way = route(instance, design["h_parking_km"]) if design.get("n_parking") else NO_ROUTE
         return cls(instance, design, rule, way, Flights.of(instance, StartingFleet.of(instance), [design], defect))
@@ -107,10 +108,11 @@ class Lives(Experiment):
         found = present_values(instance, self.plan, discounted)
         for metric, values in self.service(by_year).items():
             found |= {in_year(metric, year + 1): values[..., year] for year in range(instance.years)}
-            found[metric] = np.fmin.reduce(values, axis=-1)
+            found[metric] = np.fmin.reduce(values[..., instance.service.from_year - 1 :], axis=-1)
         fixed = {name: getattr(self.way, name) for name in TRANSFER}
         fixed["satellites_built"] = launched_on_day_one(instance, self.plan) + self.plan["ground_spares"]
-        ever_parked = self.plan["n_parking"] * self.plan["parked_spares"] + whole[t.REFILLED]
+        ever_parked = self.plan["n_parking"] * self.plan["parked_spares"] + sum(instance.today.parked)
+        ever_parked = ever_parked + whole[t.REFILLED]
         a_year_of_drag = keeping_kg(instance, self.way.station_keeping_m_s)
         drag_kg = a_year_of_drag * (whole[t.PARKED] + whole[t.LINING_UP])
         weeks = instance.problem.weeks_per_year
@@ -167,6 +169,7 @@ class Lives(Experiment):
             for year in range(1, self.instance.years + 1)
             if (seen := _of_year(found, year))
         ]
+        has_ground_stock = self.plan["ground_spares"] + self.plan["last_build_year"] + self.instance.today.ground > 0
         runs_out = float(tallies[:, -1, t.RAN_OUT].sum() / self.runs_in(tallies))
         return {
             "runs": self.runs_in(tallies),
@@ -176,7 +179,7 @@ class Lives(Experiment):
             "yearly_cost_musd": percentiles(np.sum(list(self.cash(singles).values()), axis=0)),
             "by_year": by_year,
             "present_value_musd": percentiles(self.metrics(singles)["lifecycle_musd"]),
-            "ground_runs_out": runs_out if self.design["ground_spares"] else None,
+            "ground_runs_out": runs_out if has_ground_stock else None,
         }
 
     def each_year(self, tallies: Array, tail: float = 0.025) -> list[Estimates]:
@@ -184,7 +187,7 @@ class Lives(Experiment):
         return [dict.fromkeys(METRICS) | _of_year(found, year) for year in range(1, self.instance.years + 1)]
 
     def least_service(self, tallies: Array, tail: float) -> dict[str, float]:
-        found, years = super().least_service(tallies, tail), range(1, self.instance.years + 1)
+        found, years = super().least_service(tallies, tail), self.instance.required_years
         return found | {name: min(found[in_year(name, year)] for year in years) for name in SERVICES}
 
     def bad_spell(self, run_years: float) -> dict[str, float]:

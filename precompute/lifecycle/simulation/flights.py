@@ -34,9 +34,8 @@ class Flights:
 
     @classmethod
     def of(cls, instance: Instance, fleet: StartingFleet, designs: Sequence[Design], defect: float = 0.0) -> "Flights":
-        """Set them up. `defect` is the share of the satellites launched at time 0 that a defect takes."""
-        assert all(len(fleet.parked) <= (design.get("n_parking") or 0) for design in designs)
-        plans = np.concatenate([_plan(instance, design) for design in designs])
+        """Set them up. `defect` is the share of the satellites in orbit at time 0 that a defect takes."""
+        plans = np.concatenate([_plan(instance, fleet, design) for design in designs])
         return cls(_rules(instance, fleet), _start(instance, fleet, defect), plans)
 
     def tallies(self, lives: Array, seed: tuple[int, ...], paces: Array) -> Array:
@@ -62,6 +61,7 @@ class Flights:
             spares=np.empty(size, t.SPARE),
             agenda=np.empty(size, EVENT),
             queue=np.empty(size, np.int64),
+            ahead=np.empty(size),
             first_failures=np.empty(len(self.start.planes_of_working) + 1, t.FIRST_FAILURE),
         )
 
@@ -96,10 +96,12 @@ def _rules(instance: Instance, fleet: StartingFleet) -> Array:
     )
 
 
-def _plan(instance: Instance, design: Design) -> Array:
+def _plan(instance: Instance, fleet: StartingFleet, design: Design) -> Array:
     way = route(instance, design["h_parking_km"]) if design.get("n_parking") else NO_ROUTE
     year = instance.problem.weeks_per_year
     fields = {name: design.get(name) or 0 for name in t.PLAN.names or ()}
+    if fleet.parked and not design.get("n_parking"):  # the parked spares stay where they are
+        fields |= {"n_parking": len(fleet.parked), "r1": t.NEVER}
     return _one(t.PLAN, **fields | {"revolution": way.revolution_weeks / year, "transfer": way.transfer_weeks / year})
 
 
@@ -135,8 +137,9 @@ def _oldest_at_work(cohorts: Sequence[Cohort], slots: int) -> Iterator[tuple[Coh
 def _cohorts(instance: Instance, placed: Iterable[tuple[int, Cohort]], defect: float) -> Array:
     """Return the records of some cohorts, each given with its place."""
     life = life_of(instance)
-    dead = -math.log1p(-life.dead_on_arrival) - math.log1p(-defect)
-    found = np.array([(at, each.satellites, each.age_years, 0, 0, dead * each.is_new) for at, each in placed], t.COHORT)
+    if_new, any_age = -math.log1p(-life.dead_on_arrival), -math.log1p(-defect)
+    records = [(at, each.satellites, each.age_years, 0, 0, if_new * each.is_new + any_age) for at, each in placed]
+    found = np.array(records, t.COHORT)
     found["hazard"] = life.hazard_at(found["age"])
     found["risk"] = life.hazard_at(found["age"] + instance.years) - found["hazard"]
     return found

@@ -10,8 +10,8 @@ from orbitspares.precompute.lifecycle.equations.parking.pool import Parked, Pool
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.skipping import chances_of_stock, skipped
 from orbitspares.precompute.lifecycle.equations.parking.times import FATES_IF_EMPTY
-from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import plans_of, priced
+from orbitspares.precompute.lifecycle.equations.stock import Supply
 from orbitspares.precompute.lifecycle.money import years_left
 from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 
@@ -46,7 +46,7 @@ class Overflow:
 
 def by_launch(empty: Array, ways_late: Array) -> Array:
     """Return the auxiliary launcher's supply, if it gets only the requests of each cell that find the pool empty."""
-    return np.asarray(np.tile(empty, 3) * ways_late)  # for each of the three ways to be late
+    return np.asarray(np.tile(empty, ways_late.shape[-1] // empty.shape[-1]) * ways_late)
 
 
 class DayOnePool(Pool):
@@ -85,7 +85,10 @@ class DayOnePool(Pool):
     @cached_property
     def _skipping(self) -> Array:
         omega, logs, dead_ones = self.requests.draws_from(self.size)
-        p = chances_of_stock(np.exp((logs + 1j * omega * self.size) / self.orbits), omega, self.orbits, dead_ones)
+        stocks = np.array(self._instance.today.parked or [self.size // self.orbits] * self.orbits)
+        in_a_row = np.cumsum([np.roll(stocks, -k) for k in range(self.orbits)], axis=0)  # by [k, the first orbit]
+        at_first = np.exp(1j * in_a_row[:, : 1 if np.ptp(stocks) == 0 else None, None] * omega).mean(axis=1)
+        p = chances_of_stock(np.exp(logs / self.orbits), omega, self.orbits, dead_ones, at_first)
         skips = np.tensordot(np.maximum(skipped(p), 1e-30), self.requests.before_one.chances, (1, 0)).T
         # They sum to the chance of stock in the whole pool, but for rounding. The bounds need that exactly.
         return np.pad(skips * ((1 - self.empty) / skips.sum(axis=1))[:, None], ((0, 0), (0, FATES_IF_EMPTY)))

@@ -1,5 +1,6 @@
 """The orbits of several pools with refills: what is drawn from each, and what it orders."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +10,8 @@ from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.demand import poisson_table
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.skipping import frequencies
-from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
-from orbitspares.precompute.lifecycle.money import least_satellite_price, years_after, years_left
+from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes, parked_hazard
+from orbitspares.precompute.lifecycle.money import least_satellite_price, paid_already, years_after, years_left
 from orbitspares.precompute.prices import share_of_price
 
 _STEP = 0.05  # of the Poisson tables. It is fixed, so that a pool's figures do not depend on the pools beside it.
@@ -30,6 +31,9 @@ class Orbits:
     Γ counts the planes' requests and the parked spares that die. Those deaths are taken at the mean stock of a pool
     that always orders, so that Γ is the same for every last order and ground stock.
 
+    Today's orbits count as equally stocked. Their mean is rounded up, and draws at time 0 take the difference.
+
+    parked: an orbit's first stock, for each pool.
     draws: Γ / n, indexed [pool, path, edge].
     orders, position: those of an orbit after each number of draws, indexed [pool, draws].
     """
@@ -37,12 +41,20 @@ class Orbits:
     def __init__(self, requests: Requests, count: int, pools: Columns) -> None:
         self.requests, self.count, self.pools = requests, count, pools
         instance, edges = requests.instance, requests.times.line.edges
-        parked, k_r, k_q = (pools[name][:, None] for name in ("parked_spares", "k_r", "k_q"))
-        asked, usual = np.append(0, requests.rate.cumsum()) / count, k_r + (k_q + 1) / 2
+        today = sum(instance.today.parked) / count
+        self.parked: Array = pools["parked_spares"] + math.ceil(today)
+        parked, k_r, k_q = self.parked[:, None], pools["k_r"][:, None], pools["k_q"][:, None]
+        asked, usual, by_time_0 = (
+            np.append(0, requests.rate.cumsum()) / count,
+            k_r + (k_q + 1) / 2,
+            (1 + edges).clip(0, 1),
+        )
         hazard = life_of(instance).hazard_at(instance.satellite.spare_ageing * np.maximum(edges, 0))
-        deaths = (np.maximum(parked - asked, usual) * np.diff(hazard, prepend=0)).cumsum(axis=1)
-        launched = np.maximum(parked, asked + usual) * (1 + edges).clip(0, 1)
-        dead = deaths + instance.satellite.dead_on_arrival * launched
+        first = np.maximum(parked - asked, 0)
+        deaths = first * np.diff(parked_hazard(instance, edges), prepend=0)
+        deaths += np.maximum(usual - first, 0) * np.diff(hazard, prepend=0)
+        launched = (np.maximum(parked, asked + usual) - parked * instance.is_from_today) * by_time_0
+        dead = deaths.cumsum(axis=1) + instance.satellite.dead_on_arrival * launched + (-today % 1) * by_time_0
         self.draws: Array = dead[:, None] + requests.paths.means / count
         self.table = poisson_table(float(self.draws.max()), _STEP)
         self.orders = np.maximum((self.table.counts - (parked - k_r)) // k_q + 1, 0)
@@ -56,12 +68,14 @@ class Orbits:
     @cached_property
     def ordered(self) -> Array:
         """The mean refills that the whole pool has ordered, if it may always order, indexed [pool, edge]."""
-        return np.asarray(self.count * (self.requests.paths.chances @ self.table.expected(self.orders, self.draws)))
+        ordered = self.count * (self.requests.paths.chances @ self.table.expected(self.orders, self.draws))
+        ordered[:, 0] = 0  # those of time 0 fall in the first cell
+        return np.asarray(ordered)
 
     @cached_property
     def years_without_refills(self) -> Array:
         """The discounted years of each pool's net stock, if no refill came."""
-        first = self.count * self.pools["parked_spares"] * years_left(self.requests.instance, 0.0)
+        first = self.count * self.parked * years_left(self.requests.instance, 0.0)
         return np.asarray(first - np.diff(self.drawn) @ self.requests.times.years_left)
 
     def cost_floors(self, least_by_altitude: float) -> Array:
@@ -71,7 +85,7 @@ class Orbits:
         holding = instance.costs.holding_musd_per_year
         a_refill = least_refill_price(requests.times, loads)
         a_refill = a_refill + holding * loads * years_after(instance, requests.times.line.middles, weeks)
-        first = requests.day_one_cost(self.count * self.pools["parked_spares"]) + least_by_altitude
+        first = requests.day_one_cost(self.count * self.parked) + least_by_altitude - paid_already(instance)
         first = first + holding * (requests.years_in_planes + self.years_without_refills)
         return np.column_stack([first, np.diff(self.ordered) * a_refill]).cumsum(axis=1)
 
@@ -95,6 +109,7 @@ class NetStock:
         requests, draws, a_draw = orbit.requests, orbit.draws[0], np.exp(-1j * self.omega) - 1
         moments, turns = requests.times.moments, np.exp(1j * np.outer(np.arange(orbit.position.max() + 1), self.omega))
         position = (orbit.table.law(draws) @ turns[orbit.position[0]].view(float)).view(complex)
+        position[:, 0] = turns[orbit.parked[0]]  # before the orders of time 0
         # For each block of moments: the transform of Y at its last one for every c, and the factor back to each moment.
         block, self._blocks = draws[-1, moments] // _DRAWS_A_BLOCK, []
         for each in np.unique(block):

@@ -15,9 +15,9 @@ import numpy as np
 from orbitspares.precompute.columns import Array, Columns, take
 from orbitspares.precompute.lifecycle.equations.auxiliary import Launched, ground_running_out
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
-from orbitspares.precompute.lifecycle.equations.plane import Supply
 from orbitspares.precompute.lifecycle.equations.rows import priced
 from orbitspares.precompute.lifecycle.equations.service import RunningOut
+from orbitspares.precompute.lifecycle.equations.stock import Supply
 from orbitspares.precompute.lifecycle.money import Purchases, years_after
 from orbitspares.precompute.orbits import TRANSFER, keeping_kg
 
@@ -39,6 +39,7 @@ class Pool(ABC):
 
     def __init__(self, requests: Requests, orbits: int, parked_spares: int) -> None:
         self.requests, self.orbits, self.size = requests, orbits, orbits * parked_spares
+        self.size += sum(requests.instance.today.parked)
         self._instance, self._times = requests.instance, requests.times
 
     @abstractmethod
@@ -70,7 +71,7 @@ class Pool(ABC):
             years_in_orbit=np.maximum(in_orbit, 0),
             propellant_kg=transfers * way["propellant_kg"] + drag * (parked.discounted_years + transfers * lining_up),
         )
-        mean_wait = (parked.years + self.transfers.sum() * lining_up) / parked.satellites
+        mean_wait = (parked.years + self.transfers.sum() * lining_up) / np.maximum(parked.satellites, 1e-9)
         way["propellant_kg"] = way["propellant_kg"] + drag * np.minimum(mean_wait, instance.years)
         return priced(instance, plans, discounted, counts | way)
 

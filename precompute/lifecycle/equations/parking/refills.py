@@ -15,8 +15,8 @@ from orbitspares.precompute.lifecycle.equations.parking.skipping import (
     chances_of_stock,
     skipped,
 )
-from orbitspares.precompute.lifecycle.equations.plane import Supply
-from orbitspares.precompute.lifecycle.money import Purchases, years_after, years_left
+from orbitspares.precompute.lifecycle.equations.stock import Supply
+from orbitspares.precompute.lifecycle.money import Purchases, years_after, years_if_never_taken, years_ready
 from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 from orbitspares.precompute.poisson import reach, to_the_power
 from orbitspares.precompute.prices import share_of_price
@@ -30,30 +30,43 @@ class RefilledPool(Pool):
 
     def __init__(self, requests: Requests, orbits: int, parked_spares: int, k_r: int, k_q: int) -> None:
         super().__init__(requests, orbits, parked_spares)
-        self._parked, self._k_r, self._k_q = parked_spares, k_r, k_q
         own = {"parked_spares": np.array([parked_spares]), "k_r": np.array([k_r]), "k_q": np.array([k_q])}
         self._orbit, self.transfers = Orbits(requests, orbits, own), requests.rate
-        self._draws = self._orbit.draws[0]
+        self._parked, self._k_r, self._k_q, self._draws = int(self._orbit.parked[0]), k_r, k_q, self._orbit.draws[0]
         self._loads = self._orbit.ordered[0] / self._instance.primary.success_rate  # with those that are lost
         self._law: NetStock | None = None
 
     def fates(self, plans: Columns) -> tuple[Array, Supply]:
         """A later last order or a larger ground stock never makes them worse."""
-        ground, stored = self._instance.ground, plans["ground_spares"] / self._k_q
-        placed, stored = self._shares(plans, np.floor(stored) if ground.can_rebuild else stored)
+        ground, stocks = self._instance.ground, plans["ground_spares"] + self._instance.today.ground
+        placed, stored = self._shares(plans, self._in_loads(stocks))
+        building = self._being_built(plans, stored)
         parts = [slice(at, at + _PLANS_AT_ONCE) for at in range(0, len(placed), _PLANS_AT_ONCE)]
-        skips, empty = map(np.concatenate, zip(*(self._skips(placed[at], stored[at]) for at in parts), strict=True))
+        found = (self._skips(placed[at], stored[at], building[at]) for at in parts)
+        skips, empty = map(np.concatenate, zip(*found, strict=True))
         if not ground.can_rebuild:  # however the refills fall, the pool is empty once the whole ground stock is gone
-            supply = self.requests.worth_in_the_pool(plans["ground_spares"] * self._instance.primary.success_rate)
+            supply = self.requests.worth_in_the_pool(stocks * self._instance.primary.success_rate)
             # The two causes overlap, so their chance lies between the larger one and the sum.
             more = np.minimum(np.hypot(self.requests.chance_empty(self.size + supply)[..., None], empty), 1) - empty
             skips, empty = skips - more[..., :1] / self.orbits, empty + more
         return np.concatenate([skips, -np.diff(empty, append=0)], axis=-1), ()
 
-    def _skips(self, placed: Array, stored: Array) -> tuple[Array, Array]:
+    def _in_loads(self, stocks: Array) -> Array:
+        return np.asarray(np.floor(stocks / self._k_q) if self._instance.ground.can_rebuild else stocks / self._k_q)
+
+    def _being_built(self, plans: Columns, stored: Array) -> Array:
+        """Return the part of the ground's shares that today's stock does not fill. An endless stock is all ready."""
+        if not self._instance.build_weeks:
+            return np.zeros_like(stored)
+        ready = np.where(np.isinf(plans["ground_spares"]), np.inf, self._instance.today.ground)
+        return np.asarray(np.maximum(stored - self._shares(plans, self._in_loads(ready))[1], 0))
+
+    def _skips(self, placed: Array, stored: Array, building: Array) -> tuple[Array, Array]:
         """Return the chance of each skip, and that the pool is empty: now, with its stored refills in, and with all."""
         arrivals, chances = self._times.arrivals, self.requests.paths.chances
         rebuilt = (placed - stored)[:, None] * arrivals.if_lacking
+        if building.any():
+            rebuilt, stored = rebuilt + building[:, None] * arrivals.if_building, stored - building
         arrived = stored[:, None] * arrivals.if_stored + rebuilt
         law = self._law_for(arrived)
 
@@ -63,7 +76,7 @@ class RefilledPool(Pool):
 
         p = chances_of_stock(law.transform(arrived), law.omega, self.orbits)
         with_all = with_stored = chance_empty(placed[:, None] * arrivals.if_prompt)
-        if self._instance.ground.rebuild_weeks and (placed > stored).any():
+        if building.any() or (self._instance.ground.rebuild_weeks and (placed > stored).any()):
             with_stored = chance_empty(stored[:, None] * arrivals.if_prompt + rebuilt)
         return np.stack([*chances @ skipped(p)], -1), np.stack([1 - chances @ p[-1], with_stored, with_all], -1)
 
@@ -95,18 +108,26 @@ class RefilledPool(Pool):
     def _ground(self) -> Loads:
         law = np.tensordot(self.requests.paths.chances, self._orbit.table.law(self._draws), 1)
         orders = np.add.reduceat(law, np.flatnonzero(np.diff(self._orbit.orders[0], prepend=-1)), axis=1)
-        return Loads(orders, self.orbits, self._instance.primary.success_rate)
+        orders = np.pad(orders, ((0, 0), (self._orbit.orders[0, 0], 0)))
+        orders[0] = np.eye(orders.shape[1])[0]  # before the orders of time 0
+        return Loads([(orders, self.orbits)], self._instance.primary.success_rate)
 
     def _launched(self, plans: Columns) -> tuple[Launched, Parked]:
         instance, times, load = self._instance, self._times, self._k_q
-        launcher, middles, stored = instance.primary, times.line.middles, plans["ground_spares"] / load
+        launcher, middles, stored = (
+            instance.primary,
+            times.line.middles,
+            (plans["ground_spares"] + instance.today.ground) / load,
+        )
         placed, taken = (share * np.diff(self._loads) for share in self._shares(plans, stored))
         flown = self._shares(plans, np.ceil(stored))[0] * np.diff(self._loads)  # a part of a load takes a launch too
         lacking, delivered = placed - taken, load * launcher.success_rate
         weeks = launcher.mean_lead, launcher.mean_lead + instance.ground.rebuild_weeks
         arrived = taken @ years_after(instance, middles, weeks[0]) + lacking @ years_after(instance, middles, weeks[1])
         in_pool = np.maximum(self._orbit.years_without_refills[0] + delivered * arrived, 0)
-        on_the_ground = plans["ground_spares"] * years_left(instance, 0.0) - load * taken @ times.years_left
+        building = self._being_built(plans, self._shares(plans, stored)[1]) * np.diff(self._loads)
+        not_stored = (taken - building) @ times.years_left + building @ years_ready(instance, middles)
+        on_the_ground = years_if_never_taken(instance, plans["ground_spares"]) - load * not_stored
         discounted = Purchases(
             primary_launches=flown @ times.discount * share_of_price(launcher, load),
             rebuilt=load * lacking @ times.discount,
@@ -132,4 +153,4 @@ class RefilledPool(Pool):
         left = table.expected((self._k_r + self._k_q - table.counts).clip(0, self._k_q), np.maximum(since, 0))
         refills = np.diff(self._orbit.ordered[0]) / self.orbits * (asked < instance.years)
         waiting = table.expected(np.maximum(self._parked - table.counts, 0), drawn) + (left * refills).sum(axis=1)
-        return float(np.interp(-LONGER_WAITS, -waiting / (self._parked + self._k_q * refills[0].sum()), waits))
+        return float(np.interp(-LONGER_WAITS, -waiting / max(self._parked + self._k_q * refills[0].sum(), 1e-9), waits))

@@ -7,10 +7,13 @@ import numpy as np
 
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.deployment import deployment_cost
+from orbitspares.precompute.lifecycle.equations.ground import moments
 from orbitspares.precompute.lifecycle.equations.parking.skipping import frequencies
 from orbitspares.precompute.lifecycle.equations.parking.times import Pieces, PoolTimes
-from orbitspares.precompute.lifecycle.equations.plane import Family, Kernel, Measure, Plane, Stock, empty_slots
+from orbitspares.precompute.lifecycle.equations.plane import Family, empty_slots
 from orbitspares.precompute.lifecycle.equations.service import Services
+from orbitspares.precompute.lifecycle.equations.stock import Kernel, Planes, Stock
+from orbitspares.precompute.lifecycle.money import launched_on_day_one
 
 
 class Paths(NamedTuple):
@@ -28,19 +31,6 @@ class Paths(NamedTuple):
         return cls(np.maximum.accumulate(means, axis=1), np.array(chances))
 
 
-class PoolStock(Stock):
-    """A plane's net stock when the pool supplies it, and after that the auxiliary launcher."""
-
-    def __init__(self, plane: Plane, pieces: Pieces) -> None:
-        super().__init__(plane, pieces.line)
-        self._binned = pieces.by_moment_and_lag
-
-    def kernel(self, measure: Measure) -> Kernel:
-        """Return the kernel of φ. The pool's requests of each moment are late by each lag."""
-        if_prompt, by_launch = super().kernel(measure)
-        return Kernel(if_prompt, (self._binned(self._harm(measure)), *by_launch))
-
-
 class Requests:
     """A plane takes one satellite for each loss beyond its first s − r₁ − 1.
 
@@ -50,21 +40,22 @@ class Requests:
 
     def __init__(self, times: PoolTimes, plane_spares: int, r1: int) -> None:
         self.times, self.instance, self.plane_spares, self.r1 = times, times.instance, plane_spares, r1
-        self._plane = Plane(self.instance, Family(plane_spares, r1, 1), is_served_from_parking=True)
-        self.stock = PoolStock(self._plane, times.every_year)
-        self.last_year = PoolStock(self._plane, times.last_year)
+        self._planes = Planes(self.instance, Family(plane_spares, r1, 1), is_served_from_parking=True)
+        self.stock, self.last_year = self._stock_at(times.every_year), self._stock_at(times.last_year)
         self.services = Services(self.instance, self.stock)
-        self._planes = self.instance.constellation.planes
-        law = self._plane.orders(times.line.edges)
-        self._mean = law @ np.arange(law.shape[1])
-        self._variance = law @ np.arange(law.shape[1]) ** 2 - self._mean**2
-        self.rate: Array = self._planes * np.maximum(np.diff(self._mean), 0)
-        self.paths = Paths.of(self._planes * self._mean, self._planes * self._variance)
+        self._orders = self._planes.orders(times.line)
+        self._mean, self._variance = moments(self._orders)
+        self.rate: Array = np.maximum(np.diff(self._mean), 0)
+        self.paths = Paths.of(self._mean, self._variance)
         self._draws: dict[int, tuple[Array, Array]] = {}
+
+    def _stock_at(self, pieces: Pieces) -> Stock:
+        return Stock(self._planes, pieces.line, from_parking=pieces.by_moment_and_lag)
 
     def launched(self, pool: Array) -> Array:
         """Return the satellites that fly on day one, with a pool of so many."""
-        return np.asarray(self.instance.slots + self._planes * self.plane_spares + pool)
+        spares = {"plane_spares": np.array(self.plane_spares), "n_parking": np.array(1), "parked_spares": pool}
+        return launched_on_day_one(self.instance, spares)
 
     def day_one_cost(self, pool: Array) -> Array:
         """Return what those cost."""
@@ -73,23 +64,27 @@ class Requests:
     @cached_property
     def years_in_planes(self) -> float:
         """The discounted years of all planes' positions."""
-        line = self.times.line
-        position = self._plane.position(lambda net: net, self._plane.hazard.at(line.nodes))
-        return float(self._planes * position @ line.discounted)
+        return float(self.stock.if_prompt(lambda net: net) @ self.times.line.discounted)
 
     @cached_property
     def years_empty(self) -> Kernel:
         """The kernel of the discounted years of all empty slots."""
-        return self.stock.kernel(empty_slots).weighted(self._planes * self.times.line.discounted[None])
+        planes = self.instance.constellation.planes
+        return self.stock.kernel(empty_slots).weighted(planes * self.times.line.discounted[None])
 
     @cached_property
     def before_one(self) -> Paths:
         """The requests before one that is made now. Its own plane has made more than a plane does on average."""
-        hazard = self._plane.hazard.at(self.times.line.edges)
-        rate, first, second = (self._plane.order_rate(hazard, power) for power in range(3))
-        own, square = (each / np.maximum(rate, 1e-30) for each in (first, second))
-        others = self._planes - 1
-        return Paths.of(others * self._mean + own, others * self._variance + square - own**2)
+        edges, weights, more_mean, more_variance = self.times.line.edges, [], [], []
+        for plane, (law, planes) in zip(self._planes.each, self._orders, strict=False):
+            rate, first, second = (plane.order_rate(plane.hits.at(edges), power) for power in range(3))
+            own, square = (each / np.maximum(rate, 1e-30) for each in (first, second))
+            mean, variance = moments([(law, 1)])
+            weights.append(planes * np.maximum(np.gradient(mean), 1e-30))
+            more_mean.append(own - mean)
+            more_variance.append(square - own**2 - variance)
+        mean, variance = (np.average(each, axis=0, weights=weights) for each in (more_mean, more_variance))
+        return Paths.of(self._mean + mean, self._variance + variance)
 
     def draws(self, omega: Array) -> tuple[Array, Array]:
         """Return ln E exp(−iωX) by [path, moment, ω], and E exp(−iωJ) by [moment, ω], for a pool with no refills.

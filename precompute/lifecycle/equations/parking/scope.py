@@ -33,12 +33,17 @@ def pool_not_covered(instance: Instance, design: Design) -> str | None:
     covers = "the life cycle's equations cover"
     if are_pools_too_large(instance):
         return f"n_parking: {covers} parking orbits only for up to {MAX_FAILURES:,} failures in a life"
-    if revolutions(instance, design["h_parking_km"]) < 1:
+    if revolutions(instance, design["h_parking_km"]) < 1 and not instance.today.parked:
         return f"h_parking_km: {covers} only orbits that drift round all planes within the life"
-    if design["r1"] >= design["plane_spares"]:
-        return f"r1: {covers} only r1 below plane_spares, with no transfer on day one"
+    if design.get("last_build_year"):
+        return f"ground_reorder: {covers} building ahead only without parking orbits"
     if design.get("q2") and (design.get("k_q") or (design["r2"], design["q2"]) != (design["r1"], 1)):
         return f"q2: {covers} both channels only with q2 = 1, r2 = r1 and no refills"
+    if instance.is_from_today:
+        has_spares = design.get("k_q") or sum(instance.today.parked)
+        return None if has_spares else f"k_q: {covers} only orbits that have a spare, or get one"
+    if design["r1"] >= design["plane_spares"]:
+        return f"r1: {covers} only r1 below plane_spares, with no transfer on day one"
     if design.get("k_q") and not refills_in_turn(design["parked_spares"], design["k_r"]):
         return f"k_r: {covers} only k_r up to half of parked_spares, and at least 2 below it"
     if not design["parked_spares"]:

@@ -26,14 +26,16 @@ def chance_above_zero(transform: Array, omega: Array) -> Array:
     return np.asarray(0.5 + (transform @ weights).imag).clip(0, 1)
 
 
-def chances_of_stock(transform: Array, omega: Array, orbits: int, once: Array | float = 1.0) -> Array:
+def chances_of_stock(
+    transform: Array, omega: Array, orbits: int, once: Array | float = 1.0, by_k: Array | None = None
+) -> Array:
     """Return p_k = P(Y₁ + … + Y_k > 0) for k from 1, on a new first axis.
 
-    once: the transform of a further term, which every sum has once.
+    once: the transform of a further term, which every sum has once. If it differs, `by_k` has the factor for each k.
     """
     power, found = once * transform, []
-    for _ in range(orbits):
-        found.append(chance_above_zero(power, omega))
+    for k in range(orbits):
+        found.append(chance_above_zero(power if by_k is None else power * by_k[k], omega))
         power *= transform
     return np.array(found)
 

@@ -8,6 +8,7 @@ import numpy as np
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.lifecycle.equations.timeline import Timeline, not_arrived
+from orbitspares.precompute.lifecycle.fleet import parked_age
 from orbitspares.precompute.lifecycle.money import force_of_interest, years_left
 from orbitspares.precompute.lifecycle.requirements import check_size
 from orbitspares.precompute.orbits import Route, route
@@ -18,11 +19,26 @@ _LEAST_ALIVE = 0.02  # a floor on a parked spare's chance S to be alive, since t
 FATES_IF_EMPTY = 3  # a request that finds the pool empty waits for a stored refill, for a rebuilt one, or for ever
 
 
+def parked_hazard(instance: Instance, clock: Array) -> Array:
+    """Return the hazard that a spare which was parked at time 0 has taken since."""
+    life, age = life_of(instance), np.array(parked_age(instance))
+    return np.asarray(
+        life.hazard_at(age + instance.satellite.spare_ageing * np.maximum(clock, 0)) - life.hazard_at(age)
+    )
+
+
+def parked_alive(instance: Instance, clock: Array) -> Array:
+    """Return the chance that it is alive. Today's have reached their orbits alive."""
+    dead = 0 if instance.is_from_today else instance.satellite.dead_on_arrival
+    return np.asarray((1 - dead) * np.exp(-parked_hazard(instance, clock)))
+
+
 class Arrivals(NamedTuple):
     """The chance that a refill which was ordered in a cell has come by a moment, indexed [moment, cell]."""
 
     if_stored: Array
     if_lacking: Array
+    if_building: Array  # its load is among the plan's ground spares, which are being built
     if_prompt: Array
 
 
@@ -90,22 +106,19 @@ class PoolTimes:
         return np.asarray(np.searchsorted(self.line.middles, last_order_year, "right") * (last_order_year > 0))
 
     def alive(self, clock: Array) -> Array:
-        """Return S: the chance that a spare which was parked on day one is alive."""
-        life, ageing = life_of(self.instance), self.instance.satellite.spare_ageing
-        alive = (1 - life.dead_on_arrival) * np.exp(-life.hazard_at(ageing * np.maximum(clock, 0)))
-        return np.asarray(np.maximum(alive, _LEAST_ALIVE))
+        """Return S: the chance that a spare which was parked at time 0 is alive, with its floor."""
+        return np.asarray(np.maximum(parked_alive(self.instance, clock), _LEAST_ALIVE))
 
     @cached_property
     def arrivals(self) -> Arrivals:
         """The chances that the refills have come."""
         instance, edges, now = self.instance, np.maximum(self.line.edges, 0), np.maximum(self.clock, 0)[:, None]
         is_before = np.arange(len(edges) - 1) < self.moments[:, None]
-        stored, lacking = (
-            is_before * (1 - not_arrived(instance, now - edges[1:] - wait, now - edges[:-1] - wait, is_refill=True))
-            for wait in (0, instance.ground.rebuild_weeks / instance.problem.weeks_per_year)
-        )
-        stored, lacking = (np.where(each > 1e-7, each, 0) for each in (stored, lacking))  # below that it is rounding
-        return Arrivals(stored, lacking, is_before.astype(float))
+        year = instance.problem.weeks_per_year
+        ready = edges, edges + instance.ground.rebuild_weeks / year, np.maximum(edges, instance.build_weeks / year)
+        come = [is_before * (1 - not_arrived(instance, now - at[1:], now - at[:-1], is_refill=True)) for at in ready]
+        stored, lacking, building = (np.where(each > 1e-7, each, 0) for each in come)  # below that it is rounding
+        return Arrivals(stored, lacking, building, is_before.astype(float))
 
     @cached_property
     def latest_refill(self) -> Array:
