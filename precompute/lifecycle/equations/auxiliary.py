@@ -92,8 +92,8 @@ class AuxiliaryLaunches:
         building = np.maximum(filled - from_todays, 0) * bool(self._instance.build_weeks)
         return filled - building, building
 
-    def launched(self, plans: Columns) -> Launched:
-        """Return what they take."""
+    def launched(self, plans: Columns, *, with_holding: bool = True) -> Launched:
+        """Return what they take. Without holding, none of that falls with a later last order."""
         instance, line, loads, q = self._instance, self._line, self._loads, self._load
         launcher, (stored, stock_at) = instance.auxiliary, self._stored_loads(plans["ground_spares"])
         last_orders, last_at = np.unique(plans["last_order_year"], return_inverse=True)
@@ -112,17 +112,24 @@ class AuxiliaryLaunches:
             flown = np.diff(loads.from_stock(np.ceil(stored))) * line.paid_if_stored
             rest = share_of_price(launcher, q * (stored % 1))[:, None]
             lacking, paid = np.zeros_like(taken), full * share_of_price(launcher, q) + (flown - full) * rest
-        from_todays = np.diff(loads.from_stock(self._stored_loads(np.zeros(1))[0]))
-        not_stored = from_todays * years_left(instance, line.middles)
-        not_stored = q * until_the_last_order(not_stored + (taken - from_todays) * years_ready(instance, line.middles))
-        in_orbit = taken * years_after(instance, line.middles, launcher.mean_lead)
-        in_orbit += lacking * years_after(instance, line.middles, launcher.mean_lead + instance.ground.rebuild_weeks)
         discounted = Purchases(
             auxiliary_launches=until_the_last_order(paid * discount),
             rebuilt=q * until_the_last_order(lacking * discount),
-            years_in_orbit=q * launcher.success_rate * until_the_last_order(in_orbit),
-            years_on_the_ground=np.maximum(years_if_never_taken(instance, plans["ground_spares"]) - not_stored, 0),
         )
+        if with_holding:
+            from_todays = np.diff(loads.from_stock(self._stored_loads(np.zeros(1))[0]))
+            gone = from_todays * years_left(instance, line.middles) + (taken - from_todays) * years_ready(
+                instance, line.middles
+            )
+            stored_years = years_if_never_taken(instance, plans["ground_spares"]) - q * until_the_last_order(gone)
+            in_orbit = taken * years_after(instance, line.middles, launcher.mean_lead)
+            in_orbit += lacking * years_after(
+                instance, line.middles, launcher.mean_lead + instance.ground.rebuild_weeks
+            )
+            discounted = discounted._replace(
+                years_in_orbit=q * launcher.success_rate * until_the_last_order(in_orbit),
+                years_on_the_ground=np.maximum(stored_years, 0),
+            )
         counts = {
             "satellites_rebuilt": q * until_the_last_order(lacking),
             "auxiliary_launches": until_the_last_order(flown),

@@ -100,9 +100,9 @@ class DirectFamily:
         return {LIFECYCLE.cost: self._unaided_cost + launches + self._instance.costs.satellite_musd * stocks}
 
     def floors_from_then_on(self, plans: Columns) -> Array:
-        """Return a cost that each plan is not below with any later last order. Only the ground's holding can fall."""
-        taken = self.launches.launched(plans).discounted
-        taken = taken._replace(years_in_orbit=self._least_years_in_orbit, years_on_the_ground=0.0)
+        """Return a cost that each plan is not below with any later last order."""
+        taken = self.launches.launched(plans, with_holding=False).discounted
+        taken = taken._replace(years_in_orbit=self._least_years_in_orbit)
         return present_values(self._instance, plans, taken)[LIFECYCLE.cost]
 
     def least_costs(self, plans: Columns) -> Columns:

@@ -47,10 +47,10 @@ def _other_channels(instance: Instance, plan: Plan) -> Iterator[Plan]:
 def _building_ahead(instance: Instance, space: AllPlans, plan: Plan) -> Iterator[Plan]:
     """Yield trades between the first stock and building ahead. A plan that stores all it needs gets a first rule."""
     if plan.builds_ahead:
+        yield plan.changed(last_build_year=0, ground_spares=plan.ground_spares + plan.ground_reorder + 1)
         for way in (-1, 1):
-            yield from (_stepped(space, plan, ground_reorder=way, last_build_year=-way * far) for far in (1, 3))
-            yield from (_stepped(space, plan, ground_spares=way, **{name: -way}) for name in AHEAD)
-            yield _stepped(space, plan, last_build_year=way, last_order_year=-2 * way)
+            yield _stepped(space, plan, ground_reorder=way, last_build_year=-3 * way)
+            yield _stepped(space, plan, ground_spares=way, last_build_year=-way)
     elif plan.ground_spares and plan.last_order_year and can_build_ahead(instance):
         rebuild = instance.ground.rebuild_weeks / instance.problem.weeks_per_year
         load, usual = max(plan.q2, plan.k_q), plan.ground_spares * min(rebuild / plan.last_order_year, 1)

@@ -115,8 +115,8 @@ class Plan(NamedTuple):
 
     @property
     def family(self) -> "Plan":
-        """The plan without its last order and its altitude."""
-        return self._replace(last_order_year=0.0, h_parking_km=0.0)
+        """The plan without its dates and its altitude."""
+        return self._replace(last_order_year=0.0, h_parking_km=0.0, last_build_year=float(self.builds_ahead))
 
     def only_adds_to(self, other: "Plan") -> bool:
         """Return whether it has the other's orbits and loads, and no less of any stock or of time to order."""
@@ -137,6 +137,9 @@ class AllPlans(Space):
     kinds: tuple[Kind, ...]
     absent: tuple[str, ...] = ()  # the variables that today's fleet fixes at 0
     is_parked_today: bool = False
+    # If a stored satellite is no dearer and no later than one that is built ahead: today's ground stock. A plan that
+    # builds ahead then starts with a full stock.
+    full_from: int | None = None
     may_wait: bool = True  # whether a plan that launches may build nothing ahead
 
     @property
@@ -174,6 +177,8 @@ class AllPlans(Space):
         if not self._is_allowed(plan.used):
             return None
         design = plan.design
+        if plan.builds_ahead and self.full_from is not None:
+            design["ground_spares"] = max(plan.ground_spares, plan.ground_reorder + 1 - self.full_from)
         found = Plan.of(self._if_unused() | {name: self.stepped(name, design[name], 0) for name in plan.used})
         return None if found.n_parking and not (found.parked_spares or found.k_q or self.is_parked_today) else found
 
@@ -224,6 +229,7 @@ def all_plans(instance: Instance) -> AllPlans:
         notes=notes,
         absent=vocabulary_of(instance).absent,
         is_parked_today=any(instance.today.parked),
+        full_from=instance.today.ground if _is_storing_better(instance) else None,
         may_wait=ranges["last_build_year"].values[:1] in ((), (0,)),
     )
     kinds = tuple(kind for kind in kinds if replace(space, kinds=(kind,)).size)
@@ -231,6 +237,11 @@ def all_plans(instance: Instance) -> AllPlans:
         fault = "search: leaves no plan that the launchers, the altitudes and the limits allow. Widen the ranges."
         raise EmptySpace(str(faults_in(instance.origin.label, [fault])))
     return replace(space, kinds=kinds)
+
+
+def _is_storing_better(instance: Instance) -> bool:
+    is_no_later = instance.build_weeks <= instance.ground.rebuild_weeks
+    return is_no_later and instance.costs.satellite_musd <= instance.rebuild_musd
 
 
 def _usable(instance: Instance, altitudes: Range) -> Range:

@@ -1,7 +1,6 @@
 """Simulate the equations' shortlist and the neighbours of its best plans. Those that may win get ever longer runs."""
 
 import itertools
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -10,6 +9,7 @@ from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.equations.parking.scope import are_pools_too_large
+from orbitspares.precompute.lifecycle.racing.guide import best_near, in_one_family, is_guided
 from orbitspares.precompute.lifecycle.racing.moves import guesses, neighbours
 from orbitspares.precompute.lifecycle.racing.plans import Plan, all_plans
 from orbitspares.precompute.lifecycle.racing.preference import EQUAL, Priced, preferred
@@ -20,7 +20,6 @@ from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.tables.rows import table_columns
 from orbitspares.precompute.workers import Session, Workers
 
-_TO_MEND = 0.03  # about the least share of the spares' cost that it takes to cut the misses by a factor of e
 _SHARE = 0.11  # of the effort: a failure takes longer here than in the steady state, and more gains little
 # For each level: a plan's share of the budget, and the standard errors that it must hold by. Of the many plans at a
 # low level, some are lucky.
@@ -34,6 +33,7 @@ _WORTH_A_CALL = 0.0025  # of the spares' cost: the least saving that is worth on
 _TRUSTED_LEVEL = 2  # a run long enough to call a plan likely to hold, or to show it as the best of its kind
 _LEAST_CHANCE = 0.02  # a plan that is less likely to hold gets no longer run
 _AMPLE_MARGIN = 3  # a plan that holds by so many standard errors needs no neighbour that only adds to it
+_GUIDED, _WITHIN_REACH = 4, 0.04  # the families that get the guide at first, and how much dearer they may be
 _EVERY_PLAN = 500  # a space of no more plans has them all run
 _WAVE, _BATCH = 6, 3  # plans that are run before any is judged, and in one call. No result depends on the workers.
 
@@ -56,18 +56,21 @@ class Race:
             return
         self._budget, space = _SHARE * effort, self.space
         listed = [*map(Plan.of, known)]
-        listed += shortlist(self.instance, self._question.required, listed, effort, workers)
-        listed = [*filter(None, map(space.nearest, listed))]
-        if space.size <= _EVERY_PLAN:
-            others = list(space.every_plan())
-        else:
-            others = [] if listed and not are_pools_too_large(self.instance) else guesses(self.instance, space)
         with workers.session("Racing plans", self._budget) as self._session:
-            self._run([(plan, 0) for plan in (*listed, *others)], effort)
+            optimum = space.nearest(listed[0]) if listed else None
+            self._run([(optimum, _TRUSTED_LEVEL)] if optimum else [], self._budget)
+            listed += shortlist(self._question, listed, self._scores.get(optimum) if optimum else None, effort, workers)
+            listed = [*filter(None, map(space.nearest, listed))]
+            if space.size <= _EVERY_PLAN:
+                listed += space.every_plan()
+            elif not listed or are_pools_too_large(self.instance):
+                listed += guesses(self.instance, space)
+            self._run([(plan, 0) for plan in listed if plan not in self._scores], effort)
             self._run(self._other_kinds(), self._budget)
-            while self._run(self._next_wave(), self._budget):
-                pass
-            while self._run(self._close_calls(), _CLOSE_CALLS * self._budget):
+            self._guide_the_best_families()
+            while self._run(self._next_wave(), self._budget) or self._run(
+                self._close_calls(), _CLOSE_CALLS * self._budget
+            ):
                 pass
             self._session.advance(self._budget)
 
@@ -96,6 +99,28 @@ class Race:
         share = _RUNS[level] - (_RUNS[level - 1] if level else 0)
         work = work_of_a_life(self.instance, Plan(plane_spares=1).design)  # so that all plans get the same lives
         return max(round(share * self._budget / ROWS / work), 1)
+
+    def _guide_the_best_families(self) -> None:
+        """Give the cheapest few families of direct launches a longer run, and then run what the guide makes of it."""
+        firsts: list[Plan] = []
+        for score in sorted(self._scores.values(), key=lambda score: score.if_mended):
+            if is_guided(self._question, score.plan) and not any(in_one_family(score.plan, each) for each in firsts):
+                firsts.append(score.plan)
+        least = min((score.if_mended for score in self._scores.values()), default=0)
+        firsts = [plan for plan in firsts if self._scores[plan].if_mended < least * (1 + _WITHIN_REACH)][:_GUIDED]
+        self._run(
+            [(plan, _TRUSTED_LEVEL) for plan in firsts if self._scores[plan].level < _TRUSTED_LEVEL], self._budget
+        )
+        self._run([run for plan in firsts for run in self._guided(self._scores[plan])], self._budget)
+
+    def _guided(self, centre: Score) -> list[tuple[Plan, int]]:
+        """Return the guide's plans that are new to it. They are no guesses, and so skip the shortest runs."""
+        plans = best_near(self._question, self.space, centre)
+        return [
+            (each, _TRUSTED_LEVEL)
+            for each in plans
+            if each not in self._scores or self._scores[each].level < _TRUSTED_LEVEL
+        ]
 
     def _next_wave(self) -> list[tuple[Plan, int]]:
         """Return the untried neighbours of the best plans, and the plans whose next level promises the most."""
@@ -126,20 +151,16 @@ class Race:
         to_beat = min(score.charged for score in sure)
         rivals = [each for each in scores if each.charged < to_beat * (1 - _WORTH_A_CALL)]
         rivals = [each for each in rivals if each.level <= _TOP_LEVEL and each.worst(-_BAD_LUCK[each.level]) <= 1]
-        rivals.sort(key=lambda each: -(to_beat - each.charged) * each.chance / 4**each.level)
+        rivals.sort(key=lambda each: -(to_beat - each.charged) * each.chance / 2**each.level)
         return [(each.plan, each.level + 1) for each in rivals[:2]]
 
     def _near_miss(self, best: Score | None) -> Score | None:
         """Return the plan that would cost least if it were mended, of those that miss and are unexplored."""
-
-        def if_mended(score: Score) -> float:
-            return score.charged * (1 + _TO_MEND * math.log(score.worst()))
-
         missing = [each for each in self._scores.values() if each.worst() > 1 and each.plan not in self._explored]
         if not best:  # any plan that holds will do
             return min(missing, key=Score.worst, default=None)
-        worth = [each for each in missing if each.level and if_mended(each) < best.charged * (1 - 3 * EQUAL)]
-        return min(worth, key=if_mended, default=None)
+        worth = [each for each in missing if each.level and each.if_mended < best.charged * (1 - 3 * EQUAL)]
+        return min(worth, key=lambda each: each.if_mended, default=None)
 
     def _around(self, centre: Score | None, *, only_more: bool = False) -> list[tuple[Plan, int]]:
         """Return a plan's untried neighbours. Those in other families are tried once for each family."""
@@ -147,6 +168,9 @@ class Race:
             return []
         plan, near = centre.plan, neighbours(self.instance, self.space, centre.plan)
         self._explored.add(plan)
+        guided = []
+        if is_guided(self._question, plan) and centre.level >= _TRUSTED_LEVEL:
+            guided, near = self._guided(centre), [each for each in near if not in_one_family(each, plan)]
         if only_more:
             near = [each for each in near if each.only_adds_to(plan)]
         elif plan.family in self._explored_families:
@@ -154,7 +178,8 @@ class Race:
         else:
             self._explored_families.add(plan.family)
         has_enough = centre.worst(_AMPLE_MARGIN) < 1
-        return [(each, 0) for each in near if each not in self._scores and not (has_enough and each.only_adds_to(plan))]
+        untried = [each for each in near if each not in self._scores and not (has_enough and each.only_adds_to(plan))]
+        return [*guided, *((each, 0) for each in untried)]
 
     def _other_kinds(self) -> list[tuple[Plan, int]]:
         """Give a longer run to each kind's cheapest plan that may hold, so that it can stand beside the winner."""

@@ -19,6 +19,7 @@ from orbitspares.precompute.tables.rows import table_columns
 
 ROWS = 16  # of lives, whose spread gives the standard errors
 _SELDOM = 0.02  # launches in a life
+_TO_MEND = 0.03  # about the least share of the spares' cost that it takes to cut the misses by a factor of e
 _PURPOSE = 7  # in the seed
 
 
@@ -36,6 +37,11 @@ class Score(Priced):
     def worst(self, margin: float = 0.0) -> float:
         """Return the most of an allowance that it takes, with so many standard errors more."""
         return float((self.used + margin * self.used_error).max(initial=0))
+
+    @property
+    def if_mended(self) -> float:
+        """About what it would be charged if it were changed to hold."""
+        return self.charged * (1 + _TO_MEND * math.log(max(self.worst(), 1)))
 
     @cached_property
     def chance(self) -> float:
