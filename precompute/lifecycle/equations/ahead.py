@@ -1,7 +1,7 @@
 """Direct launches from a ground stock that is built ahead.
 
-With S = `ground_reorder` + 1, a satellite is begun when the one that is S places before it is taken. So the load of time
-u is not ready by w if the first stock is gone, and S more were taken since the last build that is ready by w began.
+With S = `ground_reorder` + 1, a satellite is begun when the one that is S places before it is taken. So the load of
+time u is not ready by w if the first stock is gone, and S more were taken since the last build that is ready by w.
 Given the number of loads before u, those since then are binomial, as they are in a Poisson process.
 """
 
@@ -69,7 +69,7 @@ class BuildingAhead(AuxiliaryLaunches):
         return np.asarray(plans["ground_spares"] + self._instance.today.ground)
 
     def _built(self, rules: Columns) -> Array:
-        """Return the loads that are begun in each cell: ahead until the last build, and then for a launch that waits."""
+        """Return the loads begun in each cell: ahead until the last build, and then for a launch that waits."""
         loads, first, ahead = np.diff(self._loads.mean), self._first_stock(rules), rules["ground_reorder"] + 1
 
         def beyond(satellites: Array) -> Array:
@@ -98,9 +98,9 @@ class BuildingAhead(AuxiliaryLaunches):
         return stored, building, -np.diff(waiting, axis=1, prepend=lacking, append=0)
 
     def _waiting(self, first: Array, ahead: Array, rules: Columns, began: Array) -> Array:
-        """Return the chance that a load has `first` loads before it, and `ahead` of them since a time, by [rule, row, cell].
+        """Return the chance that a load has `first` loads before it, and `ahead` of them since a time.
 
-        That time is each row's of `began`, or the rule's last build if that is sooner.
+        It is by [rule, row, cell]. That time is each row's of `began`, or the rule's last build if that is sooner.
         """
         pairs, pair_at = _distinct({"first": first, "ahead": ahead}, ("first", "ahead"))
         (numbers, at_least), tables = self._loads_before, np.empty((len(pairs["first"]), began.shape[1], len(_SHARES)))

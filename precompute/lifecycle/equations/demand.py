@@ -50,7 +50,7 @@ class Risk(NamedTuple):
     slots: int
     of_a_spare: float  # ρ
 
-    def at(self, net: Array | int) -> Array:
+    def at(self, net: Array | float) -> Array:
         """Return the satellites at risk.
 
         >>> Risk(4, 0.5).at(np.array([2, 0, -1, -5])).tolist()

@@ -37,8 +37,8 @@ class Kernel(NamedTuple):
             return kernels[0]
         pairs = list(zip(kernels, map(np.atleast_1d, factors), strict=True))
         channels = range(len(kernels[0].harms))
-        harms = tuple(sum(factor[:, None] * each.harms[at] for each, factor in pairs) for at in channels)
-        return cls(sum(factor * each.if_prompt for each, factor in pairs), harms)
+        harms = tuple(np.asarray(sum(factor[:, None] * each.harms[at] for each, factor in pairs)) for at in channels)
+        return cls(np.asarray(sum(factor * each.if_prompt for each, factor in pairs)), harms)
 
     def weighted(self, weights: Array) -> "Kernel":
         """Return the kernel of some weighted sums over the points."""

@@ -41,9 +41,9 @@ class Timeline:
     cell: Array
     starts: Array
     ends: Array
-    # The chance that an order placed in it has not arrived by its node, 1 − F(t − u), in each *way* to be late. The order
-    # is never placed; or its load is rebuilt, or is stored, or is one of the plan's ground spares that are being built;
-    # or it waits for each part of a rebuild. The last ways are left out where no plan has them.
+    # The chance that an order placed in it has not arrived by its node, 1 − F(t − u), in each *way* to be late. The
+    # order is never placed; or its load is rebuilt, or is stored, or is one of the plan's ground spares that are being
+    # built; or it waits for each part of a rebuild. The last ways are left out where no plan has them.
     late: tuple[Array, ...]
 
     @classmethod

@@ -1,7 +1,7 @@
 """The best plans of one family of direct launches, by equations that one plan's runs have corrected.
 
-Within a family, each year's simulated misses are about the same multiple of the promised ones. So the equations can rank
-thousands of stocks and dates near a plan, of which runs could try only a few.
+Within a family, each year's simulated misses are about the same multiple of the promised ones. So the equations can
+rank thousands of stocks and dates near a plan, of which runs could try only a few.
 """
 
 import itertools

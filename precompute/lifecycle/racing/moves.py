@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 from orbitspares.instances.derived import can_build_ahead
-from orbitspares.instances.lifecycle import AHEAD
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.lifecycle.racing.plans import AllPlans, Plan
 from orbitspares.precompute.lifecycle.requirements import failures_in_a_life

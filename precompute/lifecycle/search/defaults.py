@@ -115,7 +115,7 @@ def _ever_wider(high: int, growth: float) -> Range:
 
 
 def losses(instance: Instance, usual_stock: float = 0.0) -> Losses:
-    """Return the mean losses of a plane whose slots are all filled, and that has so many spares. Take the oldest plane."""
+    """Return the mean losses of the oldest plane, if its slots are all filled and it has so many spares."""
     life, slots = life_of(instance), instance.constellation.satellites_per_plane
     (grid, failures), dead = renewals(life, instance.years), life.dead_on_arrival
     later = slots * failures + usual_stock * life.hazard_at(instance.satellite.spare_ageing * grid)
