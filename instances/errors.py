@@ -32,6 +32,16 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"Did you mean {nearest[0]}?" if nearest else f"Use one of: {', '.join(known)}."
 
 
+def in_a_row(items: Iterable[object]) -> str:
+    """Return some things as a sentence lists them.
+
+    >>> in_a_row([1]), in_a_row([1, 2, 5])
+    ('1', '1, 2 and 5')
+    """
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def plain(text: str) -> str:
     """Return text as one line that cannot steer a terminal or end a comment."""
     return "".join(letter if letter.isprintable() or letter in _JOINERS else " " for letter in text)

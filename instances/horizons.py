@@ -11,7 +11,7 @@ STEADY_ONLY = {"prices", "a fleet", "--rule"}
 # These choose among listed launchers, or fly the pair that was chosen.
 TAKE_LISTS = {
     *("solve", "export", "table", "a saved table", "sweep", "compare"),
-    *("simulate", "recommend", "--verify", "forecast", "--roster", "--rule"),
+    *("simulate", "recommend", "--verify", "forecast", "--rule"),
 }
 
 # Where the horizons share a name, they agree on its range, and on how it is written.

@@ -59,7 +59,7 @@ def _pointer(data: bytes, path: Path) -> str | None:
     what = "a roster or a spreadsheet" if is_sheet or is_roster else "not text"
     return (
         f"is {what}, and no instance. `orbitspares new` writes an instance to start from. A roster goes to "
-        "`orbitspares fit` or `forecast --roster`, and a saved table to `solve --table`."
+        "`orbitspares fit` or --roster, and a saved table to `solve --table`."
     )
 
 

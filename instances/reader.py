@@ -1,5 +1,6 @@
 """A path or a bundled name, with changes → a checked Instance or Fleet."""
 
+import json
 import os
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -62,14 +63,25 @@ def load(source: Source, changes: Changes | None = None) -> Instance | Fleet:
     return _instance(document, origin)
 
 
-def with_roster(instance: Loaded, roster: str | os.PathLike[str] | None) -> Loaded:
-    """Return a copy that starts from a roster, if one is given, in place of what its [today] says is in the planes."""
-    return instance if roster is None else changed(instance, roster_changes(roster))
+def load_with_roster(
+    source: Source, changes: Changes, roster: str | os.PathLike[str] | None, as_of: object = None, **reading: Any
+) -> Instance | Fleet:
+    """Load a source. In a life cycle, a roster and the options that say how to read it take the place of their keys."""
+    given = {f"today.{key}": value for key, value in reading.items() if value}
+    given |= {"lifecycle.start_date": as_of} if as_of else {}
+    if roster is not None:  # its path is relative to the working folder
+        given |= {"today.roster": Path(roster).absolute(), "today.in_planes": None, "today.age_years": None}
+    sections = _sections_of(source) | {fold_key(key).partition(".")[0] for key in changes} if given else set()
+    applies = "lifecycle" in sections and (roster is not None or "today" in sections)
+    return load(source, {**changes, **given} if applies else changes)
 
 
-def roster_changes(roster: str | os.PathLike[str]) -> dict[str, Any]:
-    """Return the changes that --roster stands for. Its path is relative to the working folder."""
-    return {"today.roster": Path(roster).absolute(), "today.in_planes": None, "today.age_years": None}
+def _sections_of(source: Source) -> set[str]:
+    if isinstance(source, Instance | Fleet):
+        return source.model_fields_set
+    if isinstance(source, str | os.PathLike):
+        return set(_opened(os.fspath(source))[0])
+    return set(map(fold_key, source)) if isinstance(source, Mapping) else set()
 
 
 def changed(instance: Loaded, changes: Changes) -> Loaded:
@@ -98,11 +110,20 @@ def load_shell(source: Source, command: str) -> Instance:
     return loaded
 
 
-def starting_text(like: str | None) -> str:
-    """Return the starter file, or a bundled instance's."""
+def starting_files(like: str | None, path: Path | None) -> tuple[str, dict[Path, str]]:
+    """Return the text of the starter file or of a bundled instance, and the roster that goes beside it at a path.
+
+    With no path, the text names the bundled roster where it lies.
+    """
     if like is not None and like.lower() not in BUNDLED:
         raise InputError(f"--like: {brief(like)} is not a bundled instance. {suggest(like, BUNDLED)}")
-    return (STARTER if like is None else BUNDLED[like.lower()]).read_text(encoding="utf-8")
+    source = STARTER if like is None else BUNDLED[like.lower()]
+    text, roster = source.read_text(encoding="utf-8"), source.with_suffix(".csv")
+    if not roster.exists():
+        return text, {}
+    copy = path.with_name(f"{path.stem}-roster.csv") if path else roster
+    text = text.replace(f'"{roster.name}"', json.dumps(copy.name if path else copy.as_posix(), ensure_ascii=False))
+    return text, {copy: roster.read_text(encoding="utf-8")} if path else {}
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:

@@ -172,6 +172,11 @@ def without_year(name: str) -> str:
     return name.partition("_year_")[0]
 
 
+def year_in(name: str) -> int:
+    """Return the year of a name that `in_year` made."""
+    return int(name.rpartition("_year_")[2])
+
+
 def _is_on(rows: Any, switch: str) -> NDArray[np.bool_]:
     return np.asarray(rows.get(switch), dtype=float) > 0
 

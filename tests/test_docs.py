@@ -5,6 +5,7 @@ import importlib
 import pkgutil
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -20,7 +21,7 @@ from orbitspares.solvers.catalogue import CATALOGUE
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
-SLOW_PAGES = ("study", "fleets", "tutorial", "drag", "forecast", "launchers")
+SLOW_PAGES = ("study", "fleets", "tutorial", "drag", "forecast", "launchers", "today")
 
 
 def text(page):
@@ -48,11 +49,13 @@ def test_python_examples(page):
 )
 def test_command_examples(page, cli, tmp_path):
     """Each line shown under a command is in its output."""
-    if page == "tutorial":
+    if page in ("tutorial", "today"):
+        shutil.copy(ROOT / "docs/fleet.csv", tmp_path)
         (tmp_path / "mine.toml").write_text(blocks(page, "toml")[0])
     for example in "".join(blocks(page, "console")).split("$ orbitspares ")[1:]:
         command, *shown = example.splitlines()
-        output = " ".join(cli(*shlex.split(command)).split())
+        status = 3 if shown and shown[0].startswith("Infeasible") else 0
+        output = " ".join(cli(*shlex.split(command), status=status).split())
         assert [line for line in shown if line != "..." and " ".join(line.split()) not in output] == []
     for excerpt in blocks(page, "lp"):
         written = (tmp_path / "small.lp").read_text()

@@ -38,14 +38,12 @@ def diagnose(instance: Instance, space: SearchSpace, workers: Workers) -> list[U
     If no single one would, return those that fail even alone.
     """
     required = requirements(instance)
-    grid = space.thinned(_MOST_DESIGNS)
-    scope = "" if grid is space else " (on a thinner grid)"
+    scope = "" if space.thinned(_MOST_DESIGNS) is space else " (on a thinner grid)"
     if instance.is_valuation:
         instance = for_the_operator(with_auxiliary_price(instance, 0))
 
     def closest(wanted: Requirement, others: tuple[Requirement, ...]) -> Columns:
-        objective = LeastViolation(instance, others, Reduction(max_rows=1), prune=True, wanted=wanted)
-        return search(objective, grid, workers, None).incumbents.rows
+        return closest_design(instance, space, wanted, others, workers)
 
     def entry(wanted: Requirement, rows: Columns, condition: str) -> Unmet:
         free = " and auxiliary launches free" if wanted.name == "budget" else ""
@@ -67,12 +65,24 @@ def diagnose(instance: Instance, space: SearchSpace, workers: Workers) -> list[U
     return [{"requirement": "all", "key": None, "required": None, "closest": None, "message": message}]
 
 
-def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
-    """Describe a requirement that cannot be met. The value in the message is rounded so that it would do."""
-    # Six digits, and more for a fill rate whose first ones are all nines.
-    digits = min(6 + (int(-math.log10(1 - closest)) if 0.99 < closest < 1 else 0), 12)
+def closest_design(
+    instance: Instance, space: SearchSpace, wanted: Requirement, others: tuple[Requirement, ...], workers: Workers
+) -> Columns:
+    """Return the design that does best on one requirement among those that meet some others, if any does."""
+    objective = LeastViolation(instance, others, Reduction(max_rows=1), prune=True, wanted=wanted)
+    return search(objective, space.thinned(_MOST_DESIGNS), workers, None).incumbents.rows
+
+
+def rounded_to_do(wanted: Requirement, closest: float, digits: int = 6) -> float:
+    """Round a value so that it would do as the bound. A service whose first digits are all nines keeps more."""
+    digits = min(digits + (int(-math.log10(1 - closest)) if 0.99 < closest < 1 else 0), 12)
     rounding = ROUND_FLOOR if wanted.sense == ">=" else ROUND_CEILING
-    enough = float(Context(digits, rounding).create_decimal(repr(closest)))
+    return float(Context(digits, rounding).create_decimal(repr(closest)))
+
+
+def unmet(wanted: Requirement, closest: float, condition: str) -> Unmet:
+    """Describe a requirement that cannot be met."""
+    enough = rounded_to_do(wanted, closest)
     advice = f"Relax {wanted.key} to {enough:.15g}."
     if wanted.is_service and closest <= _NOTHING:
         enough = 0.0

@@ -25,7 +25,7 @@ def is_parked(instance: Instance, design: Design | None) -> bool:
 
 def on_hardware(instance: Instance, design: Design | None, years_parked: float = 0.0) -> Iterator[Notice]:
     """Yield the warnings on an instance, and on its design if it has one, whose spares wait about so long."""
-    yield from notices("input", instance.origin.notes)
+    yield from notices("input", (*instance.origin.notes, *instance.flying.notes))
     yield from on_units(instance)
     if instance.strategy == "any" and is_polar(instance.constellation.inclination_deg):
         yield Notice(

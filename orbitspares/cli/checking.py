@@ -8,6 +8,7 @@ from orbitspares.cli.running import loaded, working
 def simulate(
     instance: options.InstanceName,
     settings: options.Settings = None,
+    roster: options.Roster = None,
     design: options.Design = None,
     runs: options.Runs = 100,
     years: options.Years = 30,
@@ -23,7 +24,7 @@ def simulate(
     from orbitspares.instances.design import spelt
     from orbitspares.presentation.outline import after_simulating
 
-    given = loaded(instance, settings, searched=design is None)
+    given = loaded(instance, settings, roster, searched=design is None)
     with working(jobs, scheduler) as workers:
         found = orbitspares.simulate(given, design, runs=runs, years=years, seed=seed, rule=rule, workers=workers)
     if as_json:

@@ -17,12 +17,13 @@ def table(
     instance: options.InstanceName,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE.parquet|.csv", help="The file to write.")],
     settings: options.Settings = None,
+    roster: options.Roster = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
     """Save every feasible design with its metrics."""
-    given = loaded(instance, settings)
+    given = loaded(instance, settings, roster)
     from orbitspares.planning.listing import left_out_of_a_table
 
     with working(jobs, scheduler) as workers:
@@ -37,6 +38,7 @@ def export(
     instance: options.InstanceName,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE.lp|.mps", help="The file to write.")],
     settings: options.Settings = None,
+    roster: options.Roster = None,
     no_reduce: options.NoReduce = False,
     max_rows: Annotated[
         int | None, typer.Option(metavar="N", help="Keep the N best rows, under a cut-off constraint.")
@@ -46,7 +48,7 @@ def export(
     as_json: options.Json = False,
 ) -> None:
     """Write the MIP for any solver, and a map of its variables."""
-    given = loaded(instance, settings)
+    given = loaded(instance, settings, roster)
     from orbitspares.formulation.export import check_paths, map_path
     from orbitspares.planning.listing import left_out_without_reduction
 
@@ -67,16 +69,20 @@ def new(
 ) -> None:
     """Write a commented instance file to start from."""
     from orbitspares.cli.terminal import say
-    from orbitspares.instances.reader import starting_text
+    from orbitspares.instances.reader import starting_files
 
-    text, file = starting_text(like), file or output
+    file = file or output
+    text, beside = starting_files(like, file)
     if file is None:
         return say(text.rstrip())
-    check_output(file)
-    if file.exists():
-        raise InputError(f"{file}: exists already, and was left as it is. Choose another name.")
-    write_text(file, text)
-    return say(f"Wrote {file}. Put in your values, then run: orbitspares recommend {file}")
+    files = {file: text, **beside}
+    for path in files:
+        check_output(path)
+        if path.exists():
+            raise InputError(f"{path}: exists already, and was left as it is. Choose another name.")
+    for path, content in files.items():
+        write_text(path, content)
+    return say(f"Wrote {' and '.join(map(str, files))}. Put in your values, then run: orbitspares recommend {file}")
 
 
 def list_(as_json: options.Json = False) -> None:

@@ -1,13 +1,13 @@
 """The commands that look at years: fit and forecast."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import orbitspares
 from orbitspares.cli import options
-from orbitspares.cli.running import loaded, working
+from orbitspares.cli.running import working
 from orbitspares.cli.studying import run_study
 from orbitspares.instances.files import CHART_SUFFIXES, REPORT_SUFFIXES, check_output
 
@@ -81,9 +81,7 @@ def forecast(
     at_least: Annotated[
         int | None, typer.Option(metavar="K", help="Give each year's chance that K satellites work throughout.")
     ] = None,
-    roster: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Start from these satellites and their ages.")
-    ] = None,
+    roster: options.Roster = None,
     where: Where = None,
     as_of: AsOf = None,
     dates: Dates = None,
@@ -102,10 +100,14 @@ def forecast(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
-    """Give the budget from day one, year by year."""
+    """Give the budget year by year, from day one or from today."""
     for path in filter(None, (output, plot, report)):
         check_output(path, filter(None, [roster]))
-    given = loaded(instance, settings, searched=False)
+    from orbitspares.instances.reader import load_with_roster, parse_settings
+
+    reading: dict[str, Any] = {"roster": roster, "where": where, "as_of": as_of, "dates": dates, "columns": columns}
+    reading |= {"sheet": sheet, "skip_bad_rows": skip_bad_rows}
+    given = load_with_roster(instance, parse_settings(settings or []), **reading)
     for wanted, suffixes in ((output, (".csv", ".xlsx")), (report, REPORT_SUFFIXES)):
         if wanted:
             check_output(wanted, given.origin.files, suffixes)
@@ -114,21 +116,7 @@ def forecast(
 
     def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
         return orbitspares.forecast(
-            given,
-            design,
-            years=years,
-            runs=runs,
-            at_least=at_least,
-            roster=roster,
-            where=where,
-            as_of=as_of,
-            dates=dates,
-            columns=columns,
-            sheet=sheet,
-            skip_bad_rows=skip_bad_rows,
-            seed=seed,
-            rule=rule,
-            workers=workers,
+            given, design, years=years, runs=runs, at_least=at_least, seed=seed, rule=rule, workers=workers, **reading
         )
 
     csv = None if workbook else output

@@ -18,6 +18,7 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change a key; with no VALUE, remove it. May be repeated."),
 ]
+Roster = Annotated[Path | None, typer.Option(metavar="FILE", help="Start from these satellites and their ages.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Details = Annotated[bool, typer.Option("--details", help="Add every warning and metric, and the proof or the search.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a page for a design review.")]

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -56,12 +57,19 @@ def finish(status: str) -> None:
         raise typer.Exit(INFEASIBLE if status == "infeasible" else UNPROVEN)
 
 
-def loaded(name: str, settings: list[str] | None, *, searched: bool = True) -> "Instance | Fleet":
+def loaded(
+    name: str, settings: list[str] | None, roster: Path | None = None, *, searched: bool = True
+) -> "Instance | Fleet":
     """Load an instance with its --set changes, and refuse ranges past the limits before anything heavy is imported."""
-    from orbitspares.instances.reader import load, parse_settings
+    from orbitspares.instances.reader import load_with_roster, parse_settings
     from orbitspares.precompute.horizon import search_spaces
 
-    instance = load(name, parse_settings(settings or []))
+    instance = load_with_roster(name, parse_settings(settings or []), roster)
+    if roster and not instance.shells[0].is_life_cycle:
+        raise InputError(
+            f"--roster: {instance.origin.label} has no [lifecycle], and a steady state has no start. Add that section, "
+            "with years and start_date. Or use `forecast --roster`."
+        )
     if searched:
         search_spaces(instance)
     return instance

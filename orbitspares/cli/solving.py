@@ -1,6 +1,8 @@
 """The commands solve, recommend, evaluate and solvers."""
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,6 +21,7 @@ SolverName = Annotated[str, typer.Option(metavar="NAME", help="One from `solvers
 def solve(
     instance: options.InstanceName,
     settings: options.Settings = None,
+    roster: options.Roster = None,
     solver: SolverName = "highs",
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds for the solver, and for the search of a large space.")
@@ -42,7 +45,7 @@ def solve(
     """Find the best design by the equations, and prove it."""
     from orbitspares.instances.reader import load_shell
 
-    given = loaded(instance, settings)
+    given = loaded(instance, settings, roster)
     check_effort(seed=seed, effort=effort)
     if read_rule(rule) != "position" and not verify:
         raise InputError("--rule: the model always assumes the position rule. Add --verify to test this one.")
@@ -56,14 +59,18 @@ def solve(
             result = orbitspares.solve(given, chosen, reduce=not no_reduce, table=table, workers=workers)
         except orbitspares.NotOptimal as failure:
             result = failure.result
+        verified = partial(orbitspares.verify, rule=rule, seed=seed, effort=int(effort), workers=workers)
         if verify and result.status == "optimal":
-            result = orbitspares.verify(result, rule=rule, seed=seed, effort=int(effort), workers=workers)
+            result = verified(result)
+        elif verify and result.later:
+            result = replace(result, later=verified(result.later))
     _conclude(result, report, jobs, scheduler, as_json=as_json, details=details)
 
 
 def recommend(
     instance: options.InstanceName,
     settings: options.Settings = None,
+    roster: options.Roster = None,
     rule: options.Rule = "position",
     seed: options.Seed = 0,
     effort: Annotated[float, typer.Option(metavar="N", help="The most failures to simulate.")] = RECOMMENDING_EFFORT,
@@ -81,7 +88,7 @@ def recommend(
     as_json: options.Json = False,
 ) -> None:
     """Find a cheap design that holds in simulation."""
-    given = loaded(instance, settings, searched=False)
+    given = loaded(instance, settings, roster, searched=False)
     if report:
         check_output(report, given.origin.files, REPORT_SUFFIXES)
     with working(jobs, scheduler) as workers:
@@ -128,6 +135,7 @@ def evaluate(
         typer.Option(metavar="NAME=VALUE,...", help="As n_parking=9,h_parking_km=650,r1=3,r2=-2,q1=5,q2=2,k_r=5,k_q=8"),
     ],
     settings: options.Settings = None,
+    roster: options.Roster = None,
     gap: Annotated[bool, typer.Option("--gap", help="Also solve, and say how far it is from the optimum.")] = False,
     as_json: options.Json = False,
 ) -> None:
@@ -138,7 +146,7 @@ def evaluate(
     from orbitspares.planning.designs import evaluation
     from orbitspares.presentation.outline import evaluated
 
-    found = evaluation(load_shell(loaded(instance, settings, searched=False), "evaluate"), design, gap=gap)
+    found = evaluation(load_shell(loaded(instance, settings, roster, searched=False), "evaluate"), design, gap=gap)
     if as_json:
         return say_json(found.as_dict())
     verdict = "breaks some constraints" if found.violations else "meets every constraint"

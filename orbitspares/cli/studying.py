@@ -23,6 +23,7 @@ def sweep(
         typer.Option(metavar="SECTION.KEY=START:STOP:STEP", help="Or a list: KEY=1,2,5. Repeat it for a grid."),
     ],
     settings: options.Settings = None,
+    roster: options.Roster = None,
     output: options.Csv = None,
     plot: options.Plot = None,
     jobs: options.Jobs = None,
@@ -33,7 +34,7 @@ def sweep(
     axes = {key.strip().lower(): values for key, _, values in (text.partition("=") for text in vary)}
     if len(axes) < len(vary) or not all(axes.values()):
         raise InputError("--vary: write each key once, as in --vary costs.holding_musd_per_year=0.5:1:0.1.")
-    given = loaded(instance, settings, searched=False)
+    given = loaded(instance, settings, roster, searched=False)
     from orbitspares.cli import study_screens
 
     def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
@@ -45,6 +46,7 @@ def sweep(
 def compare(
     instance: options.InstanceName,
     settings: options.Settings = None,
+    roster: options.Roster = None,
     output: options.Csv = None,
     plot: options.Plot = None,
     jobs: options.Jobs = None,
@@ -54,7 +56,7 @@ def compare(
     """Set the strategies, or the listed launchers, side by side."""
     from orbitspares.cli import study_screens
 
-    given = loaded(instance, settings)
+    given = loaded(instance, settings, roster)
 
     def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
         return orbitspares.compare(given, workers=workers)
@@ -66,6 +68,7 @@ def compare(
 def frontier(
     instance: options.InstanceName,
     settings: options.Settings = None,
+    roster: options.Roster = None,
     output: options.Csv = None,
     plot: options.Plot = None,
     jobs: options.Jobs = None,
@@ -75,7 +78,7 @@ def frontier(
     """Give the least cost at each higher level of service."""
     from orbitspares.cli import study_screens
 
-    given = loaded(instance, settings)
+    given = loaded(instance, settings, roster)
 
     def study(workers: "orbitspares.Workers") -> "pd.DataFrame":
         return orbitspares.frontier(given, workers=workers)

@@ -18,6 +18,7 @@ from orbitspares.instances.reader import Source, load_for, load_shell
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.estimated_rate import at_the_mean, metrics_at_the_mean
 from orbitspares.planning.fleet import fleet_mip
+from orbitspares.planning.later import with_a_later_start
 from orbitspares.planning.listing import check_without_reduction, without_reduction
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.offers import OffersMip
@@ -98,6 +99,8 @@ def solve(
             result = _mip(instance, scope, table, workers, solver).answer(solver, limit)
     except NotOptimal as failure:
         result = failure.result
+    if result.status == "infeasible":
+        result = with_a_later_start(result, partial(any_answer, tabulator=partial(tabulate, workers=workers)), workers)
     if isinstance(result.instance, Instance) and not result.instance.pairs and result.status != "unproven":
         notes = with_alternatives(result.instance, row_of(result), result.warnings, workers)
         result = replace(result, warnings=notes)

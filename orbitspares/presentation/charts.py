@@ -118,9 +118,8 @@ def frontier(table: pd.DataFrame, figure: Figure, chosen: Metrics | None = None,
     name_chart(figure, table)
 
 
-def cost_split(metrics: Metrics, figure: Figure, title: str = "") -> None:
+def cost_split(names: Vocabulary, metrics: Metrics, figure: Figure, title: str = "") -> None:
     """The costs of one design."""
-    names = vocabulary_with(metrics)
     parts = {name: metrics[part] for part, name in _cost_parts(names).items() if metrics[part]}
     figure.set_figheight(2.6 if title else 2.2)
     if title:
@@ -142,7 +141,7 @@ def service_by_year(result: Result, figure: Figure, title: str = "") -> None:
     for axes, need in zip(figure.subplots(len(needs), sharex=True, squeeze=False)[:, 0], needs, strict=True):
         shares = [100 * each[need.column] for each in by_year]
         axes.plot([each["year"] for each in by_year], shares, marker="o", markersize=4)
-        mark_requirement(axes, need.bound)
+        mark_requirement(axes, need.bound, result.shell.service.from_year)
         axes.set_ylabel(textwrap.fill(f"{service_label(result.shell, need)} (%)", 24))
     axes.set_xlabel("Year")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -156,7 +155,9 @@ def forecast(table: pd.DataFrame, figure: Figure) -> None:
     costs, ends, *services = figure.subplots(2 + len(needs), sharex=True)
     reach = np.array([table.cost_musd - table.cost_musd_low, table.cost_musd_high - table.cost_musd])
     costs.bar(table.year, table.cost_musd, yerr=reach.clip(0), ecolor=GREY)
-    costs.set_title(f"After {table.attrs['day_one']['cost_musd']:,.0f} M$ on day one", fontsize="medium", loc="left")
+    if first := table.attrs["day_one"]["cost_musd"]:
+        when = "of ground spares ordered now" if instance.is_from_today else "on day one"
+        costs.set_title(f"After {first:,.0f} M$ {when}", fontsize="medium", loc="left")
     costs.set_ylabel("Cost (M$)")
     ends.bar(table.year, table.failures, color=ORANGE, label="failures")
     ends.set_ylabel("Satellites" if table.retirements.any() else "Failures")
@@ -167,7 +168,7 @@ def forecast(table: pd.DataFrame, figure: Figure) -> None:
     for axes, need in zip(services, needs, strict=True):
         shares = np.array([100 * year["service"][need.column] for year in by_year])
         axes.plot(table.year, shares, marker="o", markersize=4)
-        mark_requirement(axes, need.bound)
+        mark_requirement(axes, need.bound, instance.service.from_year)
         if (is_missed := np.array([need.name in year["misses"] for year in by_year])).any():
             axes.plot(table.year[is_missed], shares[is_missed], "X", color=VERMILION, markersize=9, label="missed")
             legend_above(axes)

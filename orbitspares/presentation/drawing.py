@@ -90,11 +90,12 @@ def legend_above(axes: Axes, columns: int = 3) -> None:
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, fontsize="small", borderaxespad=0)
 
 
-def mark_requirement(axes: Axes, share: float) -> None:
+def mark_requirement(axes: Axes, share: float, from_year: int = 1) -> None:
     """Draw a line at a required share, on an axis in percent, and name it on the line itself."""
     axes.axhline(100 * share, color=VERMILION, linestyle="--", linewidth=1)
     place: Any = {"xycoords": axes.get_yaxis_transform(), "xytext": (0, 3), "textcoords": "offset points"}
-    axes.annotate("required", (0.01, 100 * share), color=VERMILION, fontsize="small", **place)
+    label = "required" if from_year == 1 else f"required from year {from_year}"
+    axes.annotate(label, (0.01, 100 * share), color=VERMILION, fontsize="small", **place)
 
 
 def fill_rate_axis(axes: Axes, fill_rates: Any) -> Any:

@@ -16,7 +16,11 @@ _HEADINGS = {
 
 
 def day_one_line(day_one: Mapping[str, Any]) -> str:
-    """Say what it takes to deploy a shell with its spares."""
+    """Say what it takes to deploy a shell with its spares. Today's fleet has no deployment."""
+    if not day_one["satellites"]:
+        stock = f"{counted(day_one['ground_spares'], 'ground spare')}, for {day_one['cost_musd']:,.0f} M$"
+        rest = "What the plan's rules order today counts in year 1."
+        return f"At the start: {stock}. {rest}" if day_one["ground_spares"] else rest
     launches = counted(round(day_one["launches"] - day_one["lost_launches"]), "launch")
     if day_one["lost_launches"]:
         launches += f" and {number('', day_one['lost_launches'])} more that are lost on average"
@@ -30,9 +34,9 @@ def day_one_line(day_one: Mapping[str, Any]) -> str:
 def total_line(facts: Mapping[Any, Any]) -> str:
     """Say what a forecast costs in all."""
     total, span = facts["total"]["cost_musd"], counted(len(facts["years"]), "year")
+    whole = f"Day one and {span} together" if facts["day_one"]["satellites"] else f"Over {span} from today"
     line = (
-        f"Day one and {span} together: {total['mean']:,.0f} M$, and "
-        f"{percentile_range(total['low'], total['high'], 0)} in nine runs of ten."
+        f"{whole}: {total['mean']:,.0f} M$, and {percentile_range(total['low'], total['high'], 0)} in nine runs of ten."
     )
     if present := facts["total"].get("present_value_musd"):
         usual = percentile_range(present["low"], present["high"], 0)

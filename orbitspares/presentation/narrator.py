@@ -15,7 +15,7 @@ def policy(instance: Instance, design: Design) -> list[str]:
 
 def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
     """Say what a policy gives and takes, in words that need no legend."""
-    return life.what_it_gives(metrics) if instance.is_life_cycle else steady.what_it_gives(metrics)
+    return life.what_it_gives(instance, metrics) if instance.is_life_cycle else steady.what_it_gives(metrics)
 
 
 def claim(instance: Instance | Fleet, strategies: Mapping[str, Sequence[str]]) -> str:

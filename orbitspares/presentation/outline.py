@@ -6,10 +6,12 @@ The terminal, the report and a notebook all lay out these same sections.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from orbitspares.advice.diagnosis import Unmet
 from orbitspares.advice.notices import VERIFY, Notice, Weight, said_once, with_advice_once
 from orbitspares.instances.design import AS_DESIGN, spelt
+from orbitspares.instances.errors import in_a_row
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Design, Metrics, Vocabulary, strategy_of
+from orbitspares.instances.vocabulary import Design, Metrics, Vocabulary, strategy_of, year_in
 from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.estimated_rate import EstimatedRate
 from orbitspares.planning.outcomes import Recommendation, Runs, Verification, outcome_of
@@ -42,11 +44,22 @@ def is_sound(result: Result) -> bool:
 
 
 def lead(result: Result) -> list[str]:
-    """Return what an answer opens with: a life cycle's plan as one paragraph, and the headline."""
+    """Return what an answer opens with: a life cycle's plan in words, and the headline."""
     flown = to_fly(result)
+    if result.later:
+        return [_out_of_reach(result.unmet, result.later.shell.service.from_year), *lead(result.later)]
     if flown.design and flown.shell.is_life_cycle and is_sound(result):
-        return [" ".join(narrator.policy(flown.shell, flown.design)), headline(result)]
+        return [*map(" ".join, life_narrator.paragraphs(flown.shell, flown.design)), headline(result)]
     return [headline(result)]
+
+
+def _out_of_reach(unmet: Sequence[Unmet], first: int) -> str:
+    years = sorted({year_in(item["requirement"]) for item in unmet})
+    return (
+        f"Infeasible: by the equations, {'year' if len(years) == 1 else 'years'} {in_a_row(years)} cannot meet the "
+        f"service, whatever is ordered. The plan below meets it from year {first} on. To plan so, set "
+        f"service.from_year = {first}."
+    )
 
 
 def headline(result: Result) -> str:
@@ -74,7 +87,8 @@ def _verdict(result: Result) -> str:
         price = f"an auxiliary launch is worth {flown.c_auxiliary_musd:,.3f} M$, at " if flown.c_auxiliary_musd else ""
         verified = f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement"
         if flown.shell.is_life_cycle:
-            return f"{verified} in every year, with 95% confidence."
+            first = flown.shell.service.from_year
+            return f"{verified} in every year{f' from year {first} on' if first > 1 else ''}, with 95% confidence."
         if flown.shell.satellite.design_life_years or _misses_years(result):  # a new shell wears out in waves
             verified += " in the long run,"
         is_strict = outcome.rule != "position" and flown.strategy != "direct"
@@ -99,6 +113,8 @@ def _verdict(result: Result) -> str:
 def decision(result: Result) -> list[Section]:
     """Return what to do, and what that gives."""
     flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
+    if result.later:
+        return [*sections, *decision(result.later)]
     names, is_life_cycle = vocabulary_of(result.instance), result.instance.shells[0].is_life_cycle
     is_led = is_life_cycle and is_sound(result)
     outcome = outcome_of(result)
@@ -177,7 +193,7 @@ def policy(instance: Instance, design: Design) -> Section:
 
 def _warnings(result: Result) -> list[Notice]:
     """Return the warnings on the design to act on, the weightiest first. One that several shells share is said once."""
-    notes = to_fly(result).warnings
+    notes = to_fly(result.later or result).warnings
     if result.shells and result.metrics:
         by_shell = {f"shell {number}": shell.warnings for number, shell in enumerate(result.shells, 1)}
         notes = [notice for notice in notes if not notice.place] + said_once(by_shell)
@@ -212,6 +228,7 @@ def first_screen(result: Result) -> list[Section]:
 
 def evidence(result: Result) -> list[Section]:
     """Return the figures, and how far they can be trusted."""
+    result = result.later or result
     outcome, names, sections = outcome_of(result), vocabulary_of(result.instance), []
     if outcome and outcome.held:
         sections.append(simulation(names, "The verified design", outcome.held.runs))

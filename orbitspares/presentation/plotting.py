@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.files import CHART_SUFFIXES, check_output
+from orbitspares.instances.schema import vocabulary_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.presentation import charts
 from orbitspares.presentation.drawing import drawn
@@ -33,7 +34,9 @@ def plot(found: Result | pd.DataFrame | Json, path: str | os.PathLike[str] | Non
     if isinstance(found, Result) and found.design and found.shell.is_life_cycle:
         draw = partial(charts.service_by_year, to_fly(found), title=found.instance.title)
     elif isinstance(found, Result) and found.metrics:
-        draw = partial(charts.cost_split, to_fly(found).metrics or {}, title=found.instance.title)
+        draw = partial(
+            charts.cost_split, vocabulary_of(found.instance), to_fly(found).metrics or {}, title=found.instance.title
+        )
     elif isinstance(found, pd.DataFrame) and found.attrs.get("study") in _STUDIES:
         draw = partial(_STUDIES[found.attrs["study"]], found)
     elif isinstance(found, dict) and "survival" in found:

@@ -47,7 +47,7 @@ def write_report(
 
 
 def _result_page(result: Result, workers: Workers) -> str:
-    instance, parts = result.instance, result.shells or [outline.to_fly(result)]
+    instance, parts = result.instance, result.shells or [outline.to_fly(result.later or result)]
     if instance.shells[0].is_life_cycle:
         page, around = "lifecycle/report.html", life_report.around
     else:
@@ -62,6 +62,8 @@ def _with_forecasts(result: Result, by_shell: list[list[Notice] | None]) -> Resu
     if result.shells and by_shell:
         shells = [_with_forecasts(shell, [own]) for shell, own in zip(result.shells, by_shell, strict=True)]
         return replace(result, shells=shells)
+    if result.later:
+        return replace(result, later=_with_forecasts(result.later, by_shell))
     if result.fallback:
         return replace(result, fallback=_with_forecasts(result.fallback, by_shell))
     if not by_shell or by_shell[0] is None:
@@ -113,13 +115,15 @@ def _inputs(instance: Instance) -> dict[str, Any]:
     unused = {name for name in ("primary", "auxiliary") if name not in instance.model_fields_set}
     unused |= {"auxiliary"} if instance.strategy == "indirect" else set()
     unused |= set() if instance.is_life_cycle else {"lifecycle", "ground"}
+    unused |= set() if instance.is_from_today else {"today"}
     unused |= {"format", "name", "search", *(() if instance.is_valuation else ("valuation",))}
     idle = {"same_parking"}  # by now it has been carried out
     idle |= {"model", "stock_formula", "min_auxiliary_per_primary"} if instance.is_life_cycle else set()
+    idle |= set() if instance.is_life_cycle else {"from_year"}
     idle |= set() if instance.satellite.drag_area_m2 else {"drag_coefficient", "solar_activity"}
     return {
         f"{section}.{key}": value
-        for section, values in instance.model_dump(exclude=unused, exclude_none=True).items()
+        for section, values in instance.model_dump(mode="json", exclude=unused, exclude_none=True).items()
         for key, value in values.items()
-        if key not in idle and value != ""
+        if key not in idle and value not in ("", [])
     }

@@ -40,6 +40,7 @@ def review(instance: Instance, budget: pd.DataFrame, prefix: str, workers: Worke
     return {
         "budget": forecast_sections(facts | {"warnings": []}),
         "warnings": facts["warnings"],
+        "start": "today" if instance.is_from_today else "day one",
         "chart": inline_svg(partial(charts.forecast, table), f"{prefix}-forecast"),
         "risks": [] if takes_long else _risks(instance, facts, len(budget), workers),
     }
@@ -60,7 +61,7 @@ def _risks(instance: Instance, facts: Json, run_years: int, workers: Workers) ->
     rows = [[each.case, f"{each.cost_musd:,.0f}", *(service(each, need) for need in needs)] for each in cases]
     cost = "Present value (M$)" if instance.is_life_cycle else f"Day one and {counted(run_years, 'year')} (M$)"
     headings = ["Case", cost, *(f"{service_label(instance, need)}, worst year" for need in needs)]
-    key = "The plan is unchanged, and flown from day one in short runs. ✗ marks a clear miss of the requirement."
+    key = "The plan is unchanged, and flown in short runs. ✗ marks a clear miss of the requirement."
     sections = [Section("The plan under stress", [key], (headings, rows))]
     if experiment_of(instance, design, rule).least_failures() < MOST_FAILURES_A_RUN / 10:
         unit = vocabulary_of(instance).cost_unit

@@ -113,7 +113,7 @@ def counted(count: int, noun: str) -> str:
 
 def infeasible(names: Vocabulary) -> str:
     """Return the words for a study's point with no design. A life cycle's may still have one in simulation."""
-    return "infeasible by the equations" if names is LIFECYCLE else "infeasible"
+    return "infeasible by the equations" if names.cost == LIFECYCLE.cost else "infeasible"
 
 
 def empty_slots(count: int) -> str:

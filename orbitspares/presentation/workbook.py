@@ -49,7 +49,8 @@ def _cash_flow(book: Any, instance: Instance, facts: Json) -> None:
     bold, money, total = (book.add_format(each) for each in _formats())
     sheet.write_string(0, 0, instance.title, bold)
     sheet.write_row(1, 0, ["Discount rate", rate])
-    sheet.write_string(2, 0, f"M$, each the mean of {facts['runs']:,} runs. Year 0 is day one.")
+    start = "the ground spares ordered now" if instance.is_from_today else "day one"
+    sheet.write_string(2, 0, f"M$, each the mean of {facts['runs']:,} runs. Year 0 is {start}.")
     headings = ["Year", *map(_KINDS.get, kinds), "Total", "Paid after (years)", "Present value"]
     sheet.write_row(_HEADER_ROW, 0, headings, bold)
     sheet.set_column(0, len(headings), 19)

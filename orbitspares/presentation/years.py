@@ -27,6 +27,7 @@ def service_table(instance: Instance, by_year: Sequence[Json]) -> Table | None:
     for year in by_year:
         used = max((1 - year[need.column]) / need.allowance for need in needs)
         filled = min(round(used * _BAR), _BAR)
-        bar = "█" * filled + "·" * (_BAR - filled) + (" missed" if used > 1 else "")
+        verdict = " not required" if year["year"] < instance.service.from_year else " missed" if used > 1 else ""
+        bar = "█" * filled + "·" * (_BAR - filled) + verdict
         rows.append([str(year["year"]), *(_service(year, need.column) for need in needs), bar])
     return (["Year", *(service_label(instance, need) for need in needs), BAR_HEADING], rows) if rows else None

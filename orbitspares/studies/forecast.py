@@ -12,7 +12,7 @@ from orbitspares.advice.adviser import on_simulated
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.offers import launchers_used
-from orbitspares.instances.reader import Source, load_shell
+from orbitspares.instances.reader import Source, load_shell, load_with_roster
 from orbitspares.instances.rosters.columns import Pairs
 from orbitspares.instances.rosters.planes import ages_by_plane
 from orbitspares.instances.rosters.roster import read_roster
@@ -22,6 +22,7 @@ from orbitspares.planning.designs import Evaluation
 from orbitspares.planning.estimated_rate import plausible
 from orbitspares.planning.results import Json, NotOptimal
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.orders_now import order_now
 from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.simulation.estimates import Estimate, means, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment
@@ -29,7 +30,7 @@ from orbitspares.precompute.simulation.settings import FORECAST_RUNS, FORECAST_Y
 from orbitspares.precompute.simulation.simulator import Deployment
 from orbitspares.precompute.workers import Workers
 from orbitspares.verification.first_years import FROM_DAY_ONE
-from orbitspares.verification.misses import TAIL, clear_misses, judged, on_missed_years, on_violations
+from orbitspares.verification.misses import TAIL, clear_misses, in_force, judged, on_missed_years, on_violations
 from orbitspares.verification.recommend import recommend
 from orbitspares.verification.simulate import design_or_optimum, rule_for
 
@@ -64,9 +65,12 @@ def forecast(
     design: as in `simulate`; by default the optimum, or a life cycle's recommended plan.
     years, runs: a life cycle runs for its own years, and 4,000 times by default.
     at_least: also give the chance that so many satellites work throughout each year.
-    roster: start from these satellites and their ages. The arguments after it are as in `fit`.
+    roster: start from these satellites and their ages. The arguments after it are as in `fit`. In a life cycle,
+    they take the place of the keys of [today], and `as_of` that of lifecycle.start_date.
     """
-    instance, workers = load_shell(source, "forecast" if roster is None else "--roster"), workers or Workers()
+    reading: Json = {"where": where, "dates": dates, "columns": columns, "sheet": sheet, "skip_bad_rows": skip_bad_rows}
+    instance = load_shell(load_with_roster(source, {}, roster, as_of, **reading), "forecast")
+    workers = workers or Workers()
     rule = rule_for(instance, rule)
     if instance.is_life_cycle:
         check_lives(runs, years, instance.years)
@@ -78,13 +82,12 @@ def forecast(
         raise InputError(f"--years: {years} is out of range. Give at most {MAX_YEARS}; `simulate` has the long run.")
     if at_least is not None and not 1 <= at_least <= slots:
         raise InputError(f"--at-least: {at_least} is out of range. Give 1 to {slots:,}, the shell's slots.")
-    if roster is None and (where or as_of or dates or columns or sheet or skip_bad_rows):
+    if roster is None and not instance.today.roster and (as_of or any(reading.values())):
         raise InputError("--where, --as-of, --dates, --column and --sheet apply to a roster. Add --roster FILE.")
     flying: list[Array] = []
     read: list[str] = []
-    if roster is not None:
-        options: Json = {"columns": columns, "sheet": sheet, "skip_bad_rows": skip_bad_rows, "needs_ends": False}
-        flying, read = ages_by_plane(instance, read_roster(roster, where, as_of, dates, **options))
+    if roster is not None and not instance.is_life_cycle:
+        flying, read = ages_by_plane(instance, read_roster(roster, as_of=as_of, needs_ends=False, **reading))
     if design is None and instance.is_life_cycle and not instance.is_valuation:
         instance, design = _recommended(instance, seed, workers)
     model, price = design_or_optimum(instance, design, workers)
@@ -101,7 +104,7 @@ def forecast(
         row["service"] = means(row["simulated"])
         if at_least is not None:
             row["at_least"] = float((slots - experiment.most_short(tallies)[:, year] >= at_least).mean())
-        by_year.append(row | {"misses": clear_misses(needs, seen)})
+        by_year.append(row | {"misses": clear_misses(in_force(instance, needs, year + 1), seen)})
     missed = on_missed_years(instance, needs, to_judge)
     notes = [*_on_violations(model, experiment, tallies), *missed, *notices("input", read)]
     notes += _on_assumptions(instance, deployment, tallies, series)
@@ -126,6 +129,8 @@ def forecast(
         "instance": model.instance.model_dump(mode="json", exclude_unset=True) | {"name": instance.title},
         "warnings": [*notes, *on_simulated(model.instance, model.row)],
     }
+    if instance.is_from_today:
+        table.attrs["order_now"] = order_now(model.instance, model.row["design"])
     if instance.is_life_cycle:
         table.attrs["total"]["present_value_musd"] = _spread(experiment.metrics(tallies)[vocabulary_of(instance).cost])
     return table

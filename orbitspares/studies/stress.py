@@ -32,11 +32,12 @@ class Stressed(NamedTuple):
 
 def stressed(instance: Instance, design: Design, rule: str, run_years: int, workers: Workers) -> list[Stressed]:
     """Return the plan as it is, and in four bad cases."""
+    first = "today's satellites" if instance.is_from_today else "the day-one satellites"
     cases = [
         ("As planned", instance, 0.0),
         *((f"{times} times the failure rate", with_hazard(instance, times), 0.0) for times in (2, 3)),
         ("Doubled lead times", _slower(instance, 2), 0.0),
-        ("A defect takes a tenth of the day-one satellites", instance, _DEFECT),
+        (f"A defect takes a tenth of {first}", instance, _DEFECT),
     ]
     needs, found = required_services(instance), []
     for case, variant, defect in cases:
@@ -49,7 +50,7 @@ def stressed(instance: Instance, design: Design, rule: str, run_years: int, work
         runs = min(max(round(_FAILURES / experiment.failures(run_years)), _FEWEST_RUNS), _MOST_RUNS)
         with workers.session("Stressing the plan", runs) as session:
             tallies = experiment.runs(runs, run_years, _SEED, session)
-        by_year = experiment.each_year(tallies)
+        by_year = experiment.each_year(tallies)[instance.service.from_year - 1 :]
         seen = {need.column: [each["mean"] for year in by_year if (each := year[need.column])] for need in needs}
         cost = deployment.day_one["cost_musd"] + float(deployment.present(tallies).sum(axis=1).mean())
         found.append(Stressed(case, cost, {column: min(means) for column, means in seen.items() if means}))
@@ -95,6 +96,8 @@ def _slower(instance: Instance, factor: float) -> Instance:
     times = [f"{part}_{unit}" for part in ("processing", "mean_wait") for unit in ("weeks", "days")]
     for role in instance.model_fields_set.intersection(LAUNCHERS):
         instance = _scaled(instance, role, factor, *times)
+    if instance.is_from_today:
+        instance = _scaled(instance, "today", factor, "build_weeks")
     return _scaled(instance, "ground", factor, "rebuild_weeks") if instance.is_life_cycle else instance
 
 

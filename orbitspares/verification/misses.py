@@ -19,6 +19,11 @@ def judged(instance: Instance, design: Design) -> list[Requirement]:
     return [need for need in stated if names.uses(design, need.column) and not need.key.startswith("valuation")]
 
 
+def in_force(instance: Instance, needs: Sequence[Requirement], year: int) -> list[Requirement]:
+    """Return the requirements that hold in a year, from 1."""
+    return [need for need in needs if year >= instance.service.from_year or not need.is_service]
+
+
 def clear_misses(needs: Sequence[Requirement], seen: Estimates) -> list[str]:
     """Return the requirements that a mean breaks, beyond the noise of the runs."""
     return [
@@ -42,7 +47,9 @@ def on_missed_years(instance: Instance, needs: Sequence[Requirement], by_year: S
     needs_advice = not instance.is_life_cycle
     for need in needs:
         when = {
-            str(year): means(seen)[need.column] for year, seen in enumerate(by_year, 1) if clear_misses([need], seen)
+            str(year): means(seen)[need.column]
+            for year, seen in enumerate(by_year, 1)
+            if clear_misses(in_force(instance, [need], year), seen)
         }
         if when and is_on_propellant(need):
             yield Notice("violation", too_little_propellant(need, max(when.values())), need.name)

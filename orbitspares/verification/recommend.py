@@ -19,6 +19,7 @@ from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Metrics
 from orbitspares.planning.estimated_rate import estimated_rate, metrics_at_the_mean, plausible
+from orbitspares.planning.later import with_a_later_start
 from orbitspares.planning.offers import other_offers
 from orbitspares.planning.outcomes import Recommendation
 from orbitspares.planning.results import Json, Proof, Result, Status, cost_of, row_of
@@ -110,8 +111,15 @@ def recommend(
     if result.design:
         result = _at_other_rates(result, choice.entry.question, effort, workers)
         result = _with_caution(result, choice.entry.question, effort, workers)
-        result = _with_first_years(result, choice.entry.question, effort, workers)
-    return result
+        return _with_first_years(result, choice.entry.question, effort, workers)
+    if proven.status == "infeasible":
+        result = with_a_later_start(result, partial(any_answer, tabulator=partial(tabulate, workers=workers)), workers)
+    if not result.later:
+        return result
+    later = recommend(result.later.listed or result.later.shell, solver, seed=seed, effort=effort, workers=workers)
+    dear = [notice for notice in result.later.warnings if notice.code == "dear_start"]
+    later = replace(later, warnings=[*dear, *later.warnings])
+    return replace(result, status="infeasible", later=later, closest=None, warnings=[])
 
 
 def _optimum(instance: Instance, entries: list[Entry], effort: float, workers: Workers) -> tuple[Result, Trial | None]:

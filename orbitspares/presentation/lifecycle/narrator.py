@@ -7,10 +7,12 @@ from orbitspares.instances.lifecycle import DESIGN
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Metrics
 from orbitspares.precompute.lifecycle.search.space import NO_REFILLS
+from orbitspares.presentation.lifecycle.orders import decision
+from orbitspares.presentation.lifecycle.times import moment
 from orbitspares.presentation.wording import counted, empty_slots, number
 
 TERMS = {
-    "present value": "All payments, each discounted to day one; M$ is a million US dollars",
+    "present value": "All payments, each discounted to the start; M$ is a million US dollars",
     "full": "The share of time in which a plane has no empty slot, in the worst year",
     "slots": "The share of slots that are filled, in the worst year",
     "plane fill rate": "The share of failures that find a spare in their plane",
@@ -43,9 +45,34 @@ def no_plan(strategies: Mapping[str, Sequence[str]]) -> str:
 
 
 def policy(instance: Instance, design: Design) -> list[str]:
-    """Return the rules that an operator follows."""
+    """Return what an operator does first, and then the rules that it follows."""
+    return [sentence for paragraph in paragraphs(instance, design) for sentence in paragraph]
+
+
+def paragraphs(instance: Instance, design: Design) -> list[list[str]]:
+    """Return the same sentences. From today, the decision stands apart from the rules for later."""
     plan = {name: design.get(name) or 0 for name in DESIGN}
-    return [*_day_one(instance, plan), *_orders(instance, plan)]
+    rules = [*_orders(instance, plan), *_builds(instance, plan)]
+    if not instance.is_from_today:
+        return [[*_day_one(instance, plan), *rules]]
+    first, *others = [*_new_orbits(instance, plan), *rules]
+    return [decision(instance, design), [f"From then on: {first[0].lower()}{first[1:]}", *others]]
+
+
+def _new_orbits(instance: Instance, plan: Design) -> list[str]:
+    if instance.today.parked or not plan["n_parking"]:
+        return []
+    return [f"Keep {counted(plan['n_parking'], 'new parking orbit')} at {plan['h_parking_km']:,g} km."]
+
+
+def _builds(instance: Instance, plan: Design) -> list[str]:
+    if not plan["last_build_year"]:
+        return []
+    level = plan["ground_reorder"]
+    stock = "none is" if not level else f"at most {level} {'is' if level == 1 else 'are'}"
+    until = f"; build none after {moment(instance, plan['last_build_year'])}"
+    ends_early = plan["last_build_year"] < instance.years
+    return [f"Build a satellite whenever {stock} stored or being built for no launch{until if ends_early else ''}."]
 
 
 def _day_one(instance: Instance, plan: Design) -> list[str]:
@@ -78,22 +105,8 @@ def _orders(instance: Instance, plan: Design) -> list[str]:
     if not plan["last_order_year"]:
         return [*rules, "Order no later launch."]
     if plan["last_order_year"] < instance.years:
-        rules[-1] = f"{rules[-1].removesuffix('.')}; order none after {_time(plan['last_order_year'])}."
+        rules[-1] = f"{rules[-1].removesuffix('.')}; order none after {moment(instance, plan['last_order_year'])}."
     return rules
-
-
-def _time(years: float) -> str:
-    """Return a time from day one in words.
-
-    >>> _time(6), _time(6.08), _time(0.5), _time(6.1)
-    ('year 6', '6 years and 1 month', '6 months', '6.1 years')
-    """
-    whole, months = divmod(round(12 * years), 12)
-    if round(whole + months / 12, 2) != years:
-        return f"{years:g} years"
-    if not months:
-        return f"year {whole}"
-    return " and ".join([counted(whole, "year")] * bool(whole) + [counted(months, "month")])
 
 
 def _level(spares: int) -> str:
@@ -103,18 +116,25 @@ def _level(spares: int) -> str:
     return f"{empty_slots(-spares)} with nothing on its way"
 
 
-def what_it_gives(metrics: Metrics) -> list[str]:
+def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
     """Say what the service is, and what it takes."""
     full, filled = (number(name, metrics[name]) for name in ("plane_availability", "slot_availability"))
-    worst = f"In the worst year, a plane is at full strength {full} of the time, and {filled} of the slots are filled."
+    year = "the worst year" + (f" from year {first} on" if (first := instance.service.from_year) > 1 else "")
+    worst = f"In {year}, a plane is at full strength {full} of the time, and {filled} of the slots are filled."
     if (enough := metrics["constellation_availability"]) is not None:
-        worst += f" At least min_working are filled {number('constellation_availability', enough)} of the time."
-    money = (
-        f"Day one takes {metrics['day_one_musd']:,.1f} M$. The spares, with all that follows, add "
-        f"{metrics['spares_musd']:,.1f} M$ to the bare shell."
-    )
+        share = number("constellation_availability", enough)
+        worst += f" At least {instance.service.min_working:,} are filled {share} of the time."
+    later = "" if instance.is_from_today else "later "
+    if instance.is_from_today:
+        money = "What exists or is booked is paid for, and is not counted."
+    else:
+        money = (
+            f"Day one takes {metrics['day_one_musd']:,.1f} M$. The spares, with all that follows, add "
+            f"{metrics['spares_musd']:,.1f} M$ to the bare shell."
+        )
     if launches := metrics["primary_launches"] + metrics["auxiliary_launches"]:
-        money += f" Expect {number('', launches)} later launches"
-        rebuilt = metrics["satellites_rebuilt"]
-        money += f", and {number('', rebuilt)} satellites built later." if rebuilt >= 0.005 else "."
+        money += f" Expect {number('', launches)} {later}launches"
+        built = metrics["satellites_rebuilt"] + (metrics["satellites_built"] if instance.is_from_today else 0)
+        when = "in all, with those of today" if instance.is_from_today else "later"
+        money += f", and {number('', built)} satellites built {when}." if built >= 0.005 else "."
     return [money, worst]

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from orbitspares.instances.schema import vocabulary_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts
@@ -15,7 +16,7 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
     instance = as_flown(result)
     drawn = {
         "service": partial(charts.service_by_year, result),
-        "costs": partial(charts.cost_split, result.metrics or {}),
+        "costs": partial(charts.cost_split, vocabulary_of(instance), result.metrics or {}),
     }
     return {
         "result": result,

@@ -37,7 +37,7 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
         simulated_sensitivity(instance, design, rule, workers) if result.simulated else sensitivity(instance, design)
     )
     drawn = {
-        "costs": partial(charts.cost_split, metrics),
+        "costs": partial(charts.cost_split, STEADY, metrics),
         "sensitivity": partial(own_charts.sensitivity, moved, required),
     }
     near = _landscape(instance, design, wanted, workers)

@@ -60,8 +60,15 @@ class DirectSearch:
     def _plans(self, family: Family, last_orders: Array, floors: Columns) -> Opened:
         if len(last_orders := last_orders[self._bounds.allow(floors)]):
             own, stocks = DirectFamily(self._shared, family), self._space.ground_stocks(family)
-            plans = every_combination(family._asdict(), last_order_year=last_orders, ground_spares=stocks)
-            yield from cheapest_first(self._bounds, own.least_costs(plans), _PLANS_AT_ONCE, own.evaluate)
+            plans = every_combination(family._asdict(), last_order_year=last_orders[:1], ground_spares=stocks)
+            yield from self._with_each(own, plans, last_orders)
+
+    def _with_each(self, own: DirectFamily, plans: Columns, last_orders: Array) -> Opened:
+        """Try each last order on the plans that hold with the latest. No earlier one serves better."""
+        latest = plans | {"last_order_year": np.full(length(plans), last_orders[-1])}
+        if len(at := np.flatnonzero(self._bounds.may_serve(own.services, (own.launches.supply(latest),)))):
+            each = take(plans, np.repeat(at, len(last_orders))) | {"last_order_year": np.tile(last_orders, len(at))}
+            yield from cheapest_first(self._bounds, own.least_costs(each), _PLANS_AT_ONCE, own.evaluate)
 
     def _building_ahead(self, family: Family, last_orders: Array, floors: Columns) -> Opened:
         """Keep for each rule the ground stocks that may hold with the latest order, and may pay with the earliest."""
@@ -70,7 +77,11 @@ class DirectSearch:
         own, stocks = DirectFamily(self._shared, family, builds_ahead=True), self._space.ground_stocks(family)
         stocks = stocks[self._bounds.allow(own.floors_by_stock(stocks, last_orders[0]))]
         axes = {"ground_reorder": self._space.values("ground_reorder"), "last_build_year": self._space.last_builds}
-        rules = every_combination(family._asdict(), ground_spares=np.zeros(1), last_order_year=last_orders[-1:], **axes)
+        latest = partial(every_combination, family._asdict(), last_order_year=last_orders[-1:])
+        if len(stocks):  # a stock that misses under the most generous rule misses under all
+            generous = latest(ground_spares=stocks, **{name: values[-1:] for name, values in axes.items()})
+            stocks = stocks[self._bounds.may_serve(own.services, (own.launches.supply(generous),))]
+        rules = latest(ground_spares=np.zeros(1), **axes)
 
         def may_hold(at: Array, stock: Array) -> Array:
             supply = own.launches.supply(take(rules, at) | {"ground_spares": stocks[stock]}, at_best=True)
@@ -86,7 +97,6 @@ class DirectSearch:
         }
 
         def with_every_last_order(at: Array) -> Opened:
-            plans = take(kept, np.repeat(at, len(last_orders))) | {"last_order_year": np.tile(last_orders, len(at))}
-            yield from cheapest_first(self._bounds, own.least_costs(plans), _PLANS_AT_ONCE, own.evaluate)
+            return self._with_each(own, take(kept, at), last_orders)
 
         yield from in_turn(own.floors_from_then_on(kept), len(last_orders), _RULES_AT_ONCE, with_every_last_order)
