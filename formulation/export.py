@@ -50,8 +50,8 @@ def write_model(formulation: Formulation, path: Path, about: Sequence[str], edit
         rows = [
             part.table.assign(variable=list(map(label, part.block.pick.values()))) for part in formulation.selections
         ]
-        mapping = pd.concat(rows, keys=range(1, len(rows) + 1), names=["shell", "row"]).reset_index()
-        mapping = mapping.drop(columns="shell") if len(rows) == 1 else mapping
+        mapping = pd.concat(rows, keys=range(1, len(rows) + 1), names=[formulation.part, "row"]).reset_index()
+        mapping = mapping.drop(columns=formulation.part) if len(rows) == 1 else mapping
         map_scratch.write_bytes(to_csv(mapping.set_index("variable"), index=True).encode())
 
 
@@ -80,7 +80,7 @@ def _mps(model: pyo.ConcreteModel, path: Path, label: Labels) -> str:
 
 def _header(formulation: Formulation, about: Sequence[str], edits: Edits, label: Labels, *, is_mps: bool) -> list[str]:
     model, notes = formulation.model, _PURPOSE | dict(formulation.selections[0].names.lp_notes)
-    editable = list(map(label, formulation.requirements()))
+    editable = [label(each) for each in formulation.requirements() if not each.equality]
     purpose = f"The objective, {label(objective_of(model))}, is the user's." if edits.objective else notes[model.name]
     paragraphs = [
         f"orbitspares model, format 1. {purpose}",

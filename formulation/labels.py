@@ -26,7 +26,7 @@ class Labels:
     """Names each variable, constraint and objective of a model. One that cannot keep its own name gets a near one."""
 
     def __init__(self, formulation: Formulation) -> None:
-        self._model = formulation.model
+        self._model, self._part = formulation.model, formulation.part
         self._designs = {id(part.block): design_names(part.table, part.names) for part in formulation.selections}
         self._given: dict[int, str] = {}
         self._taken: set[str] = set()
@@ -43,7 +43,7 @@ class Labels:
 
     def _wanted(self, part: Any) -> str:
         kind, block = part.parent_component().local_name, part.parent_block()
-        shell = f"shell{block.index()}_" if id(block) in self._designs and block is not self._model else ""
+        shell = f"{self._part}{block.index()}_" if id(block) in self._designs and block is not self._model else ""
         if id(block) in self._designs and kind in ("pick", "price", "price_link"):
             return f"{shell}{kind}_{self._designs[id(block)][part.index()]}"
         name = shell + re.sub(r"[^A-Za-z0-9_.]+", "_", part.local_name.replace("-", "m")).strip("_")[:_LONGEST]
@@ -65,6 +65,10 @@ def design_names(table: pd.DataFrame, names: Vocabulary) -> list[str]:
     parts = [
         [f"_{labels[name]}" if name in labels else "" for name in table[role]] for role in LAUNCHERS if role in table
     ]
+    if "start_year" in table:
+        parts.insert(
+            0, [f"_y{start}to{start + years}" for start, years in zip(table.start_year, table.years, strict=True)]
+        )
     for column, variable in names.variables.items():
         if column in table:
             short = variable.in_lp

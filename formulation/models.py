@@ -1,4 +1,4 @@
-"""P_OR, P_VA and the fleet model."""
+"""P_OR, P_VA, the fleet model and the model of several generations."""
 
 from collections.abc import Iterable, Sequence
 from copy import copy
@@ -31,6 +31,11 @@ class Formulation:
     def is_reduced(self) -> bool:
         """Whether dominated rows were left out."""
         return any(selection.criteria for selection in self.selections)
+
+    @property
+    def part(self) -> str:
+        """What each table stands for, if there are several: a "shell" or a "generation"."""
+        return str(self.selections[0].block.parent_component().local_name)
 
     def frame(self) -> list[Any]:
         """Return the constraints that make the model a selection."""
@@ -134,3 +139,36 @@ def fleet_model(fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Criteria]], c
     if cutoff is not None:
         model.cost_cutoff = pyo.Constraint(expr=total <= cutoff)
     return Formulation(model, selections, cutoff is not None)
+
+
+def generations_model(
+    instance: Instance, tables: Sequence[tuple[Instance, pd.DataFrame]], criteria: Criteria, cutoff: float | None
+) -> Formulation:
+    """Build the model of several generations: a row for each, such that their lengths fill the horizon.
+
+    A row is a plan with a `start_year` and a length, `years`. Its costs are discounted to time 0.
+
+    Blocks: `generation[1]`, `generation[2]`, …, each with P_OR's variables, and with `start`.
+    Objective: `present_value`.
+    Constraints: `horizon`, `limit_<metric>`, `cost_cutoff`. Each block has the requirements on its worst year.
+    """
+    model, names = pyo.ConcreteModel("Generations"), vocabulary_of(instance)
+    model.generation = pyo.Block(range(1, len(tables) + 1))
+    criteria |= {(column, sense) for column in ("start_year", "years") for sense in ("<=", ">=")}
+    selections: list[Selection] = []
+    end: Any = 0
+    for block, (own, table) in zip(model.generation.values(), tables, strict=True):
+        selections.append(selection := Selection(block, vocabulary_of(own), table, criteria))
+        if len(selections) > 1:
+            block.start = pyo.Constraint(expr=selection.selected("start_year") == end)
+        end = selection.selected("start_year") + selection.selected("years")
+        each = [need for need in requirements(own) if not names.metrics[need.column].is_total]
+        require(selection, [need for need in each if (need.column, need.sense) in criteria])
+    model.horizon = pyo.Constraint(expr=end == instance.years)
+    for limit in limits({name: most for name, most in instance.ceilings.items() if names.metrics[name].is_total}):
+        bound(model, limit, sum(selection.selected(limit.column) for selection in selections))
+    total = sum(selection.selected(names.cost) for selection in selections)
+    model.add_component(names.objective, pyo.Objective(expr=total))
+    if cutoff is not None:
+        model.cost_cutoff = pyo.Constraint(expr=total <= cutoff)
+    return Formulation(model, tuple(selections), cutoff is not None)

@@ -67,6 +67,11 @@ def main_launcher(instance: Instance) -> Launcher:
     return instance.primary if deploys_on_primary(instance) else instance.auxiliary
 
 
+def years_to_order(instance: Instance) -> float:
+    """Return how long before its first launch a generation must be ordered: to build it, and then to get a launch."""
+    return (instance.ground.rebuild_weeks + main_launcher(instance).mean_lead) / instance.problem.weeks_per_year
+
+
 def can_build_ahead(instance: Instance) -> bool:
     """Return whether satellites can be built later, and take long enough for building ahead to gain anything."""
     return instance.ground.can_rebuild and instance.ground.rebuild_weeks > 0
@@ -81,6 +86,6 @@ def date_after(instance: Instance, years: float) -> date | None:
 
 
 def can_park(instance: Instance) -> bool:
-    """Return whether parking orbits have spares or a launcher to fill them, and a drift to bring them to the planes."""
+    """Return whether parking orbits have spares or a launcher to fill them, and those can get to the planes."""
     has_spares = "primary" in instance.model_fields_set or bool(instance.today.parked)
-    return has_spares and not is_polar(instance.constellation.inclination_deg)
+    return has_spares and instance.satellite.has_thruster and not is_polar(instance.constellation.inclination_deg)

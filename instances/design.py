@@ -113,6 +113,8 @@ def _plan_faults(instance: Instance, design: Design) -> Iterator[str]:
         yield "n_parking: the primary launcher fills parking orbits. Add the section [primary]."
     if "n_parking" in design and is_polar(instance.constellation.inclination_deg):
         yield "n_parking: at 90 degrees no orbit drifts, so a parking orbit never reaches a plane. Leave it out."
+    if "n_parking" in design and not instance.satellite.has_thruster:
+        yield "n_parking: a satellite with no thruster cannot leave a parking orbit. Leave it out."
     if design.get("k_r", 0) < 0:
         yield "k_r: a parking orbit never falls below 0, so it would never order. Use 0 or more."
 

@@ -11,7 +11,7 @@ from orbitspares.instances.errors import brief, faults_in, suggest
 from orbitspares.instances.schema import Document, Instance, Origin, life_of
 from orbitspares.instances.sections import Booked, Constellation, Today
 from orbitspares.instances.synonyms import LAWS
-from orbitspares.instances.unchecked import is_valuation
+from orbitspares.instances.unchecked import has_thruster, is_valuation
 from orbitspares.instances.values import fold, section_of
 from orbitspares.instances.vocabulary import LAUNCHERS
 
@@ -65,11 +65,12 @@ def _worded(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
 
 def _nearest(key: str, known: list[str]) -> str:
     section, _, leaf = key.rpartition(".")
-    elsewhere = [name for name in known if name.rpartition(".")[2] == leaf]
+    alike = [name for name in known if name.startswith("next.") == key.startswith("next.")]
+    elsewhere = [name for name in alike if name.rpartition(".")[2] == leaf]
     if elsewhere:
         return f"Did you mean {' or '.join(elsewhere)}?"
     if section:
-        return suggest(leaf, [name.partition(".")[2] for name in known if name.startswith(section + ".")])
+        return suggest(leaf, [name.removeprefix(f"{section}.") for name in known if name.startswith(f"{section}.")])
     return suggest(leaf, dict.fromkeys(name.partition(".")[0] for name in known))
 
 
@@ -78,14 +79,15 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
     satellite, service = section_of(document, "satellite"), section_of(document, "service")
     valuation = is_valuation(document)
     yield from _on_laws(satellite, service)
-    yield from _one_of("satellite", satellite, "exhaust_velocity_km_s", "isp_s")
-    hohmann = fold(satellite.get("transfer")) == "hohmann"
-    yield from _one_of("satellite", satellite, "mass_flow_mg_s", "thrust_mn", needed=not hohmann)
+    moves, hohmann = has_thruster(document), fold(satellite.get("transfer")) == "hohmann"
+    yield from _one_of("satellite", satellite, "exhaust_velocity_km_s", "isp_s", needed=moves)
+    yield from _one_of("satellite", satellite, "mass_flow_mg_s", "thrust_mn", needed=moves and not hohmann)
 
     for name in LAUNCHERS:
         launcher = section_of(document, name)
-        if launcher and "launch_musd" not in launcher and not (valuation and name == "auxiliary"):
-            yield f"{name}.launch_musd: missing. Add the price of one launch."
+        is_priced = not launcher.keys().isdisjoint({"launch_musd", "per_satellite_musd"})
+        if launcher and not is_priced and not (valuation and name == "auxiliary"):
+            yield f"{name}.launch_musd: missing. Add the price of one launch, or per_satellite_musd for a rideshare."
         if launcher.get("stand_down_weeks") and "success_rate" not in launcher:
             yield (
                 f"{name}.stand_down_weeks: follows a lost launch, but none is lost. Add {name}.success_rate, or "

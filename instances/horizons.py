@@ -10,9 +10,11 @@ HORIZONS = (STEADY, LIFECYCLE)
 STEADY_ONLY = {"prices", "a fleet", "--rule"}
 # These choose among listed launchers, or fly the pair that was chosen.
 TAKE_LISTS = {
-    *("solve", "export", "table", "a saved table", "sweep", "compare"),
-    *("simulate", "recommend", "--verify", "forecast", "--rule"),
+    *("solve", "export", "table", "a saved table", "--no-reduce", "sweep", "compare"),
+    *("simulate", "recommend", "--verify", "forecast", "--rule", "--save-table", "--save-model"),
 }
+# These choose the generations of a life cycle that has several, or fly those that were chosen.
+TAKE_GENERATIONS = {"solve", "export", "sweep", "compare", "frontier", "simulate", "recommend", "--verify", "forecast"}
 
 # Where the horizons share a name, they agree on its range, and on how it is written.
 VARIABLES = {name: each for horizon in HORIZONS for name, each in horizon.variables.items()}

@@ -1,10 +1,10 @@
-"""The names of a life cycle: one generation, from day one to its end."""
+"""The names of a life cycle: a plan with an end, from day one or from today."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from orbitspares.instances.unchecked import is_valuation, number_at, on_strategy
+from orbitspares.instances.unchecked import has_thruster, is_valuation, number_at, on_strategy
 from orbitspares.instances.values import fold, section_of
 from orbitspares.instances.vocabulary import CHANNELS, MAX_YEARS, Metric, Variable, Vocabulary
 
@@ -35,23 +35,26 @@ _VARIABLES = {
     ),
 }
 AHEAD = ("ground_reorder", "last_build_year")
+_MONEY: dict[str, Any] = {"is_cost": True, "is_total": True, "is_discounted": True}
 METRICS = {
-    "lifecycle_musd": Metric("Present value (M$)", heading="M$", is_cost=True, at_zero_price="base_lifecycle_musd"),
-    "spares_musd": Metric("Of that, beyond the bare shell (M$)", is_cost=True, at_zero_price="base_spares_musd"),
-    "day_one_musd": Metric("Day one (M$)", is_cost=True),
-    "launch_musd": Metric("Later launches (M$)", is_cost=True, at_zero_price="base_launch_musd"),
-    "manufacturing_musd": Metric("Later manufacturing (M$)", is_cost=True),
-    "maneuvering_musd": Metric("Maneuvering (M$)", is_cost=True),
-    "holding_musd": Metric("Holding (M$)", is_cost=True),
+    "lifecycle_musd": Metric("Present value (M$)", heading="M$", at_zero_price="base_lifecycle_musd", **_MONEY),
+    "spares_musd": Metric("Of that, beyond the bare shell (M$)", at_zero_price="base_spares_musd", **_MONEY),
+    "day_one_musd": Metric("Day one (M$)", **_MONEY),
+    "launch_musd": Metric("Later launches (M$)", at_zero_price="base_launch_musd", **_MONEY),
+    "manufacturing_musd": Metric("Later manufacturing (M$)", **_MONEY),
+    "maneuvering_musd": Metric("Maneuvering (M$)", **_MONEY),
+    "holding_musd": Metric("Holding (M$)", **_MONEY),
     "fill_rate_plane": Metric("Plane fill rate, worst year", is_share=True),
     "plane_availability": Metric("Time a plane is at full strength, worst year", heading="full", is_share=True),
     "slot_availability": Metric("Slots that are filled, worst year", heading="slots", is_share=True),
     "constellation_availability": Metric("Time that enough slots are filled, worst year", is_share=True),
-    "satellites_built": Metric("Satellites built for day one"),
-    "satellites_rebuilt": Metric("Satellites built later"),
-    "primary_launches": Metric("Primary launches after day one"),
-    "auxiliary_launches": Metric("Auxiliary launches after day one"),
-    "discounted_auxiliary_launches": Metric("Auxiliary launches, discounted", is_shown=False),
+    "satellites_built": Metric("Satellites built for day one", is_total=True),
+    "satellites_rebuilt": Metric("Satellites built later", is_total=True),
+    "primary_launches": Metric("Primary launches after day one", is_total=True),
+    "auxiliary_launches": Metric("Auxiliary launches after day one", is_total=True),
+    "discounted_auxiliary_launches": Metric(
+        "Auxiliary launches, discounted", is_shown=False, is_total=True, is_discounted=True
+    ),
     "delta_v_m_s": Metric("Delta-v of a transfer (m/s)"),
     "propellant_kg": Metric("Propellant of a parked spare, mean (kg)"),
     "propellant_99_kg": Metric("Propellant that lasts 99 of 100 parked spares (kg)", limit="propellant_kg"),
@@ -66,6 +69,9 @@ _SERVICE = {
 }
 _LP_NOTES = {
     "P_OR": "P_OR: pick the plan with the least present value over the life cycle.",
+    "Generations": "Generations: pick the years and the plan of each generation, at the least present value in all. "
+    "A binary with y7to12 serves from year 7 to year 12, and its costs are discounted from that start to time 0. Each "
+    "generation starts where the one before it ends, and its requirements bound its worst year.",
     "units": "Units: costs in M$ at present value, prices in M$ a launch, service from 0 to 1, altitudes in km.",
     "binaries": "Each binary pick_* is one plan: s spares in each plane and g on the ground, no order after year t, "
     "then R2 and Q2; and n parking orbits at altitude h with p spares each, R1, k_R and k_Q. Until year b, it builds "
@@ -96,7 +102,16 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
     if "constellation_availability" in service and "min_working" not in service:
         yield "service.min_working: missing. It says how many slots service.constellation_availability asks for."
     yield from _on_sizes(document)
+    yield from () if has_thruster(document) else _with_no_thruster(document)
     yield from _on_today(document) if "today" in document else ()
+
+
+def _with_no_thruster(document: Mapping[str, Any]) -> Iterator[str]:
+    fix = "Remove it, or give satellite.isp_s."
+    if fold(section_of(document, "lifecycle").get("share_launches")) in ("true", "yes", "1"):
+        yield f"lifecycle.share_launches: a satellite with no thruster cannot move to another plane. {fix}"
+    if "parked" in section_of(document, "today"):
+        yield f"today.parked: a spare with no thruster cannot leave its parking orbit. {fix}"
 
 
 def _on_today(document: Mapping[str, Any]) -> Iterator[str]:
@@ -121,12 +136,7 @@ def _on_today(document: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _on_sizes(document: Mapping[str, Any]) -> Iterator[str]:
-    years, life = number_at(document, "lifecycle", "years"), number_at(document, "satellite", "design_life_years")
-    if years and life and years > life:
-        yield (
-            f"lifecycle.years: {years:g} is more than satellite.design_life_years, {life:g}. A life cycle is one "
-            f"generation. Shorten it. Or, to plan a shell that is renewed, {TO_STEADY_STATE}."
-        )
+    years = number_at(document, "lifecycle", "years")
     if years and (first := number_at(document, "service", "from_year") or 0) > years:
         yield f"service.from_year: {first:g} is after the end. Give at most lifecycle.years, {years:g}."
     planes, slots = (number_at(document, "constellation", key) for key in ("planes", "satellites_per_plane"))
@@ -148,7 +158,7 @@ LIFECYCLE = Vocabulary(
     objective="present_value",
     added_later=("propellant_99_kg", *AHEAD),
     lp_notes=_LP_NOTES,
-    own_keys=("ground", "today", "service.min_working", "service.from_year"),
+    own_keys=("ground", "today", "next", "service.min_working", "service.from_year"),
     optional=("r2", "q2", "k_r", "k_q", *AHEAD, "constellation_availability"),
     better_without=("n_parking", "k_q", "q2", "last_build_year"),
     better_higher=("h_parking_km",),

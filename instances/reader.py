@@ -7,10 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from orbitspares.instances import generations
 from orbitspares.instances.code import read_code
 from orbitspares.instances.errors import InputError, brief, faults_in, plain, suggest
 from orbitspares.instances.faults import check_life, conflicts, validated
-from orbitspares.instances.horizons import STEADY_ONLY, TAKE_LISTS
+from orbitspares.instances.horizons import STEADY_ONLY, TAKE_GENERATIONS, TAKE_LISTS
 from orbitspares.instances.lifecycle import TO_STEADY_STATE
 from orbitspares.instances.offers import as_lists, changed_offer, pick_one, with_pairs
 from orbitspares.instances.parsing import fold_key, parse_value, read_document, tidy
@@ -98,7 +99,20 @@ def load_for(source: Source, command: str) -> Instance | Fleet:
     if loaded.shells[0].is_life_cycle and command in STEADY_ONLY:
         fix = _INSTEAD.get(command, f"Do without it, or {TO_STEADY_STATE}.")
         raise faults_in(loaded.origin.label, [f"is a life cycle, and {command} does not work on one. {fix}"])
+    if isinstance(loaded, Instance) and generations.has_generations(loaded) and command not in TAKE_GENERATIONS:
+        first = [span for span in generations.spans(loaded) if span.number == 1][-1]
+        fault = (
+            f"has {generations.generation_count(loaded)} generations, and {command} takes one. For a first one of "
+            f"{first.years} years, add {generations.as_flags(generations.changes_for(loaded, first))}. `solve` prints "
+            "the flags for each one that it chooses."
+        )
+        raise faults_in(loaded.origin.label, [fault])
     return loaded
+
+
+def generation_of(instance: Instance, span: generations.Span) -> Instance:
+    """Return one generation of several as an ordinary instance."""
+    return changed(instance, generations.changes_for(instance, span))
 
 
 def load_shell(source: Source, command: str) -> Instance:
@@ -184,7 +198,15 @@ def _applied(document: dict[str, Any], changes: Changes, origin: Origin) -> dict
 
 
 def _instance(document: dict[str, Any], origin: Origin) -> Instance:
-    return with_pairs(document, origin, partial(_ordinary_instance, origin=origin))
+    instance = with_pairs(document, origin, partial(_ordinary_instance, origin=origin))
+    if instance.is_life_cycle and (faults := list(generations.faults(instance))):
+        raise faults_in(origin.label, faults)
+    if generations.has_generations(instance):
+        try:
+            generation_of(instance, generations.spans(instance)[-1])
+        except InputError as error:
+            raise InputError(f"{error}\nThat is in the later generations, which have the keys of [next].") from None
+    return instance
 
 
 def _ordinary_instance(document: dict[str, Any], origin: Origin) -> Instance:
@@ -199,6 +221,8 @@ def _ordinary_instance(document: dict[str, Any], origin: Origin) -> Instance:
         twice = [key for key in coded if key in constellation]
         faults += [f"constellation.code and constellation.{key} say the same thing. Keep one." for key in twice]
         document = document | {"constellation": constellation | coded}
+    if costs := section_of(document, "costs"):  # filled in here, since a table's digest leaves out a schema's defaults
+        document = document | {"costs": {"fuel_musd_per_kg": 0, **costs}}
     if "lifecycle" in document:  # its default strategy is not the steady state's
         problem = document.get("problem", {})
         document = document | {"problem": {"strategy": "any"} | problem if isinstance(problem, dict) else problem}

@@ -22,6 +22,7 @@ from orbitspares.instances.sections import (
     LifeCycle,
     Limits,
     Name,
+    Next,
     ProblemKeys,
     Satellite,
     Search,
@@ -97,6 +98,7 @@ class Instance(Document):
     lifecycle: LifeCycle = LifeCycle(years=1)  # it counts only if the file has it: see `is_life_cycle`
     ground: Ground = Ground()
     today: Today = Today()
+    next: Next = Next()
     flying: Flying = Field(default=Flying(), exclude=True, repr=False)  # as [today] gives it
     # If the file lists several launchers: an ordinary instance for each pair. The sections above are the first pair's.
     pairs: tuple["Instance", ...] = Field(default=(), exclude=True, repr=False)
@@ -132,6 +134,17 @@ class Instance(Document):
         if not self.is_from_today:
             return 0.0
         return self.ground.rebuild_weeks if self.today.build_weeks is None else self.today.build_weeks
+
+    @property
+    def deployment(self) -> float:
+        """The years over which the launches of day one are spread. Today's fleet is in orbit already."""
+        return 0.0 if self.is_from_today else self.lifecycle.deployment_years
+
+    @property
+    def shares_launches(self) -> bool:
+        """Whether a launch of a life cycle's day one may serve several planes."""
+        is_asked = self.lifecycle.share_launches
+        return self.satellite.has_thruster if is_asked is None else is_asked
 
     @property
     def years(self) -> int:

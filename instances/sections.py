@@ -1,7 +1,7 @@
 """The sections of an instance file, and their keys. Each value is checked here, once."""
 
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
@@ -11,6 +11,7 @@ from pydantic import (
     PlainValidator,
     ValidationInfo,
     create_model,
+    model_validator,
 )
 
 from orbitspares.instances.horizons import METRICS, VARIABLES
@@ -149,6 +150,11 @@ class Satellite(Keys):
     drag_coefficient: Annotated[float, within(0.5, 10)] = 2.2
 
     @property
+    def has_thruster(self) -> bool:
+        """Whether it can change its orbit."""
+        return bool(self.exhaust_km_s)
+
+    @property
     def exhaust_km_s(self) -> float:
         """The exhaust velocity, however it was given."""
         return self.exhaust_velocity_km_s or (self.isp_s or 0) * STANDARD_GRAVITY / 1000
@@ -172,7 +178,7 @@ class Launcher(Keys):
     """[primary] or [auxiliary]. Its lead time is a constant plus an exponential wait."""
 
     name: Name = ""
-    launch_musd: Money = 0.0  # required, except where it is a valuation's unknown
+    launch_musd: Money = 0.0  # required, except beside the price of a seat and where it is a valuation's unknown
     per_satellite_musd: Money | None = None
     capacity: Annotated[int, within(1, 1000, whole=True)]
     processing_weeks: Weeks | None = None
@@ -181,6 +187,13 @@ class Launcher(Keys):
     mean_wait_days: Days | None = None
     success_rate: Annotated[float, share_within(0.5, 1)] = 1.0
     stand_down_weeks: Weeks = 0.0
+
+    @model_validator(mode="after")
+    def _priced_by_the_seat(self) -> Self:
+        """With the price of a seat alone, a launch costs all of its seats. That price stays out of a file's keys."""
+        if "launch_musd" not in self.model_fields_set and self.per_satellite_musd is not None:
+            vars(self)["launch_musd"] = self.per_satellite_musd * self.capacity
+        return self
 
     @property
     def processing(self) -> float:
@@ -216,11 +229,14 @@ class Service(Keys):
 
 
 class LifeCycle(Keys):
-    """[lifecycle]: one generation."""
+    """[lifecycle]: a horizon with an end, which one generation or several fill."""
 
     years: Annotated[int, within(1, MAX_YEARS, whole=True)]
     discount_rate: Annotated[float, share_within(0, 0.5)] = 0.0
     start_date: Annotated[date, BeforeValidator(lambda value: date.fromordinal(one_day(value)))] | None = None
+    deployment_years: Annotated[float, within(0, 10)] = 0.0
+    generations: Annotated[int, within(1, MAX_YEARS, whole=True)] | None = None
+    share_launches: Switch | None = None
 
 
 class Booked(Keys):
@@ -256,6 +272,27 @@ class Ground(Keys):
     rebuild_musd: Money | None = None
     rebuild_weeks: Weeks = 0.0
     can_rebuild: Switch = True
+
+
+def _all_optional(section: type[Keys]) -> Any:
+    """Return a section in which any key may be left out."""
+    fields: dict[str, Any] = {
+        name: (field.rebuild_annotation() | None, None) for name, field in section.model_fields.items()
+    }
+    return create_model(f"Next{section.__name__}", __base__=Keys, __module__=__name__, **fields)
+
+
+NextSatellite: Any = _all_optional(Satellite)
+NextCosts: Any = _all_optional(Costs)
+NextGround: Any = _all_optional(Ground)
+
+
+class Next(Keys):
+    """[next.satellite], [next.costs] and [next.ground]: the keys that differ from the second generation on."""
+
+    satellite: NextSatellite = NextSatellite()
+    costs: NextCosts = NextCosts()
+    ground: NextGround = NextGround()
 
 
 class Valuation(Keys):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from orbitspares.instances.unchecked import has_polar_planes, is_valuation, on_strategy
+from orbitspares.instances.unchecked import has_polar_planes, has_thruster, is_valuation, on_strategy
 from orbitspares.instances.values import fold, section_of
 from orbitspares.instances.vocabulary import CHANNELS, STRATEGIES, Metric, Variable, Vocabulary
 
@@ -69,7 +69,9 @@ def conflicts(document: Mapping[str, Any]) -> Iterator[str]:
     strategy = fold(section_of(document, "problem").get("strategy", "dual"))
     if strategy == "any":  # it needs what the widest strategy that it can take needs
         is_flown = "auxiliary" in document
-        is_parked = "primary" in document and not (is_flown and has_polar_planes(document))
+        is_parked = "primary" in document and not (
+            is_flown and (has_polar_planes(document) or not has_thruster(document))
+        )
         strategy = "dual" if is_valuation(document) or is_flown == is_parked else "direct" if is_flown else "indirect"
     yield from on_strategy(document, strategy)
     of_planes = ("plane_fill_rate", "plane_availability", "slot_availability", "system_fill_rate")

@@ -46,7 +46,7 @@ def with_todays_fleet(instance: Instance) -> Instance:
     except ValueError as error:
         raise faults_in(origin.label, [str(error)]) from None
     instance = instance.model_copy(update={"today": today, "origin": origin, "flying": flying})
-    if faults := [*_on_bookings(instance), *_on_parking(instance), *_on_ages(instance)]:
+    if faults := [*_on_bookings(instance), *_on_parking(instance)]:
         raise faults_in(origin.label, faults)
     return instance
 
@@ -157,17 +157,3 @@ def _on_parking(instance: Instance) -> Iterator[str]:
         yield f"today.parking_km: parking orbits lie below the constellation. Give less than {shell.altitude_km:g}."
     if altitude and is_polar(shell.inclination_deg):
         yield "today.parked: at 90 degrees no orbit drifts, so a parked spare never reaches a plane. Leave it out."
-
-
-def _on_ages(instance: Instance) -> Iterator[str]:
-    life, oldest = instance.satellite.design_life_years, instance.flying.oldest
-    if life and oldest > life:
-        yield (
-            f"satellite.design_life_years: is {life:g}, and a satellite that works today is {oldest:.1f} years old. "
-            "If such satellites fly on, remove this key, and let their law of failure end them."
-        )
-    elif life and oldest + instance.years > life + 1e-9:
-        yield (
-            f"lifecycle.years: today's oldest satellite reaches its design life in {life - oldest:.1f} years. "
-            "Shorten the life cycle to that."
-        )

@@ -76,7 +76,8 @@ class Metric:
     if_unused: float = 0.0  # what it counts as in a constraint
     is_share: bool = False
     is_cost: bool = False
-    is_total: bool = False  # it adds up over the shells of a fleet
+    is_total: bool = False  # it adds up over the shells of a fleet, or over generations
+    is_discounted: bool = False  # it is a present value
     is_shown: bool = True  # on the terminal and in the report, even if nothing is required of it
     limit: str = ""  # the key of [limits] that bounds it, if not its own name
     at_zero_price: str = ""  # for a cost that rises with a valuation's price: the column that holds it at zero

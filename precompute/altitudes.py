@@ -9,7 +9,7 @@ from orbitspares.precompute.orbits import route
 def within_reach(instance: Instance) -> Range:
     """Return the altitudes whose transfer burns at most half the dry mass. If none does, the highest stands in."""
     every = altitudes(instance.constellation.altitude_km).values
-    if is_polar(instance.constellation.inclination_deg):
+    if is_polar(instance.constellation.inclination_deg) or not instance.satellite.has_thruster:
         return Range(every)
     return Range(tuple(each for each in every if not burns_too_much(instance, each)) or every[-1:])
 

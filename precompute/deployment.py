@@ -1,5 +1,6 @@
 """What it takes to put a shell and its first spares in orbit."""
 
+from collections.abc import Sequence
 from typing import NotRequired, TypedDict
 
 import numpy as np
@@ -19,24 +20,33 @@ class DayOne(TypedDict):
     lost_launches: float
     cost_musd: float
     ground_spares: NotRequired[int]  # built too, and stored
+    years: NotRequired[float]  # over which it is spread, if it takes time
 
 
-def deployment_cost(instance: Instance, satellites: Array) -> Array:
-    """Return what it costs to build so many satellites and to launch them, on full launches but for the last."""
-    launcher = main_launcher(instance)
-    full, rest = np.divmod(satellites, launcher.capacity)
-    flights = full * launch_price(launcher, np.array(launcher.capacity)) + np.where(
-        rest, launch_price(launcher, rest), 0
-    )
-    return np.asarray((satellites * instance.costs.satellite_musd + flights) / launcher.success_rate)
+Cargo = Sequence[tuple[Array | int, Array]]  # so many times, so many satellites that may share their launches
 
 
-def day_one(instance: Instance, satellites: int, spares: int, other_musd: float) -> DayOne:
-    """Return the deployment of so many satellites, with any further cost."""
-    launcher = main_launcher(instance)
-    needed = -(-satellites // launcher.capacity)
-    lost = needed * (1 / launcher.success_rate - 1)
-    cost = float(deployment_cost(instance, np.array(satellites))) + other_musd
+def deployment_cost(instance: Instance, cargo: Cargo) -> Array:
+    """Return what it costs to build some satellites and to launch them, on full launches but for each last one."""
+    launcher, cost = main_launcher(instance), np.zeros(())
+    for times, satellites in cargo:
+        full, rest = np.divmod(satellites, launcher.capacity)
+        last = np.where(rest, launch_price(launcher, rest), 0)
+        flights = full * launch_price(launcher, np.array(launcher.capacity)) + last
+        cost = cost + times * (satellites * instance.costs.satellite_musd + flights)
+    return np.asarray(cost / launcher.success_rate)
+
+
+def launches_for(instance: Instance, cargo: Cargo) -> int:
+    """Return the launches that must succeed."""
+    return sum(int(times * -(-satellites // main_launcher(instance).capacity)) for times, satellites in cargo)
+
+
+def day_one(instance: Instance, cargo: Cargo, spares: int, other_musd: float) -> DayOne:
+    """Return the deployment of some satellites, with any further cost."""
+    satellites, needed = sum(int(times * each) for times, each in cargo), launches_for(instance, cargo)
+    lost = needed * (1 / main_launcher(instance).success_rate - 1)
+    cost = float(deployment_cost(instance, cargo)) + other_musd
     launches = needed + lost if lost else needed
     return DayOne(satellites=satellites, spares=spares, launches=launches, lost_launches=lost, cost_musd=cost)
 

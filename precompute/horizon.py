@@ -6,7 +6,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from orbitspares.instances.generations import has_generations, spans
 from orbitspares.instances.offers import both_names, pairs_of
+from orbitspares.instances.reader import generation_of
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design, strategy_of
 from orbitspares.precompute.columns import Columns, length
@@ -70,7 +72,10 @@ def search_space(instance: Instance) -> SearchSpace:
 
 
 def search_spaces(instance: Instance | Fleet) -> list[SearchSpace]:
-    """Return the space of each shell, or of each pair of launchers."""
+    """Return the space of each shell, of each pair of launchers, or of each length of a generation."""
+    if isinstance(instance, Instance) and has_generations(instance):
+        kinds = {(span.number > 1, span.years): span for span in spans(instance)}
+        return [space for span in kinds.values() for space in search_spaces(generation_of(instance, span))]
     if isinstance(instance, Instance) and instance.pairs:
         return [space for _, space in for_each_pair(instance, search_space)[0]]
     return list(map(search_space, instance.shells))
@@ -146,7 +151,7 @@ def tabulate(
 ) -> Tabulation:
     """Search the space for the rows of a model."""
     objective = model_objective(instance, reduction)
-    space = space.to_list() if reduction.max_rows == NO_CAP else space
+    space = space.to_list() if reduction.max_rows == NO_CAP and not reduction.criteria else space
     # A large space needs a cut-off early, and the best rows give one sooner than the best non-dominated ones.
     capped = Reduction(max_rows=reduction.max_rows, reach=reduction.reach)
     early = objective.reduction if reduction.max_rows == NO_CAP else capped

@@ -89,7 +89,8 @@ def station_keeping_m_s(instance: Instance, altitude_km: float, kg_per_m2: float
 
 def keeping_kg(instance: Instance, m_s: Any) -> Any:
     """Return the propellant that makes up for so much drag. That is the same whatever the tanks still hold."""
-    return instance.satellite.dry_mass_kg * m_s / 1000 / instance.satellite.exhaust_km_s
+    satellite = instance.satellite
+    return satellite.dry_mass_kg * m_s / 1000 / satellite.exhaust_km_s if satellite.has_thruster else 0 * m_s
 
 
 def trip_faults(instance: Instance, n_parking: float, altitudes: Sequence[float]) -> list[str]:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.precompute.lifecycle.racing import race as life_race
 from orbitspares.precompute.lifecycle.simulation import deployment as life_deployment
+from orbitspares.precompute.lifecycle.simulation.chain import Chain
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
 from orbitspares.precompute.simulation.experiment import Experiment
 from orbitspares.precompute.simulation.simulator import Deployment, Question, SimulatedSearch
@@ -15,19 +17,23 @@ from orbitspares.precompute.steady.simulation import deployment as steady_deploy
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
 
 
-def experiment_of(instance: Instance, design: Design, rule: str) -> Experiment:
-    """Set up the runs of one design."""
-    return Lives.of(instance, design, rule) if instance.is_life_cycle else SteadyExperiment.of(instance, design, rule)
+def experiment_of(instance: Instance, design: Design, rule: str, legs: Sequence[Leg] = ()) -> Experiment:
+    """Set up the runs of one design, or of the `legs` of a life cycle that has several generations."""
+    if not instance.is_life_cycle:
+        return SteadyExperiment.of(instance, design, rule)
+    return Chain.through(instance, legs) if legs else Lives.of(instance, design, rule)
 
 
-def deployment_of(instance: Instance, design: Design, rule: str, ages: Sequence[Array], defect: float) -> Deployment:
+def deployment_of(
+    instance: Instance, design: Design, rule: str, ages: Sequence[Array], defect: float, legs: Sequence[Leg] = ()
+) -> Deployment:
     """Set up its runs from the first day.
 
-    ages: those of each plane's satellites today.
+    ages: those of each plane's satellites today, in a steady state. A life cycle's instance says itself what flies.
     defect: the share of day one's new satellites that a defect takes.
     """
     if instance.is_life_cycle:
-        return life_deployment.deployment(instance, design, rule, ages, defect)
+        return life_deployment.deployment(instance, legs or [Leg(0, instance.years, instance, design)], defect)
     return steady_deployment.deployment(instance, design, rule, ages, defect)
 
 

@@ -21,13 +21,13 @@ def simulate(
     """Simulate a design, and set the model beside it."""
     from orbitspares.cli.screens import show
     from orbitspares.cli.terminal import say, say_json
-    from orbitspares.instances.design import spelt
     from orbitspares.presentation.outline import after_simulating
+    from orbitspares.presentation.wording import design_lines
 
     given = loaded(instance, settings, roster, searched=design is None)
     with working(jobs, scheduler) as workers:
         found = orbitspares.simulate(given, design, runs=runs, years=years, seed=seed, rule=rule, workers=workers)
     if as_json:
         return say_json(found)
-    say(found["name"], f"Design: {spelt(found['design'])}")
+    say(found["name"], *design_lines(found))
     return show(after_simulating(given.shells[0], found))

@@ -94,7 +94,7 @@ def recommend(
     with working(jobs, scheduler) as workers:
         saved: dict[str, Any] = {"save_table": save_table, "save_model": save_model}
         result = orbitspares.recommend(given, solver, rule=rule, seed=seed, effort=effort, workers=workers, **saved)
-    for path in filter(None, (save_table, result.proof["rows_in_model"] and save_model)):
+    for path in filter(None, (save_table, result.proof.get("rows_in_model") and save_model)):
         typer.echo(f"Wrote {path}", err=True)
     _conclude(result, report, jobs, scheduler, as_json=as_json, details=details)
 

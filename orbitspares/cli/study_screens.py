@@ -12,7 +12,7 @@ from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.steady import STEADY
 from orbitspares.instances.vocabulary import LAUNCHERS, PRICE
 from orbitspares.presentation.forecast import forecast_sections
-from orbitspares.presentation.wording import SHORT, infeasible, is_worth_showing, labels, number
+from orbitspares.presentation.wording import SHORT, design_lines, infeasible, is_worth_showing, labels, number
 
 _ROUND_FILL_RATES = [0.8, 0.9, 0.95, 0.98, 0.985, 0.99, 0.995, 0.998, 0.999, 0.9999, 0.99999]
 
@@ -44,7 +44,18 @@ def sweep(table: pd.DataFrame) -> None:
     status = ["status"] if (table.status != "optimal").any() else []
     show_columns(
         table,
-        [*keys, *status, PRICE, names.cost, *names.headline, *LAUNCHERS, "strategy", *names.variables, *launches],
+        [
+            *keys,
+            *status,
+            PRICE,
+            names.cost,
+            *names.headline,
+            "lengths",
+            *LAUNCHERS,
+            "strategy",
+            *names.variables,
+            *launches,
+        ],
         len(keys),
     )
     for shell in shells:
@@ -71,12 +82,15 @@ def compare(table: pd.DataFrame) -> None:
     if "extra_cost_musd" in table:
         status = ["status"] if (table.status != "optimal").any() else []
         rounded = table.assign(extra_cost_musd=table.extra_cost_musd.astype(float).round(3))  # as the costs are shown
-        show_columns(rounded, [*LAUNCHERS, *status, names.cost, "extra_cost_musd", "strategy", *names.variables], 2)
+        show_columns(
+            rounded, [*LAUNCHERS, *status, names.cost, "extra_cost_musd", "lengths", "strategy", *names.variables], 2
+        )
         return
     rows = [
         [labels(names).get(column, column), *(_cell(column, value) for value in table[column])]
-        for column in ("status", *names.variables, *labels(names))
-        if table[column].notna().any()
+        for column in ("status", "lengths", *names.variables, *labels(names))
+        if column in table
+        and table[column].notna().any()
         and (column not in METRICS or is_worth_showing(column, table[column].abs().max()))
     ]
     say_table(["", *table.strategy], rows)
@@ -105,7 +119,7 @@ def _ladder(table: pd.DataFrame) -> list[str]:
         required=[f"{100 * level:.10g}%" for level in table.required],
         reached=[number(service, share) for share in table[service]],
     )
-    show_columns(shown, ["required", "reached", LIFECYCLE.cost, "strategy", *LIFECYCLE.variables])
+    show_columns(shown, ["required", "reached", LIFECYCLE.cost, "lengths", "strategy", *LIFECYCLE.variables])
     return [
         f"By the equations, each row is the cheapest plan in the ranges at its required {table.attrs['key']}. The "
         'column "reached" is that service in the worst year, and M$ is the present value.',
@@ -131,5 +145,5 @@ def _some_steps(table: pd.DataFrame) -> list[str]:
 
 def forecast(table: pd.DataFrame) -> None:
     """Print day one, the years and the total."""
-    say(f"Design: {spelt(table.attrs['design'])}")
+    say(*design_lines(table.attrs))
     show(forecast_sections(table.attrs))

@@ -1,7 +1,7 @@
 """Designs without a solver: one design's metrics, and the table of every feasible one."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -23,7 +23,7 @@ from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import LAUNCHERS, Design, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate, by_the_equations
 from orbitspares.planning.listing import left_out_of_a_table
-from orbitspares.planning.results import RESULT_FORMAT, Json, Result, cost_of
+from orbitspares.planning.results import RESULT_FORMAT, Generation, Json, Result, cost_of, row_of
 from orbitspares.planning.shell import answer, with_reference
 from orbitspares.precompute.columns import Columns, length, stack, take
 from orbitspares.precompute.horizon import (
@@ -39,6 +39,7 @@ from orbitspares.precompute.horizon import (
     tabulate,
 )
 from orbitspares.precompute.lifecycle.equations.evaluation import not_covered
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.precompute.lifecycle.orders_now import order_now
 from orbitspares.precompute.lifecycle.search.space import is_unlisted
 from orbitspares.precompute.orbits import trip_faults
@@ -63,22 +64,32 @@ class Evaluation:
     warnings: list[Notice]
     estimated_rate: EstimatedRate | None
     optimum: Result | None  # if it was asked for
+    chain: Sequence[Generation] = ()  # if there are several generations. The row then has the first one's design.
+
+    @property
+    def legs(self) -> list[Leg]:
+        """Those generations, as the simulator takes them."""
+        return [each.leg for each in self.chain]
 
     def as_dict(self) -> Json:
         """Return the evaluation as JSON values."""
         found = {"format": RESULT_FORMAT, "name": self.instance.title, **self.row}
         found |= {"violations": list(self.violations), "violation_details": self.violations}
         found["warnings"] = list(map(str, self.warnings))
-        if launchers := launchers_used(self.instance, self.row["design"]):
-            found["launchers"] = launchers
-        if self.instance.is_from_today:
-            found["order_now"] = order_now(self.instance, self.row["design"])
+        found |= self.what_to_order()
         if self.estimated_rate:
             found["estimated_rate"] = self.estimated_rate
         if best := self.optimum:
             entry = {"status": best.status, "strategy": best.strategy, "design": best.design, "metrics": best.metrics}
             found["optimum"] = entry | self.gap()
         return found
+
+    def what_to_order(self) -> Json:
+        """Return `launchers`, `order_now` and `generations`, as far as they apply."""
+        first, design = self.chain[0].result.shell if self.chain else self.instance, self.row["design"]
+        found: Json = {"launchers": named} if (named := launchers_used(first, design)) else {}
+        found |= {"order_now": order_now(first, design)} if first.is_from_today else {}
+        return found | ({"generations": [each.as_dict(self.instance) for each in self.chain]} if self.chain else {})
 
     def gap(self) -> dict[str, float]:
         """Return how far its cost is above the optimum's, if there is one."""
@@ -110,6 +121,13 @@ def evaluation(instance: Instance, design: str | Mapping[str, Any], *, gap: bool
     notes, rates = on_equations(instance, row), by_the_equations(instance, read)
     optimum = answer(for_the_operator(instance), partial(tabulate, workers=Workers())) if gap else None
     return Evaluation(instance, row, dict(_violations(instance, rows)), notes, rates, optimum)
+
+
+def of_a_chain(result: Result) -> Evaluation:
+    """Return a result of several generations in this shape."""
+    row = row_of(result)
+    assert row
+    return Evaluation(result.shell, row, {}, result.warnings, None, None, result.chain)
 
 
 def to_simulate(instance: Instance, design: str | Mapping[str, Any]) -> Evaluation:

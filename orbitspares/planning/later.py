@@ -7,6 +7,7 @@ from functools import cache
 
 from orbitspares.advice.lifecycle.first_years import years_out_of_reach
 from orbitspares.advice.notices import Notice
+from orbitspares.instances.generations import has_generations, spans
 from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Result, cost_of
@@ -26,14 +27,17 @@ def with_a_later_start(failed: Result, answer: Callable[[Instance], Result], wor
         return answer(changed(instance, {"service.from_year": year}))
 
     # A plan that holds from one year on holds from any later one, so the years can be bisected.
-    starts = instance.required_years[1:]
+    last = (
+        max(span.years for span in spans(instance) if span.number == 1) if has_generations(instance) else instance.years
+    )
+    starts = range(instance.service.from_year + 1, last + 1)
     if not (starts and from_year(starts[-1]).design):
         return failed
     first = starts[bisect_left(starts, True, key=lambda year: bool(from_year(year).design))]
     if not (unmet := years_out_of_reach(instance, range(instance.service.from_year, first), workers)):
         return failed  # a limit is in the way, and not the time that orders take
     later = from_year(first)
-    if first < instance.years and (cheaper := cost_of(from_year(first + 1))) < _MUCH_CHEAPER * cost_of(later):
+    if first < last and (cheaper := cost_of(from_year(first + 1))) < _MUCH_CHEAPER * cost_of(later):
         text = (
             f"Year {first} can only just be met, and that is dear. By the equations, the plan costs {cheaper:,.1f} M$ "
             f"with service.from_year = {first + 1}."

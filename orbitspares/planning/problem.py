@@ -47,10 +47,10 @@ class Problem:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A copy of the rows in the model: row i is `model.pick[i]`. A fleet's is indexed by shell and row."""
+        """A copy of the rows in the model: row i is `model.pick[i]`. Several tables are indexed by number and row."""
         tables = [selection.table for selection in self._mip.formulation.selections]
-        if isinstance(self.instance, Fleet):
-            return pd.concat(tables, keys=range(1, len(tables) + 1), names=["shell", "row"])
+        if isinstance(self.instance, Fleet) or len(tables) > 1:
+            return pd.concat(tables, keys=range(1, len(tables) + 1), names=[self._mip.formulation.part, "row"])
         return tables[0].copy()
 
     def __repr__(self) -> str:
@@ -63,7 +63,10 @@ class Problem:
         return _summariser()(self.instance.title, self._mip.formulation, as_html=as_html)
 
     def selected(self, column: str, shell: int | None = None) -> Any:
-        """Return a column's value on the picked row, as a Pyomo expression. In a fleet: the total, or one shell's."""
+        """Return a column's value on the picked row, as a Pyomo expression.
+
+        With several shells or generations, that is the total. `shell` picks one of them by its number, from 1.
+        """
         selections = self._mip.formulation.selections
         if shell is not None and not 1 <= shell <= len(selections):
             raise InputError(f"There is no shell {shell}. Give a number from 1 to {len(selections)}.")

@@ -6,20 +6,25 @@ from functools import cache
 from typing import Any, Literal, TypedDict
 
 from orbitspares.advice.diagnosis import Unmet
+from orbitspares.advice.lifecycle.generations import overdue_weeks
 from orbitspares.advice.notices import Notice
+from orbitspares.instances.derived import date_after, years_to_order
 from orbitspares.instances.offers import Launchers
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strategy_of
 from orbitspares.planning.estimated_rate import EstimatedRate
 from orbitspares.planning.json_values import json_values
 from orbitspares.precompute.exclusive import EXCLUSIVE
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.precompute.lifecycle.orders_now import Order, order_now
 from orbitspares.precompute.simulation.estimates import Estimates
 
 RESULT_FORMAT = 1
 Status = Literal["optimal", "infeasible", "unproven", "verified", "not verified"]
 Json = dict[str, Any]  # what users get, as the commands print it
-_NOT_IN_JSON = ("instance", "listed", "fallback")
+_OF_THE_PLAN = ("order_now", "generations")  # a verification has these of the design that held
+_IF_ANY = ("launchers", "offers", "simulated", "estimated_rate")  # of a generation
+_NOT_IN_JSON = ("instance", "listed", "fallback", "chain")
 
 
 class Proof(TypedDict, total=False):
@@ -90,11 +95,12 @@ class Result:
     kinds: list[Json] = field(default_factory=list)  # the best plan found of each other kind, cheapest first
     years: list[Json] = field(default_factory=list)  # a life cycle's service by year
     closest: Row | None = None  # if nothing is verified: the design that came nearest, with its simulated metrics
-    later: "Result | None" = None  # if the first years cannot be met: the answer from the first year that can
     # If `instance` is the pair of launchers that was chosen: the instance that lists them.
     listed: Instance | None = field(default=None, repr=False, compare=False)
     # Of a verification whose optimum did not hold: the design that did, in the shape of a recommendation.
     fallback: "Result | None" = field(default=None, repr=False, compare=False)
+    later: "Result | None" = None  # if the first years cannot be met: the answer from the first year that can
+    chain: list["Generation"] = field(default_factory=list, repr=False, compare=False)  # as `generations` gives it
 
     def __post_init__(self) -> None:
         typed = [each if isinstance(each, Notice) else Notice("input", each, each) for each in self.warnings]
@@ -119,15 +125,30 @@ class Result:
         kept = {name: value for name, value in values.items() if name in always or value not in (None, [])}
         if self.order_now is not None:
             kept["order_now"] = self.order_now
-        if self.verification and self.fallback and self.fallback.order_now is not None:
-            kept["verification"] = self.verification | {"order_now": self.fallback.order_now}
+        if self.chain:
+            kept["generations"] = self.generations
+        if self.verification and self.fallback:
+            flown = self.fallback.as_dict()
+            kept["verification"] = self.verification | {key: flown[key] for key in _OF_THE_PLAN if key in flown}
         first = {"format": RESULT_FORMAT, "name": self.instance.title, "status": None, "strategy": None}
         return dict(json_values(first | kept))
 
     @property
     def order_now(self) -> list[Order] | None:
         """What the design orders at once, if it starts from today's fleet. An empty list means that nothing is due."""
+        if self.chain:
+            return self.chain[0].result.order_now
         return order_now(self.shell, self.design) if self.design and self.shell.is_from_today else None
+
+    @property
+    def generations(self) -> list[Json]:
+        """If there are several: each one's start_year, years, dates, design, and metrics at its own start."""
+        return [each.as_dict(self.shell) for each in self.chain]
+
+    @property
+    def legs(self) -> list[Leg]:
+        """The same generations, as the simulator takes them."""
+        return [each.leg for each in self.chain]
 
     def plot(self, path: str | None = None) -> Any:
         """Return a Matplotlib figure of the costs, or of the service by year. A path gets it as .png or .svg."""
@@ -146,6 +167,33 @@ class Result:
         """The instance of a result that is not a fleet's."""
         assert isinstance(self.instance, Instance)
         return self.instance
+
+
+@dataclass(frozen=True)
+class Generation:
+    """One generation of several, with the result that it has by itself."""
+
+    start_year: int
+    years: int
+    result: Result
+    # What the whole horizon costs more if it starts a year sooner, or later; None where no such chain was found.
+    sooner_musd: float | None = None
+    later_musd: float | None = None
+
+    @property
+    def leg(self) -> Leg:
+        """It as it is flown."""
+        return Leg(self.start_year, self.years, self.result.shell, self.result.design or {})
+
+    def as_dict(self, whole: Instance) -> Json:
+        """Return its entry of `generations`. Today's fleet needs no order and no launch."""
+        own, found = self.result.as_dict(), {"start_year": self.start_year, "years": self.years}
+        kept = {key: own[key] for key in ("strategy", "design", "metrics", *_IF_ANY) if key in own}
+        order = None if self.result.shell.is_from_today else self.start_year - years_to_order(self.result.shell)
+        times = {"order_year": order, "overdue_weeks": overdue_weeks(whole, self.leg)}
+        days = {"order_date": order, "start_date": self.start_year} if whole.lifecycle.start_date else {}
+        dates = {key: None if year is None else str(date_after(whole, year)) for key, year in days.items()}
+        return found | times | dates | {"sooner_musd": self.sooner_musd, "later_musd": self.later_musd} | kept
 
 
 @cache

@@ -13,11 +13,13 @@ from orbitspares.advice.lifecycle.generous import holds_in_simulation
 from orbitspares.advice.notices import Notice
 from orbitspares.advice.steady.alternatives import blame_side_rules
 from orbitspares.instances.errors import plain
+from orbitspares.instances.generations import has_generations
 from orbitspares.instances.offers import both_names
 from orbitspares.instances.reader import Source, load_for, load_shell
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.estimated_rate import at_the_mean, metrics_at_the_mean
 from orbitspares.planning.fleet import fleet_mip
+from orbitspares.planning.generations.building import chain_mip
 from orbitspares.planning.later import with_a_later_start
 from orbitspares.planning.listing import check_without_reduction, without_reduction
 from orbitspares.planning.mip import Mip
@@ -101,17 +103,23 @@ def solve(
         result = failure.result
     if result.status == "infeasible":
         result = with_a_later_start(result, partial(any_answer, tabulator=partial(tabulate, workers=workers)), workers)
-    if isinstance(result.instance, Instance) and not result.instance.pairs and result.status != "unproven":
+    if (
+        isinstance(result.instance, Instance)
+        and not (result.instance.pairs or result.chain)
+        and result.status != "unproven"
+    ):
         notes = with_alternatives(result.instance, row_of(result), result.warnings, workers)
         result = replace(result, warnings=notes)
     return optimal(_with_caution(result, workers))
 
 
 def any_answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
-    """Solve a shell, a list of launchers or a fleet with a small model, and return the result whatever its status."""
+    """Solve any instance or a fleet with a small model, and return the result whatever its status."""
     try:
         if isinstance(instance, Fleet):
             return fleet_mip(instance, tabulator, Scope()).answer(Solver())
+        if has_generations(instance):
+            return chain_mip(instance, tabulator, Scope()).answer(Solver())
         if instance.pairs:
             found, notes = for_each_pair(instance, partial(best_few, tabulator=tabulator))
             return OffersMip(instance, found, notes).answer(Solver())
@@ -141,9 +149,12 @@ def _licence_limit(solver: Solver) -> int | None:
 
 
 def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, workers: Workers, solver: Solver) -> Mip:
-    if not scope.reduce:
-        check_without_reduction(instance)
     tabulator = partial(tabulate, workers=workers)
+    if not scope.reduce:
+        check_without_reduction(load_for(instance, "--no-reduce"))
+    if isinstance(instance, Instance) and has_generations(instance) and table is None:
+        limit = solver.time_limit and solver.time_limit / len(search_spaces(instance))
+        return chain_mip(instance, partial(tabulator, time_limit=limit), scope)
     if isinstance(instance, Fleet) and table is None:
         return fleet_mip(instance, tabulator, scope)
 
@@ -224,7 +235,10 @@ def _diagnosed(workers: Workers) -> Iterator[None]:
         result = failure.result
         if result.status == "infeasible" and not result.unmet:
             reference = [result.reference] if result.reference and result.reference.status != "optimal" else []
-            parts = result.shells or reference or ([] if isinstance(result.instance, Fleet) else [result])
+            generations = [each.result for each in result.chain]
+            parts = (
+                result.shells or generations or reference or ([] if isinstance(result.instance, Fleet) else [result])
+            )
             unmet: list[Unmet] = []
             for part in parts:
                 for pair, space in for_each_pair(part.shell, search_space)[0]:

@@ -155,7 +155,7 @@ def forecast(table: pd.DataFrame, figure: Figure) -> None:
     costs, ends, *services = figure.subplots(2 + len(needs), sharex=True)
     reach = np.array([table.cost_musd - table.cost_musd_low, table.cost_musd_high - table.cost_musd])
     costs.bar(table.year, table.cost_musd, yerr=reach.clip(0), ecolor=GREY)
-    if first := table.attrs["day_one"]["cost_musd"]:
+    if (first := table.attrs["day_one"]["cost_musd"]) and "years" not in table.attrs["day_one"]:
         when = "of ground spares ordered now" if instance.is_from_today else "on day one"
         costs.set_title(f"After {first:,.0f} M$ {when}", fontsize="medium", loc="left")
     costs.set_ylabel("Cost (M$)")

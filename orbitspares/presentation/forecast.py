@@ -25,8 +25,9 @@ def day_one_line(day_one: Mapping[str, Any]) -> str:
     if day_one["lost_launches"]:
         launches += f" and {number('', day_one['lost_launches'])} more that are lost on average"
     stored = f" and store {day_one['ground_spares']:,} more," if day_one.get("ground_spares") else ""
+    when = f"Over the first {day_one['years']:g} years" if "years" in day_one else "Day one"
     return (
-        f"Day one: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
+        f"{when}: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
         f"spares, on {launches},{stored} for {day_one['cost_musd']:,.0f} M$."
     )
 
@@ -35,12 +36,16 @@ def total_line(facts: Mapping[Any, Any]) -> str:
     """Say what a forecast costs in all."""
     total, span = facts["total"]["cost_musd"], counted(len(facts["years"]), "year")
     whole = f"Day one and {span} together" if facts["day_one"]["satellites"] else f"Over {span} from today"
+    whole = "In all" if "years" in facts["day_one"] else whole
     line = (
         f"{whole}: {total['mean']:,.0f} M$, and {percentile_range(total['low'], total['high'], 0)} in nine runs of ten."
     )
     if present := facts["total"].get("present_value_musd"):
         usual = percentile_range(present["low"], present["high"], 0)
         line += f" At present value: {present['mean']:,.0f} M$, and {usual}."
+    beyond = facts["cash_flow"][len(facts["years"]) + 1 :]
+    if late := sum(value for year in beyond for kind, value in year.items() if kind.endswith("_musd")):
+        line += f" Of the total, {late:,.0f} M$ is paid after {span}, since the satellites that fly last serve later."
     return line
 
 

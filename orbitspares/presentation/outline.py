@@ -4,6 +4,7 @@ The terminal, the report and a notebook all lay out these same sections.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from orbitspares.advice.diagnosis import Unmet
@@ -17,7 +18,9 @@ from orbitspares.planning.estimated_rate import EstimatedRate
 from orbitspares.planning.outcomes import Recommendation, Runs, Verification, outcome_of
 from orbitspares.planning.results import Json, Result, cost_of
 from orbitspares.precompute.horizon import required_services
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.presentation import narrator, simulated, wording
+from orbitspares.presentation.lifecycle import generations
 from orbitspares.presentation.lifecycle import narrator as life_narrator
 from orbitspares.presentation.years import service_label, service_table
 
@@ -49,8 +52,15 @@ def lead(result: Result) -> list[str]:
     if result.later:
         return [_out_of_reach(result.unmet, result.later.shell.service.from_year), *lead(result.later)]
     if flown.design and flown.shell.is_life_cycle and is_sound(result):
-        return [*map(" ".join, life_narrator.paragraphs(flown.shell, flown.design)), headline(result)]
+        return [*paragraphs(flown.shell, flown.design, flown.legs), headline(result)]
     return [headline(result)]
+
+
+def paragraphs(instance: Instance, design: Design, legs: Sequence[Leg]) -> list[str]:
+    """Return a life cycle's plan in words, or that of each of several generations."""
+    if legs:
+        return generations.paragraphs(instance, legs)
+    return list(map(" ".join, life_narrator.paragraphs(instance, design)))
 
 
 def _out_of_reach(unmet: Sequence[Unmet], first: int) -> str:
@@ -88,7 +98,8 @@ def _verdict(result: Result) -> str:
         verified = f"Verified: {price}{cost_of(flown):,.1f} {names.cost_unit} in simulation. It meets every requirement"
         if flown.shell.is_life_cycle:
             first = flown.shell.service.from_year
-            return f"{verified} in every year{f' from year {first} on' if first > 1 else ''}, with 95% confidence."
+            years = f"every year from year {first} on" if first > 1 else "every year"
+            return f"{verified} in {years}, with 95% confidence{' for each generation' if flown.chain else ''}."
         if flown.shell.satellite.design_life_years or _misses_years(result):  # a new shell wears out in waves
             verified += " in the long run,"
         is_strict = outcome.rule != "position" and flown.strategy != "direct"
@@ -106,7 +117,9 @@ def _verdict(result: Result) -> str:
     if isinstance(outcome, Verification) and not outcome.is_verified:
         return "Not verified: the optimum below was not confirmed in simulation, and no other design was."
     if result.status == "optimal":
-        return f"Optimal: {wording.objective(result)}. {narrator.claim(result.instance, result.proof.get('rules', {}))}"
+        claim = narrator.claim(result.instance, result.proof.get("rules", {}))
+        lengths = f" Nor are other lengths of the {len(result.chain)} generations." if result.chain else ""
+        return f"Optimal: {wording.objective(result)}. {claim}{lengths}"
     return f"Unproven, the best found: {wording.objective(result)}. The bound is {result.proof['bound']:,.3f}."
 
 
@@ -120,8 +133,11 @@ def decision(result: Result) -> list[Section]:
     outcome = outcome_of(result)
     held = outcome.held if outcome else None
     if flown.design and not is_led:
-        sections.append(policy(flown.shell, flown.design))
-    sections.append(Section("Launchers", wording.launcher_lines(flown)))
+        sections.append(policy(flown.shell, flown.design, flown.legs))
+    if flown.design and flown.chain:
+        sections += _generations(flown)
+    else:
+        sections.append(Section("Launchers", wording.launcher_lines(flown)))
     if held and held.runs.life:
         lines = [*narrator.what_it_gives(flown.shell, held.row["metrics"]), *simulated.risk_lines(held.runs.life)]
         sections.append(Section("What it gives, in simulation", lines))
@@ -131,7 +147,8 @@ def decision(result: Result) -> list[Section]:
         sections.append(Section("What it gives, by the equations", narrator.what_it_gives(flown.shell, flown.metrics)))
     if is_life_cycle and flown.design:
         sections.append(Section("Service by year", table=service_table(flown.shell, flown.years)))
-        sections.append(Section("", [f"{AS_DESIGN}{spelt(flown.design)}"] if is_led else []))
+        spelling = generations.design_lines(flown.shell, flown.chain) or [f"{AS_DESIGN}{spelt(flown.design)}"] * is_led
+        sections.append(Section("", spelling))
     sections.append(Section("Other kinds of plan, at their best in the search", simulated.kind_lines(result)))
     if near := result.closest:
         sections.append(
@@ -149,8 +166,9 @@ def decision(result: Result) -> list[Section]:
         sections.append(Section("Verification", simulated.verification_lines(result, outcome)))
     elif outcome:
         sections.append(Section("Beside the equations", simulated.saving_lines(result, outcome)))
-    for part in (flown.shells or [flown]) if flown.metrics else ():
-        where = f" in {part.instance.title}" if flown.shells else ""
+    parts = [(f" in {shell.instance.title}", shell) for shell in flown.shells]
+    parts += [(f" in generation {number}", each.result) for number, each in enumerate(flown.chain, 1)]
+    for where, part in (parts or [("", flown)]) if flown.metrics else ():
         sections += other_rates(
             part.shell, part.estimated_rate, where, is_simulated=isinstance(outcome, Recommendation)
         )
@@ -162,6 +180,16 @@ def decision(result: Result) -> list[Section]:
         end = ", by the equations." if isinstance(outcome, Verification) else "."
         sections.append(Section("What the caution costs", [line + end]))
     return _filled(sections)
+
+
+def _generations(result: Result) -> list[Section]:
+    table, key = generations.table(result.shell, result.chain)
+    launchers = [
+        f"Generation {number}: {line}"
+        for number, each in enumerate(result.chain, 1)
+        for line in wording.launcher_lines(replace(each.result, listed=None))
+    ]
+    return [Section("Generations", key, table), Section("Launchers", launchers)]
 
 
 def other_rates(
@@ -185,8 +213,10 @@ def other_rates(
     return [Section(title, table=(headings, rows))]
 
 
-def policy(instance: Instance, design: Design) -> Section:
-    """Return a design in words."""
+def policy(instance: Instance, design: Design, legs: Sequence[Leg] = ()) -> Section:
+    """Return a design in words, or the plans of several generations."""
+    if legs:
+        return Section("The plan", generations.paragraphs(instance, legs))
     lines = [*narrator.policy(instance, design), f"{AS_DESIGN}{spelt(design)}"]
     return Section(f"Policy: the {strategy_of(design)} strategy", lines)
 

@@ -21,6 +21,7 @@ from orbitspares.presentation.pages import template
 from orbitspares.presentation.review import review
 from orbitspares.presentation.steady import report as steady_report
 from orbitspares.presentation.workbook import write_workbook
+from orbitspares.studies.forecast import legs_of
 from orbitspares.verification.first_years import FIRST_YEARS
 
 _OF_A_FORECAST = ("missed_year", "violation", "unstable", "no_retirement", "new_fleet")
@@ -83,7 +84,7 @@ def _forecast_page(instance: Instance, budget: pd.DataFrame, workers: Workers) -
         instance,
         headline=f"{total_line(facts)} {verdict}",
         is_missed=bool(faults),
-        policy=outline.policy(instance, facts["design"]),
+        policy=outline.policy(instance, facts["design"], legs_of(facts)),
         cautions=facts["warnings"],
         review=review(instance, budget, "s0", workers),
     )
@@ -121,9 +122,11 @@ def _inputs(instance: Instance) -> dict[str, Any]:
     idle |= {"model", "stock_formula", "min_auxiliary_per_primary"} if instance.is_life_cycle else set()
     idle |= set() if instance.is_life_cycle else {"from_year"}
     idle |= set() if instance.satellite.drag_area_m2 else {"drag_coefficient", "solar_activity"}
+    sections = instance.model_dump(mode="json", exclude=unused, exclude_none=True)
+    sections |= {f"next.{section}": values for section, values in sections.pop("next").items()}
     return {
         f"{section}.{key}": value
-        for section, values in instance.model_dump(mode="json", exclude=unused, exclude_none=True).items()
+        for section, values in sections.items()
         for key, value in values.items()
         if key not in idle and value not in ("", [])
     }

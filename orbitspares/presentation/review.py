@@ -18,6 +18,7 @@ from orbitspares.presentation.forecast import forecast_sections
 from orbitspares.presentation.outline import Section
 from orbitspares.presentation.wording import counted, number
 from orbitspares.presentation.years import service_label
+from orbitspares.studies.forecast import legs_of
 from orbitspares.studies.stress import STEP, Stressed, cost_drivers, stressed
 from orbitspares.verification.first_years import MOST_FAILURES_A_RUN, work_of_a_run
 
@@ -47,8 +48,8 @@ def review(instance: Instance, budget: pd.DataFrame, prefix: str, workers: Worke
 
 
 def _risks(instance: Instance, facts: Json, run_years: int, workers: Workers) -> list[Section]:
-    design, rule = facts["design"], facts["rule"]
-    cases = stressed(instance, design, rule, run_years, workers)
+    design, rule, legs = facts["design"], facts["rule"], legs_of(facts)
+    cases = stressed(instance, design, rule, run_years, workers, legs)
     needs = [need for need in stated_requirements(instance) if need.column in cases[0].worst_year]
 
     def service(case: Stressed, need: Requirement) -> str:
@@ -63,9 +64,9 @@ def _risks(instance: Instance, facts: Json, run_years: int, workers: Workers) ->
     headings = ["Case", cost, *(f"{service_label(instance, need)}, worst year" for need in needs)]
     key = "The plan is unchanged, and flown in short runs. ✗ marks a clear miss of the requirement."
     sections = [Section("The plan under stress", [key], (headings, rows))]
-    if experiment_of(instance, design, rule).least_failures() < MOST_FAILURES_A_RUN / 10:
+    if experiment_of(instance, design, rule, legs).least_failures() < MOST_FAILURES_A_RUN / 10:
         unit = vocabulary_of(instance).cost_unit
-        changes = list(cost_drivers(instance, design, rule, workers).items())[:_MOST_DRIVERS]
+        changes = list(cost_drivers(instance, design, rule, workers, legs).items())[:_MOST_DRIVERS]
         drivers = [[name, f"{change:+,.1f}"] for name, change in changes if abs(change) >= 0.05]
         table = [f"With {STEP:.0%} more of", f"Change ({unit})"], drivers
         sections.append(Section("What moves its cost most", ["The plan is unchanged, so its service may fall."], table))

@@ -147,7 +147,8 @@ def saving_lines(result: Result, found: Recommendation) -> list[str]:
     names, optimum = vocabulary_of(result.instance), found.optimum
     if not optimum or (saving := found.saving_musd(names.cost)) is None:
         return []
-    if optimum.row["design"] == result.design:
+    parts = [each.result for each in result.chain] or [result]
+    if all(part.optimum and part.optimum["design"] == part.design for part in parts):
         return ["It is also the proven optimum of the equations."]
     cost = means(optimum.runs.simulated)[names.cost]
     lines = [
@@ -169,7 +170,7 @@ def coverage_lines(result: Result) -> list[str]:
         f"Of {proof['designs']:,} designs, a bound ruled out {proof['ruled_out']:,}, runs ruled out "
         f"{proof['ruled_out_by_runs']:,}, and {proof['not_looked_at']:,} were never looked at.",
         f"That took {proof['runs']:,} runs and {proof['failures_simulated']:,} simulated failures.",
-        f"The ranges were {ranges}{rules}. Strategies: {', '.join(proof['rules'])}.",
+        f"The ranges were {ranges or 'those of each generation'}{rules}. Strategies: {', '.join(proof['rules'])}.",
     ]
     if result.design:
         lines.append(

@@ -116,6 +116,15 @@ def infeasible(names: Vocabulary) -> str:
     return "infeasible by the equations" if names.cost == LIFECYCLE.cost else "infeasible"
 
 
+def design_lines(found: Mapping[Any, Any]) -> list[str]:
+    """Spell the design of a simulation or a forecast, or that of each of its generations."""
+    lines = [
+        f"Design from year {each['start_year'] + 1} to {each['start_year'] + each['years']}: {spelt(each['design'])}"
+        for each in found.get("generations", ())
+    ]
+    return lines or [f"Design: {spelt(found['design'])}"]
+
+
 def empty_slots(count: int) -> str:
     """Return a shortage in words."""
     return "an empty slot" if count == 1 else f"{count} empty slots"
@@ -143,18 +152,22 @@ def proof_lines(result: Result) -> list[str]:
         f"and {proof['evaluated']:,} were evaluated{feasible}."
     ]
     if result.status == "optimal":
-        check = "a check outside it agrees" if isinstance(result.instance, Fleet) else "a scan of them agrees"
+        check = "a check outside it agrees" if result.shells or result.chain else "a scan of them agrees"
         rows = counted(proof["rows_in_model"], "row") + (" within a cut-off" if proof["has_cutoff"] else "")
         lines.append(f"The model had {rows}. {proof['solver']} closed the gap at zero tolerance, and {check}.")
-    for part in result.shells or [result]:
+    parts = [(f"{shell.instance.title} covers", shell) for shell in result.shells]
+    parts += [(f"Generation {number} covers", each.result) for number, each in enumerate(result.chain, 1)]
+    for covers, part in parts or [("This covers", result)]:
         ranges = "; ".join(f"{name} {values}" for name, values in part.proof["space"].items())
-        lines += [f"{part.instance.title + ' covers' if result.shells else 'This covers'} {ranges}."] if ranges else []
+        lines += [f"{covers} {ranges}."] if ranges else []
         lines += scope_lines(part.instance.shells[0], part.proof["model"], part.proof["rules"])
+    if result.chain:
+        lines.append("The counts are over every length that a generation may have, and the ranges are those chosen.")
     if "pairs" in proof:
         lines.append(f"The counts are over {proof['pairs']} pairs of launchers, and the ranges are those of one.")
     if proof["refined_rows"]:
         lines.append(f"It also covers {proof['refined_rows']:,} designs with alpha_w refined near the best ones.")
-    if any({"h_parking_km", "alpha_w"} & set(part.proof["space"]) for part in result.shells or [result]):
+    if any({"h_parking_km", "alpha_w"} & set(part.proof["space"]) for _, part in parts or [("", result)]):
         grids = "Altitudes" if result.instance.shells[0].is_life_cycle else "Altitudes and windows"
         lines.append(f"{grids} other than these are not covered.")
     if result.reference and result.reference.design:

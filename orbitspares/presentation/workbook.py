@@ -10,8 +10,9 @@ from xlsxwriter.utility import xl_col_to_name
 from orbitspares.instances.files import atomic
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.planning.results import RESULT_FORMAT, Json
-from orbitspares.presentation import narrator
+from orbitspares.presentation import narrator, outline
 from orbitspares.presentation.forecast import day_one_line
+from orbitspares.studies.forecast import legs_of
 
 _KINDS = {
     "manufacturing_musd": "Manufacturing",
@@ -32,9 +33,16 @@ def write_workbook(instance: Instance, facts: Json, inputs: dict[str, Any], path
         book.set_custom_property("orbitspares format", RESULT_FORMAT)
         _cash_flow(book, instance, facts)
         variables = vocabulary_of(instance).variables
-        plan = [[line] for line in (*narrator.policy(instance, facts["design"]), day_one_line(facts["day_one"]))]
-        plan += [[], ["Variable", "Value", "Meaning"]]
-        plan += [[name, value, variables[name].meaning] for name, value in facts["design"].items() if value is not None]
+        legs = legs_of(facts)
+        words = (
+            outline.policy(instance, facts["design"], legs).lines
+            if legs
+            else narrator.policy(instance, facts["design"])
+        )
+        plan: list[list[Any]] = [[line] for line in (*words, day_one_line(facts["day_one"]))]
+        for number, design in enumerate([leg.design for leg in legs] or [facts["design"]], 1):
+            plan += [[], [f"Generation {number}" if legs else "Variable", "Value", "Meaning"]]
+            plan += [[name, value, variables[name].meaning] for name, value in design.items() if value is not None]
         plan += [[], *([f"Warning: {notice}"] for notice in facts["warnings"])]
         _listing(book, "Plan", [[instance.title], *plan])
         settings = {name: facts[name] for name in ("runs", "seed", "rule")}
@@ -49,8 +57,9 @@ def _cash_flow(book: Any, instance: Instance, facts: Json) -> None:
     bold, money, total = (book.add_format(each) for each in _formats())
     sheet.write_string(0, 0, instance.title, bold)
     sheet.write_row(1, 0, ["Discount rate", rate])
-    start = "the ground spares ordered now" if instance.is_from_today else "day one"
-    sheet.write_string(2, 0, f"M$, each the mean of {facts['runs']:,} runs. Year 0 is {start}.")
+    start = "Year 0 is the ground spares ordered now." if instance.is_from_today else "Year 0 is day one."
+    start = "The deployment is spread over its years." if instance.deployment else start
+    sheet.write_string(2, 0, f"M$, each the mean of {facts['runs']:,} runs. {start}")
     headings = ["Year", *map(_KINDS.get, kinds), "Total", "Paid after (years)", "Present value"]
     sheet.write_row(_HEADER_ROW, 0, headings, bold)
     sheet.set_column(0, len(headings), 19)

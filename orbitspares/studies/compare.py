@@ -14,8 +14,8 @@ from orbitspares.instances.reader import Source, changed, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import STRATEGIES
 from orbitspares.planning.results import cost_of
-from orbitspares.planning.shell import answer
-from orbitspares.precompute.horizon import for_each_pair, search_space, tabulate
+from orbitspares.planning.solving import any_answer
+from orbitspares.precompute.horizon import for_each_pair, search_spaces, tabulate
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.tables import as_a_point, flat, study
@@ -40,7 +40,7 @@ def variants_of(instance: Instance) -> tuple[dict[str, Instance], list[Notice]]:
     for strategy in STRATEGIES:
         try:
             variant = changed(instance, {"problem.strategy": strategy})
-            search_space(variant)
+            search_spaces(variant)
             usable[strategy] = variant
         except InputError as error:
             if strategy == instance.strategy:
@@ -67,7 +67,7 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
     variants, notes = variants_of(instance)
     notes += [] if instance.is_life_cycle else on_comparison(instance)
     tabulator = partial(tabulate, workers=workers or Workers())
-    results = {strategy: as_a_point(answer(variant, tabulator)) for strategy, variant in variants.items()}
+    results = {strategy: as_a_point(any_answer(variant, tabulator)) for strategy, variant in variants.items()}
     costs = {strategy: cost_of(result) for strategy, result in results.items() if result.metrics}
     savings = {
         strategy: costs[strategy] - costs["dual"] for strategy in costs if "dual" in costs and strategy != "dual"
@@ -85,7 +85,7 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
 
 
 def _compare_offers(instance: Instance, workers: Workers) -> pd.DataFrame:
-    made, notes = for_each_pair(instance, partial(answer, tabulator=partial(tabulate, workers=workers)))
+    made, notes = for_each_pair(instance, partial(any_answer, tabulator=partial(tabulate, workers=workers)))
     results = sorted(
         (as_a_point(result) for _, result in made), key=lambda result: cost_of(result) if result.metrics else math.inf
     )

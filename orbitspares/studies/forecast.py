@@ -11,18 +11,16 @@ import pandas as pd
 from orbitspares.advice.adviser import on_simulated
 from orbitspares.advice.notices import Notice, notices
 from orbitspares.instances.errors import InputError
-from orbitspares.instances.offers import launchers_used
 from orbitspares.instances.reader import Source, load_shell, load_with_roster
 from orbitspares.instances.rosters.columns import Pairs
 from orbitspares.instances.rosters.planes import ages_by_plane
 from orbitspares.instances.rosters.roster import read_roster
 from orbitspares.instances.schema import Instance, life_of, vocabulary_of
-from orbitspares.instances.vocabulary import Design
-from orbitspares.planning.designs import Evaluation
+from orbitspares.planning.designs import Evaluation, of_a_chain, to_simulate
 from orbitspares.planning.estimated_rate import plausible
-from orbitspares.planning.results import Json, NotOptimal
+from orbitspares.planning.results import Json, NotOptimal, Result
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.orders_now import order_now
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.simulation.estimates import Estimate, means, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment
@@ -42,7 +40,7 @@ _SUMMED = ("failures", "retirements", "launches", "cost_musd")
 
 def forecast(
     source: Source,
-    design: str | Mapping[str, Any] | None = None,
+    design: str | Mapping[str, Any] | Result | None = None,
     *,
     years: int = FORECAST_YEARS,
     runs: int = FORECAST_RUNS,
@@ -62,7 +60,8 @@ def forecast(
 
     `attrs` holds the command's JSON, with `day_one` and `total`.
 
-    design: as in `simulate`; by default the optimum, or a life cycle's recommended plan.
+    design: as in `simulate`; by default the optimum, or a life cycle's recommended plan. Several generations take
+    no design, but they take a result.
     years, runs: a life cycle runs for its own years, and 4,000 times by default.
     at_least: also give the chance that so many satellites work throughout each year.
     roster: start from these satellites and their ages. The arguments after it are as in `fit`. In a life cycle,
@@ -88,12 +87,15 @@ def forecast(
     read: list[str] = []
     if roster is not None and not instance.is_life_cycle:
         flying, read = ages_by_plane(instance, read_roster(roster, as_of=as_of, needs_ends=False, **reading))
-    if design is None and instance.is_life_cycle and not instance.is_valuation:
-        instance, design = _recommended(instance, seed, workers)
-    model, price = design_or_optimum(instance, design, workers)
-    deployment = deployment_of(model.instance, model.row["design"], rule, flying, 0.0)
+    if isinstance(design, Result) and design.chain:  # what `solve` or `recommend` found for several generations
+        model, price = of_a_chain(design), dict[str, float]()
+    elif design is None and instance.is_life_cycle and not instance.is_valuation:
+        model, price = _recommended(instance, seed, workers), {}
+    else:
+        model, price = design_or_optimum(instance, design.design if isinstance(design, Result) else design, workers)
+    deployment = deployment_of(model.instance, model.row["design"], rule, flying, 0.0, model.legs)
     experiment = deployment.experiment
-    with workers.session("Forecasting", runs) as session:
+    with workers.session("Forecasting", runs * max(len(model.chain), 1)) as session:
         tallies = experiment.runs(runs, run_years, (seed, FROM_DAY_ONE), session)
 
     series, by_year, needs = deployment.yearly(tallies), [], judged(model.instance, model.row["design"])
@@ -108,7 +110,8 @@ def forecast(
     missed = on_missed_years(instance, needs, to_judge)
     notes = [*_on_violations(model, experiment, tallies), *missed, *notices("input", read)]
     notes += _on_assumptions(instance, deployment, tallies, series)
-    on_day_one = {"launches": deployment.day_one["launches"], "cost_musd": deployment.day_one["cost_musd"]}
+    first = deployment.day_one  # one that takes time is in the years already
+    on_day_one = {} if "years" in first else {"launches": first["launches"], "cost_musd": first["cost_musd"]}
 
     table = pd.DataFrame(map(_flat, by_year))
     table.attrs = {
@@ -117,7 +120,7 @@ def forecast(
         "strategy": model.row["strategy"],
         "design": model.row["design"],
         **price,
-        **({"launchers": named} if (named := launchers_used(model.instance, model.row["design"])) else {}),
+        **model.what_to_order(),
         "rule": rule,
         "seed": seed,
         "runs": int(runs),
@@ -126,21 +129,33 @@ def forecast(
         "years": by_year,
         "total": {name: _spread(series[name].sum(axis=1) + on_day_one.get(name, 0)) for name in _SUMMED},
         "cash_flow": _cash_flow(model.instance, deployment, tallies),
-        "instance": model.instance.model_dump(mode="json", exclude_unset=True) | {"name": instance.title},
-        "warnings": [*notes, *on_simulated(model.instance, model.row)],
+        "instance": _as_a_file(model.instance),
+        "warnings": [*notes, *(model.warnings if model.chain else on_simulated(model.instance, model.row))],
     }
-    if instance.is_from_today:
-        table.attrs["order_now"] = order_now(model.instance, model.row["design"])
+    for entry, leg in zip(table.attrs.get("generations", ()), model.legs, strict=True):
+        entry["instance"] = _as_a_file(leg.instance)
     if instance.is_life_cycle:
         table.attrs["total"]["present_value_musd"] = _spread(experiment.metrics(tallies)[vocabulary_of(instance).cost])
     return table
 
 
-def _recommended(instance: Instance, seed: int, workers: Workers) -> tuple[Instance, Design]:
+def legs_of(facts: Mapping[Any, Any]) -> list[Leg]:
+    """Return the generations of a forecast's `attrs`, if it has several."""
+    return [
+        Leg(each["start_year"], each["years"], load_shell(each["instance"], "forecast"), each["design"])
+        for each in facts.get("generations", ())
+    ]
+
+
+def _as_a_file(instance: Instance) -> Json:
+    return instance.model_dump(mode="json", exclude_unset=True) | {"name": instance.title}
+
+
+def _recommended(instance: Instance, seed: int, workers: Workers) -> Evaluation:
     result = recommend(instance, seed=seed, workers=workers)
     if not result.design:
         raise NotOptimal(result)
-    return result.shell, result.design
+    return of_a_chain(result) if result.chain else to_simulate(result.shell, result.design)
 
 
 def _cash_flow(instance: Instance, deployment: Deployment, tallies: Array) -> list[Json]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from orbitspares.advice.notices import Notice, said_once
 from orbitspares.instances.errors import faults_in
+from orbitspares.instances.generations import has_generations
 from orbitspares.instances.offers import pairs_of, without_name
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.ranges import steps
@@ -71,7 +72,11 @@ def sweep(source: Source, vary: Mapping[str, str | Iterable[float]], *, workers:
         " and ".join(f"{key} = {value:g}" for key, value in point.items()): solve_at(point).warnings for point in points
     }
     warnings = said_once(notes)
-    if priced and _is_too_slow(instances[0]):
+    if priced and any(map(_is_a_chain, instances)):
+        warnings.insert(
+            0, Notice("left_out", "The values at which the plan changes are left out for several generations.")
+        )
+    elif priced and _is_too_slow(instances[0]):
         warnings.insert(0, Notice("left_out", _NO_SWITCHES))
     return study(
         "sweep",
@@ -126,6 +131,10 @@ def _answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
     return as_a_point(result)
 
 
+def _is_a_chain(instance: Instance | Fleet) -> bool:
+    return has_generations(instance.shells[0])
+
+
 def _is_too_slow(instance: Instance | Fleet) -> bool:
     with suppress(EmptySpace):
         return not costs_are_linear(instance) and any(space.is_large for space in search_spaces(instance))
@@ -135,7 +144,7 @@ def _is_too_slow(instance: Instance | Fleet) -> bool:
 def _switches(solve_at: Callable[[Values], Result], point: Values, key: str, axis: list[float]) -> list[Json]:
     """Return the switches from one point to the next along a price."""
     instance = solve_at(point).listed or solve_at(point).instance
-    if point[key] == axis[-1] or _is_too_slow(instance):
+    if point[key] == axis[-1] or _is_a_chain(instance) or _is_too_slow(instance):
         return []
     low, high = point[key], axis[axis.index(point[key]) + 1]
 

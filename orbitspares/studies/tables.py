@@ -7,6 +7,7 @@ import pandas as pd
 
 from orbitspares.advice.lifecycle.coverage import BY_THE_EQUATIONS
 from orbitspares.instances.design import spelt
+from orbitspares.instances.generations import has_generations
 from orbitspares.instances.horizons import METRICS, VARIABLES
 from orbitspares.instances.schema import Fleet, vocabulary_of
 from orbitspares.instances.vocabulary import LAUNCHERS, PRICE
@@ -32,6 +33,8 @@ def flat(result: Result) -> Json:
     chosen = {"strategy": result.strategy} if result.instance.strategy == "any" else {}
     if result.listed or result.instance.pairs:
         chosen |= result.launchers or dict.fromkeys(LAUNCHERS)
+    if has_generations(result.instance):
+        chosen["lengths"] = "+".join(str(each.years) for each in result.chain) if result.design else None
     return (
         (result.design or dict.fromkeys(names.variables)) | price | (metrics or dict.fromkeys(names.metrics)) | chosen
     )

@@ -14,6 +14,7 @@ from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.derived import with_problem
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.files import TABLE_SUFFIXES, check_output
+from orbitspares.instances.generations import has_generations
 from orbitspares.instances.offers import names_in
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance, vocabulary_of
@@ -22,8 +23,8 @@ from orbitspares.planning.estimated_rate import estimated_rate, metrics_at_the_m
 from orbitspares.planning.later import with_a_later_start
 from orbitspares.planning.offers import other_offers
 from orbitspares.planning.outcomes import Recommendation
-from orbitspares.planning.results import Json, Proof, Result, Status, cost_of, row_of
-from orbitspares.planning.solving import any_answer
+from orbitspares.planning.results import Json, NotOptimal, Proof, Result, Status, cost_of, row_of
+from orbitspares.planning.solving import any_answer, solve
 from orbitspares.precompute.columns import length
 from orbitspares.precompute.horizon import for_each_pair, stated_requirements, tabulate
 from orbitspares.precompute.requirements import meets
@@ -39,6 +40,7 @@ from orbitspares.solvers.settings import Solver, as_solver
 from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import USUAL_FAILURES, Trial, confirm, overhead, recommended
 from orbitspares.verification.first_years import on_first_years
+from orbitspares.verification.generations import recommended_chain
 from orbitspares.verification.selection import Choice, Entry, choose, simulated_table
 from orbitspares.verification.simulate import rule_for
 
@@ -80,6 +82,10 @@ def recommend(
     if save_model:
         check_paths(Path(save_model), instance.origin.files)
     rule = rule_for(instance, rule)
+    if has_generations(instance):
+        if save_table or save_model:
+            load_shell(instance, "--save-table" if save_table else "--save-model")
+        return _for_each_generation(instance, solver, seed, effort, workers)
 
     def entry_of(pair: Instance) -> Entry:
         searched = with_problem(pair, strategy="any") if pair.strategy == "dual" else pair
@@ -120,6 +126,20 @@ def recommend(
     dear = [notice for notice in result.later.warnings if notice.code == "dear_start"]
     later = replace(later, warnings=[*dear, *later.warnings])
     return replace(result, status="infeasible", later=later, closest=None, warnings=[])
+
+
+def _for_each_generation(instance: Instance, solver: Solver, seed: int, effort: float, workers: Workers) -> Result:
+    """The effort is for all generations together."""
+    try:
+        optimum = solve(instance, solver, workers=workers)
+    except NotOptimal as failure:
+        optimum = failure.result
+    if optimum.later:
+        return replace(optimum, later=_for_each_generation(optimum.later.shell, solver, seed, effort, workers))
+    if not optimum.design:
+        return replace(optimum, status="infeasible" if optimum.status == "infeasible" else "not verified")
+    each = effort / len(optimum.chain)
+    return recommended_chain(optimum, partial(recommend, solver=solver, seed=seed, effort=each, workers=workers))
 
 
 def _optimum(instance: Instance, entries: list[Entry], effort: float, workers: Workers) -> tuple[Result, Trial | None]:

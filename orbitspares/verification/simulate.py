@@ -7,7 +7,7 @@ from orbitspares.advice.notices import Notice
 from orbitspares.instances.reader import Source, load_shell
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import PRICE
-from orbitspares.planning.designs import Evaluation, evaluation, to_simulate
+from orbitspares.planning.designs import Evaluation, evaluation, of_a_chain, to_simulate
 from orbitspares.planning.results import Json
 from orbitspares.planning.solving import solve
 from orbitspares.precompute.columns import Array
@@ -54,11 +54,11 @@ def simulate(
     else:
         check_effort(runs, years, seed)
     model, price = design_or_optimum(instance, design, workers)
-    experiment = experiment_of(model.instance, model.row["design"], rule)
+    experiment = experiment_of(model.instance, model.row["design"], rule, model.legs)
     if instance.is_life_cycle and isinstance(runs, Default):
         runs = experiment.size_for(_USUAL_FAILURES)[0]
     run_years = instance.years if instance.is_life_cycle else years
-    with workers.session("Simulating", runs) as session:
+    with workers.session("Simulating", runs * max(len(model.chain), 1)) as session:
         tallies = experiment.runs(runs, run_years, (seed,), session)
     notes = [notice.once_simulated() for notice in model.warnings]
     if reason := experiment.instability(tallies):
@@ -100,6 +100,8 @@ def design_or_optimum(
     if design is not None:
         return to_simulate(load_shell(instance, "--design"), design), {}
     optimum = solve(instance, workers=workers)
+    if optimum.chain:
+        return of_a_chain(optimum), {}
     if (price := optimum.c_auxiliary_musd) is None:
         return evaluation(optimum.shell if instance.pairs else instance, optimum.design or {}), {}
     return evaluation(with_auxiliary_price(instance, price), optimum.design or {}), {PRICE: price}

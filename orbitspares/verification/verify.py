@@ -1,6 +1,7 @@
 """`verify`: simulate an optimum, and if it fails, search by simulation for a design of its strategy that holds."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import for_the_operator
@@ -20,6 +21,7 @@ from orbitspares.solvers.settings import Solver
 from orbitspares.verification.closest import closest
 from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead, recommended
 from orbitspares.verification.first_years import on_first_years
+from orbitspares.verification.generations import verified_chain
 from orbitspares.verification.selection import ATTEMPTS, Entry, choose
 from orbitspares.verification.simulate import rule_for
 
@@ -38,6 +40,9 @@ def verify(
     instance, workers = load_shell(optimal(result).instance, "--verify"), workers or Workers()
     rule = rule_for(instance, rule)
     check_effort(seed=seed, effort=effort)
+    if result.chain:
+        each = partial(verify, seed=seed, effort=effort // len(result.chain), workers=workers)
+        return verified_chain(result, lambda own: each(replace(own, edits=result.edits)))
     # A valuation's price is set to use up the budget, so no simulation could show room under it.
     required = tuple(need for need in stated_requirements(instance) if need.name != "budget" and need.bound > 0)
     if result.c_auxiliary_musd is not None:

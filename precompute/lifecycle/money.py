@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbitspares.instances.lifecycle import METRICS
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.deployment import deployment_cost
+from orbitspares.precompute.deployment import Cargo, DayOne, day_one, deployment_cost
 
 
 class Purchases(NamedTuple):
@@ -68,15 +69,48 @@ def launched_on_day_one(instance: Instance, plans: Columns) -> Array:
     return np.asarray((in_planes + plans["n_parking"] * plans["parked_spares"]) * (not instance.is_from_today))
 
 
+def cargo_of(instance: Instance, plans: Columns) -> Cargo:
+    """Return the satellites of day one that may share launches: all of them, or else those of each plane or orbit."""
+    if instance.shares_launches or instance.is_from_today:
+        return [(1, launched_on_day_one(instance, plans))]
+    shell = instance.constellation
+    in_a_plane = shell.satellites_per_plane + plans["plane_spares"]
+    return [(shell.planes, in_a_plane), (plans["n_parking"], plans["parked_spares"])]
+
+
 def bare_shell_cost(instance: Instance) -> float:
     """Return what the deployment costs with no spare."""
-    return 0.0 if instance.is_from_today else float(deployment_cost(instance, np.array(instance.slots)))
+    no_spares = dict.fromkeys(("plane_spares", "n_parking", "parked_spares"), np.array(0))
+    return float(deployment_cost(instance, cargo_of(instance, no_spares)))
 
 
 def day_one_cost(instance: Instance, plans: Columns) -> Array:
     """Return what it costs to build every satellite of day one, and to launch all but those that are stored."""
     stored = instance.costs.satellite_musd * plans["ground_spares"]
-    return np.asarray(deployment_cost(instance, launched_on_day_one(instance, plans)) + stored)
+    return np.asarray(deployment_cost(instance, cargo_of(instance, plans)) + stored)
+
+
+def first_day(instance: Instance, plan: Columns) -> DayOne:
+    """Return one plan's day one, as a forecast gives it."""
+    spares, stored = max(int(launched_on_day_one(instance, plan)) - instance.slots, 0), int(plan["ground_spares"])
+    first = day_one(instance, cargo_of(instance, plan), spares, stored * instance.costs.satellite_musd)
+    first["ground_spares"] = stored
+    if instance.deployment:
+        first["years"] = instance.deployment
+    return first
+
+
+def spread_factor(instance: Instance) -> float:
+    """Return (1 − e^−δD) / (δD): what a payment counts for, if it is delayed evenly over a deployment of D years."""
+    exponent = force_of_interest(instance) * instance.deployment
+    return -math.expm1(-exponent) / exponent if exponent else 1.0
+
+
+def spread_out(instance: Instance, rows: Columns) -> Columns:
+    """Allow for a deployment that takes time. Every other function here counts as if it took none."""
+    if (factor := spread_factor(instance)) == 1:
+        return rows
+    return rows | {name: factor * rows[name] for name in rows if name in METRICS and METRICS[name].is_discounted}
 
 
 def later_costs(instance: Instance, taken: Purchases) -> Columns:

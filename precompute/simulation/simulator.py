@@ -20,7 +20,7 @@ class Deployment:
 
     experiment: Experiment
     day_one: DayOne
-    day_one_costs: dict[str, float]  # by kind
+    day_one_costs: dict[str, float]  # what is paid at time 0, by kind. A deployment that takes time is in `cash`.
     cash: Callable[[Array], Columns]  # tallies → each kind of cost as it is paid, indexed [run, year]
     present: Callable[[Array], Array]  # their sum, at present value
     yearly: Callable[[Array], Columns]  # tallies → failures, retirements, launches, cost_musd and slot_availability

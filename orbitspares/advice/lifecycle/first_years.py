@@ -27,7 +27,7 @@ def years_out_of_reach(instance: Instance, years: range, workers: Workers) -> li
 
 def _best_in(instance: Instance, year: int, need: Requirement, workers: Workers) -> float:
     """No later year has a bearing on this one, so a life that ends with it has the same best."""
-    times = ("search.last_order_year", "search.last_build_year")
-    alone = changed(instance, {"lifecycle.years": year, "service.from_year": year, **dict.fromkeys(times)})
+    dropped = ("search.last_order_year", "search.last_build_year", "lifecycle.generations")
+    alone = changed(instance, {"lifecycle.years": year, "service.from_year": year, **dict.fromkeys(dropped)})
     best = [closest_design(*each, need, (), workers) for each in for_each_pair(alone, search_space)[0]]
     return max((float(rows[need.column][0]) for rows in best if length(rows)), default=0.0)

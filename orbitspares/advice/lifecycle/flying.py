@@ -15,7 +15,7 @@ _LONG_DRIFT_YEARS = 2
 
 def on_day_one(instance: Instance, design: Design) -> Iterator[Notice]:
     """Warn if day one counts on launches that serve several planes, where satellites cannot drift between them."""
-    if instance.is_from_today:
+    if instance.is_from_today or not instance.shares_launches:
         return
     shell, seats = instance.constellation, main_launcher(instance).capacity
     in_a_plane = shell.satellites_per_plane + design["plane_spares"]
@@ -24,8 +24,8 @@ def on_day_one(instance: Instance, design: Design) -> Iterator[Notice]:
         yield Notice(
             "shared_launches",
             f"Day one shares {shared} launches among the planes, but here a satellite cannot drift to the next plane "
-            f"within {_LONG_DRIFT_YEARS} years. One plane at a time takes {apart}. To plan for that, lower the "
-            "deploying launcher's capacity to a number that divides a plane's satellites.",
+            f"within {_LONG_DRIFT_YEARS} years. One plane at a time takes {apart}. To plan for that, set "
+            "lifecycle.share_launches = false.",
         )
 
 

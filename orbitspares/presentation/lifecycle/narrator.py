@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from orbitspares.instances.derived import main_launcher
+from orbitspares.instances.generations import has_generations
 from orbitspares.instances.lifecycle import DESIGN
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Metrics
+from orbitspares.precompute.deployment import launches_for
+from orbitspares.precompute.lifecycle.money import cargo_of
 from orbitspares.precompute.lifecycle.search.space import NO_REFILLS
 from orbitspares.presentation.lifecycle.orders import decision
 from orbitspares.presentation.lifecycle.times import moment
@@ -78,7 +80,9 @@ def _builds(instance: Instance, plan: Design) -> list[str]:
 def _day_one(instance: Instance, plan: Design) -> list[str]:
     parked, stored = plan["n_parking"] * plan["parked_spares"], plan["ground_spares"]
     launched = instance.slots + instance.constellation.planes * plan["plane_spares"] + parked
-    launches = counted(-(-launched // main_launcher(instance).capacity), "launch")
+    launches = counted(launches_for(instance, cargo_of(instance, plan)), "launch")
+    if instance.deployment:
+        launches += f" over {instance.deployment:g} year{'s' * (instance.deployment != 1)}"
     spares = f"{counted(plan['plane_spares'], 'spare') if plan['plane_spares'] else 'no spare'} in each plane"
     if plan["n_parking"]:
         orbits = "one parking orbit" if plan["n_parking"] == 1 else f"each of {plan['n_parking']} parking orbits"
@@ -124,8 +128,14 @@ def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
     if (enough := metrics["constellation_availability"]) is not None:
         share = number("constellation_availability", enough)
         worst += f" At least {instance.service.min_working:,} are filled {share} of the time."
-    later = "" if instance.is_from_today else "later "
-    if instance.is_from_today:
+    is_from_today = instance.is_from_today and not has_generations(instance)
+    later = "" if is_from_today else "later "
+    if has_generations(instance):
+        money = (
+            f"The first days of the generations take {metrics['day_one_musd']:,.1f} M$ at present value. The spares, "
+            f"with all that follows, add {metrics['spares_musd']:,.1f} M$ to the bare shells."
+        )
+    elif is_from_today:
         money = "What exists or is booked is paid for, and is not counted."
     else:
         money = (
@@ -134,7 +144,7 @@ def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
         )
     if launches := metrics["primary_launches"] + metrics["auxiliary_launches"]:
         money += f" Expect {number('', launches)} {later}launches"
-        built = metrics["satellites_rebuilt"] + (metrics["satellites_built"] if instance.is_from_today else 0)
-        when = "in all, with those of today" if instance.is_from_today else "later"
+        built = metrics["satellites_rebuilt"] + (metrics["satellites_built"] if is_from_today else 0)
+        when = "in all, with those of today" if is_from_today else "later"
         money += f", and {number('', built)} satellites built {when}." if built >= 0.005 else "."
     return [money, worst]

@@ -21,6 +21,6 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
     return {
         "result": result,
         "instance": instance,
-        "review": review(instance, forecast(instance, result.design, workers=workers), prefix, workers),
+        "review": review(instance, forecast(instance, result, workers=workers), prefix, workers),
         "charts": {name: inline_svg(draw, f"{prefix}-{name}") for name, draw in drawn.items()},
     }

@@ -15,6 +15,7 @@ from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.scope import pool_not_covered
 from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
 from orbitspares.precompute.lifecycle.equations.plane import Family
+from orbitspares.precompute.lifecycle.money import spread_out
 
 _FAMILY = ("plane_spares", "r1", "n_parking", "parked_spares", "k_r", "k_q", "r2", "q2")
 
@@ -48,7 +49,7 @@ def evaluate_designs(instance: Instance, designs: Columns, strategy: str = "dire
             parts.append(RefilledPool(requests(spares, r1), orbits, parked, k_r, k_q).evaluate(own))
         else:
             parts.append(DayOnePool(requests(spares, r1), orbits, parked).evaluate(own))
-    return take(stack(parts), np.argsort(order))
+    return spread_out(instance, take(stack(parts), np.argsort(order)))
 
 
 def repriced(instance: Instance, rows: Columns) -> Columns:

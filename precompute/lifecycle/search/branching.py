@@ -12,7 +12,7 @@ from orbitspares.precompute.columns import Array, Columns, take
 from orbitspares.precompute.lifecycle.equations.rows import plans_of
 from orbitspares.precompute.lifecycle.equations.service import Services
 from orbitspares.precompute.lifecycle.equations.stock import Supply
-from orbitspares.precompute.lifecycle.money import bare_shell_cost
+from orbitspares.precompute.lifecycle.money import bare_shell_cost, spread_factor
 from orbitspares.precompute.search.objectives import LeastViolation, Objective
 
 _SLACK = 1e-9  # so that rounding never lets a bound rule out a plan that is exactly on it
@@ -33,16 +33,20 @@ Opened = Iterator[Branch | Columns]
 
 
 class Bounds:
-    """The requirements, and the score that a plan must reach to be of interest. A valuation's price is zero here."""
+    """The requirements, and the score that a plan must reach to be of interest.
+
+    A valuation's price is zero here. Money counts as if the deployment took no time: `spread` times it is its worth.
+    """
 
     def __init__(self, objective: Objective) -> None:
         self._objective, self.instance = objective, objective.evaluated_at
-        self.cutoff = math.inf
+        self.cutoff, self.spread = math.inf, spread_factor(self.instance)
         self._service = [need for need in objective.required if need.is_service]
         self._limits: dict[str, float] = {}
         for need in objective.required:
             if not need.is_service:
-                self._limits[need.column] = min(self._limits.get(need.column, math.inf), need.bound)
+                bound = need.bound / (self.spread if LIFECYCLE.metrics[need.column].is_discounted else 1)
+                self._limits[need.column] = min(self._limits.get(need.column, math.inf), bound)
         bare = bare_shell_cost(self.instance)
         self._budget = min(self._limits.get(LIFECYCLE.cost, math.inf), self._limits.get("spares_musd", math.inf) + bare)
 
@@ -51,7 +55,8 @@ class Bounds:
         """The auxiliary price, if the objective sets one, and what a plan may cost at that price."""
         if self.cutoff == math.inf or not self._objective.prune or isinstance(self._objective, LeastViolation):
             return None, math.inf
-        return self._objective.terms(self.cutoff)
+        price, cost = self._objective.terms(self.cutoff)
+        return price, cost / self.spread
 
     @property
     def ceiling(self) -> float:

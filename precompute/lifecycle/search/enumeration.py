@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from orbitspares.precompute.columns import length, take
+from orbitspares.precompute.lifecycle.money import spread_out
 from orbitspares.precompute.lifecycle.requirements import structure
 from orbitspares.precompute.lifecycle.search.branching import Bounds, Branch
 from orbitspares.precompute.lifecycle.search.direct import DirectSearch
@@ -60,7 +61,8 @@ class _Tree:
                     if isinstance(found, Branch):
                         self._add(found._replace(has_refills=found.has_refills or branch.has_refills))
                     else:
-                        yield self._objective.collect(found, structure(self.bounds.instance, found))
+                        rows = spread_out(self.bounds.instance, found)
+                        yield self._objective.collect(rows, structure(self.bounds.instance, rows))
                 yield None
                 risen = int(_STEPS * (floor - lowest) / max(self.bounds.ceiling - lowest, 1e-9))
                 done = min(max(risen, shown), _STEPS)
@@ -86,9 +88,11 @@ def search(
         elif time.monotonic() > deadline and length(found.rows) and (left := tree.left):
             unsearched = min(sum(branch.plans for branch in left), space.size - found.evaluated)
             floor = -objective.instance.valuation.max_price_musd if objective.instance.is_valuation else None
-            return Coverage(found, space.size - unsearched, floor or min(branch.floor for branch in left))
-    floor = tree.floor_of_dropped
-    if floor == math.inf or floor > tree.bounds.ceiling:
+            return Coverage(
+                found, space.size - unsearched, floor or tree.bounds.spread * min(each.floor for each in left)
+            )
+    floor = tree.bounds.spread * tree.floor_of_dropped
+    if floor == math.inf or tree.floor_of_dropped > tree.bounds.ceiling:
         return Coverage(found, space.size)
     least = objective.score(found.rows).min() if length(found.rows) else math.inf
     if not isinstance(objective, LeastViolation) and least <= floor * (1 + 1e-12):  # only runners-up were dropped

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from orbitspares.instances.schema import Instance, life_of
-from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.deployment import DayOne, by_kind, day_one
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.precompute.lifecycle.kernel import records as t
-from orbitspares.precompute.lifecycle.money import launched_on_day_one
+from orbitspares.precompute.lifecycle.money import first_day
+from orbitspares.precompute.lifecycle.simulation.calendar import Calendar, is_paid_at_once
+from orbitspares.precompute.lifecycle.simulation.chain import Chain
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
 from orbitspares.precompute.simulation.experiment import stream
 from orbitspares.precompute.simulation.simulator import Deployment
@@ -29,23 +31,25 @@ class _EachLife(Lives):
         failures = stream(seed).gamma((satellite.observed_failures or 0) + 0.5, size=count)
         return np.asarray(failures / satellite.observed_satellite_years / life_of(self.instance).rates[0])
 
-    def yearly(self, tallies: Array) -> Columns:
-        """Return the figures of a forecast."""
-        by_year = np.moveaxis(tallies, -1, 0)
-        return {
-            "failures": by_year[t.FAILURES] + by_year[t.FAILED_SPARES],
-            "retirements": np.zeros_like(by_year[t.FAILURES]),
-            "launches": by_year[t.PRIMARY] + by_year[t.AUXILIARY],
-            "cost_musd": np.sum(list(self.cash(tallies).values()), axis=0),
-            "slot_availability": self.service(by_year)["slot_availability"],
-        }
+
+def deployment(instance: Instance, legs: Sequence[Leg], defect: float) -> Deployment:
+    """Return one generation or several from time 0."""
+    chain = Chain.through(instance, legs, _EachLife, defect)
+    first = first_day(legs[0].instance, chain.each[0].plan)
+    at_once = chain.each[0].day_one_costs() if is_paid_at_once(legs[0]) else {}
+    return Deployment(chain, first, at_once, chain.cash, chain.present, partial(_yearly, chain))
 
 
-def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[Array], defect: float) -> Deployment:
-    """Return a plan from time 0. A life cycle's instance says itself what is flying."""
-    each = _EachLife.of(instance, design, rule, defect)
-    launched, stored = int(launched_on_day_one(instance, each.plan)), design["ground_spares"]
-    spares = max(launched - instance.slots, 0)
-    first: DayOne = day_one(instance, launched, spares, stored * instance.costs.satellite_musd)
-    first["ground_spares"] = stored
-    return Deployment(each, first, by_kind(instance, first), each.cash, each.present, each.yearly)
+def _yearly(chain: Chain, tallies: Array) -> Columns:
+    by_year, calendar = np.moveaxis(chain.in_the_horizon(tallies), -1, 0), Calendar(chain.legs)
+    launches = [
+        calendar.paid(leg, first_day(leg.instance, lives.plan)["launches"], own[..., t.PRIMARY] + own[..., t.AUXILIARY])
+        for leg, lives, own in chain.apart(tallies)
+    ]
+    return {
+        "failures": by_year[t.FAILURES] + by_year[t.FAILED_SPARES],
+        "retirements": np.zeros_like(by_year[t.FAILURES]),
+        "launches": np.sum(launches, axis=0),
+        "cost_musd": np.sum(list(chain.cash(tallies).values()), axis=0),
+        "slot_availability": chain.service(by_year)["slot_availability"],
+    }

@@ -10,13 +10,16 @@ from orbitspares.instances.lifecycle import DESIGN, METRICS, SERVICES
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, in_year
 from orbitspares.precompute.columns import Array, Columns, pieces
+from orbitspares.precompute.deployment import by_kind
 from orbitspares.precompute.lifecycle.fleet import StartingFleet
 from orbitspares.precompute.lifecycle.kernel import records as t
 from orbitspares.precompute.lifecycle.money import (
     Purchases,
+    first_day,
     later_costs,
     launched_on_day_one,
     present_values,
+    spread_out,
 )
 from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS, check_size, failures_in_a_life
 from orbitspares.precompute.lifecycle.simulation.flights import Flights
@@ -116,7 +119,7 @@ class Lives(Experiment):
         a_year_of_drag = keeping_kg(instance, self.way.station_keeping_m_s)
         drag_kg = a_year_of_drag * (whole[t.PARKED] + whole[t.LINING_UP])
         weeks = instance.problem.weeks_per_year
-        return found | {
+        found |= {
             "satellites_rebuilt": whole[t.REBUILT],
             "primary_launches": whole[t.PRIMARY],
             "auxiliary_launches": whole[t.AUXILIARY],
@@ -129,6 +132,7 @@ class Lives(Experiment):
             "plane_outage_weeks": weeks * _ratio(whole[t.SHORT], whole[t.OUTAGES]),
             "any_outage_weeks": weeks * _ratio(whole[t.ANY_SHORT], whole[t.ANY_OUTAGES]),
         }
+        return spread_out(instance, found)
 
     def service(self, by_year: Array) -> Columns:
         """Turn a life's tallies, indexed [tally, ..., year], into each service. With no failure, none is missed."""
@@ -139,6 +143,10 @@ class Lives(Experiment):
             "slot_availability": 1 - by_year[t.EMPTY_SLOTS] / self.instance.slots,
             "constellation_availability": 1 - by_year[t.TOO_FEW] if is_counted else np.nan * by_year[t.LIVES],
         }
+
+    def day_one_costs(self) -> dict[str, float]:
+        """Return the mean cost of day one, by kind."""
+        return by_kind(self.instance, first_day(self.instance, self.plan))
 
     def cash(self, tallies: Array) -> Columns:
         """Return each kind of cost as it is paid, indexed [row, year]."""
@@ -169,8 +177,6 @@ class Lives(Experiment):
             for year in range(1, self.instance.years + 1)
             if (seen := _of_year(found, year))
         ]
-        has_ground_stock = self.plan["ground_spares"] + self.plan["last_build_year"] + self.instance.today.ground > 0
-        runs_out = float(tallies[:, -1, t.RAN_OUT].sum() / self.runs_in(tallies))
         return {
             "runs": self.runs_in(tallies),
             "years": self.instance.years,
@@ -179,8 +185,13 @@ class Lives(Experiment):
             "yearly_cost_musd": percentiles(np.sum(list(self.cash(singles).values()), axis=0)),
             "by_year": by_year,
             "present_value_musd": percentiles(self.metrics(singles)["lifecycle_musd"]),
-            "ground_runs_out": runs_out if has_ground_stock else None,
+            "ground_runs_out": self.chance_of_running_out(tallies),
         }
+
+    def chance_of_running_out(self, tallies: Array) -> float | None:
+        """Return the chance that the last satellite on the ground is taken, if there is ever one."""
+        has_ground_stock = self.plan["ground_spares"] + self.plan["last_build_year"] + self.instance.today.ground > 0
+        return float(tallies[:, -1, t.RAN_OUT].sum() / self.runs_in(tallies)) if has_ground_stock else None
 
     def each_year(self, tallies: Array, tail: float = 0.025) -> list[Estimates]:
         found = self.estimates(tallies, tail)

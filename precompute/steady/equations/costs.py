@@ -115,7 +115,9 @@ def totals(instance: Instance, rows: Columns) -> Columns:
     if not is_parked.all():  # the direct strategy is a cycle of nothing but its auxiliary order
         p2, rows = np.where(is_parked, p2, 1), rows | {name: np.maximum(rows[name], 1) for name in ("n_parking", "k_q")}
     satellite = instance.satellite
-    if satellite.drag_area_m2:  # rows that were evaluated before have the wait's propellant too
+    if (
+        satellite.drag_area_m2 and satellite.has_thruster
+    ):  # rows that were evaluated before have the wait's propellant too
         climb = satellite.dry_mass_kg * np.expm1(rows["delta_v_m_s"] / 1000 / satellite.exhaust_km_s)
         rows = rows | {"propellant_kg": climb}
     planes = plane_ledger(instance, rows, p2, rows["stock_plane"], transit, rows["propellant_kg"])

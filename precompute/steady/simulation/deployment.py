@@ -97,6 +97,6 @@ def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[A
     to_planes = int((slots + net - have).sum())
     satellites = to_planes + s.orbits * s.q1 * (s.k_r + s.k_q)
     fuel = to_planes * steady.way.propellant_kg * instance.costs.fuel_musd_per_kg
-    first = day_one(instance, satellites, satellites - int(np.isnan(ages).sum()), fuel)
+    first = day_one(instance, [(1, np.array(satellites))], satellites - int(np.isnan(ages).sum()), fuel)
     costs = by_kind(instance, first, fuel)
     return Deployment(experiment, first, costs, experiment.cash, experiment.present, experiment.yearly)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitspares.precompute.columns import Array
+from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.deployment import deployment_cost
 from orbitspares.precompute.lifecycle.equations.ground import moments
 from orbitspares.precompute.lifecycle.equations.parking.skipping import frequencies
@@ -13,7 +13,7 @@ from orbitspares.precompute.lifecycle.equations.parking.times import Pieces, Poo
 from orbitspares.precompute.lifecycle.equations.plane import Family, empty_slots
 from orbitspares.precompute.lifecycle.equations.service import Services
 from orbitspares.precompute.lifecycle.equations.stock import Kernel, Planes, Stock
-from orbitspares.precompute.lifecycle.money import launched_on_day_one
+from orbitspares.precompute.lifecycle.money import cargo_of, launched_on_day_one
 
 
 class Paths(NamedTuple):
@@ -54,12 +54,14 @@ class Requests:
 
     def launched(self, pool: Array) -> Array:
         """Return the satellites that fly on day one, with a pool of so many."""
-        spares = {"plane_spares": np.array(self.plane_spares), "n_parking": np.array(1), "parked_spares": pool}
-        return launched_on_day_one(self.instance, spares)
+        return launched_on_day_one(self.instance, self._in_one_orbit(pool))
 
     def day_one_cost(self, pool: Array) -> Array:
-        """Return what those cost."""
-        return deployment_cost(self.instance, self.launched(pool))
+        """Return what those cost at least. Where launches are not shared, a pool in several orbits may cost more."""
+        return deployment_cost(self.instance, cargo_of(self.instance, self._in_one_orbit(pool)))
+
+    def _in_one_orbit(self, pool: Array) -> Columns:
+        return {"plane_spares": np.array(self.plane_spares), "n_parking": np.array(1), "parked_spares": pool}
 
     @cached_property
     def years_in_planes(self) -> float:

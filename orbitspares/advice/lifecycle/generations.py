@@ -1,0 +1,36 @@
+"""Warnings on a chain of generations."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from orbitspares.advice.notices import Notice
+from orbitspares.instances.derived import years_to_order
+from orbitspares.instances.schema import Instance
+from orbitspares.precompute.lifecycle.generations import Leg
+
+
+def overdue_weeks(instance: Instance, leg: Leg) -> float:
+    """Return how long ago a generation should have been ordered. Only a plan from today knows what is past."""
+    late = years_to_order(leg.instance) - leg.start_year if instance.is_from_today and leg.start_year else 0.0
+    return max(late, 0.0) * instance.problem.weeks_per_year
+
+
+def on_a_chain(instance: Instance, legs: Sequence[Leg]) -> Iterator[Notice]:
+    """Warn of an order that is overdue, and of a last generation that is thrown away young."""
+    for number, leg in enumerate(legs, 1):
+        if weeks := overdue_weeks(instance, leg):
+            yield Notice(
+                "overdue",
+                f"The order for generation {number} is overdue by {weeks:,.0f} weeks. Unless it has been placed, that "
+                "generation comes so much too late, and the satellites before it must fly on.",
+                str(number),
+            )
+    last = legs[-1]
+    if (life := last.instance.satellite.design_life_years) and last.years < life / 2:
+        fewer = ", with a generation fewer" if instance.lifecycle.generations else ""
+        yield Notice(
+            "short_generation",
+            f"The last generation serves {last.years} of its {life:g} years, and has no value after the horizon. "
+            f"lifecycle.years = {last.start_year}{fewer} does without it, and {last.start_year + math.ceil(life / 2)} "
+            "uses half of its life.",
+        )

@@ -1,0 +1,49 @@
+"""In which of the horizon's years a generation's payments fall, when its launches are spread over a deployment."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from orbitspares.precompute.columns import Array
+from orbitspares.precompute.lifecycle.generations import Leg, discount
+from orbitspares.precompute.lifecycle.money import force_of_interest, spread_factor
+
+_LAUNCH_TIMES = 600  # at which the even spread of a deployment is sampled
+
+
+class Calendar:
+    """The years from time 0 until the last launch's share of the last generation ends."""
+
+    def __init__(self, legs: Sequence[Leg]) -> None:
+        self.years = max(leg.start_year + leg.instance.years + math.ceil(leg.instance.deployment) for leg in legs)
+
+    def paid(self, leg: Leg, first: float, later: Array) -> Array:
+        """Spread a generation's day one, and its own years indexed [row, year], over the calendar."""
+        return self._spread(leg, first, later, np.full(_LAUNCH_TIMES, 1 / _LAUNCH_TIMES))
+
+    def at_present(self, leg: Leg, first: float, later: Array) -> Array:
+        """Do the same to present values at the generation's start, and discount them to time 0."""
+        worth = np.exp(-force_of_interest(leg.instance) * _delays(leg))
+        whole = discount(leg.instance, leg.start_year) * spread_factor(leg.instance)
+        return self._spread(leg, first, later, whole * worth / worth.sum())
+
+    def _spread(self, leg: Leg, first: float, later: Array, weights: Array) -> Array:
+        whole, part = np.divmod(_delays(leg), 1)
+        starts, found = leg.start_year + whole.astype(int), np.zeros((len(later), self.years + 1))
+        # A year of payments that is delayed by a part of a year falls in two.
+        by_start = np.bincount(np.append(starts, starts + 1), np.append(weights * (1 - part), weights * part))
+        for start in np.flatnonzero(by_start):
+            found[:, start : start + later.shape[1]] += by_start[start] * later
+        if not is_paid_at_once(leg):
+            found += first * np.bincount(starts, weights, minlength=self.years + 1)
+        return found[:, :-1]
+
+
+def is_paid_at_once(leg: Leg) -> bool:
+    """Return whether a generation's day one is at time 0, and so in none of the years."""
+    return not (leg.start_year or leg.instance.deployment)
+
+
+def _delays(leg: Leg) -> Array:
+    return leg.instance.deployment * (np.arange(_LAUNCH_TIMES) + 0.5) / _LAUNCH_TIMES
