@@ -68,7 +68,8 @@ _SERVICE = {
     "constellation_availability": "constellation_availability",
 }
 _LP_NOTES = {
-    "P_OR": "P_OR: pick the plan with the least present value over the life cycle.",
+    "P_OR": "P_OR: pick the plan with the least present value over the life cycle. Each requirement has a "
+    "constraint for each year.",
     "Generations": "Generations: pick the years and the plan of each generation, at the least present value in all. "
     "A binary with y7to12 serves from year 7 to year 12, and its costs are discounted from that start to time 0. Each "
     "generation starts where the one before it ends, and its requirements bound its worst year.",
@@ -76,7 +77,7 @@ _LP_NOTES = {
     "binaries": "Each binary pick_* is one plan: s spares in each plane and g on the ground, no order after year t, "
     "then R2 and Q2; and n parking orbits at altitude h with p spares each, R1, k_R and k_Q. Until year b, it builds "
     "ahead at a ground stock of gr.",
-    "strategies": "A name has only the variables that its plan uses. Each requirement has a constraint for each year.",
+    "strategies": "A name has only the variables that its plan uses.",
     "rows": "Every row already fits its launchers.",
 }
 

@@ -21,7 +21,7 @@ from orbitspares.solvers.catalogue import CATALOGUE
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
-SLOW_PAGES = ("study", "fleets", "tutorial", "drag", "forecast", "launchers", "today")
+SLOW_PAGES = ("study", "fleets", "tutorial", "drag", "forecast", "launchers", "today", "generations")
 
 
 def text(page):
@@ -84,6 +84,10 @@ def test_docstring_examples():
     assert (sum(each.failed for each in outcomes), sum(each.attempted for each in outcomes) > 20) == (0, True)
 
 
+def _as_listed(key):
+    return re.sub(r"^(next\.\w+)\..*", r"\1.<key>", re.sub(r"limits\..*", "limits.<metric>", key))
+
+
 def test_the_instance_page_lists_every_key_with_its_default():
     rows = [
         line.split("|")[1:4]
@@ -91,14 +95,14 @@ def test_the_instance_page_lists_every_key_with_its_default():
         if line.startswith("| `")
     ]
     defaults = {key: default.strip(' `"') for keys, _, default in rows for key in re.findall("`(.+?)`", keys)}
-    assert set(defaults) == {re.sub(r"limits\..*", "limits.<metric>", key) for key in known_keys()} | {"fleet.shells"}
+    assert set(defaults) == {_as_listed(key) for key in known_keys()} | {"fleet.shells"}
     for key, default in defaults.items():
         section, _, name = key.partition(".")
         if section in ("problem", "constellation", "satellite", "costs", "valuation") and name != "code":
             field = Instance.model_fields[section].annotation.model_fields[name]
-            if field.is_required():
+            if field.is_required() and name != "fuel_musd_per_kg":  # the reader fills that one in
                 assert default == "required", key
-            elif field.default is not None:
+            elif not field.is_required() and field.default is not None:
                 assert default == str(field.default).lower().removesuffix(".0"), key
 
 

@@ -102,7 +102,7 @@ def solve(
     except NotOptimal as failure:
         result = failure.result
     if result.status == "infeasible":
-        result = with_a_later_start(result, partial(any_answer, tabulator=partial(tabulate, workers=workers)), workers)
+        result = with_a_later_start(result, partial(any_answer, workers=workers), workers)
     if (
         isinstance(result.instance, Instance)
         and not (result.instance.pairs or result.chain)
@@ -113,13 +113,14 @@ def solve(
     return optimal(_with_caution(result, workers))
 
 
-def any_answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
+def any_answer(instance: Instance | Fleet, workers: Workers, tabulator: Tabulator | None = None) -> Result:
     """Solve any instance or a fleet with a small model, and return the result whatever its status."""
+    tabulator = tabulator or partial(tabulate, workers=workers)
     try:
         if isinstance(instance, Fleet):
             return fleet_mip(instance, tabulator, Scope()).answer(Solver())
         if has_generations(instance):
-            return chain_mip(instance, tabulator, Scope()).answer(Solver())
+            return chain_mip(instance, Scope(), workers).answer(Solver())
         if instance.pairs:
             found, notes = for_each_pair(instance, partial(best_few, tabulator=tabulator))
             return OffersMip(instance, found, notes).answer(Solver())
@@ -133,7 +134,7 @@ def _with_caution(result: Result, workers: Workers) -> Result:
     parts = result.shells or [result]
     if result.c_auxiliary_musd is not None or not any(part.estimated_rate for part in parts):
         return result
-    bold = any_answer(at_the_mean(result.instance), partial(tabulate, workers=workers))
+    bold = any_answer(at_the_mean(result.instance), workers)
     if not (result.metrics and bold.metrics):
         return result
     cost = vocabulary_of(result.instance).cost
@@ -154,7 +155,7 @@ def _mip(instance: Instance | Fleet, scope: Scope, table: FilePath | None, worke
         check_without_reduction(load_for(instance, "--no-reduce"))
     if isinstance(instance, Instance) and has_generations(instance) and table is None:
         limit = solver.time_limit and solver.time_limit / len(search_spaces(instance))
-        return chain_mip(instance, partial(tabulator, time_limit=limit), scope)
+        return chain_mip(instance, scope, workers, limit)
     if isinstance(instance, Fleet) and table is None:
         return fleet_mip(instance, tabulator, scope)
 

@@ -15,7 +15,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import STRATEGIES
 from orbitspares.planning.results import cost_of
 from orbitspares.planning.solving import any_answer
-from orbitspares.precompute.horizon import for_each_pair, search_spaces, tabulate
+from orbitspares.precompute.horizon import for_each_pair, search_spaces
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.tables import as_a_point, flat, study
@@ -66,8 +66,9 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
         return _compare_offers(instance, workers or Workers())
     variants, notes = variants_of(instance)
     notes += [] if instance.is_life_cycle else on_comparison(instance)
-    tabulator = partial(tabulate, workers=workers or Workers())
-    results = {strategy: as_a_point(any_answer(variant, tabulator)) for strategy, variant in variants.items()}
+    results = {
+        strategy: as_a_point(any_answer(variant, workers or Workers())) for strategy, variant in variants.items()
+    }
     costs = {strategy: cost_of(result) for strategy, result in results.items() if result.metrics}
     savings = {
         strategy: costs[strategy] - costs["dual"] for strategy in costs if "dual" in costs and strategy != "dual"
@@ -85,7 +86,7 @@ def compare(source: Source, *, workers: Workers | None = None) -> pd.DataFrame:
 
 
 def _compare_offers(instance: Instance, workers: Workers) -> pd.DataFrame:
-    made, notes = for_each_pair(instance, partial(any_answer, tabulator=partial(tabulate, workers=workers)))
+    made, notes = for_each_pair(instance, partial(any_answer, workers=workers))
     results = sorted(
         (as_a_point(result) for _, result in made), key=lambda result: cost_of(result) if result.metrics else math.inf
     )

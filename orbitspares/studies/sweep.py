@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise, product
 
 import pandas as pd
@@ -20,7 +19,7 @@ from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.instances.values import read_percent
 from orbitspares.planning.results import Json, Result
 from orbitspares.planning.solving import any_answer
-from orbitspares.precompute.horizon import Tabulator, search_spaces, tabulate
+from orbitspares.precompute.horizon import Tabulator, search_spaces
 from orbitspares.precompute.pricebook import PriceBook
 from orbitspares.precompute.prices import PRICE_KEYS, costs_are_linear
 from orbitspares.precompute.search.space import EmptySpace
@@ -49,7 +48,7 @@ def sweep(source: Source, vary: Mapping[str, str | Iterable[float]], *, workers:
     instances = [load(base, point) for point in points]
     priced = [key for key in axes if without_name(key) in PRICE_KEYS]
     inner = workers if priced else replace(workers, progress=None)
-    tabulator = PriceBook(inner) if priced else partial(tabulate, workers=inner)
+    tabulator = PriceBook(inner) if priced else None
 
     results: dict[tuple[float, ...], Result] = {}
     with Workers(1, progress=workers.progress).session("Sweeping", len(points)) as session:
@@ -58,11 +57,11 @@ def sweep(source: Source, vary: Mapping[str, str | Iterable[float]], *, workers:
             range(len(points)), key=lambda at: [value for key, value in points[at].items() if key not in priced]
         )
         for at in order:
-            results[tuple(points[at].values())] = _answer(instances[at], tabulator)
+            results[tuple(points[at].values())] = _answer(instances[at], inner, tabulator)
             session.advance(1)
 
     def solve_at(point: Values) -> Result:
-        return results.get(tuple(point.values())) or _answer(load(base, point), tabulator)
+        return results.get(tuple(point.values())) or _answer(load(base, point), inner, tabulator)
 
     documents = []
     for point in points:
@@ -122,12 +121,12 @@ def _values(written: str | Iterable[float]) -> Iterable[float]:
     return steps(start, stop, step)
 
 
-def _answer(instance: Instance | Fleet, tabulator: Tabulator) -> Result:
+def _answer(instance: Instance | Fleet, workers: Workers, tabulator: Tabulator | None) -> Result:
     try:
         search_spaces(instance)
     except EmptySpace as error:
         return Result(instance, "infeasible", warnings=[Notice("left_out", str(error))])
-    result = replace(any_answer(instance, tabulator), runners_up=[])  # a price book keeps no dominated designs
+    result = replace(any_answer(instance, workers, tabulator), runners_up=[])  # a price book keeps no dominated designs
     return as_a_point(result)
 
 

@@ -26,7 +26,7 @@ from orbitspares.planning.outcomes import Recommendation
 from orbitspares.planning.results import Json, NotOptimal, Proof, Result, Status, cost_of, row_of
 from orbitspares.planning.solving import any_answer, solve
 from orbitspares.precompute.columns import length
-from orbitspares.precompute.horizon import for_each_pair, stated_requirements, tabulate
+from orbitspares.precompute.horizon import for_each_pair, stated_requirements
 from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.simulating import race_for
@@ -119,7 +119,7 @@ def recommend(
         result = _with_caution(result, choice.entry.question, effort, workers)
         return _with_first_years(result, choice.entry.question, effort, workers)
     if proven.status == "infeasible":
-        result = with_a_later_start(result, partial(any_answer, tabulator=partial(tabulate, workers=workers)), workers)
+        result = with_a_later_start(result, partial(any_answer, workers=workers), workers)
     if not result.later:
         return result
     later = recommend(result.later.listed or result.later.shell, solver, seed=seed, effort=effort, workers=workers)
@@ -148,7 +148,7 @@ def _optimum(instance: Instance, entries: list[Entry], effort: float, workers: W
     Its pair's search then starts from it.
     """
     try:
-        proven = any_answer(instance, partial(tabulate, workers=workers))
+        proven = any_answer(instance, workers)
     except EmptySpace:  # a side rule leaves nothing
         return Result(instance, "infeasible"), None
     if not (design := proven.design) or (design["k_r"] or 0) < 0:

@@ -9,6 +9,7 @@ from orbitspares.precompute.columns import Columns, distinct, length, take
 from orbitspares.precompute.horizon import evaluate_designs, requirements, structure
 from orbitspares.precompute.requirements import meets
 
+BETWEEN_MONTHS = "last_order_year steps"  # the subject of its warning
 _NOTABLE = 0.005  # of the spares' cost
 _FAMILIES = 12
 _SOONER = np.arange(1, 9) / 100  # years
@@ -33,4 +34,4 @@ def on_months(instance: Instance, best_rows: Columns) -> list[Notice]:
         f"A last order after {year:g} years, between two months, would save {saving.max():,.1f} M$. "
         f"Set search.last_order_year = {year:g} to see that plan."
     )
-    return [Notice("range_edge", text, "last_order_year steps")]
+    return [Notice("range_edge", text, BETWEEN_MONTHS)]

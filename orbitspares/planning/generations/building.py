@@ -13,25 +13,26 @@ from orbitspares.planning.generations.together import summed_proof
 from orbitspares.planning.results import Generation, NotOptimal, Result
 from orbitspares.planning.scope import Scope
 from orbitspares.planning.shell import proof, without_design
-from orbitspares.precompute.horizon import Tabulator, stated_requirements
+from orbitspares.precompute.horizon import stated_requirements
 from orbitspares.precompute.requirements import limits
 from orbitspares.precompute.search.reduction import Criteria
+from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.proving import Solution, prove
 from orbitspares.solvers.settings import Solver
 
-_ROWS, _EDITABLE_ROWS = 6, 50  # of each generation at each start and length
+_EDITABLE_ROWS = 20  # of each generation at each start and length
 _WITHIN_REACH = 0.1  # of the spares' cost. Plans that park are too many to list further above the cheapest.
 
 
-def chain_mip(instance: Instance, tabulator: Tabulator, scope: Scope) -> ChainMip:
+def chain_mip(instance: Instance, scope: Scope, workers: Workers, time_limit: float | None = None) -> ChainMip:
     """Return the model. Raises NotOptimal if no lengths have a plan for every generation, or if the budget is too low.
 
     With no limit on a total, the cheapest row of each stage is all that the optimum needs. A limit that binds needs
     dearer rows too: first any chain that meets it, and then every row that could be in a cheaper one.
     """
     criteria = _criteria(instance, scope)
-    rows = scope.max_rows if scope.has_own_size else _EDITABLE_ROWS if scope.is_editable else _ROWS
-    stages = Stages(instance, tabulator, criteria, rows)
+    rows = scope.max_rows if scope.has_own_size else _EDITABLE_ROWS if scope.is_editable else 1
+    stages = Stages(instance, criteria, rows, workers, time_limit)
     if stages.floor() == math.inf:
         raise NotOptimal(_with_no_chain(instance, stages))
     if stages.floor() > instance.ceilings.get(COST, math.inf):
@@ -58,8 +59,7 @@ def _ever_more_rows(instance: Instance, stages: Stages, criteria: Criteria) -> I
     free = ChainMip(unlimited, stages, criteria, is_cut=False)
     best = free.picked(prove(free.formulation, Solver()))
     chain = [(stage.span.start_year, stage.mip.formulation.selections[0].table.iloc[row]) for stage, row in best]
-    for (stage, _), own in zip(best, shares(instance, chain), strict=True):
-        stages.add_rows_within(stage.span, own)
+    stages.add_rows_within({stage.span: own for (stage, _), own in zip(best, shares(instance, chain), strict=True)})
     known = prove(ChainMip(instance, stages, criteria, is_cut=False).formulation, Solver()).objective
     total = min(math.inf if known is None else known, instance.ceilings.get(COST, math.inf))
     if any(_is_too_large_to_list(stage) for stage in stages.each.values()):
@@ -86,5 +86,5 @@ def _with_no_chain(instance: Instance, stages: Stages) -> Result:
 
 def _over_budget(instance: Instance, stages: Stages) -> Result:
     (budget,) = limits({COST: instance.ceilings[COST]})
-    facts = summed_proof([proof(found, Solution("infeasible", "none")) for found in stages.found()])
+    facts = summed_proof([proof(found, Solution("infeasible", "none")) for found in stages.found])
     return Result(instance, "infeasible", proof=facts, unmet=[unmet(budget, stages.floor(), "over all generations")])

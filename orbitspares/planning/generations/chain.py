@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from orbitspares.advice.adviser import with_alternatives
 from orbitspares.advice.diagnosis import Unmet, unmet
 from orbitspares.advice.lifecycle.coverage import cheapest_left_out
+from orbitspares.advice.lifecycle.months import BETWEEN_MONTHS
 from orbitspares.advice.notices import Notice
 from orbitspares.formulation.models import generations_model
 from orbitspares.instances.generations import generation_count
@@ -72,6 +73,10 @@ class ChainMip(Mip):
         cost = float(stage.mip.formulation.selections[0].table[COST][row])
         alone = stage.mip.read(Solution("optimal", solution.solver, (row,), cost, cost), Solver())
         notes = with_alternatives(alone.shell, row_of(alone), alone.warnings, Workers())
+        if limits_on_totals(
+            self._programme
+        ):  # a sooner last order was tried on the cheapest plans, and not on this one
+            notes = [notice for notice in notes if notice.subject != BETWEEN_MONTHS]
         number, start, years = stage.span
         sooner, later = (self._extra_cost(solution, number, start + step) for step in (-1, 1))
         return Generation(start, years, replace(alone, status=solution.status, warnings=notes), sooner, later)
@@ -94,7 +99,7 @@ class ChainMip(Mip):
         return None if other.objective is None else other.objective - solution.objective
 
     def _proof(self, solution: Solution) -> Proof:
-        facts: dict[str, Any] = dict(summed_proof([proof(found, solution) for found in self._stages.found()]))
+        facts: dict[str, Any] = dict(summed_proof([proof(found, solution) for found in self._stages.found]))
         rows = sum(map(len, self._places))
         return cast("Proof", facts | {"rows_in_model": rows, "has_cutoff": self._cutoff < math.inf})
 

@@ -1,9 +1,9 @@
 """The rows of each generation at each start and length, and how far those rows are complete."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
@@ -15,10 +15,11 @@ from orbitspares.planning.mip import Mip
 from orbitspares.planning.offers import OffersMip
 from orbitspares.planning.shell import ShellMip
 from orbitspares.precompute.columns import distinct, length, stack, take
-from orbitspares.precompute.horizon import Tabulator, for_each_pair, search_space
+from orbitspares.precompute.horizon import SearchSpace, for_each_pair, search_space, tabulate
 from orbitspares.precompute.lifecycle.generations import discount, weight
 from orbitspares.precompute.search.reduction import Criteria, Reduction, ranking
 from orbitspares.precompute.search.tabulation import Tabulation
+from orbitspares.precompute.workers import Workers
 
 COST = LIFECYCLE.cost
 
@@ -66,39 +67,60 @@ class Stage:
 class Stages:
     """Every stage of a life cycle. Those that differ only in their start share one search."""
 
-    def __init__(self, instance: Instance, tabulator: Tabulator, criteria: Criteria, max_rows: int) -> None:
-        self._tabulator, self._criteria = tabulator, criteria
-        self._searched: dict[tuple[str, Reduction], Tabulation] = {}
-        self._max_rows, self.horizon = max_rows, instance.years
-        self.each = {span: self._stage(span, generation_of(instance, span), {}, max_rows) for span in spans(instance)}
+    def __init__(
+        self, instance: Instance, criteria: Criteria, max_rows: int, workers: Workers, time_limit: float | None
+    ) -> None:
+        """`time_limit` is for each search."""
+        self._best_few, self._workers, self._time_limit = Reduction(criteria, max_rows), workers, time_limit
+        self.horizon, self.found = instance.years, list[Tabulation]()
+        self._instances = {span: generation_of(instance, span) for span in spans(instance)}
+        self.each = self._searched({span: {} for span in self._instances}, self._best_few)
 
-    def _stage(self, span: Span, instance: Instance, limits: Mapping[str, float], max_rows: int | None) -> Stage:
-        """Search within some further limits, for so many of the best rows or else for all that are not dominated."""
+    def _searched(self, limits: Mapping[Span, Mapping[str, float]], reduction: Reduction) -> dict[Span, Stage]:
+        """Search some stages side by side, each within further limits."""
+        tasks: dict[str, tuple[Instance, SearchSpace]] = {}
 
-        def search(pair: Instance) -> Tabulation:
-            pair = changed(pair, {f"limits.{name}": bound for name, bound in limits.items()})
-            reduction = Reduction(self._criteria, max_rows) if max_rows else Reduction(self._criteria)
-            key = pair.model_dump_json(exclude={"lifecycle": {"start_date"}}), reduction
-            if key not in self._searched:
-                self._searched[key] = self._tabulator(pair, search_space(pair), reduction)
-            return self._searched[key]
+        def task_of(own: Mapping[str, float], pair: Instance) -> str:
+            pair = changed(pair, {f"limits.{name}": bound for name, bound in own.items()})
+            if (key := pair.model_dump_json(exclude={"lifecycle": {"start_date"}})) not in tasks:
+                tasks[key] = pair, search_space(pair)
+            return key
 
-        parts, notes = for_each_pair(instance, search)
-        return Stage(span, instance, parts, notes, min(_complete_up_to(found) for _, found in parts))
+        pairs = {span: for_each_pair(self._instances[span], partial(task_of, own)) for span, own in limits.items()}
+        search = partial(tabulate, reduction=reduction, workers=Workers(1), time_limit=self._time_limit)
+        found, plans = {}, sum(space.size for _, space in tasks.values())
+        with self._workers.session("Searching", plans, may_fork=True) as session:
+            for key, outcome in zip(tasks, session.map(search, tasks.values()), strict=True):
+                found[key] = outcome
+                session.advance(tasks[key][1].size)
+        self.found += found.values()
+        return {
+            span: Stage(
+                span,
+                self._instances[span],
+                [(pair, found[key]) for pair, key in own],
+                notes,
+                min(_complete_up_to(found[key]) for _, key in own),
+            )
+            for span, (own, notes) in pairs.items()
+        }
 
-    def add_rows_within(self, span: Span, limits: Mapping[str, float]) -> None:
-        """Add a stage's best rows under tighter limits. They make it no more complete."""
-        old = self.each[span]
-        self.each[span] = _merged(old, self._stage(span, old.instance, limits, self._max_rows), old.complete_up_to)
+    def add_rows_within(self, limits: Mapping[Span, Mapping[str, float]]) -> None:
+        """Add some stages' best rows under tighter limits. Those make them no more complete."""
+        for span, new in self._searched(limits, self._best_few).items():
+            self.each[span] = _merged(self.each[span], new, self.each[span].complete_up_to)
 
     def complete(self, total: float) -> None:
-        """Add every row that a chain which costs at most so much might need."""
-        for span, around in self.around().items():
+        """Add every row that is not dominated, and that a chain which costs at most so much might need."""
+        ceilings = {
+            span: ceiling
+            for span, around in self.around().items()
+            if (ceiling := (total - around) / self.each[span].discount * (1 + 1e-9)) > self.each[span].complete_up_to
+        }
+        limits = {span: {COST: ceiling} if ceiling < math.inf else {} for span, ceiling in ceilings.items()}
+        for span, new in self._searched(limits, Reduction(self._best_few.criteria)).items():
             old = self.each[span]
-            ceiling = (total - around) / old.discount * (1 + 1e-9)
-            if around < math.inf and ceiling > old.complete_up_to:
-                new = self._stage(span, old.instance, {COST: ceiling} if ceiling < math.inf else {}, None)
-                self.each[span] = _merged(old, new, max(min(ceiling, new.complete_up_to), old.complete_up_to))
+            self.each[span] = _merged(old, new, max(min(ceilings[span], new.complete_up_to), old.complete_up_to))
 
     def around(self) -> dict[Span, float]:
         """Return for each stage a floor on the cost of the other generations of any chain that has it."""
@@ -125,10 +147,6 @@ class Stages:
     def usable(self) -> list[Stage]:
         """Return those that have rows."""
         return [stage for stage in self.each.values() if stage.has_rows]
-
-    def found(self) -> Iterable[Tabulation]:
-        """Return the outcome of each search."""
-        return self._searched.values()
 
 
 def _ends(span: Span) -> tuple[tuple[int, int], tuple[int, int]]:

@@ -35,10 +35,10 @@ def _years(leg: Leg) -> str:
 
 
 def _schedule(instance: Instance, leg: Leg) -> str:
-    launch = f"Its first launch is {on(instance, leg.start_year)}."
+    launch = f"a first launch {on(instance, leg.start_year)}"
     if weeks := overdue_weeks(instance, leg):
-        return f"Order it now: the order is overdue by {weeks:,.0f} weeks. {launch}"
-    return f"Order it {by(instance, leg.start_year - years_to_order(leg.instance))}. {launch}"
+        return f"Order it now: for {launch}, the order is overdue by {weeks:,.0f} weeks."
+    return f"Order it {by(instance, leg.start_year - years_to_order(leg.instance))}, for {launch}."
 
 
 def table(instance: Instance, chain: Sequence[Generation]) -> tuple[Table, list[str]]:

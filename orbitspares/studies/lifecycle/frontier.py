@@ -1,7 +1,6 @@
 """A life cycle's frontier. It has thousands of steps, so this is a ladder of round levels."""
 
 from dataclasses import replace
-from functools import partial
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Result, row_of
 from orbitspares.planning.solving import any_answer, solve
-from orbitspares.precompute.horizon import required_services, tabulate
+from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.workers import Workers
 from orbitspares.studies.tables import flat, study
@@ -21,8 +20,7 @@ _FEWEST_MISSES = 0.01  # of those that the file allows
 
 def ladder(instance: Instance, workers: Workers) -> pd.DataFrame:
     """Return the cheapest plan at the required service, and at each round level that the plan before it misses."""
-    tabulator = partial(tabulate, workers=replace(workers, progress=None))
-    first = any_answer(instance, partial(tabulate, workers=workers))
+    first = any_answer(instance, workers)
     if first.status != "optimal":
         solve(instance, workers=workers)  # raises, with the diagnosis
     need = max(required_services(instance), key=lambda each: (1 - _reached(first, each)) / each.allowance)
@@ -31,7 +29,7 @@ def ladder(instance: Instance, workers: Workers) -> pd.DataFrame:
     with Workers(1, progress=workers.progress).session("Raising the service", len(levels)) as session:
         for level in levels:
             if not notes and _reached(rungs[max(rungs)], need) < level:
-                result = any_answer(changed(instance, {need.key: level}), tabulator)
+                result = any_answer(changed(instance, {need.key: level}), replace(workers, progress=None))
                 if result.status == "optimal":
                     rungs[level] = result
                 else:

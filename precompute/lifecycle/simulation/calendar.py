@@ -20,18 +20,20 @@ class Calendar:
 
     def paid(self, leg: Leg, first: float, later: Array) -> Array:
         """Spread a generation's day one, and its own years indexed [row, year], over the calendar."""
-        return self._spread(leg, first, later, np.full(_LAUNCH_TIMES, 1 / _LAUNCH_TIMES))
+        return self._spread(leg, first, later, 1.0, force=0.0)
 
     def at_present(self, leg: Leg, first: float, later: Array) -> Array:
         """Do the same to present values at the generation's start, and discount them to time 0."""
-        worth = np.exp(-force_of_interest(leg.instance) * _delays(leg))
-        whole = discount(leg.instance, leg.start_year) * spread_factor(leg.instance)
-        return self._spread(leg, first, later, whole * worth / worth.sum())
+        worth = discount(leg.instance, leg.start_year) * spread_factor(leg.instance)
+        return self._spread(leg, first, later, worth, force_of_interest(leg.instance))
 
-    def _spread(self, leg: Leg, first: float, later: Array, weights: Array) -> Array:
-        whole, part = np.divmod(_delays(leg), 1)
+    def _spread(self, leg: Leg, first: float, later: Array, worth: float, force: float) -> Array:
+        delays = leg.instance.deployment * (np.arange(_LAUNCH_TIMES) + 0.5) / _LAUNCH_TIMES
+        weights, (whole, part) = np.exp(-force * delays), np.divmod(delays, 1)
+        weights *= worth / weights.sum()
         starts, found = leg.start_year + whole.astype(int), np.zeros((len(later), self.years + 1))
-        # A year of payments that is delayed by a part of a year falls in two.
+        # A year of payments that is delayed by a part of a year falls in two. Its end is worth the least.
+        part = np.expm1(force * part) / np.expm1(force) if force else part
         by_start = np.bincount(np.append(starts, starts + 1), np.append(weights * (1 - part), weights * part))
         for start in np.flatnonzero(by_start):
             found[:, start : start + later.shape[1]] += by_start[start] * later
@@ -43,7 +45,3 @@ class Calendar:
 def is_paid_at_once(leg: Leg) -> bool:
     """Return whether a generation's day one is at time 0, and so in none of the years."""
     return not (leg.start_year or leg.instance.deployment)
-
-
-def _delays(leg: Leg) -> Array:
-    return leg.instance.deployment * (np.arange(_LAUNCH_TIMES) + 0.5) / _LAUNCH_TIMES

@@ -62,7 +62,7 @@ def validate(*, runs: int = 100, years: int = 30, seed: int = 0, workers: Worker
         instance = load(name)
         if vocabulary_of(instance) is not STEADY:
             continue
-        whole = optimal(any_answer(instance, tabulator))
+        whole = optimal(any_answer(instance, workers))
         results = {f"{name} {i}": shell for i, shell in enumerate(whole.shells, 1)} or {name: whole}
         group = "lives" if any(map(has_lives, instance.shells)) else "bundled"
         cases += [(group, label, result.shell, result.design or {}) for label, result in results.items()]
