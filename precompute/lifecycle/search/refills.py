@@ -168,7 +168,7 @@ class RefillSearch:
 
         stocks, edges = self._space.ground_stocks(rule["k_q"]), self._times.last_edge(self._space.last_orders)
         latest = max(self._times.line.edges[last], 1e-9)  # a last order of 0 would mean that none is placed
-        if not may_hold(np.array([np.inf if stocks.any() else 0]), np.array([latest]))[0]:
+        if not may_hold(np.array([np.inf if stocks.any() or self._today.ground else 0]), np.array([latest]))[0]:
             return
         # Without rebuilding, orders end when the ground stock does, whatever the plan's last order.
         last_orders = self._space.last_orders[(edges >= first) & ((edges <= last) | (not instance.ground.can_rebuild))]
