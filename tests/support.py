@@ -179,3 +179,11 @@ def parked_arguments(changes=None):
     return LIFE_CYCLES / "globalstar.toml", *(
         f"--set={key}={value}" for key, value in (FEW_POOLS | (changes or {})).items()
     )
+
+
+PROGRAMMES = DATA / "programme"
+
+
+def programme(name, changes=None):
+    """Return a life cycle that starts from a roster."""
+    return orbitspares.load(PROGRAMMES / f"{name}.toml", changes)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 import pytest
 import surface
-from noise import with_noise
+from noise import LONG_SEARCH, with_noise
 from support import DATA, RELEASES
 
 from orbitspares import InputError, fit, load, solve, table
@@ -245,9 +245,22 @@ SLOW_COMMANDS = (
 )
 
 
+# Since these were recorded, `recommend` also tries building ahead. Told not to, it must answer as it did.
+MAY_BUILD_AHEAD = [command for command in section("json") if command.startswith(("recommend life", "recommend open"))]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("command", MAY_BUILD_AHEAD)
+def test_a_recommendation_that_may_build_ahead_has_the_same_keys_and_is_no_dearer(command, beside_stored_files):
+    old, new = RELEASES["6958d5a"][f"json {command}"], surface.document(command)
+    assert changes(old, new, "", Correction("it searches more plans")) == []
+    assert new["exit"] == old["exit"]
+    assert new["json"]["metrics"]["spares_musd"] <= (1 + LONG_SEARCH) * old["json"]["metrics"]["spares_musd"]
+
+
 @pytest.mark.parametrize("command", pinned(section("json"), SLOW_COMMANDS))
 def test_a_commands_json(command, beside_stored_files):
-    new = surface.document(command)
+    new = surface.document(command + " --set search.last_build_year=0" * (command in MAY_BUILD_AHEAD))
     for release, record in RELEASES.items():
         if old := record.get(f"json {command}"):
             correction = next((each for words, each in CORRECTED[release].items() if words in command), NONE)

@@ -52,7 +52,7 @@ def test_a_file_that_was_copied_with_its_markdown_fence_is_read(tmp_path):
     [
         ({"satellite.design_life_years": 5}, load),
         ({"limits.spares_in_orbit": 50}, load),
-        ({}, lambda instance: load_for(instance, "--roster")),
+        ({}, lambda instance: load_for(instance, "a fleet")),
         ({"satellite.failures_per_year": 9}, solve),
     ],
 )

@@ -25,7 +25,7 @@ def test_the_json_has_every_year_and_null_for_what_a_plan_does_not_use(cli):
     assert [year["year"] for year in found["years"]] == list(range(1, 8))
     assert found["metrics"]["plane_availability"] == min(year["plane_availability"] for year in found["years"])
     assert [name for name, value in found["design"].items() if value is None] == [
-        *("n_parking", "h_parking_km", "parked_spares", "r1", "k_r", "k_q")
+        *("n_parking", "h_parking_km", "parked_spares", "r1", "k_r", "k_q", "ground_reorder", "last_build_year")
     ]
 
 
@@ -83,7 +83,6 @@ def test_simulate_flies_a_plan_that_the_equations_do_not_cover(cli):
         (("prices",), "is a life cycle, and prices does not work on one"),
         (("simulate", "--years", 30), "a life cycle runs for its own 7"),
         (("forecast", "--years", 15), "a life cycle runs for its own 7"),
-        (("forecast", "--roster", "r.csv"), "--roster does not work on one"),
         (("simulate", "--rule", "one-at-a-time"), "--rule does not work on one"),
     ],
 )

@@ -22,7 +22,7 @@ TWO_OFFERS = {"primary": [OFFER | {"name": "Dear", "launch_musd": 80}, OFFER | {
 
 @pytest.fixture
 def too_many_pools(monkeypatch):
-    monkeypatch.setattr(space, "_POOLS_IN_A_TABLE", 10)
+    monkeypatch.setattr(space, "_MOST_IN_A_TABLE", 10)
     monkeypatch.setattr(space, "_BEST_IN_A_TABLE", 12)
 
 

@@ -24,6 +24,7 @@ SMALL = life_cycle(
     {
         "search": {"plane_spares": [0, 1], "ground_spares": [0, 3], "last_order_year": [0, 12], "r2": 0, "r1": -1}
         | {"n_parking": 7, "h_parking_km": 900, "parked_spares": [1, 2, 3], "k_r": 0, "k_q": 8}
+        | {"ground_reorder": 2, "last_build_year": [0, 9]}
     },
 )
 EFFORT = 2e7

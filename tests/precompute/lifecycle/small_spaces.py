@@ -6,11 +6,13 @@ import random
 import pandas as pd
 from support import life_cycle
 
-from orbitspares.instances.lifecycle import DESIGN
+from orbitspares import load
+from orbitspares.instances.lifecycle import AHEAD, DESIGN
 from orbitspares.precompute.lifecycle.equations.evaluation import evaluate_designs
 from orbitspares.precompute.lifecycle.search.defaults import default_ranges
 
 KINDS = ("refills", "dual", "pool", "direct")
+EVERY_KIND = (*KINDS, "ahead")
 GROUNDS = {
     "slow": {"rebuild_weeks": 60, "rebuild_musd": 7},
     "cannot rebuild": {"can_rebuild": False},
@@ -74,31 +76,74 @@ def random_shell(seed):
     return life_cycle("regional", changes | {"service.plane_availability": None})
 
 
+def with_building_ahead(instance, seed):
+    """Return a shell whose ranges have some rules for building ahead."""
+    draw, years = random.Random(f"ahead {seed}"), instance.years
+    last_builds = [round(draw.uniform(0.05, 0.7) * years, 2), years]
+    rules = {"ground_reorder": [draw.randint(0, 1), draw.randint(2, 7)], "last_build_year": [0, *last_builds]}
+    return load(instance, {"search": rules})
+
+
+def random_fleet(seed):
+    """Return such a shell in flight. Its planes are unequal, and with an even seed it has parked spares."""
+    draw, shell = random.Random(f"today {seed}"), random_shell(seed)
+    planes, slots = shell.constellation.planes, shell.constellation.satellites_per_plane
+    today = {
+        "in_planes": [slots + draw.choice([-2, -1, 0, 0, 1, 1, 2, 3]) for _ in range(planes)],
+        "age_years": draw.choice([0, 0.3, 1]) * shell.years,
+        "ground": draw.choice([0, 1, 3, 10]),
+        "build_weeks": draw.choice([None, 0, 20, 110]),
+        "booked": [
+            {"plane": draw.randint(1, planes), "satellites": draw.randint(1, 3), "weeks": draw.choice([0, 10, 70])}
+            for _ in range(draw.choice([0, 1, 3]))
+        ],
+    }
+    changes = {"search.plane_spares": None, "search.parked_spares": None}
+    changes["service.from_year"] = draw.choice([1, 2, 2, shell.years])
+    if seed % 2 == 0:
+        parked = [draw.randint(1, 6), *(draw.randint(0, 6) for _ in range(draw.randint(0, 3)))]
+        today |= {"parked": parked, "parking_km": draw.choice([400, 700, 1100])}
+        changes |= {"search.n_parking": None, "search.h_parking_km": None}
+    fleet = load(shell, changes | {"today": today})
+    return with_building_ahead(fleet, seed) if fleet.ground.can_rebuild and fleet.ground.rebuild_weeks else fleet
+
+
 def every_plan(instance):
     """Return the plans of a shell's ranges that the equations cover, each with its `kind`."""
-    search = {name: getattr(instance.search, name) for name in DESIGN}
-    values = {name: (written or default_ranges(instance)[name]).values for name, written in search.items()}
+    today, is_new = instance.today, not instance.is_from_today
+    values = {name: written.values for name in DESIGN if (written := getattr(instance.search, name))}
+    if "ground_spares" not in values:
+        values["ground_spares"] = default_ranges(instance)["ground_spares"].values
+    if not is_new:
+        values |= {"plane_spares": [0], "parked_spares": [0]}
+    if today.parked:
+        values |= {"n_parking": [len(today.parked)], "h_parking_km": [today.parking_km]}
 
     def product(kind, *names, **own):
-        axes = {name: values[name] for name in ("plane_spares", *names)} | own
+        axes = {name: values.get(name, ()) for name in ("plane_spares", *names)} | own
         return pd.DataFrame(itertools.product(*axes.values()), columns=list(axes)).assign(kind=kind)
 
     stocks, pool = values["ground_spares"], ("n_parking", "h_parking_km", "parked_spares", "r1")
     idle = {"ground_spares": stocks[:1], "last_order_year": [year for year in values["last_order_year"] if not year]}
     ordering = {"ground_spares": stocks, "last_order_year": [year for year in values["last_order_year"] if year]}
-    refills = product("refills", *pool, "k_r", "k_q", **ordering)
-    if not search["ground_spares"]:
-        refills = refills.query("ground_spares % k_q == 0")
+    direct, ahead = product("direct", "r2", "q2", **ordering), product("ahead", "r2", "q2", *AHEAD, **ordering)
+    alone, refills = product("pool", *pool, **idle), product("refills", *pool, "k_r", "k_q", **ordering)
+    dual = product("dual", *pool, "r2", "q2", **ordering).query("r2 == r1 and q2 == 1")
+    if not instance.search.ground_spares:
+        refills = refills[((refills.ground_spares + today.ground) % refills.k_q == 0) | (refills.ground_spares == 0)]
+    if is_new:  # nothing is ordered on day one
+        direct, ahead = (part.query("r2 < plane_spares") for part in (direct, ahead))
+        alone, dual, refills = (part.query("r1 < plane_spares") for part in (alone, dual, refills))
+        refills = refills.query("2 * k_r <= parked_spares and k_r + 2 <= parked_spares")
+    has_spares = is_new or any(today.parked)
     parts = {
-        "direct": [product("direct", **idle), product("direct", "r2", "q2", **ordering).query("r2 < plane_spares")],
-        "indirect": [
-            product("pool", *pool, **idle).query("r1 < plane_spares"),
-            refills.query("r1 < plane_spares and 2 * k_r <= parked_spares and k_r + 2 <= parked_spares"),
-        ],
-        "dual": [product("dual", *pool, "r2", "q2", **ordering).query("r2 == r1 < plane_spares and q2 == 1")],
+        "direct": [product("direct", **idle), direct, ahead.query("last_build_year > 0")],
+        "indirect": [alone] * has_spares + [refills],
+        "dual": [dual] * has_spares,
     }
     chosen = [part for strategy, own in parts.items() if instance.strategy in ("any", strategy) for part in own]
-    return pd.concat(chosen, ignore_index=True).reindex(columns=[*DESIGN, "kind"]).fillna(0)
+    plans = pd.concat([part for part in chosen if len(part)], ignore_index=True)
+    return plans.reindex(columns=[*DESIGN, "kind"]).fillna(0)
 
 
 def every_row(instance, kind=None):
@@ -106,7 +151,8 @@ def every_row(instance, kind=None):
     plans = every_plan(instance)
     plans = plans[plans.kind == kind] if kind else plans
     rows = pd.DataFrame(evaluate_designs(instance, {name: plans[name].to_numpy() for name in DESIGN}))
-    is_valid = instance.ground.can_rebuild | (rows.last_order_year == 0) | (rows.ground_spares > 0)
+    stored = rows.ground_spares + instance.today.ground
+    is_valid = instance.ground.can_rebuild | (rows.last_order_year == 0) | (stored > 0)
     return rows.assign(kind=plans.kind.to_numpy(), valid=is_valid)
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from small_spaces import KINDS, designs, every_row, random_shell
+from brute_force import ROUNDING, alone, is_found, serving_plans
+from small_spaces import KINDS, random_shell
 from support import life_cycle, seeds
 
 from orbitspares import Workers, evaluate, load
-from orbitspares.instances.lifecycle import DESIGN, METRICS, SERVICES
+from orbitspares.instances.lifecycle import DESIGN, SERVICES
 from orbitspares.precompute.lifecycle.equations.evaluation import evaluate_designs
 from orbitspares.precompute.lifecycle.equations.parking.refills import RefilledPool
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
@@ -16,32 +17,6 @@ from orbitspares.precompute.lifecycle.search.enumeration import search
 from orbitspares.precompute.lifecycle.search.space import search_space
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.search.objectives import Objective
-
-ROUNDING = 1e-10
-
-
-def alone(instance, row):
-    """Return the instance with ranges of one plan, so that no bound is milder for the sake of another."""
-    strategy = {"refills": "indirect", "pool": "indirect"}.get(row.kind, row.kind)
-    unused = {name for name in ("q2", "n_parking", "h_parking_km", "k_q") if not row[name]}
-    ranges = {f"search.{name}": row[name] for name in DESIGN if name not in unused}
-    return load(instance, ranges | {"problem.strategy": strategy})
-
-
-def is_found(instance, row):
-    """Return whether the search finds a plan if it asks for all of that plan's own metrics."""
-    services = [Requirement(name, name, ">=", row[name] - ROUNDING, "service") for name in SERVICES]
-    limits = [Requirement(name, name, "<=", row[name] * (1 + ROUNDING)) for name in METRICS if name not in SERVICES]
-    objective = Objective(instance, (*services, *limits), prune=True)
-    found = search(objective, search_space(instance), Workers(1)).incumbents.rows
-    return designs([row])[0] in designs(found)
-
-
-def serving_plans(instance, kind, count):
-    """Return some plans of a kind. Bounds on service are tight for those that serve well."""
-    rows = every_row(instance, kind).query("valid")
-    rows = rows[rows.plane_availability >= rows.plane_availability.median()]
-    return [row for _, row in rows.sample(min(count, len(rows)), random_state=0).iterrows()]
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -83,7 +83,7 @@ def test_the_ground_stock_against_a_literal_convolution(planes, success):
         total = np.convolve(total, flights)[: len(counts)]
     stored = np.array([0, 1, 2.5, planes * 0.75, 1500])
     expected = [total @ np.minimum(counts, each) for each in stored]
-    assert Loads(orders, planes, success).from_stock(stored) == pytest.approx(np.c_[0 * stored, expected], abs=1e-6)
+    assert Loads([(orders, planes)], success).from_stock(stored) == pytest.approx(np.c_[0 * stored, expected], abs=1e-6)
 
 
 @pytest.mark.parametrize("allowed", [0, 1, 5])

@@ -1,72 +1,21 @@
 """The search of a life cycle against brute force, and its default ranges."""
 
-import random
 from functools import cache
 
-import numpy as np
 import pytest
-from small_spaces import KINDS, designs, every_row, random_shell
+from brute_force import assert_a_valuation_finds, assert_the_search_finds, feasible, only_just
+from small_spaces import KINDS, every_row, random_shell
 from support import life_cycle, outcome, seeds
 
-from orbitspares import Workers, evaluate, load, solve, table
-from orbitspares.instances.lifecycle import LIFECYCLE
-from orbitspares.precompute.horizon import search_space, tabulate
-from orbitspares.precompute.lifecycle.search import space
-from orbitspares.precompute.search.reduction import Reduction
+from orbitspares import evaluate, load, solve, table
 
 SEEDS = range(16)
-LIMITS = (
-    *("propellant_kg", "auxiliary_launches", "primary_launches", "day_one_musd", "launch_musd"),
-    *("satellites_built", "satellites_rebuilt", "spares_musd", "transfer_weeks"),
-)
-STRATEGY_OF = {"refills": "indirect", "pool": "indirect", "dual": "dual", "direct": "direct"}
 DIRECT = {"problem.strategy": "direct"}
-
-
-def feasible(instance, rows):
-    """Apply the constraints one by one, and put the cheapest row first."""
-    keep = rows.valid.copy()
-    for key, column in LIFECYCLE.service.items():
-        keep &= rows[column] >= (getattr(instance.service, key) or 0)
-    for key, ceiling in instance.ceilings.items():
-        keep &= rows["propellant_99_kg" if key == "propellant_kg" else key] <= ceiling
-    return rows[keep].sort_values("lifecycle_musd")
 
 
 @cache
 def close_call(seed):
-    """Return a shell and all its rows. Its optimum only just has the service, and if possible is of the seed's kind."""
-    draw, kind = random.Random(-seed), KINDS[seed % 4]
-    key, column = list(LIFECYCLE.service.items())[seed // 4 % 4]
-    changes = {"problem.strategy": STRATEGY_OF[kind] if seed % 5 == 4 else "any"}
-    instance = load(random_shell(seed), changes)
-    rows = every_row(instance)
-
-    changes = {"service.constellation_availability": 1e-6}
-    if seed % 2:
-        limit = LIMITS[seed // 2 % len(LIMITS)]
-        values = rows.loc[rows.valid, LIFECYCLE.limited_by(limit)]
-        changes[f"limits.{limit}"] = values.quantile(0.7) + 1e-6
-    left = feasible(load(instance, changes), rows)
-    winners = left[left[column] > left[column].cummax().shift(fill_value=0.01) + 1e-6]
-    own = winners[winners.kind == kind]
-    changes[f"service.{key}"] = draw.choice(list((own if len(own) else winners)[column])) - 1e-9
-    return load(instance, changes), rows
-
-
-def assert_the_search_finds(instance, rows, monkeypatch):
-    expected, listed = feasible(instance, rows), table(instance).sort_values("lifecycle_musd")
-    assert 0 < len(expected) < len(rows) == search_space(instance).size
-    assert sorted(designs(listed)) == sorted(designs(expected))
-    assert listed.lifecycle_musd.to_numpy() == pytest.approx(expected.lifecycle_musd.to_numpy(), rel=1e-9)
-
-    monkeypatch.setattr(space, "_EXHAUSTIVE_PLANS", 0)
-    best = tabulate(instance, search_space(instance), Reduction(max_rows=8), Workers(1)).rows
-    assert best["lifecycle_musd"] == pytest.approx(expected.lifecycle_musd.to_numpy()[:8], rel=1e-9)
-    result = solve(instance)
-    assert result.metrics["lifecycle_musd"] == pytest.approx(expected.lifecycle_musd.iloc[0], rel=1e-9)
-    assert {*designs(best), *designs([result.design])} <= set(designs(expected))
-    assert result.proof["evaluated"] < result.proof["designs"] == len(rows)
+    return only_just(random_shell(seed), seed, KINDS[seed % 4])
 
 
 @pytest.mark.parametrize("seed", seeds(SEEDS, quick=1))
@@ -90,18 +39,7 @@ def test_it_does_so_with_the_default_ground_stocks(seed, monkeypatch):
 @pytest.mark.thorough
 @pytest.mark.parametrize("seed", [1, 3, 5, 9])
 def test_a_valuation_equals_brute_force(seed, monkeypatch):
-    free = load(close_call(seed)[0], {"auxiliary": {"launch_musd": 0, "per_satellite_musd": None}, "limits": None})
-    rows = feasible(free, every_row(free).query("q2 > 0"))
-    budget, cap = rows.lifecycle_musd.iloc[0] + [0.5, 5, 20][seed % 3], 500
-    terms = {"problem.kind": "valuation", "valuation": {"budget_musd": budget, "max_price_musd": cap}}
-    instance, rows = load(free, terms), rows[rows.lifecycle_musd < budget]
-    prices = np.minimum((budget - rows.lifecycle_musd) / rows.discounted_auxiliary_launches, cap)
-
-    assert sorted(designs(table(instance))) == sorted(designs(rows))
-    monkeypatch.setattr(space, "_EXHAUSTIVE_PLANS", 0)
-    best = tabulate(instance, search_space(instance), Reduction(max_rows=8), Workers(1)).rows
-    assert best["c_auxiliary_musd"] == pytest.approx(sorted(prices, reverse=True)[:8], rel=1e-6)
-    assert solve(instance).c_auxiliary_musd == pytest.approx(prices.max(), rel=1e-6)
+    assert_a_valuation_finds(close_call(seed)[0], [0.5, 5, 20][seed % 3], monkeypatch)
 
 
 @pytest.mark.thorough
