@@ -17,7 +17,7 @@ from orbitspares.precompute.lifecycle.equations.parking.day_one import (
 from orbitspares.precompute.lifecycle.equations.parking.requests import Requests
 from orbitspares.precompute.lifecycle.equations.parking.times import PoolTimes
 from orbitspares.precompute.lifecycle.equations.rows import plans_of
-from orbitspares.precompute.lifecycle.money import day_one_cost, paid_already
+from orbitspares.precompute.lifecycle.money import day_one_cost
 from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import (
     Bounds,
@@ -111,7 +111,8 @@ class DayOneSearch:
         first_day = requests.day_one_cost(sizes)
         with_the_ground = first_day + instance.costs.satellite_musd * stocks
         launches = instance.auxiliary.launch_musd * floors[LIFECYCLE.launches_sold]
-        at_the_least_price = first_day + floors[LIFECYCLE.cost] - paid_already(instance)
+        # From today, the equations may fill a little more loads than the ground stock has, so this is no floor.
+        at_the_least_price = 0.0 if instance.is_from_today else first_day + floors[LIFECYCLE.cost]
         return floors | {
             LIFECYCLE.cost: np.maximum(at_the_least_price, with_the_ground + launches),
             "day_one_musd": with_the_ground,
