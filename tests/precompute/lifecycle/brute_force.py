@@ -94,7 +94,9 @@ def alone(instance, row):
 def is_found(instance, row):
     """Return whether the search finds a plan if it asks for all of that plan's own metrics."""
     services = [Requirement(name, name, ">=", row[name] - ROUNDING, "service") for name in SERVICES]
-    limits = [Requirement(name, name, "<=", row[name] * (1 + ROUNDING)) for name in METRICS if name not in SERVICES]
+    limits = [
+        Requirement(name, name, "<=", row[name] * (1 + ROUNDING) + 1e-20) for name in METRICS if name not in SERVICES
+    ]
     objective = Objective(instance, (*services, *limits), prune=True)
     found = search(objective, search_space(instance), Workers(1)).incumbents.rows
     return designs([row])[0] in designs(found)
