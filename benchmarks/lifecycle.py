@@ -8,10 +8,11 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import sys
+import tempfile
 from pathlib import Path
 
 import pandas as pd
-from shells import any_life_cycle
+from shells import any_life_cycle, fleet_in_flight
 from speed import beside_the_import, heading, row
 
 from orbitspares import NotOptimal, simulate, solve
@@ -20,15 +21,33 @@ from orbitspares.precompute.horizon import stated_requirements
 
 SHELLS = int(os.environ.get("SHELLS", 100))
 _UNSEEN = 100  # the first seed that played no part in tuning the equations
+_UNSEEN_FLEETS = 1000
 EIGHT = sorted((Path(__file__).parent.parent / "tests/data/lifecycle").glob("*.toml"))
 
 
 def accuracy():
     """Set the simulated misses of the worst year, and the cost of the spares, beside the promise at each optimum."""
+    _at_the_optima({seed: any_life_cycle(seed) for seed in range(_UNSEEN, _UNSEEN + SHELLS)})
+
+
+def from_today():
+    """Do the same for fleets in flight."""
+    with tempfile.TemporaryDirectory() as folder:
+        seeds = range(_UNSEEN_FLEETS, _UNSEEN_FLEETS + SHELLS)
+        _at_the_optima({seed: fleet_in_flight(seed, folder) for seed in seeds})
+
+
+def _kind(design):
+    if design["n_parking"]:
+        return "Pools with refills" if design["k_q"] else "Other pools"
+    return "Building ahead" if design["last_build_year"] else "No parking"
+
+
+def _at_the_optima(instances):
     rows = []
-    for seed in range(_UNSEEN, _UNSEEN + SHELLS):
+    for seed, instance in instances.items():
         try:
-            result = solve(instance := any_life_cycle(seed))
+            result = solve(instance)
         except NotOptimal as failure:
             print(f"Shell {seed}: {failure}")
             continue
@@ -36,9 +55,8 @@ def accuracy():
         ratio = (1 - seen[column]["mean"]) / (1 - result.metrics[column])
         off = 100 * abs(result.metrics["spares_musd"] / (seen["spares_musd"]["mean"] or 1) - 1)
         causes = [each.code for each in result.warnings if each.to_verify]
-        kind = "Refills" if result.design["k_q"] else "Other pools" if result.design["n_parking"] else "No parking"
         off = off if result.metrics["spares_musd"] else 0
-        rows.append({"kind": kind, "warned": bool(causes), "ratio": ratio, "off": off})
+        rows.append({"kind": _kind(result.design), "warned": bool(causes), "ratio": ratio, "off": off})
         print(seed, spelt(result.design), column, f"{ratio:.2f} {off:.2f}%", *causes, file=sys.stderr)
     table = pd.DataFrame(rows)
     heading(
@@ -62,6 +80,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in accuracy, speed:
+    for part in accuracy, from_today, speed:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -2,8 +2,11 @@
 
 import math
 import random
+from datetime import date, timedelta
+from pathlib import Path
 
-from orbitspares import load
+from orbitspares import Workers, load, simulate
+from orbitspares.precompute.horizon import stated_requirements
 
 
 def random_shell(seed):
@@ -176,3 +179,62 @@ def drifting_life_cycle(seed):
         changes["satellite.drag_area_m2"] = mass / draw.uniform(40, 120)
         changes["limits.propellant_kg"] = mass * (0.3 if shell.satellite.transfer == "hohmann" else 0.06)
     return load(shell, changes)
+
+
+def fleet_in_flight(seed, folder):
+    """Return one of those shells some years on, and write its roster in a folder.
+
+    One in three is small, and one in three is old: its satellites wear out within the years that are planned.
+    """
+    shell, draw = any_life_cycle(seed + 10_000), random.Random(f"in flight {seed}")
+    planes, slots = shell.constellation.planes, shell.constellation.satellites_per_plane
+    if draw.random() < 1 / 3:
+        planes, slots = draw.randint(1, 4), draw.randint(3, 12)
+    years, age = draw.randint(4, 12), draw.uniform(1, 8)
+    satellite, spread = {"design_life_years": None}, draw.choice([0.1, 0.3])
+    if draw.random() < 1 / 3:
+        planes, slots, age, spread = min(planes, 8), min(slots, 24), draw.uniform(8, 18), draw.choice([0.1, 0.4, 0.9])
+        law = {"weibull_shape": draw.uniform(2, 5), "weibull_scale_years": (age + years) * draw.uniform(0.9, 1.8)}
+        satellite |= law | {"failures_by_age": None}
+
+    def in_a_plane():
+        return slots + draw.choice([-1, 0, 0, 1, 1, 1, 1, 2, 2, 3])
+
+    today, rows = date(2026, 1, 1), ["name,launched,plane"]
+    for plane in range(1, planes + 1):
+        first = age * (1 - spread * draw.random() / 2)
+        for _ in range(in_a_plane()):
+            own = first * draw.choice([1, 1 - spread * draw.random()])
+            rows.append(f"S{len(rows)},{today - timedelta(days=round(365.25 * own))},{plane}")
+    (roster := Path(folder) / f"fleet-{seed}.csv").write_text("\n".join(rows))
+
+    load_of, lead = shell.auxiliary.capacity, shell.auxiliary.processing_weeks
+    booked = [
+        {"plane": draw.randint(1, planes), "satellites": draw.randint(1, load_of), "weeks": draw.uniform(0, 2 * lead)}
+        for _ in range(draw.choice([0, 0, 1, 2, 3]))
+    ]
+    stocks = {"roster": str(roster), "ground": draw.choice([0, 1, 2, 4, planes]), "booked": booked}
+    stocks["build_weeks"] = shell.ground.rebuild_weeks or draw.choice([0, 26, 52, 104])
+    if seed % 2 and draw.random() < 0.5:
+        orbits, most = draw.randint(1, min(planes, 6)), draw.choice([2, 4, 8])
+        stocks["parked"] = [draw.randint(0 if orbit else 1, most) for orbit in range(orbits)]
+        stocks["parking_km"] = draw.randrange(450, int(shell.constellation.altitude_km) - 50, 10)
+    changes = {
+        "name": f"Fleet {seed}",
+        "lifecycle": {"years": years, "start_date": today},
+        "constellation": {"planes": planes, "satellites_per_plane": slots},
+        "satellite": satellite,
+        "limits.propellant_kg": None,
+        "today": stocks,
+    }
+    if shell.service.min_working:
+        changes["service.min_working"] = planes * slots - min(shell.slots - shell.service.min_working, planes)
+    return _from_a_year_that_can_be_met(load(shell, changes))
+
+
+def _from_a_year_that_can_be_met(fleet):
+    """Require the service from the year on in which a very generous plan keeps it with room."""
+    generous = {"ground_spares": 3 * fleet.slots + 50, "last_order_year": fleet.years, "r2": 8, "q2": 1}
+    need, years = stated_requirements(fleet)[0], simulate(fleet, generous, runs=2000, workers=Workers(1))["years"]
+    short = [each["year"] for each in years if 1 - each["simulated"][need.column]["mean"] > 0.6 * need.allowance]
+    return load(fleet, {"service.from_year": min(max(short, default=0) + 1, fleet.years)})
