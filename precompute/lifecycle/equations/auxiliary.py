@@ -84,12 +84,14 @@ class AuxiliaryLaunches:
 
     def _from_the_first_stock(self, ground_spares: Array) -> tuple[Array, Array]:
         """Return the shares of each cell's loads that are in stock, and that are among those being built now."""
-        (stocks, at), loads = self._stored_loads(np.append(ground_spares, 0)), np.diff(self._loads.mean)
+        (stocks, at), loads = self._stored_loads(ground_spares), np.diff(self._loads.mean)
         # A load that the stock fills in part waits for the rest to be built. If none can be, it counts by that part.
-        served = np.diff(self._loads.from_stock(np.floor(stocks) if self._instance.ground.can_rebuild else stocks))
+        stocks = np.floor(stocks) if self._instance.ground.can_rebuild else stocks
+        stocks = np.append(stocks, np.floor(self._stored_loads(np.zeros(1))[0]))
+        served = np.diff(self._loads.from_stock(stocks))
         share = np.where(loads > _NO_LOAD, served / np.maximum(loads, _NO_LOAD), stocks[:, None] > 0).clip(0, 1)
-        filled, from_todays = share[at[:-1]], share[at[-1]]
-        building = np.maximum(filled - from_todays, 0) * bool(self._instance.build_weeks)
+        filled, from_todays = share[at], share[-1]
+        building = np.maximum(filled - from_todays, 0) * (self._instance.build_weeks * ground_spares[:, None] > 0)
         return filled - building, building
 
     def launched(self, plans: Columns, *, with_holding: bool = True) -> Launched:

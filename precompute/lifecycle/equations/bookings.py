@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+from scipy.special import gammainc
 
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
@@ -41,22 +42,25 @@ def _late(instance: Instance, satellites: int, weeks: float, years: Array) -> Ar
     return np.asarray(if_due_after(weeks) + (1 - launcher.success_rate) * (once_built - if_due_after(again))).clip(0, 1)
 
 
-def flown_again(instance: Instance, plans: Columns) -> tuple[Columns, Columns]:
+def flown_again(instance: Instance, plans: Columns, launches: Array) -> tuple[Columns, Columns]:
     """Return what the booked launches that are lost take: as `Purchases`, and as metrics.
 
-    A second load counts as rebuilt, unless the ground stock has it and the plan launches nothing else.
+    A second load comes from the ground stock, and so adds to what is rebuilt if the plan's own `launches` use that up.
     """
-    launcher, year = instance.auxiliary, instance.problem.weeks_per_year
-    stored = (instance.today.ground + plans["ground_spares"]) * (plans["last_order_year"] == 0)
+    launcher, ground, year = instance.auxiliary, instance.ground, instance.problem.weeks_per_year
+    stored = instance.today.ground + plans["ground_spares"]
+    free = stored - (plans["ground_reorder"] + 1) * (plans["last_build_year"] > 0)
+    load, most = np.maximum(plans["q2"] + plans["k_q"], 1), max(each.satellites for each in instance.today.booked)
+    loads = np.ceil((free - np.arange(most)[:, None]) / load)  # that leave nothing for each satellite of a second load
+    lacking = np.where(loads > 0, gammainc(np.maximum(loads, 1), np.maximum(launches, 0)), 1).cumsum(axis=0)
     paid, flights, rebuilt, present_rebuilt = np.zeros((4, len(stored)))
     for booked in instance.today.booked:
         due = (booked.weeks + launcher.mean_wait) / year
-        again, discount = (
-            (1 / launcher.success_rate - 1) * (due < instance.years),
-            np.exp(-force_of_interest(instance) * due),
-        )
-        lacking = again * np.maximum(booked.satellites - stored, 0) * instance.ground.can_rebuild
-        flights, paid = flights + again, paid + again * discount * share_of_price(launcher, booked.satellites)
-        rebuilt, present_rebuilt = rebuilt + lacking, present_rebuilt + discount * lacking
+        carried = np.minimum(booked.satellites, np.inf if ground.can_rebuild else stored)
+        again = (1 / launcher.success_rate - 1) * (due < instance.years) * (carried > 0)
+        discount, built = np.exp(-force_of_interest(instance) * due), again * lacking[booked.satellites - 1]
+        flights, paid = flights + again, paid + again * discount * share_of_price(launcher, carried)
+        if ground.can_rebuild:
+            rebuilt, present_rebuilt = rebuilt + built, present_rebuilt + discount * built
     counts = {"auxiliary_launches": flights, "discounted_auxiliary_launches": paid, "satellites_rebuilt": rebuilt}
     return {"auxiliary_launches": paid, "rebuilt": present_rebuilt}, counts

@@ -76,7 +76,7 @@ class Plane:
         losses = self._table.counts
         self._orders = np.maximum((losses - (self._start - r)) // q + 1, 0) if q else np.zeros_like(losses)
         self._position = self._start - losses + q * self._orders
-        self._chances = self._chance_of_a_loss()
+        self._chances = self._chance_of_a_loss(is_launched_to=is_launched_to)
         self._losses = after_hits(self._chances)
 
     def _demand(self, *, is_launched_to: bool) -> tuple[Risk, Losses, Losses]:
@@ -92,8 +92,10 @@ class Plane:
     def _top(self) -> int:
         return max(self._start, self.family.r2 + self.family.q2, 0)
 
-    def _chance_of_a_loss(self) -> Array:
-        return np.asarray(self._risk.at(self._position) / self._risk.at(self._top))
+    def _chance_of_a_loss(self, *, is_launched_to: bool) -> Array:
+        """θ counts the satellites that arrive dead. From today, a plane has none of those before its first order."""
+        dead = self._instance.satellite.dead_on_arrival * is_launched_to * self._instance.is_from_today
+        return np.asarray(self._risk.at(self._position) / self._risk.at(self._top) * (1 - dead * (self._orders == 0)))
 
     def orders(self, clock: Array) -> Array:
         """Return the chance that j orders are due by each time, indexed [time, j]."""
@@ -162,7 +164,7 @@ class AgedPlane(Plane):
         hits = np.append(0, (np.diff(mean) / self._aged.pace(mean[1:])).cumsum())
         return Risk(slots, 0.0), self._aged.losses.times(1 / at_risk), Losses(clock, 1.1 * hits)
 
-    def _chance_of_a_loss(self) -> Array:
+    def _chance_of_a_loss(self, *, is_launched_to: bool) -> Array:
         has_satellites = self._position > -self._risk.slots
         return np.asarray(self._aged.pace(self._table.counts) * has_satellites)
 

@@ -20,7 +20,8 @@ def plans_of(family: Mapping[str, float], ground_spares: Array, last_order_year:
 def priced(instance: Instance, plans: Columns, discounted: Purchases, known: Columns) -> Columns:
     """Return the plans with all their metrics but service. Those that are not costs, and not `known`, are 0."""
     if instance.today.booked and instance.auxiliary.success_rate < 1:
-        purchases, counts = flown_again(instance, plans)
+        launches = np.asarray(known.get("auxiliary_launches", 0) + known.get("primary_launches", 0))
+        purchases, counts = flown_again(instance, plans, launches)
         discounted = discounted._replace(**{name: getattr(discounted, name) + more for name, more in purchases.items()})
         known = known | {name: known.get(name, 0) + more for name, more in counts.items()}
     costs = present_values(instance, plans, discounted)

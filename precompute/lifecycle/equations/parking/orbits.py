@@ -81,7 +81,7 @@ class Orbits:
     def cost_floors(self, least_by_altitude: float) -> Array:
         """Return a floor on the cost of the plans whose orders end at each edge, indexed [pool, edge]."""
         requests, instance, loads = self.requests, self.requests.instance, self.pools["k_q"][:, None]
-        weeks = instance.primary.mean_lead + instance.ground.rebuild_weeks
+        weeks = instance.primary.mean_lead + max(instance.ground.rebuild_weeks, instance.build_weeks)
         holding = instance.costs.holding_musd_per_year
         a_refill = least_refill_price(requests.times, loads)
         a_refill = a_refill + holding * loads * years_after(instance, requests.times.line.middles, weeks)

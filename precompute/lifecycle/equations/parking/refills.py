@@ -16,7 +16,7 @@ from orbitspares.precompute.lifecycle.equations.parking.skipping import (
     skipped,
 )
 from orbitspares.precompute.lifecycle.equations.stock import Supply
-from orbitspares.precompute.lifecycle.money import Purchases, years_after, years_if_never_taken, years_ready
+from orbitspares.precompute.lifecycle.money import Purchases, years_after, years_if_never_taken, years_left, years_ready
 from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS
 from orbitspares.precompute.poisson import reach, to_the_power
 from orbitspares.precompute.prices import share_of_price
@@ -124,8 +124,10 @@ class RefilledPool(Pool):
         lacking, delivered = placed - taken, load * launcher.success_rate
         weeks = launcher.mean_lead, launcher.mean_lead + instance.ground.rebuild_weeks
         arrived = taken @ years_after(instance, middles, weeks[0]) + lacking @ years_after(instance, middles, weeks[1])
-        in_pool = np.maximum(self._orbit.years_without_refills[0] + delivered * arrived, 0)
         building = self._being_built(plans, self._shares(plans, stored)[1]) * np.diff(self._loads)
+        built = np.maximum(middles, instance.build_weeks / instance.problem.weeks_per_year)
+        arrived -= building @ (years_after(instance, middles, weeks[0]) - years_after(instance, built, weeks[0]))
+        in_pool = np.maximum(self._orbit.years_without_refills[0] + delivered * arrived, self._least_years)
         not_stored = (taken - building) @ times.years_left + building @ years_ready(instance, middles)
         on_the_ground = years_if_never_taken(instance, plans["ground_spares"]) - load * not_stored
         discounted = Purchases(
@@ -142,6 +144,14 @@ class RefilledPool(Pool):
         years = years + delivered * (taken @ if_stored + lacking @ if_lacking)
         satellites = self.size + delivered * (taken @ (if_stored > 0) + lacking @ (if_lacking > 0))
         return Launched(discounted, counts), Parked(np.maximum(years, 0), in_pool, satellites)
+
+    @cached_property
+    def _least_years(self) -> float:
+        """The discounted years of today's pool if no refill came, so that ordering next to none is no saving."""
+        times = self._times
+        alive, spans = times.alive(times.line.middles), -np.diff(years_left(self._instance, times.line.edges.clip(0)))
+        taken = self.transfers / alive
+        return max(float(alive * (sum(self._instance.today.parked) - taken.cumsum() + taken / 2) @ spans), 0)
 
     @cached_property
     def longest_wait(self) -> float:

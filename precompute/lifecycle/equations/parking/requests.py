@@ -21,6 +21,7 @@ class Paths(NamedTuple):
 
     means: Array
     chances: Array
+    shortfall: Array  # [edge]: by how much their variance is below that law's
 
     @classmethod
     def of(cls, mean: Array, variance: Array) -> "Paths":
@@ -28,7 +29,7 @@ class Paths(NamedTuple):
         excess = np.sqrt(np.maximum(variance - mean, 0))
         z, chances = ([-1, 0, 1], [1 / 6, 2 / 3, 1 / 6]) if excess.max() > 1e-4 else ([0], [1.0])
         means = np.maximum(mean + np.sqrt(3) * np.outer(z, excess), 0)
-        return cls(np.maximum.accumulate(means, axis=1), np.array(chances))
+        return cls(np.maximum.accumulate(means, axis=1), np.array(chances), np.maximum(mean - variance, 0))
 
 
 class Requests:
@@ -137,10 +138,26 @@ class Requests:
         for_each = (taken[times.moments] - np.interp(so_far - last, asked, taken)) / np.maximum(last, 1e-300)
         return np.asarray(launched[..., None] * times.alive(np.zeros(1)) * np.maximum(for_each, 1))
 
+    def _for_the_certain_ones(self, omega: Array) -> Array:
+        """Return a term of ln E exp(−iωX), by [moment, ω], that makes some of the requests certain.
+
+        They are as many as the variance falls short of Poisson's. Those of time 0 are certain, and those for old
+        satellites nearly so. One of time 0 does not come before itself, though the edge after it counts it.
+        """
+        turn, moments = np.exp(-1j * omega), self.times.moments
+        is_at_once = (self.rate > 0.5) & (self.times.line.edges[:-1] < 0)
+        itself = np.append(0, is_at_once) * (1 - np.append(is_at_once, 0) / 2) * (self.times.line.edges < 0)
+        certain = self.before_one.shortfall[moments, None]
+        whole, part = np.divmod(np.maximum(certain - itself[moments, None], 0), 1)
+        return np.asarray(np.log(1 + part * (turn - 1)) - 1j * omega * whole + certain * (1 - turn))
+
     @cached_property
     def _empty_by_size(self) -> Array:
         size = 16 * (self.most_draws // 16 + 1)
-        logs, dead_ones = self.draws(2 * np.pi * np.arange(size // 2 + 1) / size)
+        omega = 2 * np.pi * np.arange(size // 2 + 1) / size
+        logs, dead_ones = self.draws(omega)
+        if self.instance.is_from_today:
+            logs = logs + self._for_the_certain_ones(omega)
         law = np.fft.irfft(np.tensordot(self.before_one.chances, np.exp(logs), 1) * dead_ones, size)
         # Without its rounding noise, a launcher that is never needed adds exactly nothing to a plan.
         return np.asarray(np.where(law > 1e-12, law, 0)[:, ::-1].cumsum(axis=1)[:, ::-1].clip(0, 1))

@@ -73,11 +73,14 @@ class PoolTimes:
         self.line = line = Timeline.of(instance, more_lags=self.lags)
         wanted = years * (1 - np.linspace(1, 0, _MOMENTS) ** 1.4)
         self.moments = np.union1d([0], np.abs(line.edges - wanted[:, None]).argmin(axis=1))
+        if instance.today.parked:  # the requests of time 0 may empty the pool
+            self.moments = np.union1d(self.moments, np.flatnonzero(line.edges < 0))
         self.clock = line.edges[self.moments]
         self.discount = np.exp(-force_of_interest(instance) * line.middles)
         self.years_left = years_left(instance, line.middles)
         self._routes: dict[float, Route] = {}
         self._lateness: dict[tuple[int, float], Array] = {}
+        self._first_refills: dict[float, Array] = {}
 
     @cached_property
     def to_cells(self) -> Array:
@@ -159,7 +162,25 @@ class PoolTimes:
         orbits = fates.shape[-1] - FATES_IF_EMPTY
         by_fate = np.array([self.lateness(orbits, each) for each in altitudes.tolist()])
         late = fates.reshape(-1, fates.shape[-1]) @ by_fate
+        if self.instance.is_from_today and (waiting := fates[..., -FATES_IF_EMPTY:-1]).any():
+            first = np.array([self._before_the_first_refill(each) for each in altitudes.tolist()])
+            longer = np.maximum(first - by_fate[:, None, -FATES_IF_EMPTY:-1], 0)
+            late += (waiting.swapaxes(0, 1) @ longer).swapaxes(1, 2).reshape(late.shape)
         return np.asarray(late.reshape(len(altitudes), len(fates), -1))
+
+    def _before_the_first_refill(self, h_parking_km: float) -> Array:
+        """Return the chance that no refill can have reached a plane, by [moment, a stored or a built refill, lag].
+
+        Today none is on its way. So an early request waits for a whole lead time, and not for the rest of one.
+        """
+        if h_parking_km not in self._first_refills:
+            instance, way, ground = self.instance, self.route(h_parking_km), self.instance.ground
+            waits = [instance.build_weeks] * bool(instance.build_weeks) + [ground.rebuild_weeks] * ground.can_rebuild
+            arrivals = np.array([0, min(waits, default=0)]) + instance.primary.mean_lead + way.transfer_weeks
+            left = arrivals - np.maximum(self.clock, 0)[:, None] * instance.problem.weeks_per_year
+            late = self._late_if_even(left.ravel(), way.revolution_weeks)
+            self._first_refills[h_parking_km] = late.reshape(*left.shape, -1)
+        return self._first_refills[h_parking_km]
 
     def _late_if_even(self, least_weeks: Array, span_weeks: float) -> Array:
         """Return the mean of 1 − F over each lag, for delays that are spread evenly over a span from each least one."""
