@@ -14,6 +14,7 @@ from orbitspares.instances.schema import Instance, life_of
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.lifecycle.equations.demand import Losses
 from orbitspares.precompute.lifecycle.equations.groups import Group
+from orbitspares.precompute.lifecycle.fleet import parked_age
 from orbitspares.precompute.poisson import mass, reach
 
 _STEPS = 90
@@ -49,6 +50,7 @@ class _Chances(NamedTuple):
     waiting: Array  # [spare, t], if it never goes to work
     more_at_work: Array  # [spare, t, u]: what it adds to go to work in the step u
     new: Array  # [t, u], of a satellite that is new in the step u
+    parked: Array  # [t, u], of one that is parked today, and comes alive in the step u
 
 
 @lru_cache(maxsize=64)
@@ -68,14 +70,18 @@ def _chances(instance: Instance, ages: tuple[float, ...]) -> _Chances:
     waiting = failed(spares, ageing * grid)
     if_at_work = failed(spares[..., None], ageing * grid[:, None] + (1 - ageing) * at_work)
     working, new = failed(np.array(ages[:slots])[:, None], grid), failed(np.zeros(1), at_work)
-    return _Chances(grid, working, waiting, if_at_work - waiting[..., None], new)
+    parked = failed(parked_age(instance) + ageing * (grid[1:] + grid[:-1]) / 2, at_work)
+    return _Chances(grid, working, waiting, if_at_work - waiting[..., None], new, parked)
 
 
 @lru_cache(maxsize=1024)
-def aged_losses(instance: Instance, group: Group, usual_stock: int | None, dead_on_arrival: float) -> AgedLosses:
+def aged_losses(
+    instance: Instance, group: Group, usual_stock: int | None, dead_on_arrival: float, parked: float = 0.0
+) -> AgedLosses:
     """Return the losses of a plane that keeps about this net stock once its spares are used, or else orders nothing.
 
     Spare k goes to work at the plane's loss number k. Those that come later are new, and age as spares while they wait.
+    But the first `parked` of those are from today's parking orbits, and so have aged.
     """
     chances, ageing, year = (
         _chances(instance, group.ages),
@@ -95,7 +101,11 @@ def aged_losses(instance: Instance, group: Group, usual_stock: int | None, dead_
         at_work = np.minimum(np.maximum(counts - group.net, 0) @ law, arrived)
         going_to_work = -np.diff(law.cumsum(axis=0)[: len(chances.waiting)], axis=1)
         of_spares = np.einsum("ktu,ku->kt", chances.more_at_work, going_to_work)
-        of_new_ones = chances.new @ np.diff(ageing * arrived + (1 - ageing) * at_work) + dead_on_arrival * arrived
+        ageing_ones = np.diff(ageing * arrived + (1 - ageing) * at_work)
+        of_new_ones = chances.new @ ageing_ones + dead_on_arrival * arrived
+        if parked:
+            share = np.diff(np.minimum(arrived - booked, parked)) / np.maximum(np.diff(arrived), 1e-12)
+            of_new_ones += (chances.parked - chances.new) @ (share * ageing_ones)
         before, mean = mean, own.sum(axis=0) + of_spares.sum(axis=0) + of_new_ones
         if math.isclose(mean[-1], before[-1], rel_tol=_SETTLED):
             break

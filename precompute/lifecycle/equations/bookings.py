@@ -3,14 +3,16 @@
 from collections import defaultdict
 
 import numpy as np
-from scipy.special import gammainc
 
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.equations.demand import poisson_table
 from orbitspares.precompute.lifecycle.equations.groups import Group
 from orbitspares.precompute.lifecycle.equations.timeline import not_arrived
 from orbitspares.precompute.lifecycle.money import force_of_interest
 from orbitspares.precompute.prices import share_of_price
+
+_STEP = 0.05  # of the Poisson table. It is fixed, so that a plan's figures do not depend on the plans beside it.
 
 
 def still_to_come(instance: Instance, group: Group, years: Array) -> dict[int, Array]:
@@ -52,7 +54,7 @@ def flown_again(instance: Instance, plans: Columns, launches: Array) -> tuple[Co
     free = stored - (plans["ground_reorder"] + 1) * (plans["last_build_year"] > 0)
     load, most = np.maximum(plans["q2"] + plans["k_q"], 1), max(each.satellites for each in instance.today.booked)
     loads = np.ceil((free - np.arange(most)[:, None]) / load)  # that leave nothing for each satellite of a second load
-    lacking = np.where(loads > 0, gammainc(np.maximum(loads, 1), np.maximum(launches, 0)), 1).cumsum(axis=0)
+    lacking = _at_least(loads, np.broadcast_to(launches, stored.shape)).cumsum(axis=0)
     paid, flights, rebuilt, present_rebuilt = np.zeros((4, len(stored)))
     for booked in instance.today.booked:
         due = (booked.weeks + launcher.mean_wait) / year
@@ -64,3 +66,15 @@ def flown_again(instance: Instance, plans: Columns, launches: Array) -> tuple[Co
             rebuilt, present_rebuilt = rebuilt + built, present_rebuilt + discount * built
     counts = {"auxiliary_launches": flights, "discounted_auxiliary_launches": paid, "satellites_rebuilt": rebuilt}
     return {"auxiliary_launches": paid, "rebuilt": present_rebuilt}, counts
+
+
+def _at_least(counts: Array, mean: Array) -> Array:
+    """Return the chance that a Poisson number with each mean reaches each count.
+
+    >>> _at_least(np.array([-1, 1]), np.array([0.0, 1.0])).round(3).tolist()
+    [1.0, 0.632]
+    """
+    table = poisson_table(float(mean.max(initial=0)), _STEP)
+    tails, (below, share) = table.mass[::-1].cumsum(axis=0)[::-1], table.place(mean)
+    at = counts.clip(0, len(tails) - 1).astype(np.intp)
+    return np.asarray(tails[at, below] * (1 - share) + tails[at, below + 1] * share)

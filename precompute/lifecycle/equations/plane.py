@@ -152,7 +152,9 @@ class AgedPlane(Plane):
     def __init__(self, instance: Instance, family: Family, group: Group, *, is_launched_to: bool) -> None:
         usual_stock = round(family.usual_stock) if family.q2 else None
         dead = instance.satellite.dead_on_arrival * (is_launched_to or not family.q2)
-        self._aged = aged_losses(instance, group, usual_stock, dead)
+        is_served_from_parking = family.q2 and not is_launched_to
+        parked = sum(instance.today.parked) / instance.constellation.planes if is_served_from_parking else 0.0
+        self._aged = aged_losses(instance, group, usual_stock, dead, parked)
         super().__init__(instance, family, group, is_launched_to=is_launched_to)
         mean_losses = self._losses @ self._table.counts @ self._table.mass
         self.hits = self.hits._replace(mean=np.interp(self._aged.losses.mean, mean_losses, self._table.means))
