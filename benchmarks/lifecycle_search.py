@@ -49,7 +49,7 @@ def more_effort():
     from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT
 
     dearer = []
-    for seed in range(200, 220):
+    for seed in range(300, 320):
         found = [recommend(any_life_cycle(seed), effort=times * RECOMMENDING_EFFORT) for times in (1, 10)]
         plans, costs = [Plan.of(each.design) for each in found], [each.metrics["spares_musd"] for each in found]
         usual, longer = (cost / (1 - WORTH_A_PART) ** plan.parts for plan, cost in zip(plans, costs, strict=True))

@@ -92,6 +92,8 @@ class _Listing:
             last_builds and not any(last_builds.values)
         ):
             return
+        if self._is_solved and self._space.direct.building_rules:  # the guide goes on from the optimum's own level
+            levels = (_SEARCHED[1], *self._further)
         rules = building_ranges(self._instance) | self._space.direct.given
         rules["last_build_year"] = Range(tuple(filter(None, rules["last_build_year"].values)))
         rows = take(self._rows, (self._rows["q2"] > 0) & (self._rows["n_parking"] == 0))
