@@ -1,7 +1,7 @@
 """`recommend` on a life cycle. Prints the tables of docs/lifecycle-search.md.
 
-It fails if one falls short. Name the parts to run: best_known, more_effort, small_spaces, false_verdicts.
-All four take about half an hour.
+It fails if one falls short. Name the parts to run: best_known, programmes, more_effort, small_spaces, false_verdicts.
+All take about an hour.
 """
 
 import os
@@ -17,6 +17,8 @@ from pathlib import Path
 from speed import BASELINE, heading, measured, ours, row
 
 SHELLS = Path(__file__).parent.parent / "tests/data/lifecycle"
+PROGRAMMES = SHELLS.parent / "programme"
+SEEDS = int(os.environ.get("SEEDS", 5))
 BEST_KNOWN = {
     case["file"].removesuffix(".toml"): case["simulated"]["spares_musd"]
     for case in json.loads((SHELLS / "reference.json").read_text())
@@ -25,18 +27,31 @@ BEST_KNOWN = {
 
 
 def best_known():
+    """Set `recommend` beside the best known plans of the new shells."""
+    _beside({SHELLS / f"{name}.toml": known for name, known in BEST_KNOWN.items()})
+
+
+def programmes():
+    """Do the same for the fleets in flight."""
+    plans = json.loads((PROGRAMMES / "reference.json").read_text())
+    costs = {name: [plan["simulated"]["lifecycle_musd"] for plan in own] for name, own in plans.items()}
+    _beside({PROGRAMMES / f"{name}.toml": min(own) for name, own in costs.items()})
+
+
+def _beside(best):
     """Time whole processes. This one imports little, since a child's peak memory starts at its parent's."""
     ours("simulate oneweb-lifecycle --runs 2")  # so that the simulator is compiled
-    heading("Shell", "Best known (M$)", "`recommend`: least of five seeds", "Most", "Seconds", "× the import", "MiB")
-    for name, known in BEST_KNOWN.items():
-        turns = [
-            (measured(BASELINE)[0], *ours(f"recommend {SHELLS / name}.toml --json --seed {seed}")) for seed in range(5)
-        ]
+    heading("Shell", "Best known (M$)", "`recommend`: least of the seeds", "Most", "Seconds", "× the import", "MiB")
+    short = []
+    for path, known in best.items():
+        turns = [(measured(BASELINE)[0], *ours(f"recommend {path} --json --seed {seed}")) for seed in range(SEEDS)]
         costs = [json.loads(output)["metrics"]["spares_musd"] for *_, output in turns]
         imports = statistics.median(seconds / baseline for baseline, seconds, *_ in turns)
         seconds, memory = statistics.median(turn[1] for turn in turns), round(max(turn[2] for turn in turns))
-        row(name, known, min(costs), max(costs), seconds, imports, memory)
-        assert (max(costs) <= 1.005 * min(known, *costs), imports <= 7) == (True, True)
+        row(path.stem, known, min(costs), max(costs), seconds, imports, memory)
+        if max(costs) > 1.005 * min(known, *costs) or imports > 7:
+            short.append(path.stem)
+    assert not short, short
 
 
 def more_effort():
@@ -129,6 +144,6 @@ def false_verdicts():
 
 
 if __name__ == "__main__":
-    for part in best_known, more_effort, small_spaces, false_verdicts:
+    for part in best_known, programmes, more_effort, small_spaces, false_verdicts:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

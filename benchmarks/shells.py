@@ -8,6 +8,8 @@ from pathlib import Path
 from orbitspares import Workers, load, simulate
 from orbitspares.precompute.horizon import stated_requirements
 
+TODAY = date(2026, 1, 1)
+
 
 def random_shell(seed):
     """Return a shell of 3 to 48 planes, a star one time in three, with launchers and prices of every balance."""
@@ -198,22 +200,16 @@ def fleet_in_flight(seed, folder):
         satellite |= law | {"failures_by_age": None}
 
     def in_a_plane():
-        return slots + draw.choice([-1, 0, 0, 1, 1, 1, 1, 2, 2, 3])
+        first, count = age * (1 - spread * draw.random() / 2), slots + draw.choice([-1, 0, 0, 1, 1, 1, 1, 2, 2, 3])
+        return [first * draw.choice([1, 1 - spread * draw.random()]) for _ in range(count)]
 
-    today, rows = date(2026, 1, 1), ["name,launched,plane"]
-    for plane in range(1, planes + 1):
-        first = age * (1 - spread * draw.random() / 2)
-        for _ in range(in_a_plane()):
-            own = first * draw.choice([1, 1 - spread * draw.random()])
-            rows.append(f"S{len(rows)},{today - timedelta(days=round(365.25 * own))},{plane}")
-    (roster := Path(folder) / f"fleet-{seed}.csv").write_text("\n".join(rows))
-
+    roster = write_roster(Path(folder) / f"fleet-{seed}.csv", [in_a_plane() for _ in range(planes)])
     load_of, lead = shell.auxiliary.capacity, shell.auxiliary.processing_weeks
     booked = [
         {"plane": draw.randint(1, planes), "satellites": draw.randint(1, load_of), "weeks": draw.uniform(0, 2 * lead)}
         for _ in range(draw.choice([0, 0, 1, 2, 3]))
     ]
-    stocks = {"roster": str(roster), "ground": draw.choice([0, 1, 2, 4, planes]), "booked": booked}
+    stocks = {"roster": roster, "ground": draw.choice([0, 1, 2, 4, planes]), "booked": booked}
     stocks["build_weeks"] = shell.ground.rebuild_weeks or draw.choice([0, 26, 52, 104])
     if seed % 2 and draw.random() < 0.5:
         orbits, most = draw.randint(1, min(planes, 6)), draw.choice([2, 4, 8])
@@ -221,7 +217,7 @@ def fleet_in_flight(seed, folder):
         stocks["parking_km"] = draw.randrange(450, int(shell.constellation.altitude_km) - 50, 10)
     changes = {
         "name": f"Fleet {seed}",
-        "lifecycle": {"years": years, "start_date": today},
+        "lifecycle": {"years": years, "start_date": TODAY},
         "constellation": {"planes": planes, "satellites_per_plane": slots},
         "satellite": satellite,
         "limits.propellant_kg": None,
@@ -238,3 +234,11 @@ def _from_a_year_that_can_be_met(fleet):
     need, years = stated_requirements(fleet)[0], simulate(fleet, generous, runs=2000, workers=Workers(1))["years"]
     short = [each["year"] for each in years if 1 - each["simulated"][need.column]["mean"] > 0.6 * need.allowance]
     return load(fleet, {"service.from_year": min(max(short, default=0) + 1, fleet.years)})
+
+
+def write_roster(path, ages_by_plane):
+    """Write the roster of satellites that have these ages today, and return its path as text."""
+    ages = [(plane, age) for plane, own in enumerate(ages_by_plane, 1) for age in own]
+    rows = (f"S{at},{TODAY - timedelta(days=round(365.25 * age))},{plane}" for at, (plane, age) in enumerate(ages))
+    path.write_text("\n".join(["name,launched,plane", *rows]))
+    return str(path)
