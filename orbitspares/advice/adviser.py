@@ -1,6 +1,6 @@
 """The warnings of either horizon."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 from orbitspares.advice.lifecycle import edges as life_edges
 from orbitspares.advice.lifecycle import equations as life_equations
@@ -46,10 +46,14 @@ def why_short(instance: Instance, space: Space, row: Row) -> str:
 def with_alternatives(instance: Instance, best: Row | None, found: list[Notice], workers: Workers) -> list[Notice]:
     """Add to the warnings of `solve` what its user did not ask it to search, but would want to know."""
     if instance.is_life_cycle:
-        return life_equations.with_parking_in_mind(instance, found)
+        return life_equations.with_parking_in_mind(instance, [*found, *life_equations.on_building(instance, best)])
     return with_one_channel(instance, best, found, workers)
 
 
-def scope_lines(instance: Instance, model: str, rules: Mapping[str, Sequence[str]]) -> list[str]:
-    """Say what a proof covers, given its equations and each strategy's side rules."""
-    return life_equations.scope_lines(rules) if instance.is_life_cycle else steady_equations.scope_lines(model, rules)
+def scope_lines(
+    instance: Instance, model: str, rules: Mapping[str, Sequence[str]], ranges: Container[str]
+) -> list[str]:
+    """Say what a proof covers, given its equations, each strategy's side rules, and the variables that it searched."""
+    if instance.is_life_cycle:
+        return life_equations.scope_lines(instance, rules, builds_ahead="ground_reorder" in ranges)
+    return steady_equations.scope_lines(model, rules)

@@ -21,7 +21,7 @@ _CODES = {
     Weight.CAUTION: "slow_transfer slow_drift drag radiation_belts propellant few_planes star_pattern second_batch "
     "frequent_shortages early_failures lost_launches range_edge idle_launcher price_cap seldom_launches unpriced "
     "stock_formula no_retirement parking_may_pay shared_shortage aged_spares outdated_table new_fleet shared_launches "
-    "unusual both_channels refills day_one_requests",
+    "unusual both_channels refills day_one_requests building_may_pay",
     Weight.NOTE: "input left_out spares_expire steady_ages polar parking_assumed no_duals",
 }
 WEIGHTS = {code: weight for weight, codes in _CODES.items() for code in codes.split()}

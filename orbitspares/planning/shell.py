@@ -167,7 +167,7 @@ def coverage(instance: Instance, found: Tabulation) -> str:
     """Say which designs a model's rows stand for."""
     ranges = "; ".join(f"{name} {axis}" for name, axis in found.space.covered().items())
     kept = "feasible designs that no other beats" if found.criteria else "feasible designs"
-    scope = " ".join(scope_lines(instance, found.space.model, found.space.rules))
+    scope = " ".join(scope_lines(instance, found.space.model, found.space.rules, found.space.covered()))
     return f"Its {length(found.rows):,} rows are {kept}, of {found.space.size:,} searched: {ranges}. {scope}"
 
 

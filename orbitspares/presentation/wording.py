@@ -149,7 +149,7 @@ def proof_lines(result: Result) -> list[str]:
     for part in result.shells or [result]:
         ranges = "; ".join(f"{name} {values}" for name, values in part.proof["space"].items())
         lines += [f"{part.instance.title + ' covers' if result.shells else 'This covers'} {ranges}."] if ranges else []
-        lines += scope_lines(part.instance.shells[0], part.proof["model"], part.proof["rules"])
+        lines += scope_lines(part.instance.shells[0], part.proof["model"], part.proof["rules"], part.proof["space"])
     if "pairs" in proof:
         lines.append(f"The counts are over {proof['pairs']} pairs of launchers, and the ranges are those of one.")
     if proof["refined_rows"]:

@@ -7,10 +7,11 @@ import numpy as np
 from orbitspares.advice.hardware import on_hardware
 from orbitspares.advice.lifecycle.flying import on_day_one
 from orbitspares.advice.notices import Notice
-from orbitspares.instances.derived import can_park
+from orbitspares.instances.derived import can_build_ahead, can_park
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.instances.vocabulary import Design, Row
 from orbitspares.precompute.horizon import required_services
+from orbitspares.precompute.lifecycle.equations.groups import plane_groups
 from orbitspares.precompute.lifecycle.equations.parking.scope import (
     ENOUGH_REVOLUTIONS,
     MAX_FAILURES,
@@ -18,6 +19,7 @@ from orbitspares.precompute.lifecycle.equations.parking.scope import (
     revolutions,
 )
 from orbitspares.precompute.lifecycle.requirements import failures_in_a_life
+from orbitspares.precompute.lifecycle.search.defaults import is_building_searched
 from orbitspares.precompute.lifecycle.search.space import NO_REFILLS
 
 _SCOPES = {
@@ -26,6 +28,12 @@ _SCOPES = {
     NO_REFILLS: "pools with no refills, and r1 below plane_spares",
     "dual": "pools with no refills after which a plane gets one satellite at a time, at r2 = r1",
 }
+_SCOPES_FROM_TODAY = _SCOPES | {
+    "direct": "plans that use no parking orbit",
+    "indirect": "pools and their refills",
+    NO_REFILLS: "pools with no refills",
+}
+_WORTH_A_WARNING = 0.01  # of the spares' cost. Building ahead saves only a part of what later satellites cost.
 _EARLY = 1.5  # times the failures of a constant rate, in the first tenth of the life
 _USUAL_SUCCESS = 0.95
 _WORN = 1.5  # times the failure rate of a new satellite
@@ -55,11 +63,43 @@ def _years_parked(instance: Instance, design: Design) -> float:
     return float(instance.years * min(parked / failures_in_a_life(instance), 1 / 2))
 
 
-def scope_lines(strategies: Mapping[str, Sequence[str]]) -> list[str]:
+def scope_lines(instance: Instance, strategies: Mapping[str, Sequence[str]], *, builds_ahead: bool) -> list[str]:
     """Say what a proof covers."""
-    covered = [_SCOPES[next(iter(rules), strategy)] for strategy, rules in strategies.items()]
-    drift = " Its parking orbits drift round all planes at least twice." if set(strategies) - {"direct"} else ""
-    return [f"It covers {'; and '.join(covered)}.{drift} `recommend` tries their neighbours too."] if covered else []
+    scopes = _SCOPES_FROM_TODAY if instance.is_from_today else _SCOPES
+    if not (covered := [scopes[next(iter(rules), strategy)] for strategy, rules in strategies.items()]):
+        return []
+    sentences, parks = [f"It covers {'; and '.join(covered)}."], bool(set(strategies) - {"direct"})
+    if parks and instance.today.parked:
+        sentences.append("Its parking orbits are today's.")
+    elif parks:
+        empty = "start empty, and " * instance.is_from_today
+        sentences.append(f"Its parking orbits {empty}drift round all planes at least twice.")
+    if builds_ahead:
+        sentences.append(f"{'Only those without parking orbits' if parks else 'They'} may build ahead.")
+    elif can_build_ahead(instance):
+        sentences.append("None of them builds ahead.")
+    return [" ".join([*sentences, "`recommend` tries their neighbours too."])]
+
+
+def on_building(instance: Instance, best: Row | None) -> Iterator[Notice]:
+    """Warn that building ahead may pay, if the proof leaves it out and the plan spends enough on later satellites."""
+    last_builds, weeks = instance.search.last_build_year, instance.ground.rebuild_weeks
+    if not (best and can_build_ahead(instance)) or (last_builds and not any(last_builds.values)):
+        return
+    design, metrics = best["design"], best["metrics"]
+    if is_building_searched(instance) and not design["n_parking"]:
+        return
+    at_stake = instance.costs.satellite_musd * design["ground_spares"] + metrics["manufacturing_musd"]
+    is_in_time = design["last_order_year"] and weeks < instance.years * instance.problem.weeks_per_year
+    if is_in_time and at_stake > _WORTH_A_WARNING * metrics["spares_musd"]:
+        text = (
+            "Building satellites ahead, as the ground stock falls, may cost less than to store them or wait for them."
+        )
+        if design["n_parking"]:
+            text += " The proof does not cover that with parking orbits. `recommend` tries it."
+        else:
+            text += " `recommend` tries it. To have it proven, give search.ground_reorder, such as {min = 0, max = 10}."
+        yield Notice("building_may_pay", text)
 
 
 def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
@@ -86,18 +126,31 @@ def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
     if design["k_q"] and not instance.ground.can_rebuild:
         text = "Refills end with the ground stock. The equations only estimate when, so the last years may be worse."
         yield Notice("refills", text, "ground", to_verify=".")
-    if design["k_q"] and row["metrics"]["primary_launches"] < 1:
+    if design["k_q"] and instance.is_from_today:
+        text = "Today's orbits order their first refills at about one time. The equations only estimate how many."
+        yield Notice("refills", text, "today", to_verify=".")
+    elif design["k_q"] and row["metrics"]["primary_launches"] < 1:
         text = "Much of the cost rests on whether one refill is ordered, and the equations only estimate that chance."
         yield Notice("refills", text, "cost", to_verify=".")
-    if design["n_parking"] and life.dead_on_arrival and _is_worst_in_year_1(instance, row):
+    if design["n_parking"] and design["q2"] and instance.is_from_today:
+        text = "Direct launches begin when today's pool runs dry, and the equations only estimate when each orbit does."
+        yield Notice("day_one_requests", text, "today", to_verify=".")
+    elif design["n_parking"] and _asks_on_day_one(instance, design) and _is_worst_in_year_1(instance, row):
         text = "A plane may ask the pool for several spares on day one. The equations overstate how soon they all come."
         yield Notice("day_one_requests", text, to_verify=".")
     if design["n_parking"] and revolutions(instance, design["h_parking_km"]) < ENOUGH_REVOLUTIONS:
         text = (
             "These orbits drift round the planes less than twice in the life, so a plane keeps meeting the same one. "
-            "The equations may promise too much, and `solve` leaves such orbits out."
+            "The equations may promise too much"
         )
+        text += "." if instance.today.parked else ", and `solve` leaves such orbits out."
         yield Notice("slow_drift", text, "revolutions", to_verify=".")
+
+
+def _asks_on_day_one(instance: Instance, design: Design) -> bool:
+    if instance.is_from_today:
+        return any(group.position < design["r1"] for group in plane_groups(instance))
+    return bool(instance.satellite.dead_on_arrival)
 
 
 def _is_worst_in_year_1(instance: Instance, row: Row) -> bool:
