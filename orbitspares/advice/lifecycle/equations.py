@@ -105,7 +105,8 @@ def on_building(instance: Instance, best: Row | None) -> Iterator[Notice]:
 def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
     life, years, design, service = life_of(instance), instance.years, row["design"], instance.service
     early, whole = life.hazard_at(np.array([years / 10, years]))
-    if early > _EARLY * whole / 10 and service.constellation_availability:
+    is_among_older_ones = instance.is_from_today and (design["q2"] or design["k_q"])
+    if early > _EARLY * whole / 10 and (service.constellation_availability or is_among_older_ones):
         text = "Young satellites fail the most here, so a replacement often fails soon. The equations miss those runs."
         yield Notice("early_failures", text, to_verify=".")
     aged = instance.satellite.spare_ageing * years / 2
