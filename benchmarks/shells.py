@@ -229,11 +229,13 @@ def fleet_in_flight(seed, folder):
 
 
 def _from_a_year_that_can_be_met(fleet):
-    """Require the service from the year on in which a very generous plan keeps it with room."""
+    """Require the service from the year on in which a generous plan keeps it with room. Plan on until there is one."""
     generous = {"ground_spares": 3 * fleet.slots + 50, "last_order_year": fleet.years, "r2": 8, "q2": 1}
     need, years = stated_requirements(fleet)[0], simulate(fleet, generous, runs=2000, workers=Workers(1))["years"]
     short = [each["year"] for each in years if 1 - each["simulated"][need.column]["mean"] > 0.6 * need.allowance]
-    return load(fleet, {"service.from_year": min(max(short, default=0) + 1, fleet.years)})
+    if fleet.years in short:
+        return _from_a_year_that_can_be_met(load(fleet, {"lifecycle.years": fleet.years + 2}))
+    return load(fleet, {"service.from_year": max(short, default=0) + 1})
 
 
 def write_roster(path, ages_by_plane):
