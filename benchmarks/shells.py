@@ -2,8 +2,13 @@
 
 import math
 import random
+from datetime import date, timedelta
+from pathlib import Path
 
-from orbitspares import load
+from orbitspares import Workers, load, simulate
+from orbitspares.precompute.horizon import stated_requirements
+
+TODAY = date(2026, 1, 1)
 
 
 def random_shell(seed):
@@ -176,3 +181,66 @@ def drifting_life_cycle(seed):
         changes["satellite.drag_area_m2"] = mass / draw.uniform(40, 120)
         changes["limits.propellant_kg"] = mass * (0.3 if shell.satellite.transfer == "hohmann" else 0.06)
     return load(shell, changes)
+
+
+def fleet_in_flight(seed, folder):
+    """Return one of those shells some years on, and write its roster in a folder.
+
+    One in three is small, and one in three is old: its satellites wear out within the years that are planned.
+    """
+    shell, draw = any_life_cycle(seed + 10_000), random.Random(f"in flight {seed}")
+    planes, slots = shell.constellation.planes, shell.constellation.satellites_per_plane
+    if draw.random() < 1 / 3:
+        planes, slots = draw.randint(1, 4), draw.randint(3, 12)
+    years, age = draw.randint(4, 12), draw.uniform(1, 8)
+    satellite, spread = {"design_life_years": None}, draw.choice([0.1, 0.3])
+    if draw.random() < 1 / 3:
+        planes, slots, age, spread = min(planes, 8), min(slots, 24), draw.uniform(8, 18), draw.choice([0.1, 0.4, 0.9])
+        law = {"weibull_shape": draw.uniform(2, 5), "weibull_scale_years": (age + years) * draw.uniform(0.9, 1.8)}
+        satellite |= law | {"failures_by_age": None}
+
+    def in_a_plane():
+        first, count = age * (1 - spread * draw.random() / 2), slots + draw.choice([-1, 0, 0, 1, 1, 1, 1, 2, 2, 3])
+        return [first * draw.choice([1, 1 - spread * draw.random()]) for _ in range(count)]
+
+    roster = write_roster(Path(folder) / f"fleet-{seed}.csv", [in_a_plane() for _ in range(planes)])
+    load_of, lead = shell.auxiliary.capacity, shell.auxiliary.processing_weeks
+    booked = [
+        {"plane": draw.randint(1, planes), "satellites": draw.randint(1, load_of), "weeks": draw.uniform(0, 2 * lead)}
+        for _ in range(draw.choice([0, 0, 1, 2, 3]))
+    ]
+    stocks = {"roster": roster, "ground": draw.choice([0, 1, 2, 4, planes]), "booked": booked}
+    stocks["build_weeks"] = shell.ground.rebuild_weeks or draw.choice([0, 26, 52, 104])
+    if seed % 2 and draw.random() < 0.5:
+        orbits, most = draw.randint(1, min(planes, 6)), draw.choice([2, 4, 8])
+        stocks["parked"] = [draw.randint(0 if orbit else 1, most) for orbit in range(orbits)]
+        stocks["parking_km"] = draw.randrange(450, int(shell.constellation.altitude_km) - 50, 10)
+    changes = {
+        "name": f"Fleet {seed}",
+        "lifecycle": {"years": years, "start_date": TODAY},
+        "constellation": {"planes": planes, "satellites_per_plane": slots},
+        "satellite": satellite,
+        "limits.propellant_kg": None,
+        "today": stocks,
+    }
+    if shell.service.min_working:
+        changes["service.min_working"] = planes * slots - min(shell.slots - shell.service.min_working, planes)
+    return _from_a_year_that_can_be_met(load(shell, changes))
+
+
+def _from_a_year_that_can_be_met(fleet):
+    """Require the service from the year on in which a generous plan keeps it with room. Plan on until there is one."""
+    generous = {"ground_spares": 3 * fleet.slots + 50, "last_order_year": fleet.years, "r2": 8, "q2": 1}
+    need, years = stated_requirements(fleet)[0], simulate(fleet, generous, runs=2000, workers=Workers(1))["years"]
+    short = [each["year"] for each in years if 1 - each["simulated"][need.column]["mean"] > 0.6 * need.allowance]
+    if fleet.years in short:
+        return _from_a_year_that_can_be_met(load(fleet, {"lifecycle.years": fleet.years + 2}))
+    return load(fleet, {"service.from_year": max(short, default=0) + 1})
+
+
+def write_roster(path, ages_by_plane):
+    """Write the roster of satellites that have these ages today, and return its path as text."""
+    ages = [(plane, age) for plane, own in enumerate(ages_by_plane, 1) for age in own]
+    rows = (f"S{at},{TODAY - timedelta(days=round(365.25 * age))},{plane}" for at, (plane, age) in enumerate(ages))
+    path.write_text("\n".join(["name,launched,plane", *rows]))
+    return str(path)

@@ -160,7 +160,7 @@ def proof_lines(result: Result) -> list[str]:
     for covers, part in parts or [("This covers", result)]:
         ranges = "; ".join(f"{name} {values}" for name, values in part.proof["space"].items())
         lines += [f"{covers} {ranges}."] if ranges else []
-        lines += scope_lines(part.instance.shells[0], part.proof["model"], part.proof["rules"])
+        lines += scope_lines(part.instance.shells[0], part.proof["model"], part.proof["rules"], part.proof["space"])
     if result.chain:
         lines.append("The counts are over every length that a generation may have, and the ranges are those chosen.")
     if "pairs" in proof:

@@ -6,10 +6,13 @@ import numpy as np
 
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.lifecycle.equations.demand import poisson_table
 from orbitspares.precompute.lifecycle.equations.groups import Group
 from orbitspares.precompute.lifecycle.equations.timeline import not_arrived
 from orbitspares.precompute.lifecycle.money import force_of_interest
 from orbitspares.precompute.prices import share_of_price
+
+_STEP = 0.05  # of the Poisson table. It is fixed, so that a plan's figures do not depend on the plans beside it.
 
 
 def still_to_come(instance: Instance, group: Group, years: Array) -> dict[int, Array]:
@@ -41,22 +44,37 @@ def _late(instance: Instance, satellites: int, weeks: float, years: Array) -> Ar
     return np.asarray(if_due_after(weeks) + (1 - launcher.success_rate) * (once_built - if_due_after(again))).clip(0, 1)
 
 
-def flown_again(instance: Instance, plans: Columns) -> tuple[Columns, Columns]:
+def flown_again(instance: Instance, plans: Columns, launches: Array) -> tuple[Columns, Columns]:
     """Return what the booked launches that are lost take: as `Purchases`, and as metrics.
 
-    A second load counts as rebuilt, unless the ground stock has it and the plan launches nothing else.
+    A second load comes from the ground stock, and so adds to what is rebuilt if the plan's own `launches` use that up.
     """
-    launcher, year = instance.auxiliary, instance.problem.weeks_per_year
-    stored = (instance.today.ground + plans["ground_spares"]) * (plans["last_order_year"] == 0)
+    launcher, ground, year = instance.auxiliary, instance.ground, instance.problem.weeks_per_year
+    stored = instance.today.ground + plans["ground_spares"]
+    free = stored - (plans["ground_reorder"] + 1) * (plans["last_build_year"] > 0)
+    load, most = np.maximum(plans["q2"] + plans["k_q"], 1), max(each.satellites for each in instance.today.booked)
+    loads = np.ceil((free - np.arange(most)[:, None]) / load)  # that leave nothing for each satellite of a second load
+    lacking = _at_least(loads, np.broadcast_to(launches, stored.shape)).cumsum(axis=0)
     paid, flights, rebuilt, present_rebuilt = np.zeros((4, len(stored)))
     for booked in instance.today.booked:
         due = (booked.weeks + launcher.mean_wait) / year
-        again, discount = (
-            (1 / launcher.success_rate - 1) * (due < instance.years),
-            np.exp(-force_of_interest(instance) * due),
-        )
-        lacking = again * np.maximum(booked.satellites - stored, 0) * instance.ground.can_rebuild
-        flights, paid = flights + again, paid + again * discount * share_of_price(launcher, booked.satellites)
-        rebuilt, present_rebuilt = rebuilt + lacking, present_rebuilt + discount * lacking
+        carried = np.minimum(booked.satellites, np.inf if ground.can_rebuild else stored)
+        again = (1 / launcher.success_rate - 1) * (due < instance.years) * (carried > 0)
+        discount, built = np.exp(-force_of_interest(instance) * due), again * lacking[booked.satellites - 1]
+        flights, paid = flights + again, paid + again * discount * share_of_price(launcher, carried)
+        if ground.can_rebuild:
+            rebuilt, present_rebuilt = rebuilt + built, present_rebuilt + discount * built
     counts = {"auxiliary_launches": flights, "discounted_auxiliary_launches": paid, "satellites_rebuilt": rebuilt}
     return {"auxiliary_launches": paid, "rebuilt": present_rebuilt}, counts
+
+
+def _at_least(counts: Array, mean: Array) -> Array:
+    """Return the chance that a Poisson number with each mean reaches each count.
+
+    >>> _at_least(np.array([-1, 1]), np.array([0.0, 1.0])).round(3).tolist()
+    [1.0, 0.632]
+    """
+    table = poisson_table(float(mean.max(initial=0)), _STEP)
+    tails, (below, share) = table.mass[::-1].cumsum(axis=0)[::-1], table.place(mean)
+    at = counts.clip(0, len(tails) - 1).astype(np.intp)
+    return np.asarray(tails[at, below] * (1 - share) + tails[at, below + 1] * share)
