@@ -10,6 +10,8 @@ from orbitspares.instances.schema import Instance
 from orbitspares.precompute.columns import Array
 from orbitspares.precompute.prices import launch_price
 
+LOST_LAUNCHES = 10  # the purpose in the seed
+
 
 class DayOne(TypedDict):
     """A deployment. Lost launches count by their mean, in the launches and in the cost."""
@@ -49,6 +51,20 @@ def day_one(instance: Instance, cargo: Cargo, spares: int, other_musd: float) ->
     cost = float(deployment_cost(instance, cargo)) + other_musd
     launches = needed + lost if lost else needed
     return DayOne(satellites=satellites, spares=spares, launches=launches, lost_launches=lost, cost_musd=cost)
+
+
+def surprises(instance: Instance, cargo: Cargo, runs: int, random: np.random.Generator) -> tuple[Array, Array]:
+    """Draw a deployment's lost launches. Return how far its launches and its cost are above their means in each run."""
+    launcher, launches, cost = main_launcher(instance), np.zeros(runs), np.zeros(runs)
+    for times, satellites in cargo:
+        full, rest = divmod(int(satellites), launcher.capacity)
+        for needed, load in ((int(times) * full, launcher.capacity), (int(times) * bool(rest), rest)):
+            if needed:
+                lost = random.negative_binomial(needed, launcher.success_rate, runs)
+                beyond = lost - needed * (1 / launcher.success_rate - 1)
+                launches += beyond
+                cost += beyond * (load * instance.costs.satellite_musd + launch_price(launcher, np.array(load)))
+    return launches, cost
 
 
 def by_kind(instance: Instance, first: DayOne, fuel_musd: float = 0.0) -> dict[str, float]:

@@ -8,7 +8,15 @@ from orbitspares.presentation import outline
 from orbitspares.presentation.outline import Section
 from orbitspares.presentation.years import BAR_HEADING
 
-_WORDS = ("", "Metric", "Required", "Strategy", BAR_HEADING)  # the headings of columns that are not numbers
+_WORDS = (
+    "",
+    "Metric",
+    "Required",
+    "Strategy",
+    "When",
+    "What",
+    BAR_HEADING,
+)  # the headings of columns that are not numbers
 
 
 def show_result(result: Result, *, as_json: bool, details: bool = False) -> None:

@@ -17,14 +17,15 @@ from orbitspares.planning.json_values import json_values
 from orbitspares.precompute.exclusive import EXCLUSIVE
 from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.precompute.lifecycle.orders_now import Order, order_now
+from orbitspares.precompute.lifecycle.timeline import LaterOrder, timeline
 from orbitspares.precompute.simulation.estimates import Estimates
 
 RESULT_FORMAT = 1
 Status = Literal["optimal", "infeasible", "unproven", "verified", "not verified"]
 Json = dict[str, Any]  # what users get, as the commands print it
-_OF_THE_PLAN = ("order_now", "generations")  # a verification has these of the design that held
+_OF_THE_PLAN = ("order_now", "generations", "timeline")  # a verification has these of the design that held
 _IF_ANY = ("launchers", "offers", "simulated", "estimated_rate")  # of a generation
-_NOT_IN_JSON = ("instance", "listed", "fallback", "chain")
+_NOT_IN_JSON = ("instance", "listed", "fallback", "chain", "later_orders")
 
 
 class Proof(TypedDict, total=False):
@@ -101,6 +102,7 @@ class Result:
     fallback: "Result | None" = field(default=None, repr=False, compare=False)
     later: "Result | None" = None  # if the first years cannot be met: the answer from the first year that can
     chain: list["Generation"] = field(default_factory=list, repr=False, compare=False)  # as `generations` gives it
+    later_orders: list[LaterOrder] = field(default_factory=list, repr=False, compare=False)  # for `timeline`
 
     def __post_init__(self) -> None:
         typed = [each if isinstance(each, Notice) else Notice("input", each, each) for each in self.warnings]
@@ -127,6 +129,8 @@ class Result:
             kept["order_now"] = self.order_now
         if self.chain:
             kept["generations"] = self.generations
+        if entries := self.timeline:
+            kept["timeline"] = entries
         if self.verification and self.fallback:
             flown = self.fallback.as_dict()
             kept["verification"] = self.verification | {key: flown[key] for key in _OF_THE_PLAN if key in flown}
@@ -144,6 +148,14 @@ class Result:
     def generations(self) -> list[Json]:
         """If there are several: each one's start_year, years, dates, design, and metrics at its own start."""
         return [each.as_dict(self.shell) for each in self.chain]
+
+    @property
+    def timeline(self) -> list[Json]:
+        """What a life cycle orders and launches when. Once it has been simulated, that has the later orders too."""
+        if not (self.design and self.instance.shells[0].is_life_cycle):
+            return []
+        legs = self.legs or [Leg(0, self.shell.years, self.shell, self.design)]
+        return timeline(self.shell, legs, [each.result.later_orders for each in self.chain] or [self.later_orders])
 
     @property
     def legs(self) -> list[Leg]:

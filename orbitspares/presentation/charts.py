@@ -120,14 +120,18 @@ def frontier(table: pd.DataFrame, figure: Figure, chosen: Metrics | None = None,
 
 def cost_split(names: Vocabulary, metrics: Metrics, figure: Figure, title: str = "") -> None:
     """The costs of one design."""
-    parts = {name: metrics[part] for part, name in _cost_parts(names).items() if metrics[part]}
-    figure.set_figheight(2.6 if title else 2.2)
+    cost_bars(names, {name: metrics[part] for part, name in _cost_parts(names).items() if metrics[part]}, figure, title)
+
+
+def cost_bars(names: Vocabulary, parts: dict[str, float], figure: Figure, title: str = "") -> None:
+    """Some costs, by their labels."""
+    figure.set_figheight(max(2.2, 0.8 + 0.3 * len(parts)) + 0.4 * bool(title))
     if title:
         figure.suptitle(textwrap.shorten(title, 75))
     axes = figure.subplots()
     axes.bar_label(axes.barh(list(parts), list(parts.values()), height=0.6), fmt="{:,.1f}", padding=3)
     axes.set_xlabel(f"Cost ({names.metrics[names.cost].heading})")
-    axes.margins(x=0.18)
+    axes.margins(x=0.25)
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
 

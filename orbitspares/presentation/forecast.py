@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from orbitspares.presentation.outline import Section
+from orbitspares.presentation.outline import Section, timeline
 from orbitspares.presentation.wording import counted, is_one_value, number, percentile_range, service_seen, told_apart
 
 # The required services that get a column. The slots have one anyway.
 _HEADINGS = {
     "fill_rate_plane": "Plane fill rate",
     "plane_availability": "Planes full",
-    "constellation_availability": "Enough slots",
+    "constellation_availability": "At least {} work",
 }
 
 
@@ -85,7 +85,8 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
     headings = ["Year", "Failures", "Retirements", "Launches", "M$", "Slots (%)"]
     if at_least:
         headings.append(f">= {at_least}")
-    headings += [_HEADINGS[name] for name in services]
+    least = facts["instance"].get("service", {}).get("min_working")
+    headings += [_HEADINGS[name].format(least) for name in services]
     if not any(row["retirements"]["high"] for row in facts["years"]):
         at = headings.index("Retirements")
         headings, *rows = ([*cells[:at], *cells[at + 1 :]] for cells in (headings, *rows))
@@ -102,5 +103,6 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
     return [
         Section("Budget", budget),
         Section("Warnings", facts["warnings"]),
+        *([timeline(facts["timeline"])] if facts.get("timeline") else []),
         Section("Year by year", key, (headings, rows)),
     ]

@@ -3,6 +3,7 @@
 The terminal, the report and a notebook all lay out these same sections.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -22,9 +23,12 @@ from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.presentation import narrator, simulated, wording
 from orbitspares.presentation.lifecycle import generations
 from orbitspares.presentation.lifecycle import narrator as life_narrator
+from orbitspares.presentation.lifecycle.timeline import timeline_table
 from orbitspares.presentation.years import service_label, service_table
 
 _MOST_CAUTIONS = 3  # on a first screen, beside the severe ones
+_BY_YEAR, _TIMELINE, _UNMET = "Service by year", "Timeline", "What cannot be met"
+_SYMBOLS = re.compile(r"--design|--set|--effort|[a-z]_[a-z]")
 
 
 class Section(NamedTuple):
@@ -125,7 +129,7 @@ def _verdict(result: Result) -> str:
 
 def decision(result: Result) -> list[Section]:
     """Return what to do, and what that gives."""
-    flown, sections = to_fly(result), [Section("What cannot be met", [item["message"] for item in result.unmet])]
+    flown, sections = to_fly(result), [Section(_UNMET, [item["message"] for item in result.unmet])]
     if result.later:
         return [*sections, *decision(result.later)]
     names, is_life_cycle = vocabulary_of(result.instance), result.instance.shells[0].is_life_cycle
@@ -146,9 +150,9 @@ def decision(result: Result) -> list[Section]:
     elif flown.design and flown.metrics:
         sections.append(Section("What it gives, by the equations", narrator.what_it_gives(flown.shell, flown.metrics)))
     if is_life_cycle and flown.design:
-        sections.append(Section("Service by year", table=service_table(flown.shell, flown.years)))
+        sections.append(Section(_BY_YEAR, table=service_table(flown.shell, flown.years)))
         spelling = generations.design_lines(flown.shell, flown.chain) or [f"{AS_DESIGN}{spelt(flown.design)}"] * is_led
-        sections.append(Section("", spelling))
+        sections += [Section("", spelling), timeline(flown.timeline, is_simulated=bool(outcome))]
     sections.append(Section("Other kinds of plan, at their best in the search", simulated.kind_lines(result)))
     if near := result.closest:
         sections.append(
@@ -180,6 +184,33 @@ def decision(result: Result) -> list[Section]:
         end = ", by the equations." if isinstance(outcome, Verification) else "."
         sections.append(Section("What the caution costs", [line + end]))
     return _filled(sections)
+
+
+def timeline(entries: Sequence[Json], *, is_simulated: bool = True) -> Section:
+    """Return what is ordered and launched when."""
+    table, key = timeline_table(entries)
+    more = "`solve --verify`, `recommend` and `forecast` add the later orders, each with its chance and its time."
+    return Section(_TIMELINE, key if is_simulated else [*key, more], table)
+
+
+def without_symbols(result: Result) -> list[Section]:
+    """Return the part of the decision that a report's first page has: what needs no symbol and no flag."""
+    parts = [part for part in decision(result) if part.title not in (_BY_YEAR, _TIMELINE)]
+    return _filled(
+        [part._replace(lines=[line for line in part.lines if not _has_symbols(part, line)]) for part in parts]
+    )
+
+
+def with_symbols(result: Result) -> list[Section]:
+    """Return the rest, but for the timeline."""
+    parts = [part for part in decision(result) if part.title != _TIMELINE]
+    lines = [line for part in parts for line in part.lines if _has_symbols(part, line)]
+    return _filled([*(part for part in parts if part.title == _BY_YEAR), Section("In keys and flags", lines)])
+
+
+def _has_symbols(section: Section, line: str) -> bool:
+    """What cannot be met is the answer itself, so that stays."""
+    return section.title != _UNMET and bool(_SYMBOLS.search(line))
 
 
 def _generations(result: Result) -> list[Section]:

@@ -8,11 +8,13 @@ from typing import Any
 import pandas as pd
 
 from orbitspares.advice.notices import Notice, Weight
+from orbitspares.instances.design import AS_DESIGN
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_text
 from orbitspares.instances.reader import load
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.results import RESULT_FORMAT, Result
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import narrator, outline, wording
 from orbitspares.presentation.forecast import total_line
@@ -79,12 +81,16 @@ def _forecast_page(instance: Instance, budget: pd.DataFrame, workers: Workers) -
     facts = budget.attrs
     faults = [notice for notice in facts["warnings"] if notice.weight == Weight.SEVERE]
     verdict = " ".join(faults) or "It misses no requirement beyond the noise of the runs."
+    policy = outline.policy(instance, facts["design"], legs_of(facts))
+    legs = legs_of(facts) or [Leg(0, instance.years, instance, facts["design"])]
     return _page(
         "forecast.html",
         instance,
         headline=f"{total_line(facts)} {verdict}",
         is_missed=bool(faults),
-        policy=outline.policy(instance, facts["design"], legs_of(facts)),
+        policy=policy._replace(lines=[line for line in policy.lines if not line.startswith(AS_DESIGN)]),
+        spelling=outline.Section("In keys and flags", wording.design_lines(facts)),
+        life=life_report.flown(instance, legs, facts["timeline"], "s0") if "timeline" in facts else None,
         cautions=facts["warnings"],
         review=review(instance, budget, "s0", workers),
     )

@@ -8,9 +8,9 @@ from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.precompute.prices import with_auxiliary_price
 from orbitspares.precompute.requirements import Requirement
-from orbitspares.precompute.simulating import experiment_of
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts
 from orbitspares.presentation.drawing import inline_svg
@@ -18,11 +18,11 @@ from orbitspares.presentation.forecast import forecast_sections
 from orbitspares.presentation.outline import Section
 from orbitspares.presentation.wording import counted, number
 from orbitspares.presentation.years import service_label
+from orbitspares.studies.drivers import STEP, ranking
 from orbitspares.studies.forecast import legs_of
-from orbitspares.studies.stress import STEP, Stressed, cost_drivers, stressed
+from orbitspares.studies.stress import Stressed, stressed
 from orbitspares.verification.first_years import MOST_FAILURES_A_RUN, work_of_a_run
 
-_MOST_DRIVERS = 6
 _NOISE = 1.15
 
 
@@ -39,11 +39,12 @@ def review(instance: Instance, budget: pd.DataFrame, prefix: str, workers: Worke
     table.attrs.pop("name")
     takes_long = work_of_a_run(instance, 3 * len(budget)) > MOST_FAILURES_A_RUN
     return {
-        "budget": forecast_sections(facts | {"warnings": []}),
+        "budget": forecast_sections(facts | {"warnings": [], "timeline": []}),
         "warnings": facts["warnings"],
         "start": "today" if instance.is_from_today else "day one",
         "chart": inline_svg(partial(charts.forecast, table), f"{prefix}-forecast"),
         "risks": [] if takes_long else _risks(instance, facts, len(budget), workers),
+        "drivers": _drivers(instance, facts, workers),
     }
 
 
@@ -63,11 +64,18 @@ def _risks(instance: Instance, facts: Json, run_years: int, workers: Workers) ->
     cost = "Present value (M$)" if instance.is_life_cycle else f"Day one and {counted(run_years, 'year')} (M$)"
     headings = ["Case", cost, *(f"{service_label(instance, need)}, worst year" for need in needs)]
     key = "The plan is unchanged, and flown in short runs. ✗ marks a clear miss of the requirement."
-    sections = [Section("The plan under stress", [key], (headings, rows))]
-    if experiment_of(instance, design, rule, legs).least_failures() < MOST_FAILURES_A_RUN / 10:
-        unit = vocabulary_of(instance).cost_unit
-        changes = list(cost_drivers(instance, design, rule, workers, legs).items())[:_MOST_DRIVERS]
-        drivers = [[name, f"{change:+,.1f}"] for name, change in changes if abs(change) >= 0.05]
-        table = [f"With {STEP:.0%} more of", f"Change ({unit})"], drivers
-        sections.append(Section("What moves its cost most", ["The plan is unchanged, so its service may fall."], table))
-    return sections
+    return [Section("The plan under stress", [key], (headings, rows))]
+
+
+def _drivers(instance: Instance, facts: Json, workers: Workers) -> list[Section]:
+    if not (found := ranking(legs_of(facts) or [Leg(0, instance.years, instance, facts["design"])], workers)):
+        return []
+    rows = [
+        [name, "no plan" if extra is None else f"{round(extra, 1) + 0:+,.1f}", "changes" if changes else "stays"]
+        for name, extra, changes in found.drivers
+    ]
+    key = f"In {vocabulary_of(instance).cost_unit}, by the equations, with the cheapest plan chosen again each time."
+    key += " The parking orbits stay near this plan's, or absent if it has none." if found.is_narrowed else ""
+    key += " The generations keep their lengths." if "generations" in facts else ""
+    headings = [f"With {STEP:.0%} more of", "The requirement costs", "The plan"]
+    return [Section("What moves its cost most", [key], (headings, rows))]

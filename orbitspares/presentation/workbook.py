@@ -12,6 +12,7 @@ from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.planning.results import RESULT_FORMAT, Json
 from orbitspares.presentation import narrator, outline
 from orbitspares.presentation.forecast import day_one_line
+from orbitspares.presentation.lifecycle.timeline import timeline_table
 from orbitspares.studies.forecast import legs_of
 
 _KINDS = {
@@ -21,13 +22,20 @@ _KINDS = {
     "holding_musd": "Holding",
     "replacement_musd": "Planned replacement",
 }
+_ON_SATELLITES = (
+    "Means of the runs, with lost launches. A satellite counts as built when it is paid for. Year 0 is day one."
+)
+_ON_CAPITAL = (
+    "costs.holding_musd_per_year should hold the cost of the capital in a spare. If it does, a discount rate above 0 "
+    "counts that cost twice."
+)
 _HEADER_ROW = 4  # from 0
 # What users typed is never taken for a formula, a number or a link.
 _OPTIONS = {"strings_to_formulas": False, "strings_to_numbers": False, "strings_to_urls": False, "in_memory": True}
 
 
 def write_workbook(instance: Instance, facts: Json, inputs: dict[str, Any], path: Path) -> None:
-    """Write the three sheets. Each formula has its value stored too, for readers that do not calculate."""
+    """Write the sheets. Each formula has its value stored too, for readers that do not calculate."""
     # XlsxWriter would turn a full disk into an error of its own, and leave its archive open.
     with xlsxwriter.Workbook(content := io.BytesIO(), _OPTIONS) as book:
         book.set_custom_property("orbitspares format", RESULT_FORMAT)
@@ -47,6 +55,13 @@ def write_workbook(instance: Instance, facts: Json, inputs: dict[str, Any], path
         _listing(book, "Plan", [[instance.title], *plan])
         settings = {name: facts[name] for name in ("runs", "seed", "rule")}
         _listing(book, "Inputs", [["Key", "Value"], *map(list, (inputs | settings).items())])
+        if "timeline" in facts:
+            (headings, rows), key = timeline_table(facts["timeline"], is_whole=True)
+            _listing(book, "Timeline", [headings, *rows, [], *([line] for line in key)], (12, 70, 10, 22))
+            counts = [
+                [year["year"], year["satellites_built"], year["satellites_launched"]] for year in facts["cash_flow"]
+            ]
+            _listing(book, "Satellites", [["Year", "Built", "Launched"], *counts, [], [_ON_SATELLITES]], (8, 12, 12))
     with atomic(path) as scratch:
         scratch.write_bytes(content.getvalue())
 
@@ -60,6 +75,8 @@ def _cash_flow(book: Any, instance: Instance, facts: Json) -> None:
     start = "Year 0 is the ground spares ordered now." if instance.is_from_today else "Year 0 is day one."
     start = "The deployment is spread over its years." if instance.deployment else start
     sheet.write_string(2, 0, f"M$, each the mean of {facts['runs']:,} runs. {start}")
+    if not instance.is_life_cycle:
+        sheet.write_string(3, 0, _ON_CAPITAL)
     headings = ["Year", *map(_KINDS.get, kinds), "Total", "Paid after (years)", "Present value"]
     sheet.write_row(_HEADER_ROW, 0, headings, bold)
     sheet.set_column(0, len(headings), 19)
@@ -89,10 +106,10 @@ def _formats() -> list[dict[str, Any]]:
     return [{"bold": True}, money, money | {"bold": True, "top": 1}]
 
 
-def _listing(book: Any, name: str, rows: list[list[Any]]) -> None:
+def _listing(book: Any, name: str, rows: list[list[Any]], widths: tuple[int, ...] = (36, 16)) -> None:
     sheet = book.add_worksheet(name)
-    sheet.set_column(0, 0, 36)
-    sheet.set_column(1, 1, 16)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
             if isinstance(cell, int | float):

@@ -14,6 +14,8 @@ _BAR = 24
 
 def service_label(instance: Instance, need: Requirement) -> str:
     """Return the label of a service in any one year."""
+    if need.column == "constellation_availability":
+        return f"Time that at least {instance.service.min_working:,} satellites work"
     return vocabulary_of(instance).metrics[need.column].label.partition(",")[0]
 
 

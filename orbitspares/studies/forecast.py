@@ -21,6 +21,9 @@ from orbitspares.planning.estimated_rate import plausible
 from orbitspares.planning.results import Json, NotOptimal, Result
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.generations import Leg
+from orbitspares.precompute.lifecycle.simulation.experiment import Lives
+from orbitspares.precompute.lifecycle.simulation.months import later_orders
+from orbitspares.precompute.lifecycle.timeline import timeline
 from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.simulation.estimates import Estimate, means, percentiles
 from orbitspares.precompute.simulation.experiment import Experiment
@@ -100,8 +103,13 @@ def forecast(
 
     series, by_year, needs = deployment.yearly(tallies), [], judged(model.instance, model.row["design"])
     shown, to_judge = experiment.each_year(tallies), experiment.each_year(tallies, TAIL)
+    lost = deployment.surprises(runs, seed)
+    in_all = {name: values.sum(axis=1) for name, values in lost.items()}
     for year, seen in enumerate(to_judge):
-        row: Json = {"year": year + 1} | {name: _spread(values[:, year]) for name, values in series.items()}
+        own = {name: values[:, year + 1 : year + 2].sum(axis=1) for name, values in lost.items()}
+        row: Json = {"year": year + 1} | {
+            name: _spread(each[:, year], own.get(name, 0)) for name, each in series.items()
+        }
         row["simulated"] = {need.column: shown[year][need.column] for need in needs if need.is_service}
         row["service"] = means(row["simulated"])
         if at_least is not None:
@@ -127,7 +135,9 @@ def forecast(
         "at_least": at_least,
         "day_one": deployment.day_one,
         "years": by_year,
-        "total": {name: _spread(series[name].sum(axis=1) + on_day_one.get(name, 0)) for name in _SUMMED},
+        "total": {
+            name: _spread(series[name].sum(axis=1) + on_day_one.get(name, 0), in_all.get(name, 0)) for name in _SUMMED
+        },
         "cash_flow": _cash_flow(model.instance, deployment, tallies),
         "instance": _as_a_file(model.instance),
         "warnings": [*notes, *(model.warnings if model.chain else on_simulated(model.instance, model.row))],
@@ -135,7 +145,11 @@ def forecast(
     for entry, leg in zip(table.attrs.get("generations", ()), model.legs, strict=True):
         entry["instance"] = _as_a_file(leg.instance)
     if instance.is_life_cycle:
-        table.attrs["total"]["present_value_musd"] = _spread(experiment.metrics(tallies)[vocabulary_of(instance).cost])
+        present = experiment.metrics(tallies)[vocabulary_of(instance).cost]
+        table.attrs["total"]["present_value_musd"] = _spread(present, in_all["present_value_musd"])
+        legs = model.legs or [Leg(0, instance.years, model.instance, model.row["design"])]
+        later = [later_orders(Lives.of(leg.instance, leg.design), seed) for leg in legs]
+        table.attrs["timeline"] = timeline(model.instance, legs, later)
     return table
 
 
@@ -170,11 +184,14 @@ def _cash_flow(instance: Instance, deployment: Deployment, tallies: Array) -> li
         costs = {kind: float(values[year]) for kind, values in cash.items()}
         paid_at = math.log(sum(costs.values()) / present) / math.log1p(rate) if rate and present else year + 0.5
         rows.append({"year": year + 1, "paid_at": paid_at} | costs)
+    for name, values in (deployment.satellites(tallies) if deployment.satellites else {}).items():
+        rows = [row | {name: value} for row, value in zip(rows, values.tolist(), strict=True)]
     return rows
 
 
-def _spread(values: Array) -> Estimate:
-    low, high = percentiles(values).values()
+def _spread(values: Array, surprises: Array | float) -> Estimate:
+    """The values count a deployment's lost launches by their mean, and the surprises draw them."""
+    low, high = percentiles(values + surprises).values()
     return Estimate(mean=float(values.mean()), low=low, high=high)
 
 

@@ -1,22 +1,18 @@
-"""One plan, unchanged, when its inputs prove wrong: under stress, and with each input a little off."""
+"""One plan, unchanged, when its inputs prove badly wrong."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from orbitspares.instances.derived import with_hazard
 from orbitspares.instances.errors import InputError
-from orbitspares.instances.schema import Instance, vocabulary_of
+from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import LAUNCHERS, Design
-from orbitspares.precompute.columns import Array
 from orbitspares.precompute.horizon import required_services
 from orbitspares.precompute.lifecycle.generations import Leg
-from orbitspares.precompute.prices import PRICE_KEYS
-from orbitspares.precompute.simulating import deployment_of, experiment_of
-from orbitspares.precompute.simulation.experiment import Experiment
+from orbitspares.precompute.simulating import deployment_of
 from orbitspares.precompute.workers import Workers
 
-STEP = 0.2  # by which each input is raised
 _DEFECT = 0.1
 _FAILURES = 200_000  # in each case: enough for a table
 _FEWEST_RUNS, _MOST_RUNS = 10, 2000
@@ -62,59 +58,27 @@ def stressed(
     return found
 
 
-def cost_drivers(
-    instance: Instance, design: Design, rule: str, workers: Workers, legs: Sequence[Leg] = ()
-) -> dict[str, float]:
-    """Return what the plan costs more with each input `STEP` higher, the largest change first."""
-    cost, base = vocabulary_of(instance).cost, experiment_of(instance, design, rule, legs)
-    runs, run_years = base.size_for(2 * _FAILURES, _FEWEST_RUNS)
-
-    def tallies_of(experiment: Experiment) -> Array:
-        with workers.session("Ranking the inputs", runs) as session:
-            tallies: Array = experiment.by_run(experiment.runs(runs, run_years, _SEED, session)).mean(axis=0)
-        return tallies
-
-    tallies, prices, changes = tallies_of(base), dict(_dearer(instance)), {}
-    others: dict[str, Change] = {"the failure rate": partial(with_hazard, factor=1 + STEP)}
-    others["the lead times"] = partial(_slower, factor=1 + STEP)
-    if instance.is_life_cycle and instance.lifecycle.discount_rate:
-        others["lifecycle.discount_rate"] = lambda own: _scaled(own, "lifecycle", 1 + STEP, "discount_rate")
-    for name, change in (prices | others).items():
-        try:
-            experiment = experiment_of(change(instance), design, rule, _each_changed(legs, change))
-        except InputError:
-            continue
-        own = tallies if name in prices else tallies_of(experiment)
-        changes[name] = float(experiment.metrics(own)[cost] - base.metrics(tallies)[cost])
-    return dict(sorted(changes.items(), key=lambda item: -abs(item[1])))
-
-
 def _each_changed(legs: Sequence[Leg], change: Change) -> list[Leg]:
     return [leg._replace(instance=change(leg.instance)) for leg in legs]
 
 
-def _dearer(instance: Instance) -> Iterator[tuple[str, Change]]:
-    """Yield a way to raise each price. A launcher's two prices go together."""
-
-    def raised(section: str, *names: str) -> Change:
-        return lambda own: _scaled(own, section, 1 + STEP, *names)
-
-    for key in PRICE_KEYS:
-        section, _, name = key.partition(".")
-        if name != "per_satellite_musd" and getattr(getattr(instance, section), name):
-            yield key, raised(section, name, *(["per_satellite_musd"] if section in LAUNCHERS else []))
-
-
 def _slower(instance: Instance, factor: float) -> Instance:
+    instance = with_slower_launches(instance, factor)
+    if instance.is_from_today:
+        instance = scaled(instance, "today", factor, "build_weeks")
+    return scaled(instance, "ground", factor, "rebuild_weeks") if instance.is_life_cycle else instance
+
+
+def with_slower_launches(instance: Instance, factor: float) -> Instance:
+    """Return a copy whose launchers take so many times as long."""
     times = [f"{part}_{unit}" for part in ("processing", "mean_wait") for unit in ("weeks", "days")]
     for role in instance.model_fields_set.intersection(LAUNCHERS):
-        instance = _scaled(instance, role, factor, *times)
-    if instance.is_from_today:
-        instance = _scaled(instance, "today", factor, "build_weeks")
-    return _scaled(instance, "ground", factor, "rebuild_weeks") if instance.is_life_cycle else instance
+        instance = scaled(instance, role, factor, *times)
+    return instance
 
 
-def _scaled(instance: Instance, section: str, factor: float, *names: str) -> Instance:
+def scaled(instance: Instance, section: str, factor: float, *names: str) -> Instance:
+    """Return a copy with some keys of a section so many times as high."""
     keys: Any = getattr(instance, section)
-    scaled = {name: factor * getattr(keys, name) for name in names if getattr(keys, name) is not None}
-    return instance.model_copy(update={section: keys.model_copy(update=scaled)})
+    values = {name: factor * getattr(keys, name) for name in names if getattr(keys, name) is not None}
+    return instance.model_copy(update={section: keys.model_copy(update=values)})

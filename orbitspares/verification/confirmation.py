@@ -9,6 +9,8 @@ from orbitspares.instances.vocabulary import Design, Row, strategy_of
 from orbitspares.planning.outcomes import Recommendation, Runs, Tried
 from orbitspares.planning.results import Result
 from orbitspares.precompute.columns import Array
+from orbitspares.precompute.lifecycle.simulation.experiment import Lives
+from orbitspares.precompute.lifecycle.simulation.months import later_orders
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.simulating import experiment_of
 from orbitspares.precompute.simulation.estimates import Summary, means
@@ -54,7 +56,15 @@ def recommended(instance: Instance, outcome: Recommendation) -> Result:
         return result
     row = outcome.held.row
     launchers = launchers_used(instance, row["design"])
-    return replace(result, status="verified", warnings=on_simulated(instance, row), launchers=launchers)
+    result = replace(result, status="verified", warnings=on_simulated(instance, row), launchers=launchers)
+    return with_later_orders(result, outcome.seed)
+
+
+def with_later_orders(result: Result, seed: int) -> Result:
+    """Add the later orders to a life cycle's timeline. Their few runs judge nothing, and count towards no effort."""
+    if not (result.design and result.shell.is_life_cycle):
+        return result
+    return replace(result, later_orders=later_orders(Lives.of(result.shell, result.design), seed))
 
 
 def overhead(instance: Instance, design: Design, rule: str) -> float:

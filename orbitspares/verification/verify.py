@@ -19,7 +19,14 @@ from orbitspares.precompute.simulation.simulator import Question
 from orbitspares.precompute.workers import Workers
 from orbitspares.solvers.settings import Solver
 from orbitspares.verification.closest import closest
-from orbitspares.verification.confirmation import Trial, confirm, enough_failures, overhead, recommended
+from orbitspares.verification.confirmation import (
+    Trial,
+    confirm,
+    enough_failures,
+    overhead,
+    recommended,
+    with_later_orders,
+)
 from orbitspares.verification.first_years import on_first_years
 from orbitspares.verification.generations import verified_chain
 from orbitspares.verification.selection import ATTEMPTS, Entry, choose
@@ -82,7 +89,7 @@ def verify(
         designs_tried=1 + other.runs,
         failures_simulated=spent,
     )
-    result = replace(result, verification=outcome.as_dict(promised, cost))
+    result = with_later_orders(replace(result, verification=outcome.as_dict(promised, cost)), seed)
     if not fallback:
         return replace(result, warnings=[*first_years, *other.causes, *notes], closest=other.closest, fallback=None)
     still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher", "unit")]

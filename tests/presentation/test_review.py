@@ -12,8 +12,10 @@ from support import OPTIMUM, life_cycle
 
 import orbitspares
 from orbitspares import Workers, forecast, load, plot, solve, write_report
+from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.presentation.steady import charts
-from orbitspares.studies.stress import cost_drivers, stressed
+from orbitspares.studies.drivers import ranking
+from orbitspares.studies.stress import stressed
 
 PLAN = {"plane_spares": 2, "ground_spares": 19, "last_order_year": 6.0, "r2": 0, "q2": 1}
 
@@ -37,18 +39,28 @@ def test_a_steady_state_feels_longer_lead_times_and_a_defect():
 
 
 @pytest.mark.thorough
-def test_the_cost_drivers_agree_with_the_equations():
-    instance, found = life_cycle("oneweb"), cost_drivers(life_cycle("oneweb"), PLAN, "position", Workers(1))
-    assert list(found)[:2] == ["primary.launch_musd", "costs.satellite_musd"]
-    base = orbitspares.evaluate(instance, PLAN)["metrics"]["lifecycle_musd"]
-    for name, changes in (
-        ("auxiliary.launch_musd", {"auxiliary.launch_musd": 9}),
-        ("the failure rate", {"satellite.failures_per_year": 0.006}),
-    ):
-        expected = orbitspares.evaluate(load(instance, changes), PLAN)["metrics"]["lifecycle_musd"] - base
-        assert found[name] == pytest.approx(expected, rel=0.05)
+def test_an_input_is_ranked_by_what_the_requirement_then_costs():
+    instance = load("galileo-lifecycle", {"ground": {"can_rebuild": True, "rebuild_weeks": 100, "rebuild_musd": 70}})
+    base = solve(instance)
+    found = {each.name: each for each in ranking([Leg(0, instance.years, instance, base.design)], Workers(1)).drivers}
+    for key in ("auxiliary.launch_musd", "satellite.dead_on_arrival", "ground.rebuild_weeks", "ground.rebuild_musd"):
+        section, name = key.split(".")
+        again = solve(load(instance, {key: 1.2 * getattr(getattr(instance, section), name)}))
+        extra = again.metrics["lifecycle_musd"] - base.metrics["lifecycle_musd"]
+        assert found[key][1:] == (pytest.approx(extra), again.design != base.design)
+    assert (found["the failure rate"].extra_musd > 0, found["the failure rate"].changes_the_plan) == (True, True)
+    assert any(name.startswith("satellite.spare_ageing") for name in found)
 
 
+@pytest.mark.thorough
+def test_more_failures_are_no_saving_for_a_plan_that_never_orders():
+    """With the plan kept, dead spares would save their holding."""
+    instance = life_cycle("oneweb", {"search.last_order_year": 0})
+    drivers = ranking([Leg(0, 7, instance, solve(instance).design)], Workers(1)).drivers
+    assert next(each.extra_musd for each in drivers if each.name == "the failure rate") > 0
+
+
+@pytest.mark.thorough
 def test_any_plan_gets_a_page_that_shows_a_missed_year_under_beware(cli, tmp_path):
     cli("forecast", "oneweb-lifecycle", "--design", "plane_spares=4", "--runs", 500, "--report", "f.html")
     page = (tmp_path / "f.html").read_text(encoding="utf-8")
@@ -79,8 +91,10 @@ def test_a_report_plots_the_users_requirement_and_no_other(tmp_path, monkeypatch
 def test_the_workbook_has_live_formulas_with_their_values(name, cli, tmp_path):
     design = "plane_spares=2,ground_spares=19,r2=0,q2=1" if "life" in name else "r1=3,r2=-2,q1=4,k_r=7,k_q=10"
     found = cli("forecast", name, "--set", "name==1+1", "--design", design, "--runs", 50, "-o", "f.xlsx", "--json")
+    sheets = ["Cash flow", "Plan", "Inputs", *(["Timeline", "Satellites"] if "life" in name else [])]
     values, formulas = (openpyxl.load_workbook(tmp_path / "f.xlsx", data_only=each) for each in (True, False))
-    assert (formulas.sheetnames, formulas["Cash flow"]["A1"].data_type) == (["Cash flow", "Plan", "Inputs"], "s")
+    assert (formulas.sheetnames, formulas["Cash flow"]["A1"].data_type) == (sheets, "s")
+    assert ("counts that cost twice" in str(values["Cash flow"]["A4"].value)) == ("life" not in name)
     header, first, *_, total = list(values["Cash flow"].values)[4:]
     whole = found["total"].get("present_value_musd", found["total"]["cost_musd"])["mean"]
     assert (first[0], first[header.index("Total")]) == (0, pytest.approx(found["day_one"]["cost_musd"]))

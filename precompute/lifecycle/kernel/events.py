@@ -30,10 +30,13 @@ def fly(
 ) -> None:
     """Fly every plan through some lives, and add to the `tallies`, which are indexed [plan, row, year, tally].
 
+    With more entries than years, each "year" of the tallies is an equal part of one.
+
     rows, paces: for each life, its row of the tallies, and what multiplies its hazards.
     shared_random: it draws the failures of the starting fleet alone, so that every plan meets the same ones.
     """
-    shell, a_years_discount = room.shell, math.exp(-rules.force_of_interest)
+    shell, parts = room.shell, tallies.shape[2] / rules.end
+    a_years_discount = math.exp(-rules.force_of_interest / parts)
     for at in range(len(rows)):
         shell.pace, shell.phase = paces[at], shared_random.random()
         draw_first_failures(rules, start, room, shared_random)
@@ -54,11 +57,12 @@ def fly(
                     tally,
                     random,
                 )
-                _open_year(life, year + 1.0, discount_at_end)
+                end = (year + 1) / parts
+                _open_year(life, year / parts, end, discount_at_end)
                 if year == 0:
                     deploy(life, start)
-                _take_events(life, room.first_failures, start.launched_later, year + 1.0, discount_at_end)
-                _close_year(life, year + 1.0)
+                _take_events(life, room.first_failures, start.launched_later, end, discount_at_end)
+                _close_year(life, end)
             for number in range(shell.spares if plans[which].n_parking else 0):
                 spare = room.spares[number]
                 if spare.parked < rules.end:
@@ -67,11 +71,11 @@ def fly(
 
 
 @step
-def _open_year(life: Life, end: float, discount_at_end: float) -> None:
+def _open_year(life: Life, start: float, end: float, discount_at_end: float) -> None:
     shell = life.shell
-    set_clock(life.rules, shell, end - 1, end, discount_at_end)
+    set_clock(life.rules, shell, start, end, discount_at_end)
     for stock in range(t.IN_PLANES, t.STORED + 1):
-        life.tally[stock] += shell.held[stock]
+        life.tally[stock] += shell.held[stock] * shell.year_left
         life.tally[stock + t.PRESENT] += shell.held[stock] * shell.present_year_left
     shell.most_empty = shell.empty_slots
 
@@ -174,7 +178,9 @@ def _on_launch(life: Life, place: int, load: int, since: float, launched: Any) -
         # The launches that wait for one stand-down go in the order in which they were ordered.
         resumes = shell.grounded_until[launcher] + 1e-9 * (1 + since)
         schedule(shell, life.agenda, resumes, t.LAUNCH, place, load, since)
-    elif rules.success[launcher] < 1 and life.random.random() >= rules.success[launcher]:
+        return
+    life.tally[t.LAUNCHED] += load
+    if rules.success[launcher] < 1 and life.random.random() >= rules.success[launcher]:
         shell.grounded_until[launcher] = shell.now + rules.stand_down[launcher]
         life.places[place].position -= load - order_launch(life, place, load, since)
     else:

@@ -26,8 +26,9 @@ MOST_EMPTY, RAN_OUT = range(13, 15)
 # LINING_UP in a parking orbit for the plane that has asked for the spare.
 PAID_PRIMARY, PAID_AUXILIARY, REBUILT, TRANSFERS, LINING_UP, IN_PLANES, PARKED, IN_TRANSIT, STORED = range(15, 24)
 PRESENT = 9  # so far after each of those stands the same, discounted
+LAUNCHED = 33  # the satellites that leave the ground, on a launch that is lost too
 # The parked spares by how long they waited there: in the tally of that year, in equal parts of a year.
-WAITED, PARTS_OF_A_YEAR = 33, 4
+WAITED, PARTS_OF_A_YEAR = 34, 4
 TALLIES = WAITED + PARTS_OF_A_YEAR
 
 

@@ -65,7 +65,7 @@ class Chain(Lives):
         for leg, lives, own in self.apart(tallies):
             first = lives.day_one_costs()
             for kind, later in lives.cash(own).items():
-                found[kind] = found.get(kind, 0) + calendar.paid(leg, first.get(kind, 0.0), later)
+                found[kind] = found.get(kind, 0) + calendar.paid(leg, first.get(kind, 0.0), later)[:, 1:]
         return found
 
     def present(self, tallies: Array) -> Array:
@@ -74,7 +74,20 @@ class Chain(Lives):
             calendar.at_present(leg, sum(lives.day_one_costs().values()), lives.present(own))
             for leg, lives, own in self.apart(tallies)
         ]
-        return np.asarray(sum(parts))
+        return np.asarray(sum(parts))[:, 1:]
+
+    def surprises_by_year(self, runs: int, seed: int) -> Columns:
+        """Return what `Deployment.surprises` does."""
+        calendar, none = Calendar(self.legs), np.zeros((runs, 0))
+        each = [(leg, *self.each[at].surprises(runs, seed, at)) for at, leg in enumerate(self.legs)]
+        return {
+            "launches": np.sum([calendar.paid(leg, launches, none) for leg, launches, _ in each], axis=0),
+            "cost_musd": np.sum([calendar.paid(leg, cost, none) for leg, _, cost in each], axis=0),
+            "present_value_musd": np.sum([calendar.at_present(leg, cost, none) for leg, _, cost in each], axis=0),
+        }
+
+    def lost_musd(self, runs: int) -> Array:
+        return np.asarray(self.surprises_by_year(runs, 0)["present_value_musd"].sum(axis=1))
 
     def chance_of_running_out(self, tallies: Array) -> float | None:
         """It is the first generation's."""

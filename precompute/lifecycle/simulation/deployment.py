@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from orbitspares.instances.derived import main_launcher
 from orbitspares.instances.schema import Instance, life_of
 from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.lifecycle.generations import Leg
@@ -37,7 +38,19 @@ def deployment(instance: Instance, legs: Sequence[Leg], defect: float) -> Deploy
     chain = Chain.through(instance, legs, _EachLife, defect)
     first = first_day(legs[0].instance, chain.each[0].plan)
     at_once = chain.each[0].day_one_costs() if is_paid_at_once(legs[0]) else {}
-    return Deployment(chain, first, at_once, chain.cash, chain.present, partial(_yearly, chain))
+    yearly, satellites = partial(_yearly, chain), partial(_satellites, chain)
+    return Deployment(chain, first, at_once, chain.cash, chain.present, yearly, chain.surprises_by_year, satellites)
+
+
+def _satellites(chain: Chain, tallies: Array) -> Columns:
+    """A satellite counts as built when it is paid for. Those on a lost launch count as built and as launched."""
+    calendar, built, launched = Calendar(chain.legs), [], []
+    for leg, lives, own in chain.apart(tallies.mean(axis=0, keepdims=True)):
+        first = first_day(leg.instance, lives.plan)
+        flown = first["satellites"] / main_launcher(leg.instance).success_rate
+        built.append(calendar.paid(leg, flown + first["ground_spares"], own[..., t.REBUILT])[0])
+        launched.append(calendar.paid(leg, flown, own[..., t.LAUNCHED])[0])
+    return {"satellites_built": np.sum(built, axis=0), "satellites_launched": np.sum(launched, axis=0)}
 
 
 def _yearly(chain: Chain, tallies: Array) -> Columns:
@@ -49,7 +62,7 @@ def _yearly(chain: Chain, tallies: Array) -> Columns:
     return {
         "failures": by_year[t.FAILURES] + by_year[t.FAILED_SPARES],
         "retirements": np.zeros_like(by_year[t.FAILURES]),
-        "launches": np.sum(launches, axis=0),
+        "launches": np.sum(launches, axis=0)[:, 1:],
         "cost_musd": np.sum(list(chain.cash(tallies).values()), axis=0),
         "slot_availability": chain.service(by_year)["slot_availability"],
     }

@@ -10,22 +10,24 @@ from orbitspares.instances.lifecycle import DESIGN, METRICS, SERVICES
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, in_year
 from orbitspares.precompute.columns import Array, Columns, pieces
-from orbitspares.precompute.deployment import by_kind
+from orbitspares.precompute.deployment import LOST_LAUNCHES, by_kind, surprises
 from orbitspares.precompute.lifecycle.fleet import StartingFleet
 from orbitspares.precompute.lifecycle.kernel import records as t
 from orbitspares.precompute.lifecycle.money import (
     Purchases,
+    cargo_of,
     first_day,
     later_costs,
     launched_on_day_one,
     present_values,
+    spread_factor,
     spread_out,
 )
 from orbitspares.precompute.lifecycle.requirements import LONGER_WAITS, check_size, failures_in_a_life
 from orbitspares.precompute.lifecycle.simulation.flights import Flights
 from orbitspares.precompute.orbits import NO_ROUTE, TRANSFER, keeping_kg, route
 from orbitspares.precompute.simulation.estimates import Estimate, Estimates, Summary, percentiles
-from orbitspares.precompute.simulation.experiment import USUAL_RUNS, Experiment
+from orbitspares.precompute.simulation.experiment import USUAL_RUNS, Experiment, stream
 from orbitspares.precompute.workers import Session
 
 _SINGLE_LIVES = 2000  # these get a row each, for the percentiles
@@ -144,6 +146,15 @@ class Lives(Experiment):
             "constellation_availability": 1 - by_year[t.TOO_FEW] if is_counted else np.nan * by_year[t.LIVES],
         }
 
+    def surprises(self, runs: int, *seed: int) -> tuple[Array, Array]:
+        """Return how far day one's lost launches put its launches and its cost above their means, in each life."""
+        random = stream((seed[0], LOST_LAUNCHES, *seed[1:]))
+        return surprises(self.instance, cargo_of(self.instance, self.plan), runs, random)
+
+    def lost_musd(self, runs: int) -> Array:
+        """Return the same for the present value."""
+        return spread_factor(self.instance) * self.surprises(runs, 0)[1]
+
     def day_one_costs(self) -> dict[str, float]:
         """Return the mean cost of day one, by kind."""
         return by_kind(self.instance, first_day(self.instance, self.plan))
@@ -184,7 +195,7 @@ class Lives(Experiment):
             "outages": {name: estimate for name, estimate in found.items() if "_outage_" in name},
             "yearly_cost_musd": percentiles(np.sum(list(self.cash(singles).values()), axis=0)),
             "by_year": by_year,
-            "present_value_musd": percentiles(self.metrics(singles)["lifecycle_musd"]),
+            "present_value_musd": percentiles(self.metrics(singles)["lifecycle_musd"] + self.lost_musd(len(singles))),
             "ground_runs_out": self.chance_of_running_out(tallies),
         }
 

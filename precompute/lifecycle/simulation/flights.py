@@ -38,14 +38,15 @@ class Flights:
         plans = np.concatenate([_plan(instance, fleet, design) for design in designs])
         return cls(_rules(instance, fleet), _start(instance, fleet, defect), plans)
 
-    def tallies(self, lives: Array, seed: tuple[int, ...], paces: Array) -> Array:
+    def tallies(self, lives: Array, seed: tuple[int, ...], paces: Array, parts: int = 1) -> Array:
         """Return tallies indexed [plan, row, year, tally], each row the sum of so many `lives`.
 
         paces: for each life, what multiplies its hazards.
+        parts: the entries for each year, such as 12 for months.
         """
         rules, rows, size = self.rules[0], np.repeat(np.arange(len(lives)), lives), _USUAL_ROWS
         while True:
-            tallies = np.zeros((len(self.plans), len(lives), int(rules["end"]), t.TALLIES))
+            tallies = np.zeros((len(self.plans), len(lives), parts * int(rules["end"]), t.TALLIES))
             streams = stream((*seed, 0)), stream((*seed, 1))
             try:
                 fly(rules, self.start.to_shuffle(), self.plans, rows, paces, tallies, self._room(size), *streams)

@@ -12,7 +12,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import COST_PARTS
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.deployment import by_kind, day_one
+from orbitspares.precompute.deployment import LOST_LAUNCHES, by_kind, day_one, surprises
 from orbitspares.precompute.simulation.experiment import stream
 from orbitspares.precompute.simulation.simulator import Deployment
 from orbitspares.precompute.steady.kernel import engine
@@ -97,6 +97,12 @@ def deployment(instance: Instance, design: Design, rule: str, flying: Sequence[A
     to_planes = int((slots + net - have).sum())
     satellites = to_planes + s.orbits * s.q1 * (s.k_r + s.k_q)
     fuel = to_planes * steady.way.propellant_kg * instance.costs.fuel_musd_per_kg
-    first = day_one(instance, [(1, np.array(satellites))], satellites - int(np.isnan(ages).sum()), fuel)
+    cargo = [(1, np.array(satellites))]
+    first = day_one(instance, cargo, satellites - int(np.isnan(ages).sum()), fuel)
     costs = by_kind(instance, first, fuel)
-    return Deployment(experiment, first, costs, experiment.cash, experiment.present, experiment.yearly)
+
+    def on_day_one(runs: int, seed: int) -> Columns:
+        launches, cost = surprises(instance, cargo, runs, stream((seed, LOST_LAUNCHES)))
+        return {"launches": launches[:, None], "cost_musd": cost[:, None]}
+
+    return Deployment(experiment, first, costs, experiment.cash, experiment.present, experiment.yearly, on_day_one)
