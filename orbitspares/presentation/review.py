@@ -18,7 +18,7 @@ from orbitspares.presentation.forecast import forecast_sections
 from orbitspares.presentation.outline import Section
 from orbitspares.presentation.wording import counted, number
 from orbitspares.presentation.years import service_label
-from orbitspares.studies.drivers import STEP, ranking
+from orbitspares.studies.drivers import FAILURES, STEP, ranking
 from orbitspares.studies.forecast import legs_of
 from orbitspares.studies.stress import Stressed, stressed
 from orbitspares.verification.first_years import MOST_FAILURES_A_RUN, work_of_a_run
@@ -77,5 +77,7 @@ def _drivers(instance: Instance, facts: Json, workers: Workers) -> list[Section]
     key = f"In {vocabulary_of(instance).cost_unit}, by the equations, with the cheapest plan chosen again each time."
     key += " The parking orbits stay near this plan's, or absent if it has none." if found.is_narrowed else ""
     key += " The generations keep their lengths." if "generations" in facts else ""
+    if any(name == FAILURES and (extra or 0) < -0.05 for name, extra, _ in found.drivers):
+        key += " The plan has room for more failures, which then save the holding of the spares that they use up."
     headings = [f"With {STEP:.0%} more of", "The requirement costs", "The plan"]
     return [Section("What moves its cost most", [key], (headings, rows))]

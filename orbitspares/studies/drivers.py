@@ -18,6 +18,7 @@ from orbitspares.precompute.workers import Workers
 from orbitspares.studies.stress import Change, scaled, with_slower_launches
 
 STEP = 0.2
+FAILURES = "the failure rate"
 _IF_ZERO = {"spare_ageing": 0.2, "dead_on_arrival": 0.01}  # a fifth more of a guess of 0 would test nothing
 # In a large space, these stay within so many steps of the plan's own values.
 _NEAR = {"n_parking": 2, "h_parking_km": 1, "r1": 1, "k_q": 0}
@@ -104,7 +105,7 @@ def _changes(instance: Instance) -> Iterator[tuple[str, Change]]:
         if name not in ("per_satellite_musd", "rebuild_musd") and getattr(getattr(instance, section), name):
             # A launcher's two prices go together.
             yield key, raised(section, name, *(["per_satellite_musd"] if section in LAUNCHERS else []))
-    yield "the failure rate", lambda own: with_hazard(own, 1 + STEP)
+    yield FAILURES, lambda own: with_hazard(own, 1 + STEP)
     yield "the launchers' lead times", lambda own: with_slower_launches(own, 1 + STEP)
     yield from _guesses(instance)
     if instance.is_life_cycle and instance.ground.can_rebuild:

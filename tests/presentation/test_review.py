@@ -53,9 +53,10 @@ def test_an_input_is_ranked_by_what_the_requirement_then_costs():
 
 
 @pytest.mark.thorough
-def test_more_failures_are_no_saving_for_a_plan_that_never_orders():
+def test_more_failures_are_no_saving_for_a_plan_with_no_room():
     """With the plan kept, dead spares would save their holding."""
     instance = life_cycle("oneweb", {"search.last_order_year": 0})
+    instance = load(instance, {"service.plane_availability": solve(instance).metrics["plane_availability"] - 1e-6})
     drivers = ranking([Leg(0, 7, instance, solve(instance).design)], Workers(1)).drivers
     assert next(each.extra_musd for each in drivers if each.name == "the failure rate") > 0
 

@@ -157,7 +157,7 @@ class AgedPlane(Plane):
         self._aged = aged_losses(instance, group, usual_stock, dead, parked)
         super().__init__(instance, family, group, is_launched_to=is_launched_to)
         mean_losses = self._losses @ self._table.counts @ self._table.mass
-        self.hits = self.hits._replace(mean=np.interp(self._aged.losses.mean, mean_losses, self._table.means))
+        self.hits = self.hits._replace(mean=np.interp(self._aged.losses.mean, mean_losses[:-1], self._table.means[:-1]))
 
     def _demand(self, *, is_launched_to: bool) -> tuple[Risk, Losses, Losses]:
         """The hits are a first guess, which sizes the table."""

@@ -28,7 +28,8 @@ class Calendar:
         return self._spread(leg, first, later, worth, force_of_interest(leg.instance))
 
     def _spread(self, leg: Leg, first: Array | float, later: Array, worth: float, force: float) -> Array:
-        delays = leg.instance.deployment * (np.arange(_LAUNCH_TIMES) + 0.5) / _LAUNCH_TIMES
+        samples = _LAUNCH_TIMES if leg.instance.deployment else 1
+        delays = leg.instance.deployment * (np.arange(samples) + 0.5) / samples
         weights, (whole, part) = np.exp(-force * delays), np.divmod(delays, 1)
         weights *= worth / weights.sum()
         starts, found = 1 + leg.start_year + whole.astype(int), np.zeros((len(later), self.years + 2))
