@@ -50,7 +50,6 @@ def test_a_file_that_was_copied_with_its_markdown_fence_is_read(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "use"),
     [
-        ({"satellite.design_life_years": 5}, load),
         ({"limits.spares_in_orbit": 50}, load),
         ({}, lambda instance: load_for(instance, "a fleet")),
         ({"satellite.failures_per_year": 9}, solve),

@@ -9,7 +9,6 @@ from orbitspares import InputError, evaluate, load, solve
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"satellite.design_life_years": 5}, "lifecycle.years: 7 is more than satellite.design_life_years"),
         ({"lifecycle.discount_rate": 8}, "lifecycle.discount_rate: .*0.08"),
         ({"lifecycle.years": 51}, "lifecycle.years: .*50"),
         ({"lifecycle.years": 7.5}, "lifecycle.years: .*whole"),

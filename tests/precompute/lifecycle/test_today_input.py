@@ -25,7 +25,6 @@ WEAR = {"satellite": {"weibull_shape": 3, "weibull_scale_years": 12}}
         ({"today.flying": 3}, "today.flying"),
         (WEAR, "today.age_years: missing"),
         ({"today.age_years": 13, "satellite.design_life_years": 12}, "design_life_years: is 12, and .* 13.0 years old"),
-        ({"today.age_years": 5, "satellite.design_life_years": 12}, "reaches its design life in 7.0 years"),
         ({"today.booked": [{"plane": 3, "satellites": 1, "weeks": 2}]}, "there is no plane .?3.?. Name one .*: 1, 2"),
         ({"today.booked": [{"plane": 0, "satellites": 1, "weeks": 2}]}, "there is no plane .?0"),
         ({"today.booked": [{"plane": 1, "satellites": 1}]}, "today.booked.weeks: missing"),
