@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 from orbitspares import Fleet, load, recommend
 from orbitspares.cli.app import app
 from orbitspares.instances.design import spelt
+from orbitspares.instances.generations import has_generations
 from orbitspares.instances.horizons import STEADY_ONLY, TAKE_LISTS
 from orbitspares.instances.reader import BUNDLED
 
@@ -42,16 +43,20 @@ def solved(name):
 def cheaply(command, name):
     """Return a command's arguments for the least effort, in a few designs around the instance's optimum."""
     first, parameters = load(name).shells[0], PARAMETERS[command]
-    designs = [shell["design"] for shell in solved(name).get("shells", [solved(name)])]
+    designs = [
+        shell["design"] for shell in solved(name).get("shells") or solved(name).get("generations", [solved(name)])
+    ]
     # A valuation's reference is another design, in the same parking orbits.
     held = ("n_parking", "h_parking_km") if first.is_valuation else [key for key in designs[0] if key not in LEFT_FREE]
     ranges = {key: sorted({design[key] for design in designs} - {None}) for key in held}
     if first.is_life_cycle:  # any default range is slow to search with parking orbits
-        spares, r1 = (designs[0][key] or 0 for key in ("plane_spares", "r1"))
-        ranges = {key: values or UNUSED[key] for key, values in ranges.items()}
-        ranges |= {"plane_spares": [spares, spares + 1], "r1": [r1]}
+        spares, r1 = ({design[key] or 0 for design in designs} for key in ("plane_spares", "r1"))
+        ranges = {key: values or UNUSED.get(key) for key, values in ranges.items()} | {"r1": sorted(r1)}
+        ranges |= {} if first.is_from_today else {"plane_spares": sorted({*spares, max(spares) + 1})}
+        ranges |= {"parked_spares": []} if first.is_from_today else {}
+    is_one_plan = first.is_life_cycle and not first.pairs and len(designs) == 1
     # Left to itself, a life cycle's forecast would first search for a plan.
-    takes_design = command == "evaluate" or (command == "forecast" and first.is_life_cycle and not first.pairs)
+    takes_design = command == "evaluate" or (command == "forecast" and is_one_plan)
     return [
         *(command, name, *REQUIRED.get(command, [])),
         *(f"--set=search.{key}={values}" for key, values in ranges.items() if values),
@@ -68,6 +73,8 @@ def refusal(command, instance):
         return None if command in TAKE_LISTS else f"lists several launchers, and {command} does not work"
     if instance.is_life_cycle and command in STEADY_ONLY:
         return f"is a life cycle, and {command} does not work"
+    if has_generations(instance) and command in ("evaluate", "table"):
+        return f"generations, and {command} takes one"
     return "takes no valuation" if instance.is_valuation and command == "recommend" else None
 
 
@@ -78,6 +85,7 @@ def short_runs(monkeypatch):
         "precompute.lifecycle.search.enumeration._MOST_WITH_REFILLS": 100,
         "verification.first_years._FAILURES": 1,
         "studies.forecast._LIVES": 20,
+        "precompute.lifecycle.simulation.months._FOR_SERVICE": 1000,
         "studies.forecast.recommend": partial(recommend, effort=EFFORT),
         "studies.steady.landscape._FAILURES_A_RUN": 1000,
         "studies.stress._FAILURES": 1000,
