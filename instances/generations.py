@@ -83,6 +83,7 @@ def changes_for(instance: Instance, span: Span) -> dict[str, Any]:
     changes: dict[str, Any] = {"lifecycle.years": span.years + overlap(instance, span.number)}
     dropped = [f"limits.{name}" for name in instance.ceilings if METRICS[name].is_discounted]
     dropped += ["lifecycle.generations"] if instance.lifecycle.generations else []
+    dropped += ["next"] if "next" in instance.model_fields_set else []
     if span.number > 1:
         dropped += ["today"] if instance.is_from_today else []
         dropped += ["service.from_year"] if instance.service.from_year > 1 else []
@@ -99,6 +100,11 @@ def _of_the_next(instance: Instance) -> dict[str, Any]:
         changes |= {f"{section}.{key}": value for key, value in keys.items()}
     has_no_estimate = changes.get("satellite.observed_failures", 0) is None
     return changes | ({"service.confidence": None} if has_no_estimate else {})
+
+
+def search_key(instance: Instance) -> str:
+    """Return a text that two generations share if they have the same plans. Their dates play no part in those."""
+    return instance.model_dump_json(exclude={"lifecycle": {"start_date"}})
 
 
 def as_flags(changes: dict[str, Any]) -> str:

@@ -189,3 +189,8 @@ FROM_TODAY = replace(
 )
 DESIGN = tuple(_VARIABLES)
 SERVICES = tuple(_SERVICE.values())
+
+
+def filled(design: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a design with 0 for each variable that it does not use."""
+    return {name: design.get(name) or 0 for name in DESIGN}

@@ -1,6 +1,7 @@
 """The equations and the exact search of either horizon. A function here has a branch for each, or builds on those."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
@@ -75,7 +76,11 @@ def search_spaces(instance: Instance | Fleet) -> list[SearchSpace]:
     """Return the space of each shell, of each pair of launchers, or of each length of a generation."""
     if isinstance(instance, Instance) and has_generations(instance):
         kinds = {(span.number > 1, span.years): span for span in spans(instance)}
-        return [space for span in kinds.values() for space in search_spaces(generation_of(instance, span))]
+        found: list[SearchSpace] = []
+        for span in kinds.values():
+            with suppress(EmptySpace):  # the file's ranges may suit only some lengths
+                found += search_spaces(generation_of(instance, span))
+        return found or search_spaces(generation_of(instance, span))
     if isinstance(instance, Instance) and instance.pairs:
         return [space for _, space in for_each_pair(instance, search_space)[0]]
     return list(map(search_space, instance.shells))

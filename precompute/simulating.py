@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.columns import Array
-from orbitspares.precompute.lifecycle.generations import Leg
+from orbitspares.precompute.lifecycle.generations import Leg, as_legs
 from orbitspares.precompute.lifecycle.racing import race as life_race
 from orbitspares.precompute.lifecycle.simulation import deployment as life_deployment
 from orbitspares.precompute.lifecycle.simulation.chain import Chain
@@ -33,7 +33,7 @@ def deployment_of(
     defect: the share of day one's new satellites that a defect takes.
     """
     if instance.is_life_cycle:
-        return life_deployment.deployment(instance, legs or [Leg(0, instance.years, instance, design)], defect)
+        return life_deployment.deployment(instance, as_legs(instance, design, legs), defect)
     return steady_deployment.deployment(instance, design, rule, ages, defect)
 
 

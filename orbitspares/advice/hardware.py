@@ -27,6 +27,8 @@ def on_hardware(instance: Instance, design: Design | None, years_parked: float =
     """Yield the warnings on an instance, and on its design if it has one, whose spares wait about so long."""
     yield from notices("input", (*instance.origin.notes, *instance.flying.notes))
     yield from on_units(instance)
+    if "next" in instance.model_fields_set:
+        yield Notice("unusual", "[next] plays no part, since one generation fills the horizon.", "next")
     if instance.strategy == "any" and is_polar(instance.constellation.inclination_deg):
         yield Notice(
             "polar",

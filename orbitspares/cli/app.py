@@ -36,7 +36,7 @@ class _Grouped(TyperGroup):
 
 app = typer.Typer(
     cls=_Grouped,
-    help="Plan the spares of a satellite constellation: for one generation, or for a shell that is renewed for ever. "
+    help="Plan the spares of a satellite constellation: for a programme with an end, or for a shell renewed for ever. "
     "Try: orbitspares solve oneweb-lifecycle",
     epilog="Exit status: 0 done, 2 bad input or a missing solver, 3 infeasible, 4 no proof or not verified.",
     no_args_is_help=True,

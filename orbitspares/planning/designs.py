@@ -39,8 +39,8 @@ from orbitspares.precompute.horizon import (
     tabulate,
 )
 from orbitspares.precompute.lifecycle.equations.evaluation import not_covered
-from orbitspares.precompute.lifecycle.generations import Leg
-from orbitspares.precompute.lifecycle.orders_now import order_now
+from orbitspares.precompute.lifecycle.generations import Leg, as_legs
+from orbitspares.precompute.lifecycle.orders_now import order_now_in
 from orbitspares.precompute.lifecycle.search.space import is_unlisted
 from orbitspares.precompute.orbits import trip_faults
 from orbitspares.precompute.search.objectives import BEST_ROWS
@@ -86,9 +86,9 @@ class Evaluation:
 
     def what_to_order(self) -> Json:
         """Return `launchers`, `order_now` and `generations`, as far as they apply."""
-        first, design = self.chain[0].result.shell if self.chain else self.instance, self.row["design"]
-        found: Json = {"launchers": named} if (named := launchers_used(first, design)) else {}
-        found |= {"order_now": order_now(first, design)} if first.is_from_today else {}
+        legs = as_legs(self.instance, self.row["design"], self.legs)
+        found: Json = {"launchers": named} if (named := launchers_used(legs[0].instance, legs[0].design)) else {}
+        found |= {"order_now": order_now_in(self.instance, legs)} if self.instance.is_from_today else {}
         return found | ({"generations": [each.as_dict(self.instance) for each in self.chain]} if self.chain else {})
 
     def gap(self) -> dict[str, float]:

@@ -15,7 +15,7 @@ from orbitspares.advice.notices import Notice
 from orbitspares.formulation.edits import Baseline, Edits
 from orbitspares.formulation.export import check_paths, write_model
 from orbitspares.instances.errors import InputError
-from orbitspares.instances.schema import Fleet
+from orbitspares.instances.schema import Fleet, vocabulary_of
 from orbitspares.planning.mip import Mip
 from orbitspares.planning.results import Result, optimal
 from orbitspares.precompute.exclusive import EXCLUSIVE
@@ -70,6 +70,9 @@ class Problem:
         selections = self._mip.formulation.selections
         if shell is not None and not 1 <= shell <= len(selections):
             raise InputError(f"There is no shell {shell}. Give a number from 1 to {len(selections)}.")
+        metric = vocabulary_of(self.instance).metrics.get(column)
+        if shell is None and self._mip.formulation.part == "generation" and not (metric and metric.is_total):
+            raise InputError(f"{column} has no total over generations. Name one, as in selected({column!r}, 1).")
         return sum(part.selected(column) for part in (selections if shell is None else selections[shell - 1 : shell]))
 
     def solve(self, solver: Solver | str = "highs") -> Solution:

@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any, Literal, TypedDict
 
 from orbitspares.advice.diagnosis import Unmet
-from orbitspares.advice.lifecycle.generations import overdue_weeks
 from orbitspares.advice.notices import Notice
 from orbitspares.instances.derived import date_after, years_to_order
 from orbitspares.instances.offers import Launchers
@@ -15,8 +14,8 @@ from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strate
 from orbitspares.planning.estimated_rate import EstimatedRate
 from orbitspares.planning.json_values import json_values
 from orbitspares.precompute.exclusive import EXCLUSIVE
-from orbitspares.precompute.lifecycle.generations import Leg
-from orbitspares.precompute.lifecycle.orders_now import Order, order_now
+from orbitspares.precompute.lifecycle.generations import Leg, as_legs, overdue_weeks
+from orbitspares.precompute.lifecycle.orders_now import Order, order_now_in
 from orbitspares.precompute.lifecycle.timeline import LaterOrder, timeline
 from orbitspares.precompute.simulation.estimates import Estimates
 
@@ -140,9 +139,9 @@ class Result:
     @property
     def order_now(self) -> list[Order] | None:
         """What the design orders at once, if it starts from today's fleet. An empty list means that nothing is due."""
-        if self.chain:
-            return self.chain[0].result.order_now
-        return order_now(self.shell, self.design) if self.design and self.shell.is_from_today else None
+        if not (self.design and self.shell.is_from_today):
+            return None
+        return order_now_in(self.shell, as_legs(self.shell, self.design, self.legs))
 
     @property
     def generations(self) -> list[Json]:
@@ -154,7 +153,7 @@ class Result:
         """What a life cycle orders and launches when. Once it has been simulated, that has the later orders too."""
         if not (self.design and self.instance.shells[0].is_life_cycle):
             return []
-        legs = self.legs or [Leg(0, self.shell.years, self.shell, self.design)]
+        legs = as_legs(self.shell, self.design, self.legs)
         return timeline(self.shell, legs, [each.result.later_orders for each in self.chain] or [self.later_orders])
 
     @property

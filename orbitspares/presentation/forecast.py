@@ -44,7 +44,7 @@ def total_line(facts: Mapping[Any, Any]) -> str:
         usual = percentile_range(present["low"], present["high"], 0)
         line += f" At present value: {present['mean']:,.0f} M$, and {usual}."
     beyond = facts["cash_flow"][len(facts["years"]) + 1 :]
-    if late := sum(value for year in beyond for kind, value in year.items() if kind.endswith("_musd")):
+    if (late := sum(value for year in beyond for kind, value in year.items() if kind.endswith("_musd"))) >= 0.5:
         line += f" Of the total, {late:,.0f} M$ is paid after {span}, since the satellites that fly last serve later."
     return line
 

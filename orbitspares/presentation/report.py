@@ -14,7 +14,7 @@ from orbitspares.instances.files import REPORT_SUFFIXES, check_output, write_tex
 from orbitspares.instances.reader import load
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.results import RESULT_FORMAT, Result
-from orbitspares.precompute.lifecycle.generations import Leg
+from orbitspares.precompute.lifecycle.generations import as_legs
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import narrator, outline, wording
 from orbitspares.presentation.forecast import total_line
@@ -82,7 +82,7 @@ def _forecast_page(instance: Instance, budget: pd.DataFrame, workers: Workers) -
     faults = [notice for notice in facts["warnings"] if notice.weight == Weight.SEVERE]
     verdict = " ".join(faults) or "It misses no requirement beyond the noise of the runs."
     policy = outline.policy(instance, facts["design"], legs_of(facts))
-    legs = legs_of(facts) or [Leg(0, instance.years, instance, facts["design"])]
+    legs = as_legs(instance, facts["design"], legs_of(facts))
     return _page(
         "forecast.html",
         instance,

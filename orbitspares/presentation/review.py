@@ -8,7 +8,7 @@ from orbitspares.instances.derived import for_the_operator
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.horizon import stated_requirements
-from orbitspares.precompute.lifecycle.generations import Leg
+from orbitspares.precompute.lifecycle.generations import as_legs
 from orbitspares.precompute.prices import with_auxiliary_price
 from orbitspares.precompute.requirements import Requirement
 from orbitspares.precompute.workers import Workers
@@ -68,7 +68,7 @@ def _risks(instance: Instance, facts: Json, run_years: int, workers: Workers) ->
 
 
 def _drivers(instance: Instance, facts: Json, workers: Workers) -> list[Section]:
-    if not (found := ranking(legs_of(facts) or [Leg(0, instance.years, instance, facts["design"])], workers)):
+    if not (found := ranking(as_legs(instance, facts["design"], legs_of(facts)), workers)):
         return []
     rows = [
         [name, "no plan" if extra is None else f"{round(extra, 1) + 0:+,.1f}", "changes" if changes else "stays"]

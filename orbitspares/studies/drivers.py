@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from orbitspares.instances.derived import with_hazard
 from orbitspares.instances.errors import InputError
+from orbitspares.instances.generations import search_key
 from orbitspares.instances.reader import changed
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import LAUNCHERS, Design
@@ -49,7 +50,7 @@ def ranking(legs: Sequence[Leg], workers: Workers) -> Ranking | None:
     changes: dict[str, Change] = {"": lambda own: own}
     changes |= {name: change for leg in legs for name, change in _changes(leg.instance)}
     variants = {name: [change(instance) for instance in near] for name, change in changes.items()}
-    tasks = {_key(instance): (instance,) for own in variants.values() for instance in own}
+    tasks = {search_key(instance): (instance,) for own in variants.values() for instance in own}
     answers = {}
     with workers.session("Ranking the inputs", size * len(changes), may_fork=True) as session:
         for key, answer in zip(tasks, session.map(_cheapest, tasks.values()), strict=True):
@@ -57,7 +58,9 @@ def ranking(legs: Sequence[Leg], workers: Workers) -> Ranking | None:
             session.advance(size * len(changes) / len(tasks))
 
     def chain(name: str) -> tuple[float, list[Design]] | None:
-        found = [(leg, instance, answers[_key(instance)]) for leg, instance in zip(legs, variants[name], strict=True)]
+        found = [
+            (leg, instance, answers[search_key(instance)]) for leg, instance in zip(legs, variants[name], strict=True)
+        ]
         costs = [discount(instance, leg.start_year) * own[0] for leg, instance, own in found if own]
         return (sum(costs), [own[1] for *_, own in found if own]) if len(costs) == len(legs) else None
 
@@ -67,10 +70,6 @@ def ranking(legs: Sequence[Leg], workers: Workers) -> Ranking | None:
     drivers = [Driver(name, own and own[0] - base[0], not own or own[1] != base[1]) for name, own in others.items()]
     drivers.sort(key=lambda each: (each.extra_musd is not None, -abs(each.extra_musd or 0)))
     return Ranking(drivers, any(instance is not leg.instance for instance, leg in zip(near, legs, strict=True)))
-
-
-def _key(instance: Instance) -> str:
-    return instance.model_dump_json(exclude={"lifecycle": {"start_date"}})
 
 
 def _cheapest(instance: Instance) -> tuple[float, Design] | None:
@@ -113,7 +112,7 @@ def _changes(instance: Instance) -> Iterator[tuple[str, Change]]:
     if instance.is_life_cycle and instance.ground.can_rebuild and instance.ground.rebuild_weeks:
         yield "ground.rebuild_weeks", raised("ground", "rebuild_weeks")
     if instance.today.build_weeks:
-        yield "today.build_weeks", raised("today", "build_weeks")
+        yield "today.build_weeks", lambda own: raised("today", "build_weeks")(own) if own.is_from_today else own
     if instance.lifecycle.discount_rate:
         yield "lifecycle.discount_rate", raised("lifecycle", "discount_rate")
 

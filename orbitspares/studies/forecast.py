@@ -20,7 +20,7 @@ from orbitspares.planning.designs import Evaluation, of_a_chain, to_simulate
 from orbitspares.planning.estimated_rate import plausible
 from orbitspares.planning.results import Json, NotOptimal, Result
 from orbitspares.precompute.columns import Array, Columns
-from orbitspares.precompute.lifecycle.generations import Leg
+from orbitspares.precompute.lifecycle.generations import Leg, as_legs
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
 from orbitspares.precompute.lifecycle.simulation.months import later_orders
 from orbitspares.precompute.lifecycle.timeline import timeline
@@ -64,7 +64,7 @@ def forecast(
     `attrs` holds the command's JSON, with `day_one` and `total`.
 
     design: as in `simulate`; by default the optimum, or a life cycle's recommended plan. Several generations take
-    no design, but they take a result.
+    no design, but they take their own result.
     years, runs: a life cycle runs for its own years, and 4,000 times by default.
     at_least: also give the chance that so many satellites work throughout each year.
     roster: start from these satellites and their ages. The arguments after it are as in `fit`. In a life cycle,
@@ -91,6 +91,10 @@ def forecast(
     if roster is not None and not instance.is_life_cycle:
         flying, read = ages_by_plane(instance, read_roster(roster, as_of=as_of, needs_ends=False, **reading))
     if isinstance(design, Result) and design.chain:  # what `solve` or `recommend` found for several generations
+        if design.shell.model_dump() != instance.model_dump():
+            raise InputError(
+                "design: is a result of other inputs. Give its own instance, or take one generation of it."
+            )
         model, price = of_a_chain(design), dict[str, float]()
     elif design is None and instance.is_life_cycle and not instance.is_valuation:
         model, price = _recommended(instance, seed, workers), {}
@@ -147,7 +151,7 @@ def forecast(
     if instance.is_life_cycle:
         present = experiment.metrics(tallies)[vocabulary_of(instance).cost]
         table.attrs["total"]["present_value_musd"] = _spread(present, in_all["present_value_musd"])
-        legs = model.legs or [Leg(0, instance.years, model.instance, model.row["design"])]
+        legs = as_legs(model.instance, model.row["design"], model.legs)
         later = [later_orders(Lives.of(leg.instance, leg.design), seed) for leg in legs]
         table.attrs["timeline"] = timeline(model.instance, legs, later)
     return table

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from orbitspares.instances.derived import years_to_order
 from orbitspares.instances.lifecycle import METRICS
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
@@ -17,6 +18,17 @@ class Leg(NamedTuple):
     years: int
     instance: Instance
     design: Design
+
+
+def as_legs(instance: Instance, design: Design, legs: Sequence[Leg] = ()) -> Sequence[Leg]:
+    """Return the generations, or else the one plan in their shape."""
+    return legs or [Leg(0, instance.years, instance, design)]
+
+
+def overdue_weeks(instance: Instance, leg: Leg) -> float:
+    """Return how long ago a generation should have been ordered. Only a plan from today knows what is past."""
+    late = years_to_order(leg.instance) - leg.start_year if instance.is_from_today and leg.start_year else 0.0
+    return max(late, 0.0) * instance.problem.weeks_per_year
 
 
 def discount(instance: Instance, start_year: int) -> float:

@@ -1,13 +1,16 @@
 """What a plan orders at time 0, from today's fleet. It keeps the simulator's rules, and nothing in it is random."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Literal, NotRequired, TypedDict
 
-from orbitspares.instances.lifecycle import DESIGN
+from orbitspares.instances.lifecycle import filled
 from orbitspares.instances.offers import names_in
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.lifecycle.fleet import StartingFleet
+from orbitspares.precompute.lifecycle.generations import Leg, overdue_weeks
+from orbitspares.precompute.lifecycle.money import launched_on_day_one
 
 
 class Order(TypedDict):
@@ -17,6 +20,7 @@ class Order(TypedDict):
     satellites: int
     weeks: NotRequired[float]  # until those that are built are ready
     plane: NotRequired[int | str | None]  # None for a launch to a parking orbit
+    generation: NotRequired[int]  # of a build that is a whole later generation
     orbit: NotRequired[int]  # from 1
     launcher: NotRequired[str | None]
 
@@ -36,12 +40,25 @@ def order_now(instance: Instance, design: Design) -> list[Order]:
     return [*builds, *desk.launches, *transfers]
 
 
+def order_now_in(instance: Instance, legs: Sequence[Leg]) -> list[Order]:
+    """Return the generations that are overdue, and then what today's fleet orders."""
+    overdue = []
+    for number, leg in enumerate(legs, 1):
+        if overdue_weeks(instance, leg):
+            plan = filled(leg.design)
+            built = int(launched_on_day_one(leg.instance, plan)) + plan["ground_spares"]
+            overdue.append(
+                Order(what="build", satellites=built, weeks=leg.instance.ground.rebuild_weeks, generation=number)
+            )
+    return [*overdue, *order_now(legs[0].instance, legs[0].design)]
+
+
 class _Desk:
     """The positions, as the orders of time 0 raise them. Below 0, the ground's `stock` is what must be rebuilt."""
 
     def __init__(self, instance: Instance, design: Design) -> None:
         fleet, slots = StartingFleet.of(instance), instance.constellation.satellites_per_plane
-        self._instance, self.plan = instance, {name: design.get(name) or 0 for name in DESIGN}
+        self._instance, self.plan = instance, filled(design)
         self._planes = [sum(cohort.satellites for cohort in own) - slots for own in fleet.planes]
         for booking in fleet.booked:
             self._planes[booking.plane] += booking.satellites

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from orbitspares.instances.derived import date_after, deploys_on_primary, years_to_order
-from orbitspares.instances.lifecycle import DESIGN
+from orbitspares.instances.lifecycle import filled
 from orbitspares.instances.offers import names_in
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.deployment import launches_for
@@ -44,7 +44,7 @@ def _dates(instance: Instance, times: dict[str, float]) -> Entry:
 
 
 def _certain(leg: Leg) -> Iterator[Entry]:
-    instance, plan = leg.instance, {name: leg.design.get(name) or 0 for name in DESIGN}
+    instance, plan = leg.instance, filled(leg.design)
     yield from _from_today(leg) if instance.is_from_today else _deployment(instance, plan)
     for what, name in (("last order", "last_order_year"), ("last build", "last_build_year")):
         if 0 < plan[name] < instance.years:

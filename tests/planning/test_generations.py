@@ -16,6 +16,7 @@ from support import need
 
 import orbitspares
 from orbitspares import InputError, NotOptimal, build, evaluate, forecast, load, recommend, simulate, solve, table
+from orbitspares.studies.drivers import ranking
 
 RATE = 0.1
 SHELL = {
@@ -128,6 +129,63 @@ def test_a_limit_bounds_the_whole_horizon(metric, share):
     assert metrics[metric] <= limit
 
 
+WIDER = {"plane_spares": [1, 2, 3], "r2": [-1, 0, 1], "q2": [1, 2], "ground_spares": [0, 1, 2, 4]}
+WIDER = {"search": WIDER | {"last_order_year": [0, 0.5, 1, 2]}, "service.plane_availability": 0.97}
+
+
+@thorough
+def test_under_a_limit_another_start_is_priced_and_a_budget_is_proven_too_low():
+    limited = load(SHELL, WIDER | {"limits.satellites_built": 32})
+    first, second = (table(load(SHELL, WIDER | {"lifecycle.years": years})) for years in (2, 3))
+    costs = np.add.outer(first.lifecycle_musd.values, second.lifecycle_musd.values / (1 + RATE) ** 2)
+    sooner = costs[np.add.outer(first.satellites_built.values, second.satellites_built.values) <= 32].min()
+    result = solve(limited)
+    assert result.metrics["lifecycle_musd"] + result.generations[1]["sooner_musd"] == pytest.approx(sooner)
+    with pytest.raises(NotOptimal, match="is infeasible"):
+        solve(load(limited, {"limits.lifecycle_musd": result.metrics["lifecycle_musd"] - 0.01}))
+
+
+@thorough
+def test_a_large_space_adds_only_the_rows_that_a_limit_needs(monkeypatch):
+    free = solve(load(SHELL, WIDER)).metrics
+    limited = load(SHELL, WIDER | {"limits.auxiliary_launches": 0.6 * free["auxiliary_launches"]})
+    whole = solve(limited).metrics
+    assert whole["lifecycle_musd"] > free["lifecycle_musd"]
+    monkeypatch.setattr("orbitspares.planning.generations.building._LISTED_WHOLE", 0)
+    assert solve(limited).metrics == pytest.approx(whole)
+
+
+@thorough
+def test_ranges_may_suit_only_some_lengths_and_a_share_has_no_total():
+    problem = build(shell(lifecycle__years=4, search__last_order_year=2))
+    assert [each["years"] for each in problem.result(problem.solve()).generations] == [2, 2]
+    with pytest.raises(InputError, match="has no total over generations"):
+        problem.selected("plane_availability")
+
+
+@thorough
+def test_first_years_that_cannot_be_met_get_help_in_a_chain_too():
+    wear = {"satellite": {"failures_by_age": [0.01] * 5 + [0.9]}, "next.satellite.failures_per_year": 0.01}
+    changes = {
+        "today": {"in_planes": [3, 5, 5], "age_years": 1},
+        "lifecycle.years": 7,
+        "search.last_order_year": [0, 1],
+    }
+    with pytest.raises(NotOptimal) as failure:
+        solve(load(load(SHELL, TODAY | changes), wear))
+    assert failure.value.result.as_dict()["later"]["from_year"] == 2
+
+
+@thorough
+def test_a_change_of_todays_keys_leaves_the_next_generation_alone():
+    result = solve(load(load(SHELL, TODAY), {"today.build_weeks": 20}))
+    drivers = {each.name: each.extra_musd for each in ranking(result.legs, orbitspares.Workers(1)).drivers}
+    dearer = solve(load(result.shell, {"costs.holding_musd_per_year": 0.12})).metrics["lifecycle_musd"]
+    assert drivers["costs.holding_musd_per_year"] == pytest.approx(dearer - result.metrics["lifecycle_musd"])
+    with pytest.raises(InputError, match="a result of other inputs"):
+        forecast(load(result.shell, {"satellite.failures_per_year": 0.5}), result)
+
+
 def test_a_budget_that_is_too_low_names_the_least():
     with pytest.raises(NotOptimal) as failure:
         solve(shell(limits__lifecycle_musd=60))
@@ -235,7 +293,8 @@ def test_an_order_that_is_overdue_says_by_how_much():
     second = result.generations[1]
     # It starts in a year, and takes 65 weeks to build and 13 to launch.
     assert (second["start_date"], second["order_date"], second["overdue_weeks"]) == ("2031-01-01", "2029-07-02", 26)
-    assert "the order is overdue by 26 weeks" in repr(result)
+    assert repr(result).splitlines()[1].startswith("Order generation 2 now: it is overdue by 26 weeks.")
+    assert result.order_now[0]["satellites"] == second["metrics"]["satellites_built"]
 
 
 def test_a_last_generation_that_is_thrown_away_young_gets_a_warning():

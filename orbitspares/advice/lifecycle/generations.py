@@ -4,15 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from orbitspares.advice.notices import Notice
-from orbitspares.instances.derived import years_to_order
 from orbitspares.instances.schema import Instance
-from orbitspares.precompute.lifecycle.generations import Leg
-
-
-def overdue_weeks(instance: Instance, leg: Leg) -> float:
-    """Return how long ago a generation should have been ordered. Only a plan from today knows what is past."""
-    late = years_to_order(leg.instance) - leg.start_year if instance.is_from_today and leg.start_year else 0.0
-    return max(late, 0.0) * instance.problem.weeks_per_year
+from orbitspares.precompute.lifecycle.generations import Leg, overdue_weeks
 
 
 def on_a_chain(instance: Instance, legs: Sequence[Leg]) -> Iterator[Notice]:

@@ -1,7 +1,6 @@
 """From a life cycle of several generations to a model that has all the rows which its optimum may need."""
 
 import math
-from collections.abc import Iterator
 
 from orbitspares.advice.diagnosis import unmet
 from orbitspares.advice.notices import Notice
@@ -13,7 +12,7 @@ from orbitspares.planning.generations.together import summed_proof
 from orbitspares.planning.results import Generation, NotOptimal, Result
 from orbitspares.planning.scope import Scope
 from orbitspares.planning.shell import proof, without_design
-from orbitspares.precompute.horizon import stated_requirements
+from orbitspares.precompute.horizon import search_spaces, stated_requirements
 from orbitspares.precompute.requirements import limits
 from orbitspares.precompute.search.reduction import Criteria
 from orbitspares.precompute.workers import Workers
@@ -21,14 +20,14 @@ from orbitspares.solvers.proving import Solution, prove
 from orbitspares.solvers.settings import Solver
 
 _EDITABLE_ROWS = 20  # of each generation at each start and length
+_LISTED_WHOLE = 300_000  # plans
 _WITHIN_REACH = 0.1  # of the spares' cost. Plans that park are too many to list further above the cheapest.
 
 
 def chain_mip(instance: Instance, scope: Scope, workers: Workers, time_limit: float | None = None) -> ChainMip:
     """Return the model. Raises NotOptimal if no lengths have a plan for every generation, or if the budget is too low.
 
-    With no limit on a total, the cheapest row of each stage is all that the optimum needs. A limit that binds needs
-    dearer rows too: first any chain that meets it, and then every row that could be in a cheaper one.
+    With no limit on a total but the budget, the cheapest row of each stage is all that the optimum needs.
     """
     criteria = _criteria(instance, scope)
     rows = scope.max_rows if scope.has_own_size else _EDITABLE_ROWS if scope.is_editable else 1
@@ -37,11 +36,12 @@ def chain_mip(instance: Instance, scope: Scope, workers: Workers, time_limit: fl
         raise NotOptimal(_with_no_chain(instance, stages))
     if stages.floor() > instance.ceilings.get(COST, math.inf):
         raise NotOptimal(_over_budget(instance, stages))
-    for _ in _ever_more_rows(instance, stages, criteria):
-        mip = ChainMip(instance, stages, criteria, is_cut=False)
-        if is_proven := mip.is_complete_for(prove(mip.formulation, Solver())):
-            break
-    return ChainMip(instance, stages, criteria, is_cut=True) if is_proven and scope.is_editable else mip
+    if limits_on_totals(instance).keys() - {COST}:
+        _add_dearer_rows(instance, stages, criteria)
+    mip = ChainMip(instance, stages, criteria, is_cut=False)
+    if scope.is_editable and mip.is_complete_for(prove(mip.formulation, Solver())):
+        return ChainMip(instance, stages, criteria, is_cut=True)
+    return mip
 
 
 def _criteria(instance: Instance, scope: Scope) -> Criteria:
@@ -50,10 +50,13 @@ def _criteria(instance: Instance, scope: Scope) -> Criteria:
     return scope.criteria | {*needs, *((name, "<=") for name in (COST, *limits_on_totals(instance)))}
 
 
-def _ever_more_rows(instance: Instance, stages: Stages, criteria: Criteria) -> Iterator[None]:
-    """Yield before any row is added, and then after each way to add some."""
-    yield
-    if not limits_on_totals(instance):
+def _add_dearer_rows(instance: Instance, stages: Stages, criteria: Criteria) -> None:
+    """In large spaces, find any chain that meets the limits, and then every row that could be in a cheaper one."""
+    if all(found.space.size <= _LISTED_WHOLE for found in stages.found):
+        stages.complete(math.inf)
+        return
+    plain = ChainMip(instance, stages, criteria, is_cut=False)
+    if plain.is_complete_for(prove(plain.formulation, Solver())):
         return
     unlimited = instance.model_copy(update={"limits": type(instance.limits)()})
     free = ChainMip(unlimited, stages, criteria, is_cut=False)
@@ -65,7 +68,6 @@ def _ever_more_rows(instance: Instance, stages: Stages, criteria: Criteria) -> I
     if any(_is_too_large_to_list(stage) for stage in stages.each.values()):
         total = min(total, stages.floor() + _WITHIN_REACH * sum(row["spares_musd"] for _, row in chain))
     stages.complete(total)
-    yield
 
 
 def _is_too_large_to_list(stage: Stage) -> bool:
@@ -75,6 +77,7 @@ def _is_too_large_to_list(stage: Stage) -> bool:
 def _with_no_chain(instance: Instance, stages: Stages) -> Result:
     """Name the shortest stage that has no plan, since a shorter life is the easier to serve."""
     failed = min((stage for stage in stages.each.values() if not stage.has_rows), key=lambda stage: stage.span.years)
+    search_spaces(failed.instance)  # its ranges may hold no plan at all
     alone = without_design(failed.instance, failed.parts[0][1], Solution("infeasible", "none"), None)
     text = (
         f"No lengths fill the horizon with a plan for every generation. Generation {failed.span.number} has none even "

@@ -51,7 +51,8 @@ class ChainMip(Mip):
 
     def is_complete_for(self, solution: Solution) -> bool:
         """Return whether no chain that the tables lack could be better than a solution."""
-        return self._cutoff >= (math.inf if solution.objective is None else solution.objective)
+        budget = self._programme.ceilings.get(COST, math.inf)
+        return self._cutoff >= (budget if solution.objective is None else solution.objective)
 
     def picked(self, solution: Solution) -> list[tuple[Stage, int]]:
         """Return each generation's stage, and the row of it."""
@@ -127,10 +128,12 @@ class ChainMip(Mip):
         parts = [model.component(name) for name in (*(limit.name for limit in each), "present_value")]
         for part in parts:
             part.deactivate()
+        scope = "over all generations, with no other limit on a total"
+        scope += "" if self._cutoff == math.inf else " but the budget"
         for limit in each:
             model.least = pyo.Objective(expr=sum(part.selected(limit.column) for part in self.formulation.selections))
             if (least := prove(self.formulation, Solver()).objective) is not None:
-                found.append(unmet(limit, least, "over all generations, with no other limit on a total"))
+                found.append(unmet(limit, least, scope))
             model.del_component("least")
         for part in parts:
             part.activate()

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import pandas as pd
 
-from orbitspares.instances.generations import Span, spans
+from orbitspares.instances.generations import Span, search_key, spans
 from orbitspares.instances.lifecycle import LIFECYCLE, METRICS
 from orbitspares.instances.reader import changed, generation_of
 from orbitspares.instances.schema import Instance
@@ -18,6 +19,7 @@ from orbitspares.precompute.columns import distinct, length, stack, take
 from orbitspares.precompute.horizon import SearchSpace, for_each_pair, search_space, tabulate
 from orbitspares.precompute.lifecycle.generations import discount, weight
 from orbitspares.precompute.search.reduction import Criteria, Reduction, ranking
+from orbitspares.precompute.search.space import EmptySpace
 from orbitspares.precompute.search.tabulation import Tabulation
 from orbitspares.precompute.workers import Workers
 
@@ -82,11 +84,14 @@ class Stages:
 
         def task_of(own: Mapping[str, float], pair: Instance) -> str:
             pair = changed(pair, {f"limits.{name}": bound for name, bound in own.items()})
-            if (key := pair.model_dump_json(exclude={"lifecycle": {"start_date"}})) not in tasks:
+            if (key := search_key(pair)) not in tasks:
                 tasks[key] = pair, search_space(pair)
             return key
 
-        pairs = {span: for_each_pair(self._instances[span], partial(task_of, own)) for span, own in limits.items()}
+        pairs: dict[Span, tuple[list[tuple[Instance, str]], list[str]]] = dict.fromkeys(limits, ([], []))
+        for span, own in limits.items():
+            with suppress(EmptySpace):  # the file's ranges may suit only some lengths
+                pairs[span] = for_each_pair(self._instances[span], partial(task_of, own))
         search = partial(tabulate, reduction=reduction, workers=Workers(1), time_limit=self._time_limit)
         found, plans = {}, sum(space.size for _, space in tasks.values())
         with self._workers.session("Searching", plans, may_fork=True) as session:
@@ -100,7 +105,7 @@ class Stages:
                 self._instances[span],
                 [(pair, found[key]) for pair, key in own],
                 notes,
-                min(_complete_up_to(found[key]) for _, key in own),
+                min((_complete_up_to(found[key]) for _, key in own), default=math.inf),
             )
             for span, (own, notes) in pairs.items()
         }

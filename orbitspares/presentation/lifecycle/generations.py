@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 
-from orbitspares.advice.lifecycle.generations import overdue_weeks
 from orbitspares.instances.derived import date_after, years_to_order
 from orbitspares.instances.design import AS_DESIGN, spelt
 from orbitspares.instances.generations import Span, as_flags, changes_for
 from orbitspares.instances.offers import as_lists, as_settings
 from orbitspares.instances.schema import Instance
+from orbitspares.planning.generations.shares import limits_on_totals
 from orbitspares.planning.results import Generation, cost_of
-from orbitspares.precompute.lifecycle.generations import Leg, discount
+from orbitspares.precompute.lifecycle.generations import Leg, discount, overdue_weeks
 from orbitspares.presentation.lifecycle import narrator
+from orbitspares.presentation.lifecycle.orders import NOTHING_DUE
 from orbitspares.presentation.lifecycle.times import by, on, until
 from orbitspares.presentation.wording import Table
 
@@ -21,12 +22,22 @@ def paragraphs(instance: Instance, legs: Sequence[Leg]) -> list[str]:
     for number, leg in enumerate(legs, 1):
         plan = list(map(" ".join, narrator.paragraphs(leg.instance, leg.design)))
         if leg.instance.is_from_today:
+            plan[0] = _with_overdue_orders(instance, legs, plan[0])
             found += [*plan[:-1], f"{plan[-1]} Today's fleet serves {until(instance, leg.instance.years)}."]
         else:
             own_times = leg.start_year and not instance.lifecycle.start_date and "none after" in plan[0]
             clock = " Those times count from its first launch." if own_times else ""
             found.append(f"Generation {number} serves {_years(leg)}. {_schedule(instance, leg)} {plan[0]}{clock}")
     return found
+
+
+def _with_overdue_orders(instance: Instance, legs: Sequence[Leg], decision: str) -> str:
+    overdue = [
+        f"Order generation {number} now: it is overdue by {weeks:,.0f} weeks."
+        for number, leg in enumerate(legs, 1)
+        if (weeks := overdue_weeks(instance, leg))
+    ]
+    return " ".join([*overdue, "Nothing else is due now." if overdue and decision == NOTHING_DUE else decision])
 
 
 def _years(leg: Leg) -> str:
@@ -36,8 +47,10 @@ def _years(leg: Leg) -> str:
 
 def _schedule(instance: Instance, leg: Leg) -> str:
     launch = f"a first launch {on(instance, leg.start_year)}"
-    if weeks := overdue_weeks(instance, leg):
-        return f"Order it now: for {launch}, the order is overdue by {weeks:,.0f} weeks."
+    if overdue_weeks(instance, leg):
+        return (
+            f"It should have been ordered {by(instance, leg.start_year - years_to_order(leg.instance))}, for {launch}."
+        )
     return f"Order it {by(instance, leg.start_year - years_to_order(leg.instance))}, for {launch}."
 
 
@@ -72,6 +85,10 @@ def table(instance: Instance, chain: Sequence[Generation]) -> tuple[Table, list[
         "The last two columns are what the whole costs more if that generation starts in another year, by the "
         'equations. "No plan" means that a design life or a requirement rules that year out.'
     )
+    if limits_on_totals(instance):
+        key += " So may a limit. In a large space, the dearer plans that it needs may not all have been searched."
+    if (served := chain[0].result.shell.years) > chain[0].years:
+        key += f" Today's fleet also meets the service through year {served}, and the worst year may be one of those."
     return (headings, rows), [key]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from orbitspares.instances.generations import has_generations
-from orbitspares.instances.lifecycle import DESIGN
+from orbitspares.instances.lifecycle import filled
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, Metrics
 from orbitspares.precompute.deployment import launches_for
@@ -53,7 +53,7 @@ def policy(instance: Instance, design: Design) -> list[str]:
 
 def paragraphs(instance: Instance, design: Design) -> list[list[str]]:
     """Return the same sentences. From today, the decision stands apart from the rules for later."""
-    plan = {name: design.get(name) or 0 for name in DESIGN}
+    plan = filled(design)
     rules = [*_orders(instance, plan), *_builds(instance, plan)]
     if not instance.is_from_today:
         return [[*_day_one(instance, plan), *rules]]

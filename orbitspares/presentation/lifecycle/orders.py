@@ -10,6 +10,7 @@ from orbitspares.instances.vocabulary import LAUNCHERS, Design
 from orbitspares.precompute.lifecycle.orders_now import Order, order_now
 from orbitspares.presentation.wording import counted
 
+NOTHING_DUE = "Nothing is due now."
 _MOST_PLACES = 12  # that a sentence names
 
 
@@ -22,7 +23,7 @@ def decision(instance: Instance, design: Design) -> list[str]:
     if transfers := of_kind["transfer"]:
         places = Counter({f"plane {order['plane']}": order["satellites"] for order in transfers})
         sentences.append(f"Send {counted(places.total(), 'spare')} from parking now{_to(places)}.")
-    return sentences or ["Nothing is due now."]
+    return sentences or [NOTHING_DUE]
 
 
 def _build(instance: Instance, order: Order) -> str:

@@ -10,7 +10,7 @@ from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.columns import Columns
 from orbitspares.precompute.horizon import required_services
-from orbitspares.precompute.lifecycle.generations import Leg
+from orbitspares.precompute.lifecycle.generations import Leg, as_legs
 from orbitspares.precompute.lifecycle.simulation import months
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
 from orbitspares.precompute.workers import Workers
@@ -26,7 +26,7 @@ from orbitspares.studies.forecast import forecast
 def around(result: Result, prefix: str, workers: Workers) -> Json:
     """Return what report.html shows of the plan. `prefix` keeps its charts' ids apart from those of others."""
     instance = as_flown(result)
-    legs = result.legs or [Leg(0, instance.years, instance, result.design or {})]
+    legs = as_legs(instance, result.design or {}, result.legs)
     parts = money_split(legs, [each.metrics or {} for each in [own.result for own in result.chain] or [result]])
     budget = forecast(instance, result, workers=workers)
     found = flown(instance, legs, budget.attrs["timeline"], prefix)
