@@ -1,7 +1,7 @@
 """The life cycle's equations and their search. Prints the tables of docs/lifecycle-model.md and lifecycle-search.md.
 
 It fails if one falls short. Name the parts to run: speed, programmes, accuracy, from_today, spread, building_ahead.
-All take about half an hour.
+All take about an hour.
 """
 
 import os
@@ -20,7 +20,7 @@ from scipy import stats
 from shells import TODAY, any_life_cycle, fleet_in_flight, write_roster
 from speed import beside_the_import, heading, row
 
-from orbitspares import NotOptimal, Solver, load, simulate, solve
+from orbitspares import NotOptimal, load, simulate, solve
 from orbitspares.instances.derived import can_build_ahead
 from orbitspares.instances.design import spelt
 from orbitspares.instances.schema import life_of
@@ -38,14 +38,14 @@ PROGRAMMES = Path(__file__).parent.parent / "tests/data/programme"
 
 def accuracy():
     """Set the simulated misses of the worst year, and the cost of the spares, beside the promise at each optimum."""
-    _at_the_optima({seed: any_life_cycle(seed) for seed in range(_UNSEEN, _UNSEEN + SHELLS)}, Solver())
+    _at_the_optima({seed: any_life_cycle(seed) for seed in range(_UNSEEN, _UNSEEN + SHELLS)})
 
 
 def from_today():
-    """Do the same for fleets in flight. Where a proof takes over ten seconds, take the best plan found by then."""
+    """Do the same for fleets in flight."""
     with tempfile.TemporaryDirectory() as folder:
         seeds = range(_UNSEEN_FLEETS, _UNSEEN_FLEETS + SHELLS)
-        _at_the_optima({seed: fleet_in_flight(seed, folder) for seed in seeds}, Solver(time_limit=10))
+        _at_the_optima({seed: fleet_in_flight(seed, folder) for seed in seeds})
 
 
 def _kind(design):
@@ -54,15 +54,14 @@ def _kind(design):
     return "Building ahead" if design["last_build_year"] else "No parking"
 
 
-def _at_the_optima(instances, solver):
+def _at_the_optima(instances):
     rows = []
     for seed, instance in instances.items():
         try:
-            result = solve(instance, solver)
+            result = solve(instance)
         except NotOptimal as failure:
-            print(f"Shell {seed}: {failure.result.status}")
-            if not (solver.time_limit and (result := failure.result).design):
-                continue
+            print(f"Shell {seed}: {failure}")
+            continue
         seen, column = simulate(instance, result.design)["simulated"], stated_requirements(instance)[0].column
         ratio = (1 - seen[column]["mean"]) / (1 - result.metrics[column])
         off = 100 * abs(result.metrics["spares_musd"] / (seen["spares_musd"]["mean"] or 1) - 1)
