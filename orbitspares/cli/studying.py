@@ -113,6 +113,10 @@ def run_study(
     else:
         say(table.attrs["name"])
         show(table)
+        if "lengths" in table:
+            say(
+                "", "The lengths are the generations' years. The costs cover them all, and the plan is the first one's."
+            )
         say_list("Warnings", [] if name == "forecast" else with_advice_once(table.attrs["warnings"]))
     if output:
         write_text(output, to_csv(table.assign(format=RESULT_FORMAT)))

@@ -15,10 +15,18 @@ _HEADINGS = {
 }
 
 
+def _decimals(cost: float) -> int:
+    return int(cost < 100)
+
+
+def _money(cost: float) -> str:
+    return f"{cost:,.{_decimals(cost)}f}"
+
+
 def day_one_line(day_one: Mapping[str, Any]) -> str:
     """Say what it takes to deploy a shell with its spares. Today's fleet has no deployment."""
     if not day_one["satellites"]:
-        stock = f"{counted(day_one['ground_spares'], 'ground spare')}, for {day_one['cost_musd']:,.0f} M$"
+        stock = f"{counted(day_one['ground_spares'], 'ground spare')}, for {_money(day_one['cost_musd'])} M$"
         rest = "What the plan's rules order today counts in year 1."
         return f"At the start: {stock}. {rest}" if day_one["ground_spares"] else rest
     launches = counted(round(day_one["launches"] - day_one["lost_launches"]), "launch")
@@ -28,7 +36,7 @@ def day_one_line(day_one: Mapping[str, Any]) -> str:
     when = f"Over the first {day_one['years']:g} years" if "years" in day_one else "Day one"
     return (
         f"{when}: build and launch {counted(day_one['satellites'], 'satellite')}, {day_one['spares']:,} of them "
-        f"spares, on {launches},{stored} for {day_one['cost_musd']:,.0f} M$."
+        f"spares, on {launches},{stored} for {_money(day_one['cost_musd'])} M$."
     )
 
 
@@ -37,12 +45,11 @@ def total_line(facts: Mapping[Any, Any]) -> str:
     total, span = facts["total"]["cost_musd"], counted(len(facts["years"]), "year")
     whole = f"Day one and {span} together" if facts["day_one"]["satellites"] else f"Over {span} from today"
     whole = "In all" if "years" in facts["day_one"] else whole
-    line = (
-        f"{whole}: {total['mean']:,.0f} M$, and {percentile_range(total['low'], total['high'], 0)} in nine runs of ten."
-    )
+    usual = percentile_range(total["low"], total["high"], _decimals(total["mean"]))
+    line = f"{whole}: {_money(total['mean'])} M$, and {usual} in nine runs of ten."
     if present := facts["total"].get("present_value_musd"):
-        usual = percentile_range(present["low"], present["high"], 0)
-        line += f" At present value: {present['mean']:,.0f} M$, and {usual}."
+        usual = percentile_range(present["low"], present["high"], _decimals(present["mean"]))
+        line += f" At present value: {_money(present['mean'])} M$, and {usual}."
     beyond = facts["cash_flow"][len(facts["years"]) + 1 :]
     if (late := sum(value for year in beyond for kind, value in year.items() if kind.endswith("_musd"))) >= 0.5:
         line += f" Of the total, {late:,.0f} M$ is paid after {span}, since the satellites that fly last serve later."
@@ -91,11 +98,15 @@ def forecast_sections(facts: Mapping[Any, Any]) -> list[Section]:
         at = headings.index("Retirements")
         headings, *rows = ([*cells[:at], *cells[at + 1 :]] for cells in (headings, *rows))
     budget = [day_one_line(facts["day_one"]), total_line(facts)]
+    if "generations" in facts:
+        budget.append("Each later generation counts as paid when it is launched, and not when it is ordered.")
     key = [f"Each is the mean of {facts['runs']:,} runs, with the 5th and 95th percentile; for slots filled, the 5th."]
     if any(row["slot_availability"]["low"] > row["slot_availability"]["mean"] + 1e-4 for row in facts["years"]):
         key.append("A rare outage can pull the mean below that.")
     if any(cell.startswith(">") for cells in rows for cell in cells):
         key.append("Where no run missed, a > gives the least value, with 95% confidence.")
+    if "years" in facts["day_one"]:
+        key.append("Failures and service count each launch's share of the shell from its own launch.")
     if at_least:
         key.append(f"The column >= {at_least} is the chance that at least {at_least:,} satellites work all year.")
     if any(row["misses"] for row in facts["years"]):

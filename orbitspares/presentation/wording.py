@@ -228,7 +228,12 @@ def launcher_lines(result: Result) -> list[str]:
     if not result.launchers:
         return []
     unit, flown = "M$" if result.shell.is_life_cycle else "M$ a year", result.launchers
-    lines = ["Fly " + " and ".join(f"{name} as the {role} launcher" for role, name in flown.items() if name) + "."]
+    named = [
+        f"{name} as the {role} launcher" if name != role else f"the {role} launcher"
+        for role, name in flown.items()
+        if name
+    ]
+    lines = [f"Fly {' and '.join(named)}."] if named else []
     for offer in result.offers:
         role, extra = offer["role"], offer["extra_cost_musd"]
         if extra is None:

@@ -20,6 +20,7 @@ class Order(TypedDict):
     satellites: int
     weeks: NotRequired[float]  # until those that are built are ready
     plane: NotRequired[int | str | None]  # None for a launch to a parking orbit
+    wait_weeks: NotRequired[float]  # of a launch whose satellites are not all in store: until they are ready
     generation: NotRequired[int]  # of a build that is a whole later generation
     orbit: NotRequired[int]  # from 1
     launcher: NotRequired[str | None]
@@ -79,13 +80,13 @@ class _Desk:
             if low_orbits and (load := self._load(plan["k_q"])):
                 self._orbits[low_orbits[0]] += load
                 to_parking = Order(what="launch", satellites=load, plane=None, launcher=names["primary"])
-                self.launches.append(to_parking | {"orbit": low_orbits[0] + 1})
+                self._launch(to_parking | {"orbit": low_orbits[0] + 1})
             elif plan["n_parking"] and self._planes[plane] <= plan["r1"] and (self._parked or not plan["q2"]):
                 self._ask_the_pool(plane)
             elif self._planes[plane] <= plan["r2"] and (load := self._load(plan["q2"])):
                 self._planes[plane] += load
                 label = self._instance.flying.labels[plane]
-                self.launches.append(Order(what="launch", satellites=load, plane=label, launcher=names["auxiliary"]))
+                self._launch(Order(what="launch", satellites=load, plane=label, launcher=names["auxiliary"]))
             else:
                 return
 
@@ -95,6 +96,14 @@ class _Desk:
         load *= self.plan["last_order_year"] > 0
         self.stock -= load
         return int(load)
+
+    def _launch(self, order: Order) -> None:
+        """Its load has been taken: from the store, then from the plan's ground spares, and then rebuilt."""
+        instance, ordered = self._instance, self.plan["ground_spares"]
+        takes_an_ordered_one = min(self.stock + order["satellites"], ordered) > max(self.stock, 0)
+        weeks = instance.build_weeks if takes_an_ordered_one else 0.0
+        weeks = max(weeks, instance.ground.rebuild_weeks if self.stock < 0 else 0.0)
+        self.launches.append(order | {"wait_weeks": weeks} if weeks else order)
 
     def _ask_the_pool(self, plane: int) -> None:
         """At an empty pool, the plane queues. Which orbit lines up next is not known, so the fullest stands for it."""

@@ -54,7 +54,13 @@ def _certain(leg: Leg) -> Iterator[Entry]:
 
 def _from_today(leg: Leg) -> Iterator[Entry]:
     instance = leg.instance
-    yield from ({"year": 0.0, **order} for order in order_now(instance, leg.design))
+    for order in order_now(instance, leg.design):
+        yield {"year": 0.0, **order}
+        if order["what"] == "launch":
+            weeks = (
+                order.get("wait_weeks", 0) + (instance.primary if "orbit" in order else instance.auxiliary).mean_lead
+            )
+            yield {**order, "what": "fly", "year": weeks / instance.problem.weeks_per_year}
     for booked in instance.today.booked:
         year = (booked.weeks + instance.auxiliary.mean_wait) / instance.problem.weeks_per_year
         yield {"what": "booked", "year": year, "satellites": booked.satellites, "plane": booked.plane}

@@ -42,6 +42,14 @@ def test_a_fleet_with_spares_enough_hears_that_nothing_is_due(cli, fleet):
     assert cli("solve", fleet, "--set=today.in_planes=5", "--json")["order_now"] == []
 
 
+def test_a_launch_that_waits_for_the_factory_says_so(cli, fleet):
+    arguments = "evaluate", fleet, "--set=today.in_planes=[2,1]", "--set=today.build_weeks=13"
+    arguments += ("--design=r2=-1,q2=1,ground_spares=1",)
+    launches = [order for order in cli(*arguments, "--json")["order_now"] if order["what"] == "launch"]
+    assert [(order["plane"], order.get("wait_weeks")) for order in launches] == [(2, None), (1, 13), (2, 52)]
+    assert "to plane 1. That waits for new satellites, which are ready by 2030-04-02." in cli(*arguments)
+
+
 def test_a_build_has_its_date(cli, fleet):
     words = cli("evaluate", fleet, "--design", "ground_spares=2,r2=-1,q2=1,last_order_year=2")
     assert "Order 2 new satellites now, to be ready by 2031-01-01." in words

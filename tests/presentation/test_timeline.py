@@ -97,7 +97,7 @@ def test_the_workbook_counts_the_satellites_of_each_year(tmp_path):
     assert launched == pytest.approx((10, 0.5, 0.5, 0.5, 0), abs=0.04)
     # The first launch takes the satellite from the ground.
     assert (built[0], sum(built[1:])) == (11, pytest.approx(1.5 + math.expm1(-1.5), abs=0.05))
-    assert ("2033-01-01", "Order no launch from now on") in [row[:2] for row in book["Timeline"].values]
+    assert ("2033-01-01", "Order no launch from now on, for any plane") in [row[:2] for row in book["Timeline"].values]
 
 
 @pytest.mark.thorough

@@ -30,8 +30,10 @@ def on_months(instance: Instance, best_rows: Columns) -> list[Notice]:
     if saving.max() <= _NOTABLE * spares:
         return []
     year = rows["last_order_year"][saving.argmax()]
+    most = saving.max()
+    digits = 1 if most >= 0.1 else 3
     text = (
-        f"A last order after {year:g} years, between two months, would save {saving.max():,.1f} M$. "
+        f"A last order after {year:g} years, between two months, would save {most:,.{digits}f} M$. "
         f"Set search.last_order_year = {year:g} to see that plan."
     )
     return [Notice("range_edge", text, BETWEEN_MONTHS)]

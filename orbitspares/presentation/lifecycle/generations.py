@@ -22,7 +22,7 @@ def paragraphs(instance: Instance, legs: Sequence[Leg]) -> list[str]:
     for number, leg in enumerate(legs, 1):
         plan = list(map(" ".join, narrator.paragraphs(leg.instance, leg.design)))
         if leg.instance.is_from_today:
-            plan[0] = _with_overdue_orders(instance, legs, plan[0])
+            plan[0] = _with_generations_due(instance, legs, plan[0])
             found += [*plan[:-1], f"{plan[-1]} Today's fleet serves {until(instance, leg.instance.years)}."]
         else:
             own_times = leg.start_year and not instance.lifecycle.start_date and "none after" in plan[0]
@@ -31,13 +31,14 @@ def paragraphs(instance: Instance, legs: Sequence[Leg]) -> list[str]:
     return found
 
 
-def _with_overdue_orders(instance: Instance, legs: Sequence[Leg], decision: str) -> str:
-    overdue = [
-        f"Order generation {number} now: it is overdue by {weeks:,.0f} weeks."
-        for number, leg in enumerate(legs, 1)
-        if (weeks := overdue_weeks(instance, leg))
-    ]
-    return " ".join([*overdue, "Nothing else is due now." if overdue and decision == NOTHING_DUE else decision])
+def _with_generations_due(instance: Instance, legs: Sequence[Leg], decision: str) -> str:
+    due = []
+    for number, leg in enumerate(legs[1:], 2):
+        if weeks := overdue_weeks(instance, leg):
+            due.append(f"Order generation {number} now: it is overdue by {weeks:,.0f} weeks.")
+        elif (year := leg.start_year - years_to_order(leg.instance)) < 1:  # before next year's plan
+            due.append(f"Order generation {number} {by(instance, year)}.")
+    return " ".join([*due, "Nothing else is due now." if due and decision == NOTHING_DUE else decision])
 
 
 def _years(leg: Leg) -> str:

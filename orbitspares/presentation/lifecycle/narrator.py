@@ -55,6 +55,8 @@ def paragraphs(instance: Instance, design: Design) -> list[list[str]]:
     """Return the same sentences. From today, the decision stands apart from the rules for later."""
     plan = filled(design)
     rules = [*_orders(instance, plan), *_builds(instance, plan)]
+    if instance.deployment and any("none after" in rule for rule in rules):
+        rules.append("That is for the satellites of the first launch. The others follow as much later as they fly.")
     if not instance.is_from_today:
         return [[*_day_one(instance, plan), *rules]]
     first, *others = [*_new_orbits(instance, plan), *rules]
@@ -120,6 +122,13 @@ def _level(spares: int) -> str:
     return f"{empty_slots(-spares)} with nothing on its way"
 
 
+def on_deployment(instance: Instance) -> list[str]:
+    """Say what a service means while a shell goes up."""
+    if not instance.lifecycle.deployment_years or (instance.is_from_today and not has_generations(instance)):
+        return []
+    return ["The service counts each share of the shell from its own launch. Slots still to be launched do not count."]
+
+
 def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
     """Say what the service is, and what it takes."""
     full, filled = (number(name, metrics[name]) for name in ("plane_availability", "slot_availability"))
@@ -147,4 +156,4 @@ def what_it_gives(instance: Instance, metrics: Metrics) -> list[str]:
         built = metrics["satellites_rebuilt"] + (metrics["satellites_built"] if is_from_today else 0)
         when = "in all, with those of today" if is_from_today else "later"
         money += f", and {number('', built)} satellites built {when}." if built >= 0.005 else "."
-    return [money, worst]
+    return [money, worst, *on_deployment(instance)]

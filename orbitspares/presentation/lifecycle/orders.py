@@ -19,7 +19,7 @@ def decision(instance: Instance, design: Design) -> list[str]:
     orders = order_now(instance, design)
     of_kind = {what: [order for order in orders if order["what"] == what] for what in ("build", "launch", "transfer")}
     sentences = [_build(instance, order) for order in of_kind["build"]]
-    sentences += _launches(of_kind["launch"])
+    sentences += _launches(instance, of_kind["launch"])
     if transfers := of_kind["transfer"]:
         places = Counter({f"plane {order['plane']}": order["satellites"] for order in transfers})
         sentences.append(f"Send {counted(places.total(), 'spare')} from parking now{_to(places)}.")
@@ -27,20 +27,25 @@ def decision(instance: Instance, design: Design) -> list[str]:
 
 
 def _build(instance: Instance, order: Order) -> str:
-    ready = date_after(instance, order["weeks"] / instance.problem.weeks_per_year)
-    when = f", to be ready by {ready}" if ready else f", to be ready in {order['weeks']:g} weeks"
-    return f"Order {counted(order['satellites'], 'new satellite')} now{when if order['weeks'] else ''}."
+    when = f", to be ready {_after(instance, order['weeks'])}" if order["weeks"] else ""
+    return f"Order {counted(order['satellites'], 'new satellite')} now{when}."
 
 
-def _launches(orders: list[Order]) -> Iterator[str]:
-    alike: dict[tuple[str | None, int], Counter[str]] = defaultdict(Counter)
+def _after(instance: Instance, weeks: float) -> str:
+    day = date_after(instance, weeks / instance.problem.weeks_per_year)
+    return f"by {day}" if day else f"in {weeks:g} weeks"
+
+
+def _launches(instance: Instance, orders: list[Order]) -> Iterator[str]:
+    alike: dict[tuple[str | None, int, float], Counter[str]] = defaultdict(Counter)
     for order in orders:
         place = f"parking orbit {order['orbit']}" if "orbit" in order else f"plane {order['plane']}"
-        alike[order["launcher"], order["satellites"]][place] += 1
-    for (launcher, load), places in alike.items():
+        alike[order["launcher"], order["satellites"], order.get("wait_weeks", 0)][place] += 1
+    for (launcher, load, weeks), places in alike.items():
         what = f"{counted(places.total(), 'launch')} of {counted(load, 'satellite')}{' each' * (places.total() > 1)}"
         name = f"the {launcher} launcher" if launcher in LAUNCHERS else launcher
-        yield f"Order {what} on {name} now{_to(places)}."
+        wait = f" That waits for new satellites, which are ready {_after(instance, weeks)}." if weeks else ""
+        yield f"Order {what} on {name} now{_to(places)}.{wait}"
 
 
 def _to(places: Counter[str]) -> str:

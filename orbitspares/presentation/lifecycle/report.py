@@ -17,6 +17,7 @@ from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts, outline
 from orbitspares.presentation.drawing import inline_svg
 from orbitspares.presentation.lifecycle.charts import money_split, service_by_month
+from orbitspares.presentation.lifecycle.narrator import on_deployment
 from orbitspares.presentation.review import as_flown, review
 from orbitspares.presentation.wording import number
 from orbitspares.presentation.years import service_label
@@ -57,4 +58,4 @@ def _worst_month(instance: Instance, by_month: Columns) -> str:
             f"{service_label(instance, need)}: {number(need.column, by_month[need.column][at])} in the worst month, "
             f"which is month {month + 1} of year {year + 1}."
         )
-    return " ".join([*sentences, "The requirement is on each year's mean."])
+    return " ".join([*sentences, "The requirement is on each year's mean.", *on_deployment(instance)])

@@ -11,7 +11,7 @@ HEADINGS = ["When", "What", "Chance", "In nine runs of ten"]
 _SHOWN = 4  # of each kind of order in a generation
 _FIXED = {
     "deployed": "The last launch of the deployment",
-    "last order": "Order no launch from now on",
+    "last order": "Order no launch from now on, for any plane",
     "last build": "Build nothing ahead from now on",
     "end": "The end of service",
 }
@@ -78,7 +78,8 @@ def _what(entry: Entry) -> str:
         "build": f"Order {satellites}",
         "launch": f"Order a launch of {satellites} to {place}",
         "transfer": f"Send {counted(entry['satellites'], 'spare')} from parking to {place}",
-        "booked": f"A booked launch takes {satellites} to {place}",
+        "fly": f"On average, today's order takes {satellites} to {place}",
+        "booked": f"On average, a booked launch takes {satellites} to {place}",
     }[what]
 
 

@@ -111,7 +111,8 @@ class Plan(NamedTuple):
     @property
     def parts(self) -> int:
         """How many of these it needs: parking orbits, later primary launches, and auxiliary launches."""
-        return bool(self.n_parking) + bool(self.k_q) + bool(self.q2)
+        are_there_today = not (self.parked_spares or self.k_q)  # orbits that it never fills need nothing new
+        return bool(self.n_parking and not are_there_today) + bool(self.k_q) + bool(self.q2)
 
     @property
     def family(self) -> "Plan":

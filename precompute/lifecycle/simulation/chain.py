@@ -90,9 +90,8 @@ class Chain(Lives):
         return np.asarray(self.surprises_by_year(runs, 0)["present_value_musd"].sum(axis=1))
 
     def chance_of_running_out(self, tallies: Array) -> float | None:
-        """It is the first generation's."""
-        _, lives, own = self.apart(tallies)[0]
-        return lives.chance_of_running_out(own)
+        """Each generation has a stock of its own."""
+        return self.each[0].chance_of_running_out(tallies) if len(self.each) == 1 else None
 
     def bad_spell(self, run_years: float) -> dict[str, float]:
         lives_flown = run_years / sum(leg.instance.years for leg in self.legs)

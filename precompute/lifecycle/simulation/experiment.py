@@ -200,8 +200,8 @@ class Lives(Experiment):
         }
 
     def chance_of_running_out(self, tallies: Array) -> float | None:
-        """Return the chance that the last satellite on the ground is taken, if there is ever one."""
-        has_ground_stock = self.plan["ground_spares"] + self.plan["last_build_year"] + self.instance.today.ground > 0
+        """Return the chance that the last satellite on the ground is taken, if a stock is stored and never refilled."""
+        has_ground_stock = self.plan["ground_spares"] + self.instance.today.ground and not self.plan["last_build_year"]
         return float(tallies[:, -1, t.RAN_OUT].sum() / self.runs_in(tallies)) if has_ground_stock else None
 
     def each_year(self, tallies: Array, tail: float = 0.025) -> list[Estimates]:
