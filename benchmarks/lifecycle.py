@@ -1,7 +1,7 @@
 """The life cycle's equations and their search. Prints the tables of docs/lifecycle-model.md and lifecycle-search.md.
 
-It fails if one falls short. Name the parts to run: speed, programmes, accuracy, from_today, spread, building_ahead.
-All take about an hour.
+It fails if one falls short. Name the parts to run: speed, programmes, generations, accuracy, from_today, spread,
+building_ahead. All take about an hour.
 """
 
 import os
@@ -132,6 +132,15 @@ def programmes():
         assert imports <= 4
 
 
+def generations():
+    """Do the same for the bundled programmes of several generations."""
+    heading("`solve`", "Plans", "Present value (M$)", "Seconds", "× the import", "MiB")
+    for name in "cubesats", "broadband":
+        seconds, imports, memory, found = beside_the_import(f"solve {name}")
+        row(name, found["proof"]["designs"], found["metrics"]["lifecycle_musd"], seconds, imports, round(memory))
+        assert imports <= 8
+
+
 def speed():
     """Time whole processes."""
     heading("`solve`", "Plans", "Spares (M$)", "Seconds", "× the import", "MiB")
@@ -142,6 +151,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in speed, programmes, accuracy, from_today, spread, building_ahead:
+    for part in speed, programmes, generations, accuracy, from_today, spread, building_ahead:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -19,7 +19,7 @@ _CODES = {
     Weight.SEVERE: "unproven not_verified unstable missed_year violation other_strategy overdue no_chain "
     "stale_spares thrust failure_rate unit auxiliary_first",
     Weight.CAUTION: "slow_transfer slow_drift drag radiation_belts propellant few_planes star_pattern second_batch "
-    "dear_start short_generation "
+    "dear_start short_generation part_loads "
     "frequent_shortages early_failures lost_launches range_edge idle_launcher price_cap seldom_launches unpriced "
     "stock_formula no_retirement parking_may_pay shared_shortage aged_spares outdated_table new_fleet shared_launches "
     "unusual both_channels refills day_one_requests building_may_pay",

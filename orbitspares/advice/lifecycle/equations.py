@@ -114,6 +114,12 @@ def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
     if design["plane_spares"] and design["last_order_year"] and worn > _WORN * new and new + worn > 0.1:
         text = "Spares wear out while they wait, and the equations only estimate their age when they enter service."
         yield Notice("aged_spares", text, to_verify=".")
+    if instance.is_from_today and service.plane_fill_rate and len(life.rates) != 1 and design["last_order_year"]:
+        text = "In planes of mixed ages, the equations only estimate which failures find no spare."
+        yield Notice("aged_spares", text, "fill rate", to_verify=".")
+    if design["last_build_year"] and design["q2"] > 1:
+        text = "Satellites are built ahead one by one, and the equations only estimate when a whole load is ready."
+        yield Notice("part_loads", text, to_verify=".")
     if (design["q2"] or design["n_parking"]) and service.min_working not in (None, instance.slots):
         text = (
             "Planes run short together when a stock that they share is low, or a launcher stands down. The equations "

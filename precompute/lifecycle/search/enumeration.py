@@ -39,6 +39,10 @@ class _Tree:
     def _add(self, branch: Branch) -> None:
         heapq.heappush(self._heap, (branch.floor, next(self._count), branch))
 
+    def give_up_refills(self) -> None:
+        """Open no more branches that have them."""
+        self._refills_left = 0
+
     @property
     def left(self) -> list[Branch]:
         """Those that may still have a plan of interest."""
@@ -85,7 +89,9 @@ def search(
         if part:
             found = objective.merged([found, part])
             tree.bounds.cutoff = found.cutoff
-        elif time.monotonic() > deadline and length(found.rows) and (left := tree.left):
+        elif time.monotonic() > deadline and not length(found.rows):
+            tree.give_up_refills()  # the rest is short, and goes on until it has some plan
+        elif time.monotonic() > deadline and (left := tree.left):
             unsearched = min(sum(branch.plans for branch in left), space.size - found.evaluated)
             floor = -objective.instance.valuation.max_price_musd if objective.instance.is_valuation else None
             return Coverage(
