@@ -17,8 +17,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-docs: .venv/installed
-	$(BIN)/python .ci/api.py > docs/api.md
+docs: .venv/installed-dev
+	$(BIN)/python -m mkdocs build --strict
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py

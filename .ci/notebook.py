@@ -3,7 +3,7 @@
 import nbformat
 from nbclient import NotebookClient
 
-notebook = nbformat.read("docs/example.ipynb", as_version=4)
+notebook = nbformat.read("docs/tutorials/example.ipynb", as_version=4)
 notebook.cells.append(nbformat.v4.new_code_cell('_ = orbitspares.solve("case2", orbitspares.Solver("glpk", log=True))'))
 NotebookClient(notebook, timeout=600).execute()
 outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
