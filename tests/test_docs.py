@@ -1,7 +1,7 @@
 """The docs' examples run, and their tables match the code."""
 
 import doctest
-import importlib
+import importlib.util
 import pkgutil
 import re
 import shlex
@@ -10,7 +10,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from support import ROOT, need
 
 import orbitspares
 from orbitspares.instances.faults import known_keys
@@ -19,9 +19,9 @@ from orbitspares.instances.schema import Instance
 from orbitspares.instances.steady import DESIGN, METRICS
 from orbitspares.solvers.catalogue import CATALOGUE
 
-PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]}
 
-SLOW_PAGES = ("study", "fleets", "tutorial", "drag", "forecast", "launchers", "today", "generations")
+SLOW_PAGES = ("first-plan", "study", "new-shell", "today", "generations", "commands")
 
 
 def text(page):
@@ -49,8 +49,8 @@ def test_python_examples(page):
 )
 def test_command_examples(page, cli, tmp_path):
     """Each line shown under a command is in its output."""
-    if page in ("tutorial", "today"):
-        shutil.copy(ROOT / "docs/fleet.csv", tmp_path)
+    if page in ("first-plan", "today"):
+        shutil.copy(ROOT / "docs/how-to/fleet.csv", tmp_path)
         (tmp_path / "mine.toml").write_text(blocks(page, "toml")[0])
     for example in "".join(blocks(page, "console")).split("$ orbitspares ")[1:]:
         command, *shown = example.splitlines()
@@ -106,25 +106,32 @@ def test_the_instance_page_lists_every_key_with_its_default():
                 assert default == str(field.default).lower().removesuffix(".0"), key
 
 
+SOLVER_WORDS = [word for name, row in CATALOGUE.items() for word in (name, *row.zero_gap, row.time_option)]
+
+
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("commands", [*DESIGN, *METRICS]),
-        ("lifecycle", list(LIFECYCLE.columns)),
-        ("api", orbitspares.__all__),
-        ("solvers", [word for name, row in CATALOGUE.items() for word in (name, *row.zero_gap, row.time_option)]),
+        ("results", [*DESIGN, *METRICS]),
+        ("results", list(LIFECYCLE.columns)),
+        ("constraint-or-solver", SOLVER_WORDS),
     ],
-    ids=["commands", "lifecycle", "api", "solvers"],
+    ids=["steady", "lifecycle", "solvers"],
 )
 def test_a_page_names_all_that_the_code_has(page, names):
-    assert [name for name in names if not re.search(rf"([`=]|## ){name}\b", text(page))] == []
+    assert [name for name in names if not re.search(rf"[`=]{name}\b", text(page))] == []
 
 
-def test_the_formulation_page_names_every_constraint():
-    model = orbitspares.build(orbitspares.load("case3", {"service.system_fill_rate": 0.1}), max_rows=2).model
-    names = {part.name for part in model.component_objects() if part.ctype.__name__ in ("Constraint", "Objective")}
-    assert len(names) > 9
-    assert [name for name in names if f"| `{name}` |" not in text("formulation")] == []
+@pytest.mark.parametrize(
+    ("source", "changes", "least"),
+    [("case3", {"service.system_fill_rate": 0.1}, 10), pytest.param("cubesats", {}, 4, marks=pytest.mark.thorough)],
+)
+def test_the_formulation_page_names_every_constraint(source, changes, least):
+    model = orbitspares.build(orbitspares.load(source, changes), max_rows=2).model
+    parts = [part for part in model.component_objects() if part.ctype.__name__ in ("Constraint", "Objective")]
+    names = {part.local_name for part in parts}
+    assert len(names) >= least
+    assert [name for name in names if not re.search(rf"^\| [^|]*[`.]{name}`", text("formulation"), re.MULTILINE)] == []
 
 
 def test_every_public_name_exists():
@@ -147,7 +154,15 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
+def test_the_index_links_every_page_and_no_two_share_a_name():
+    paths = [path.relative_to(ROOT / "docs").as_posix() for path in (ROOT / "docs").rglob("*.md")]
+    assert len(PAGES) == len(paths) + 1
+    assert [path for path in paths if f"]({path})" not in text("index")] == ["index.md"]
+
+
 @pytest.mark.thorough
-def test_the_api_page_is_what_the_docstrings_give():
-    made = subprocess.run([sys.executable, ROOT / ".ci/api.py"], capture_output=True, encoding="utf-8", check=True)
-    assert made.stdout == text("api"), "Run `make docs`."
+def test_the_site_shows_every_public_name(tmp_path):
+    need(importlib.util.find_spec("mkdocstrings"), "mkdocstrings")
+    subprocess.run([sys.executable, "-m", "mkdocs", "build", "--strict", "-d", tmp_path], cwd=ROOT, check=True)
+    page = (tmp_path / "reference/python.html").read_text(encoding="utf-8")
+    assert [name for name in orbitspares.__all__ if f'id="orbitspares.{name}"' not in page] == []

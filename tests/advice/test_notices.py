@@ -37,7 +37,7 @@ def test_a_warning_is_text_to_a_user_and_keeps_its_code_in_a_copy():
 
 
 def test_the_docs_give_each_code_with_its_weight():
-    page = (ROOT / "docs/commands.md").read_text(encoding="utf-8").partition("## Warnings")[2]
+    page = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8").partition("## Warnings")[2]
     rows = re.findall(r"^\| (`.+?`) \| (\w+) \|", page, flags=re.MULTILINE)
     listed = {code: weight for codes, weight in rows for code in re.findall(r"`(\w+)`", codes)}
     assert listed == {code: weight.name.lower() for code, weight in WEIGHTS.items()}
