@@ -52,7 +52,7 @@ plugins:
           options:
             extensions: [.ci/docstrings.py]
             docstring_style: null
-            heading_level: 2
+            heading_level: 3
             show_root_toc_entry: false
             show_source: false
             show_bases: false

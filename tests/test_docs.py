@@ -21,7 +21,7 @@ from orbitspares.solvers.catalogue import CATALOGUE
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]}
 
-SLOW_PAGES = ("first-plan", "study", "new-shell", "today", "generations", "commands")
+SLOW_PAGES = ("first-plan", "study", "new-shell", "today", "generations", "paper")
 
 
 def text(page):

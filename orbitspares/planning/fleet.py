@@ -1,4 +1,13 @@
-"""A fleet: each shell's rows, one model over them all, and what the shared limits cost."""
+"""A fleet: each shell's rows, one model over them all, and what the shared limits cost.
+
+Three steps keep the model small.
+
+1. Each shell's rows are reduced on cost and the limited metrics. `export` and `build` also keep the fill rates, except
+   for a large shell under the extended equations.
+2. Once some choice meets the limits, a row is cut if it would cost more even with every other shell at its cheapest. A
+   model for editing gets 2% more room, and keeps every row that the optimum may need, even past `--max-rows`.
+3. If over 2,000 rows are left, `solve` cuts those that a Lagrangian bound rules out, with or without any one limit.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,1 +1,1 @@
-"""Implicit enumeration of the steady state's designs. docs/architecture.md defines its terms."""
+"""Implicit enumeration of the steady state's designs. precompute/search/__init__.py defines its terms."""
