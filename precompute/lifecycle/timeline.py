@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from orbitspares.instances.derived import date_after, deploys_on_primary, years_to_order
-from orbitspares.instances.lifecycle import DESIGN
+from orbitspares.instances.lifecycle import filled
 from orbitspares.instances.offers import names_in
 from orbitspares.instances.schema import Instance
 from orbitspares.precompute.deployment import launches_for
@@ -44,7 +44,7 @@ def _dates(instance: Instance, times: dict[str, float]) -> Entry:
 
 
 def _certain(leg: Leg) -> Iterator[Entry]:
-    instance, plan = leg.instance, {name: leg.design.get(name) or 0 for name in DESIGN}
+    instance, plan = leg.instance, filled(leg.design)
     yield from _from_today(leg) if instance.is_from_today else _deployment(instance, plan)
     for what, name in (("last order", "last_order_year"), ("last build", "last_build_year")):
         if 0 < plan[name] < instance.years:
@@ -54,7 +54,13 @@ def _certain(leg: Leg) -> Iterator[Entry]:
 
 def _from_today(leg: Leg) -> Iterator[Entry]:
     instance = leg.instance
-    yield from ({"year": 0.0, **order} for order in order_now(instance, leg.design))
+    for order in order_now(instance, leg.design):
+        yield {"year": 0.0, **order}
+        if order["what"] == "launch":
+            weeks = (
+                order.get("wait_weeks", 0) + (instance.primary if "orbit" in order else instance.auxiliary).mean_lead
+            )
+            yield {**order, "what": "fly", "year": weeks / instance.problem.weeks_per_year}
     for booked in instance.today.booked:
         year = (booked.weeks + instance.auxiliary.mean_wait) / instance.problem.weeks_per_year
         yield {"what": "booked", "year": year, "satellites": booked.satellites, "plane": booked.plane}

@@ -10,13 +10,14 @@ from orbitspares.instances.schema import Instance
 from orbitspares.planning.results import Json, Result
 from orbitspares.precompute.columns import Columns
 from orbitspares.precompute.horizon import required_services
-from orbitspares.precompute.lifecycle.generations import Leg
+from orbitspares.precompute.lifecycle.generations import Leg, as_legs
 from orbitspares.precompute.lifecycle.simulation import months
 from orbitspares.precompute.lifecycle.simulation.experiment import Lives
 from orbitspares.precompute.workers import Workers
 from orbitspares.presentation import charts, outline
 from orbitspares.presentation.drawing import inline_svg
 from orbitspares.presentation.lifecycle.charts import money_split, service_by_month
+from orbitspares.presentation.lifecycle.narrator import on_deployment
 from orbitspares.presentation.review import as_flown, review
 from orbitspares.presentation.wording import number
 from orbitspares.presentation.years import service_label
@@ -26,7 +27,7 @@ from orbitspares.studies.forecast import forecast
 def around(result: Result, prefix: str, workers: Workers) -> Json:
     """Return what report.html shows of the plan. `prefix` keeps its charts' ids apart from those of others."""
     instance = as_flown(result)
-    legs = result.legs or [Leg(0, instance.years, instance, result.design or {})]
+    legs = as_legs(instance, result.design or {}, result.legs)
     parts = money_split(legs, [each.metrics or {} for each in [own.result for own in result.chain] or [result]])
     budget = forecast(instance, result, workers=workers)
     found = flown(instance, legs, budget.attrs["timeline"], prefix)
@@ -57,4 +58,4 @@ def _worst_month(instance: Instance, by_month: Columns) -> str:
             f"{service_label(instance, need)}: {number(need.column, by_month[need.column][at])} in the worst month, "
             f"which is month {month + 1} of year {year + 1}."
         )
-    return " ".join([*sentences, "The requirement is on each year's mean."])
+    return " ".join([*sentences, "The requirement is on each year's mean.", *on_deployment(instance)])
