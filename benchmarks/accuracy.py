@@ -1,4 +1,4 @@
-"""Each model's optimum on 100 random shells, against the simulation. Prints a table of docs/validation.md.
+"""Each model's optimum on 100 random shells, against the simulation. Prints a table of docs/reference/benchmarks.md.
 
 It fails if an extended optimum over any strategy simulates 0.5 points below its plane fill rate, or 2% off its cost.
 """

@@ -1,4 +1,4 @@
-"""The life cycle's equations and their search. Prints the tables of docs/lifecycle-model.md and lifecycle-search.md.
+"""The life cycle's equations and their search. Prints tables of docs/reference/benchmarks.md.
 
 It fails if one falls short. Name the parts to run: speed, programmes, accuracy, from_today, spread, building_ahead.
 All take about an hour.

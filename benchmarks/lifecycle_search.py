@@ -1,4 +1,4 @@
-"""`recommend` on a life cycle. Prints the tables of docs/lifecycle-search.md.
+"""`recommend` on a life cycle. Prints tables of docs/reference/benchmarks.md.
 
 It fails if one falls short. Name the parts to run: best_known, programmes, more_effort, small_spaces, false_verdicts.
 All take about an hour.

@@ -1,4 +1,4 @@
-"""How good `recommend` is. Prints the tables of docs/recommend.md, and fails if it falls short.
+"""How good `recommend` is. Prints tables of docs/reference/benchmarks.md, and fails if it falls short.
 
 Name the parts to run: targets, stopping, small, seeds, genetic. All take about a quarter of an hour.
 """

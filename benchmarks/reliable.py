@@ -1,4 +1,4 @@
-"""Reliable satellites with ageing spares. Prints tables of docs/lives.md and docs/recommend.md.
+"""Reliable satellites with ageing spares. Prints tables of docs/reference/benchmarks.md.
 
 It fails if one falls short. Name the parts to run: equations, recommended, false_passes.
 All three take about half an hour.

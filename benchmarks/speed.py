@@ -1,4 +1,4 @@
-"""Time and memory of whole processes, and the simulator's speed. Prints the tables of docs/performance.md."""
+"""Time and memory of whole processes, and the simulator's speed. Prints tables of docs/reference/benchmarks.md."""
 
 import json
 import os

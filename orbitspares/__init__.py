@@ -1,4 +1,4 @@
-"""Plan the spares of a satellite constellation, with a proof of optimality. docs/python.md is the guide."""
+"""Plan the spares of a satellite constellation, with a proof of optimality. docs/reference/python.md is the guide."""
 
 from functools import cache
 from importlib import import_module

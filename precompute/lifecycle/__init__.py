@@ -1,1 +1,1 @@
-"""A life cycle: one generation, from day one to its end. docs/lifecycle.md has its rules."""
+"""A life cycle: one generation, from day one to its end. docs/explanation/simulation.md has its rules."""

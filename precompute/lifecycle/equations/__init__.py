@@ -1,1 +1,1 @@
-"""The equations of a life cycle. docs/lifecycle-model.md derives them."""
+"""The equations of a life cycle. docs/explanation/life-cycle.md derives them."""

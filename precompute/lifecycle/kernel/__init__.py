@@ -1,1 +1,4 @@
-"""The life cycle's compiled simulator. docs/lifecycle.md states its rules. Time is in years, and angles in turns."""
+"""The life cycle's compiled simulator. docs/explanation/simulation.md states its rules.
+
+Time is in years, and angles in turns.
+"""

@@ -1,4 +1,4 @@
-"""The search by simulation of all plans of a life cycle. docs/lifecycle-search.md has its method.
+"""The search by simulation of all plans of a life cycle. These are its steps:
 
 1. List the equations' best plans, for requirements that allow from 0.88 to 1.35 times the misses. A space of at most
    500 plans has them all run.

@@ -1,6 +1,6 @@
 """Open the branches in the order of a floor on their cost, and evaluate the plans that no bound rules out.
 
-Every bound is exact under the equations. docs/lifecycle-search.md lists them.
+Every bound is exact under the equations. docs/explanation/life-cycle.md lists them.
 """
 
 import heapq

@@ -1,1 +1,1 @@
-"""The steady state's compiled simulator. docs/validation.md states its rules."""
+"""The steady state's compiled simulator. docs/explanation/simulation.md states its rules."""

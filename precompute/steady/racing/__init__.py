@@ -1,4 +1,4 @@
-"""A table by simulation: which designs to run, and for how long. docs/recommend.md describes the method.
+"""A table by simulation: which designs to run, and for how long. These are its steps:
 
 1. Bounds rule out a design with no run. It may be unstable, its launches and parked spares alone may cost too much, or
    it may miss the service even with parking orbits that never run out. With ageing, the last bound is not used, and the

@@ -1,4 +1,4 @@
-"""Bounds that rule designs out before they are evaluated. docs/bounds.md proves each.
+"""Bounds that rule designs out before they are evaluated. docs/explanation/steady-state.md proves each.
 
 A design is a supply (Q1, Q2, k_R, k_Q), a reorder pair (R1, R2) and a site. The three sieves here look at supplies,
 then at plane policies on a site, then at whole designs. None drops a design that meets the thresholds.

@@ -1,4 +1,4 @@
-"""The equations of plans with parking orbits. docs/lifecycle-parking.md derives them.
+"""The equations of plans with parking orbits. docs/explanation/life-cycle.md derives them.
 
 Where s > r1 + 1, the requests vary more than Poisson's law says. So their mean gets z √(variance − mean) more, for z =
 0 and ±√3 with the weights 2/3 and 1/6.

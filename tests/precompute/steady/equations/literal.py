@@ -1,4 +1,6 @@
-"""The paper's equations and appendices A to C, term by term and slowly, with the slips of docs/model.md mended.
+"""The paper's equations and appendices A to C, term by term and slowly, with its slips mended.
+
+docs/explanation/steady-state.md lists the slips.
 
 Nothing here comes from the package but the instance's values.
 """
