@@ -114,9 +114,10 @@ def _on_accuracy(instance: Instance, row: Row) -> Iterator[Notice]:
     if design["plane_spares"] and design["last_order_year"] and worn > _WORN * new and new + worn > 0.1:
         text = "Spares wear out while they wait, and the equations only estimate their age when they enter service."
         yield Notice("aged_spares", text, to_verify=".")
-    if instance.is_from_today and service.plane_fill_rate and len(life.rates) != 1 and design["last_order_year"]:
-        text = "In planes of mixed ages, the equations only estimate which failures find no spare."
-        yield Notice("aged_spares", text, "fill rate", to_verify=".")
+    ends_before_the_build = 0 < design["last_order_year"] * instance.problem.weeks_per_year < instance.build_weeks
+    if ends_before_the_build and design["ground_spares"] and life.dead_on_arrival:
+        text = "Orders end before the ground spares are built. The equations miss that a dead one is then not replaced."
+        yield Notice("early_failures", text, "last order", to_verify=".")
     if design["last_build_year"] and design["q2"] > 1:
         text = "Satellites are built ahead one by one, and the equations only estimate when a whole load is ready."
         yield Notice("part_loads", text, to_verify=".")

@@ -51,7 +51,7 @@ def _thinned(entries: Sequence[Entry]) -> list[Entry]:
 
 def _when(entry: Entry, time: str, day: str) -> str:
     if day not in entry:
-        return f"{entry[time] + 0:.1f}"
+        return f"{entry[time]:.1f}" if entry[time] >= 0 else f"{-entry[time]:.1f} before"
     return str(entry[day][:7] if "number" in entry else entry[day])  # runs tell the month, and not the day
 
 
@@ -71,8 +71,12 @@ def _what(entry: Entry) -> str:
         return f"Launch {satellites} on {counted(entry['launches'], 'flight')} of {launcher}"
     if "number" in entry:
         place = "parking" if entry.get("to_parking") else "a plane"
-        thing = "satellite" if what == "build" else "launch"
-        return f"Order the {_ordinal(entry['number'])} later {thing}{f', to {place}' if what == 'launch' else ''}"
+        rank = _ordinal(entry["number"])
+        return (
+            f"Start to build the {rank} further satellite"
+            if what == "build"
+            else f"Order the {rank} later launch, to {place}"
+        )
     place = f"parking orbit {entry['orbit']}" if "orbit" in entry else f"plane {entry.get('plane')}"
     return {
         "build": f"Order {satellites}",
