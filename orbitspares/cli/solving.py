@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -59,11 +58,9 @@ def solve(
             result = orbitspares.solve(given, chosen, reduce=not no_reduce, table=table, workers=workers)
         except orbitspares.NotOptimal as failure:
             result = failure.result
-        verified = partial(orbitspares.verify, rule=rule, seed=seed, effort=int(effort), workers=workers)
-        if verify and result.status == "optimal":
-            result = verified(result)
-        elif verify and result.later:
-            result = replace(result, later=verified(result.later))
+        if verify and (optimum := result.later or result).status == "optimal":
+            verified = orbitspares.verify(optimum, rule=rule, seed=seed, effort=int(effort), workers=workers)
+            result = replace(result, later=verified) if result.later else verified
     _conclude(result, report, jobs, scheduler, as_json=as_json, details=details)
 
 
