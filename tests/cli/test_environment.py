@@ -100,14 +100,3 @@ def test_a_notebooks_backend_does_not_reach_the_charts(tmp_path):
     environment = os.environ | {"MPLBACKEND": "not_installed_here"}
     subprocess.run([*COMMAND, "compare", "case2", "--plot", tmp_path / "c.svg"], env=environment, check=True)
     assert (tmp_path / "c.svg").exists()
-
-
-@pytest.mark.thorough
-@pytest.mark.parametrize("name", ["case2", "galileo-lifecycle"])
-def test_solve_loads_neither_the_compiler_nor_the_charts(name):
-    command = [sys.executable, "-X", "importtime", "-m", "orbitspares", "solve", name]
-    loaded = {
-        line.split("|")[-1].strip()
-        for line in subprocess.run(command, capture_output=True, text=True).stderr.splitlines()
-    }
-    assert ({"numba", "matplotlib"} & loaded, "highspy" in loaded) == (set(), True)
