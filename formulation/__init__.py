@@ -1,3 +1,3 @@
-"""Table → Pyomo model: P_OR, P_VA, the fleet model, and their export. No inventory mathematics."""
+"""Table → Pyomo model: P_OR, P_VA, a fleet and several generations, and their export. No inventory mathematics."""
 
 __all__: list[str] = []

@@ -36,7 +36,7 @@ class Edits:
 
 
 class _Part(NamedTuple):
-    """A constraint, an objective or an expression, in numbers."""
+    """A constraint, in numbers."""
 
     terms: bytes
     low: float

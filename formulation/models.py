@@ -132,13 +132,7 @@ def fleet_model(fleet: Fleet, tables: Sequence[tuple[pd.DataFrame, Criteria]], c
             need for need in requirements(shell) if not selection.criteria or need.column in dict(selection.criteria)
         ]
         require(selection, kept)
-    for limit in limits(fleet.ceilings):
-        bound(model, limit, sum(selection.selected(limit.column) for selection in selections))
-    total = sum(selection.selected(names.cost) for selection in selections)
-    model.add_component(names.objective, pyo.Objective(expr=total))
-    if cutoff is not None:
-        model.cost_cutoff = pyo.Constraint(expr=total <= cutoff)
-    return Formulation(model, selections, cutoff is not None)
+    return _on_totals(model, names, selections, fleet.ceilings, cutoff)
 
 
 def generations_model(
@@ -165,7 +159,19 @@ def generations_model(
         each = [need for need in requirements(own) if not names.metrics[need.column].is_total]
         require(selection, [need for need in each if (need.column, need.sense) in criteria])
     model.horizon = pyo.Constraint(expr=end == instance.years)
-    for limit in limits({name: most for name, most in instance.ceilings.items() if names.metrics[name].is_total}):
+    ceilings = {name: most for name, most in instance.ceilings.items() if names.metrics[name].is_total}
+    return _on_totals(model, names, selections, ceilings, cutoff)
+
+
+def _on_totals(
+    model: pyo.ConcreteModel,
+    names: Vocabulary,
+    selections: Sequence[Selection],
+    ceilings: dict[str, float],
+    cutoff: float | None,
+) -> Formulation:
+    """Add the objective, `limit_<metric>` and `cost_cutoff`, each on a sum over the blocks."""
+    for limit in limits(ceilings):
         bound(model, limit, sum(selection.selected(limit.column) for selection in selections))
     total = sum(selection.selected(names.cost) for selection in selections)
     model.add_component(names.objective, pyo.Objective(expr=total))

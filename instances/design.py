@@ -12,7 +12,7 @@ from orbitspares.instances.ranges import Range, read_variable
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.steady import STEADY
 from orbitspares.instances.unchecked import is_polar
-from orbitspares.instances.vocabulary import Design, Vocabulary, strategy_of
+from orbitspares.instances.vocabulary import Design, Vocabulary
 
 AS_DESIGN = "As --design: "
 _LAUNCH_RULES = frozenset({"r2", "q2", "k_r", "k_q"})
@@ -77,7 +77,7 @@ def _completed(instance: Instance, named: set[str]) -> tuple[str, tuple[str, ...
         names = vocabulary_of(instance)
         switches = {switch for name in named for switch in names.variables[name].needs}
         wanted = tuple(name for name in names.variables if names.uses(dict.fromkeys(switches, 1), name))
-        return strategy_of(dict.fromkeys(switches, 1)), wanted
+        return instance.strategy, wanted
     allowed = strategies(instance)  # those with fewer variables come first
     strategy = next((each for each in allowed if named <= set(STEADY.variables_of(each))), allowed[-1])
     return strategy, STEADY.variables_of(strategy)

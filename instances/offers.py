@@ -1,12 +1,12 @@
 """Lists of named launchers. A file with such lists stands for one ordinary instance for each pair of them."""
 
 import itertools
-import shlex
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from orbitspares.instances.derived import deploys_on_primary
 from orbitspares.instances.errors import InputError, brief, faults_in, suggest
+from orbitspares.instances.generations import as_flags
 from orbitspares.instances.parsing import fold_key
 from orbitspares.instances.schema import Instance, Origin
 from orbitspares.instances.values import read_name
@@ -134,7 +134,7 @@ def pick_one(first: Instance, lists: Mapping[str, Any]) -> str:
 
 def as_settings(pair: Instance, lists: Mapping[str, Any]) -> str:
     """Return the flags that keep one pair of some lists."""
-    return " ".join(f"--set {shlex.quote(f'{role}={fold_key(getattr(pair, role).name)}')}" for role in lists)
+    return as_flags({role: fold_key(getattr(pair, role).name) for role in lists})
 
 
 def _faults(role: str, offers: list[Any]) -> list[str]:

@@ -184,7 +184,7 @@ class Instance(Document):
     @property
     def _slot_rate(self) -> float:
         if self.satellite.failures_per_year and not self.satellite.dead_on_arrival:
-            return self.satellite.failures_per_year
+            return self.satellite.failures_per_year  # as below, but the search asks too often for a look-up
         return life_of(self).failures
 
 

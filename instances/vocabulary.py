@@ -98,7 +98,7 @@ class Vocabulary:
     launches_sold: str  # the column that a valuation's price multiplies
     reference: tuple[str, Mapping[str, Any]]  # what sets a valuation's default budget, and the changes that make it
     objective: str  # its name in the model
-    added_later: tuple[str, ...]  # the metrics that a table saved by an earlier release may lack
+    added_later: tuple[str, ...]  # the columns that a table saved by an earlier release may lack
     lp_notes: Mapping[str, str]  # an LP file's header, by model and by topic
     own_keys: tuple[str, ...]  # sections and keys that the other horizon refuses, beside those of the names above
     optional: tuple[str, ...]  # the columns that a row may lack, whatever its strategy
@@ -127,7 +127,8 @@ class Vocabulary:
     @property
     def keys(self) -> set[str]:
         """The keys and sections of a file that depend on the horizon, and that this one takes."""
-        parts = {"search": self.variables, "limits": self.metrics, "service": self.service}
+        limits = [name for name, metric in self.metrics.items() if not metric.limit]
+        parts = {"search": self.variables, "limits": limits, "service": self.service}
         return {*self.own_keys, *(f"{section}.{name}" for section, names in parts.items() for name in names)}
 
     def limited_by(self, key: str) -> str:

@@ -104,7 +104,7 @@ def for_each_pair(
 def evaluate_designs(instance: Instance, designs: Columns, strategy: str) -> Columns:
     """Return the metrics of some designs of one strategy."""
     if instance.is_life_cycle:
-        return life_equations.evaluate_designs(instance, designs, strategy)
+        return life_equations.evaluate_designs(instance, designs)
     return steady_equations.evaluate_designs(instance, designs, strategy)
 
 

@@ -21,7 +21,7 @@ def experiment_of(instance: Instance, design: Design, rule: str, legs: Sequence[
     """Set up the runs of one design, or of the `legs` of a life cycle that has several generations."""
     if not instance.is_life_cycle:
         return SteadyExperiment.of(instance, design, rule)
-    return Chain.through(instance, legs) if legs else Lives.of(instance, design, rule)
+    return Chain.through(instance, legs) if legs else Lives.of(instance, design)
 
 
 def deployment_of(
@@ -30,7 +30,7 @@ def deployment_of(
     """Set up its runs from the first day.
 
     ages: those of each plane's satellites today, in a steady state. A life cycle's instance says itself what flies.
-    defect: the share of day one's new satellites that a defect takes.
+    defect: the share that a defect takes of day one's new satellites, or in a life cycle, of all those in orbit.
     """
     if instance.is_life_cycle:
         return life_deployment.deployment(instance, as_legs(instance, design, legs), defect)

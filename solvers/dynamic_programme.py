@@ -1,4 +1,4 @@
-"""The best choice of a row from each of several tables, by dynamic programming, to check a solver on a fleet.
+"""The best choice of a row from each of several tables, by dynamic programming, to check a solver's choice.
 
 The tables are added one at a time. A partial choice is dropped if another is as good on the score and on every
 constraint, or if a bound shows that no way to finish it beats the incumbent.

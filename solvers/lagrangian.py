@@ -42,7 +42,7 @@ def contenders(tables: list[Array], limits: Array, known: Picks) -> list[Array]:
     return kept
 
 
-def good_choice(tables: list[Array], limits: Array, known: Picks | None = None) -> Picks | None:
+def good_choice(tables: list[Array], limits: Array, known: Picks | None) -> Picks | None:
     """Return picks that meet the limits at a low score, if some are found. They are no worse than `known`."""
     starts = [*filter(None, [known]), *_under_rising_multipliers(tables, limits)]
     return _best(tables, limits, starts) or _polished(tables, limits, starts)

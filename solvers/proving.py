@@ -62,7 +62,7 @@ def prove(formulation: Formulation, solver: Solver, fallback: Picks | None = Non
     elif scan.score(picked) - score > margin:
         reason = f"{solver.name} said optimal, but a scan of the table found a better row"
     elif not is_trusted:
-        reason = f"the fleet is too large to check outside {solver.name}, whose word counts only without options"
+        reason = f"the model is too large to check outside {solver.name}, whose word counts only without options"
     elif claim.bound is None or scan.score(picked) - bound > margin:
         reason = f"{solver.name} said optimal, but did not close the gap"
     else:

@@ -41,6 +41,6 @@ def as_solver(solver: Solver | str) -> Solver:
 class Claim:
     """What a solver says. A point that it found is loaded into the model."""
 
-    ending: str  # "optimal", "infeasible", or Pyomo's word for why it stopped
+    ending: str  # "optimal", "infeasible", or the solver's word for why it stopped
     has_point: bool
     bound: float | None

@@ -69,7 +69,7 @@ def is_placeholder(cell: object) -> bool:
     if re.search("[a-z]|^01?\\D01?\\D01$", text) and not re.search(r"\d{4}", text):  # Dec-00 and 01/01/01 are dates
         return False
     is_far = numbers[-1] in _LAST_YEARS and len(numbers) > 1
-    return is_far or not any(numbers) or (numbers in _ZEROS and (len(numbers) > 1 or numbers[0] > 9999))
+    return is_far or not any(numbers) or numbers in _ZEROS
 
 
 def is_blank(cell: object) -> bool:

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -37,8 +37,8 @@ class Roster:
     as_of: date
     notes: list[str]  # on how it was read
     reason_notes: list[str]  # on which ends count as failures
-    skipped_rows: int = 0
-    planes_as_written: dict[str, str] = field(default_factory=dict)
+    skipped_rows: int
+    planes_as_written: dict[str, str]
 
 
 def read_roster(

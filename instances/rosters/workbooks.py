@@ -53,7 +53,7 @@ class Sheet(NamedTuple):
     is_hidden: bool
     rows: Callable[[], Rows]
     merges: list[Merge]
-    epoch: date = EPOCH_1900  # day 0 of its day numbers
+    epoch: date  # day 0 of its day numbers
 
 
 def is_workbook(data: bytes) -> bool:

@@ -23,7 +23,7 @@ def is_parked(instance: Instance, design: Design | None) -> bool:
     return ((strategy_of(design),) if design else strategies(instance)) != ("direct",)
 
 
-def on_hardware(instance: Instance, design: Design | None, years_parked: float = 0.0) -> Iterator[Notice]:
+def on_hardware(instance: Instance, design: Design | None, years_parked: float) -> Iterator[Notice]:
     """Yield the warnings on an instance, and on its design if it has one, whose spares wait about so long."""
     yield from notices("input", (*instance.origin.notes, *instance.flying.notes))
     yield from on_units(instance)

@@ -12,14 +12,13 @@ _WORDS = (
     "",
     "Metric",
     "Required",
-    "Strategy",
     "When",
     "What",
     BAR_HEADING,
 )  # the headings of columns that are not numbers
 
 
-def show_result(result: Result, *, as_json: bool, details: bool = False) -> None:
+def show_result(result: Result, *, as_json: bool, details: bool) -> None:
     """Print what `solve` or `recommend` found."""
     if as_json:
         say_json(result.as_dict())

@@ -91,7 +91,7 @@ def compare(table: pd.DataFrame) -> None:
         for column in ("status", "lengths", *names.variables, *labels(names))
         if column in table
         and table[column].notna().any()
-        and (column not in METRICS or is_worth_showing(column, table[column].abs().max()))
+        and (column not in METRICS or is_worth_showing(names, column, table[column].abs().max()))
     ]
     say_table(["", *table.strategy], rows)
     added = {

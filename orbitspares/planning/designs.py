@@ -190,10 +190,10 @@ def write_table(source: Source, path: str | os.PathLike[str], *, workers: Worker
 
 
 def _frames(instance: Instance, workers: Workers) -> Iterator[pd.DataFrame]:
-    pairs = [pair for pair, _ in for_each_pair(instance, search_space)[0]] if instance.pairs else [instance]
     if not instance.pairs:
         yield from (frame(instance, rows) for rows in _parts(instance, workers))
         return
+    pairs = [pair for pair, _ in for_each_pair(instance, search_space)[0]]
     parked = []  # each pair of a life cycle may list others of `is_unlisted`, so their values tell the repeats
     for at, pair in enumerate(pairs):
         for rows in filter(length, _parts(pair, workers)):

@@ -13,7 +13,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, cast
 
 import numpy as np
 import pyomo.environ as pyo
@@ -24,7 +23,7 @@ from orbitspares.formulation.linear import objective_of
 from orbitspares.formulation.models import fleet_model
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result
+from orbitspares.planning.results import FleetLimit, NotOptimal, Proof, Result, summed_counts
 from orbitspares.planning.scope import Scope
 from orbitspares.planning.shell import coverage, proof, unproven_note, with_design, without_design
 from orbitspares.precompute.columns import Array, length, take
@@ -40,7 +39,6 @@ from orbitspares.solvers.settings import Solver
 
 _ROOM_FOR_EDITS = 0.02  # an edited model's cut-off is this share above the cost of a choice that meets the limits
 _MANY_ROWS = 2_000  # a model that is only solved then keeps those alone that a Lagrangian bound leaves
-_COUNTS = ("designs", "evaluated", "ruled_out", "feasible", "rows_in_model", "refined_rows")
 
 
 def fleet_mip(fleet: Fleet, tabulator: Tabulator, scope: Scope) -> "FleetMip":
@@ -139,9 +137,8 @@ def _numbers(fleet: Fleet, found: Sequence[Tabulation]) -> tuple[list[Array], Ar
 
 
 def _summed_proof(found: Sequence[Tabulation], solution: Solution | None) -> Proof:
-    proofs: list[Any] = [proof(part, solution or Solution("infeasible", "none")) for part in found]
-    counts = {key: None if any(p[key] is None for p in proofs) else sum(p[key] for p in proofs) for key in _COUNTS}
-    return cast("Proof", proofs[0] | counts | {"has_cutoff": any(part.cut for part in found), "space": {}, "rules": {}})
+    proofs = [proof(part, solution or Solution("infeasible", "none")) for part in found]
+    return proofs[0] | summed_counts(proofs) | Proof(has_cutoff=any(part.cut for part in found), space={}, rules={})
 
 
 class FleetMip(Mip):

@@ -6,6 +6,7 @@ from orbitspares.advice.notices import Notice, notices
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.schema import Fleet, Instance
 from orbitspares.precompute.horizon import SearchSpace, search_spaces
+from orbitspares.precompute.lifecycle.search.space import Plans
 from orbitspares.precompute.search.reduction import NO_CAP
 from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS
 
@@ -13,11 +14,13 @@ from orbitspares.precompute.search.space import EXHAUSTIVE_DESIGNS
 def left_out_of_a_table(instance: Instance | Fleet) -> list[Notice]:
     """Warn if a table lacks feasible designs."""
     space = min(search_spaces(instance), key=lambda each: each.whole_in_a_table)
+    if not isinstance(space, Plans) or space.whole_in_a_table == NO_CAP:
+        return []
     text = (
         f"The {space.unlisted} are too many to list, so the table has only those among the {space.whole_in_a_table} "
         "best plans. That is all that `solve --table` needs. To list every one, narrow [search]."
     )
-    return [] if space.whole_in_a_table == NO_CAP else [Notice("left_out", text)]
+    return [Notice("left_out", text)]
 
 
 def left_out_without_reduction(instance: Instance | Fleet) -> list[Notice]:

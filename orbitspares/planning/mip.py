@@ -13,7 +13,7 @@ from orbitspares.solvers.settings import Solver
 
 
 class Mip(ABC):
-    """The model of one shell or of a fleet. `known` is a feasible choice, if one was found on the way."""
+    """A selection model. `known` is a feasible choice, if one was found on the way."""
 
     def __init__(self, instance: Instance | Fleet, formulation: Formulation, known: Picks | None = None) -> None:
         self.instance, self.formulation, self.known = instance, formulation, known

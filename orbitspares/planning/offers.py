@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,7 @@ from orbitspares.instances.offers import as_lists, both_names, launchers_used, n
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import LAUNCHERS, Row
 from orbitspares.planning.mip import Mip
-from orbitspares.planning.results import Json, NotOptimal, Proof, Result, cost_of, row_of
+from orbitspares.planning.results import Json, NotOptimal, Proof, Result, cost_of, row_of, summed_counts
 from orbitspares.planning.shell import as_far_as_searched, coverage, proof, runners_up_to, with_design, without_design
 from orbitspares.precompute.columns import length, take
 from orbitspares.precompute.horizon import model_requirements
@@ -28,7 +27,6 @@ from orbitspares.solvers.proving import Solution
 from orbitspares.solvers.settings import Solver
 
 Tabulated = Sequence[tuple[Instance, Tabulation]]
-_COUNTS = ("designs", "evaluated", "ruled_out", "refined_rows")
 
 
 class OffersMip(Mip):
@@ -103,17 +101,15 @@ class OffersMip(Mip):
             yield from (notice.at(f"With {both_names(pair)}{more}") for notice in on_refills(found.space, cost))
 
     def _proof(self, chosen: Tabulation, solution: Solution) -> Proof:
-        proofs: list[Json] = [dict(proof(found, solution)) for _, found in self._parts]
-        whole: Json = dict(proof(chosen, solution)) | {name: sum(each[name] for each in proofs) for name in _COUNTS}
-        counted = [each["feasible"] for each in proofs]
-        whole |= {"feasible": None if None in counted else sum(counted), "pairs": len(proofs)}
+        proofs = [proof(found, solution) for _, found in self._parts]
+        whole = proof(chosen, solution) | summed_counts(proofs) | Proof(pairs=len(proofs))
         for _, found in self._parts:  # the proof covers no more than that of a pair which might still be the best
             floor = cheapest_left_out(found.space)
             if floor is not None and (solution.objective is None or floor < solution.objective):
                 whole["rules"] = whole["rules"] | proof(found, solution)["rules"]
         if self._places:
             whole |= {"rows_in_model": len(self._places), "has_cutoff": self.formulation.is_cut}
-        return cast("Proof", whole)
+        return whole
 
 
 def other_offers(listed: Instance, result: Result, bests: Sequence[tuple[Instance, Row | None]]) -> list[Json]:

@@ -1,7 +1,7 @@
 """What `verify` and `recommend` found, and the dictionaries in which a `Result` gives it to users.
 
-A result holds the dictionaries alone, so one that a user builds or changes cannot contradict itself. Only this module
-knows their keys: `as_dict` and `as_fields` write them, and `outcome_of` reads them.
+A result holds the dictionaries alone, so one that a user builds or changes cannot contradict itself. `as_dict` and
+`as_fields` write them, and `outcome_of` reads them.
 """
 
 from collections.abc import Mapping
@@ -134,10 +134,8 @@ class Verification(Outcome):
             found |= settings | _without_estimates(runs) | {"extra_cost_musd": self.extra_cost_musd(cost)}
         elif self.optimum_holds:
             found |= optimum | {"extra_cost_musd": 0.0} | settings
-        elif self.optimum:
-            found |= {"reason": self.reason} | settings
         else:
-            found |= settings | {"reason": self.reason}
+            found |= {"reason": self.reason} | settings
         misses = self.optimum.misses if self.optimum else []
         return found | {"optimum_holds": self.optimum_holds, "optimum_misses": misses, "optimum": optimum}
 

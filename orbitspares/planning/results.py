@@ -1,9 +1,9 @@
 """The answer to an instance or a fleet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cache
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, cast
 
 from orbitspares.advice.diagnosis import Unmet
 from orbitspares.advice.notices import Notice
@@ -24,6 +24,10 @@ Status = Literal["optimal", "infeasible", "unproven", "verified", "not verified"
 Json = dict[str, Any]  # what users get, as the commands print it
 _OF_THE_PLAN = ("order_now", "generations", "timeline")  # a verification has these of the design that held
 _IF_ANY = ("launchers", "offers", "simulated", "estimated_rate")  # of a generation
+_COUNTS = (
+    *("designs", "evaluated", "ruled_out", "feasible", "rows_in_model", "refined_rows"),
+    *("ruled_out_by_runs", "not_looked_at", "runs", "failures_simulated"),
+)
 _NOT_IN_JSON = ("instance", "listed", "fallback", "chain", "later_orders")
 
 
@@ -51,6 +55,13 @@ class Proof(TypedDict, total=False):
     failures_simulated: int
 
 
+def summed_counts(proofs: Sequence[Proof]) -> Proof:
+    """Return the counts of several searches together. A count is None if one of them did not keep it."""
+    each = cast("Sequence[Json]", proofs)
+    counts = {name: [own[name] for own in each] for name in _COUNTS if name in each[0]}
+    return cast("Proof", {name: None if None in values else sum(values) for name, values in counts.items()})
+
+
 class FleetLimit(TypedDict):
     """A limit on a fleet's total, and what it costs."""
 
@@ -72,7 +83,7 @@ class Result:
     metrics: Metrics | None = None
     proof: Proof = field(default_factory=Proof)
     warnings: list[Notice] = field(default_factory=list)
-    # The rest are left out of the JSON when they do not apply.
+    # But for `strategy`, the rest are left out of the JSON when they do not apply.
     c_auxiliary_musd: float | None = None
     runners_up: list[Row] = field(default_factory=list)
     unmet: list[Unmet] = field(default_factory=list)
@@ -158,7 +169,7 @@ class Result:
 
     @property
     def legs(self) -> list[Leg]:
-        """The same generations, as the simulator takes them."""
+        """Its generations, as the simulator takes them."""
         return [each.leg for each in self.chain]
 
     def plot(self, path: str | None = None) -> Any:

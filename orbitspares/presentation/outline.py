@@ -23,7 +23,7 @@ from orbitspares.precompute.lifecycle.generations import Leg
 from orbitspares.presentation import narrator, simulated, wording
 from orbitspares.presentation.lifecycle import generations
 from orbitspares.presentation.lifecycle import narrator as life_narrator
-from orbitspares.presentation.lifecycle.timeline import timeline_table
+from orbitspares.presentation.lifecycle.timeline import timeline_lines, timeline_table
 from orbitspares.presentation.years import service_label, service_table
 
 _MOST_CAUTIONS = 3  # on a first screen, beside the severe ones
@@ -143,7 +143,8 @@ def decision(result: Result) -> list[Section]:
     else:
         sections.append(Section("Launchers", wording.launcher_lines(flown)))
     if held and held.runs.life:
-        lines = [*narrator.what_it_gives(flown.shell, held.row["metrics"]), *simulated.risk_lines(held.runs.life)]
+        risks = simulated.risk_lines(held.runs.life, held.row["design"])
+        lines = [*narrator.what_it_gives(flown.shell, held.row["metrics"]), *risks]
         sections.append(Section("What it gives, in simulation", lines))
     elif held:
         sections.append(Section("", table=simulated.required_table(flown.shell, held.runs.simulated)))
@@ -188,9 +189,11 @@ def decision(result: Result) -> list[Section]:
 
 def timeline(entries: Sequence[Json], *, is_simulated: bool = True) -> Section:
     """Return what is ordered and launched when."""
+    if not is_simulated:
+        more = "`solve --verify`, `recommend` and `forecast` add the later orders, each with its chance and its time."
+        return Section(_TIMELINE, [*timeline_lines(entries), more])
     table, key = timeline_table(entries)
-    more = "`solve --verify`, `recommend` and `forecast` add the later orders, each with its chance and its time."
-    return Section(_TIMELINE, key if is_simulated else [*key, more], table)
+    return Section(_TIMELINE, key, table)
 
 
 def without_symbols(result: Result) -> list[Section]:
@@ -290,7 +293,7 @@ def first_screen(result: Result) -> list[Section]:
 def evidence(result: Result) -> list[Section]:
     """Return the figures, and how far they can be trusted."""
     result = result.later or result
-    outcome, names, sections = outcome_of(result), vocabulary_of(result.instance), []
+    outcome, names, sections = outcome_of(result), wording.names_of_totals(result.instance), []
     if outcome and outcome.held:
         sections.append(simulation(names, "The verified design", outcome.held.runs))
     if isinstance(outcome, Recommendation):
@@ -340,7 +343,7 @@ def after_simulating(instance: Instance, found: Json) -> list[Section]:
     return [
         Section("Warnings", found["warnings"]),
         violations(found["violation_details"]),
-        simulation(vocabulary_of(instance), title, runs, model),
+        simulation(wording.names_of_totals(instance), title, runs, model),
         Section("Service by year, in simulation", table=service_table(instance, by_year)),
     ]
 

@@ -31,8 +31,8 @@ def summary(title: str, headline: str, sections: list[outline.Section], *, as_ht
 def result_summary(result: Result, *, as_html: bool) -> str:
     """Return the decision, and what to beware of."""
     sections = outline.decision(result)
-    if result.warnings:
-        sections.append(outline.Section("Warnings", outline.cautions(result)))
+    if cautions := outline.cautions(result):
+        sections.append(outline.Section("Warnings", cautions))
     return summary(result.instance.title, " ".join(outline.lead(result)), sections, as_html=as_html)
 
 

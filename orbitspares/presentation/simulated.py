@@ -2,7 +2,7 @@
 
 from orbitspares.advice.tanks import is_on_propellant
 from orbitspares.instances.schema import Instance, vocabulary_of
-from orbitspares.instances.vocabulary import Metrics, Vocabulary
+from orbitspares.instances.vocabulary import Design, Metrics, Vocabulary
 from orbitspares.planning.outcomes import Life, Outcome, Recommendation, Runs, Tried, Verification
 from orbitspares.planning.results import Result
 from orbitspares.precompute.horizon import stated_requirements
@@ -36,7 +36,7 @@ def simulation_table(names: Vocabulary, runs: Runs, model: Metrics | None) -> Ta
         [label, number(name, (model or {}).get(name)), number(_rough(name), found["mean"]), interval(name, found)]
         for name, label in (labels(names) | OBSERVED).items()
         if (found := runs.simulated[name] if name in names.metrics else runs.outages[name])
-        and is_worth_showing(name, found["mean"])
+        and is_worth_showing(names, name, found["mean"])
     ]
     label = "Present value" if runs.life else "A year's cost"
     spread = runs.life.present_value_musd if runs.life else runs.yearly_cost_musd
@@ -104,10 +104,11 @@ def under(outcome: Outcome) -> str:
     return "in simulation" if outcome.rule == "position" else f"under the {outcome.rule} rule"
 
 
-def risk_lines(life: Life) -> list[str]:
+def risk_lines(life: Life, design: Design) -> list[str]:
     """Say how far one run may lie from the mean."""
     line = f"In nine runs of ten, it costs {_nine_of_ten(life.present_value_musd)} M$."
-    if (chance := life.ground_runs_out) is not None:
+    # A plan that builds ahead lets its stock run down on purpose.
+    if (chance := life.ground_runs_out) is not None and not design.get("last_build_year"):
         line += f" The chance that the ground stock runs out is {chance:.0%}."
     return [line]
 

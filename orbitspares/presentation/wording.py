@@ -6,7 +6,8 @@ from typing import Any
 
 from orbitspares.advice.adviser import scope_lines
 from orbitspares.instances.design import spelt
-from orbitspares.instances.horizons import HORIZONS, METRICS, is_share
+from orbitspares.instances.generations import has_generations
+from orbitspares.instances.horizons import HORIZONS, is_share
 from orbitspares.instances.lifecycle import LIFECYCLE
 from orbitspares.instances.offers import as_lists, as_settings
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
@@ -23,6 +24,11 @@ SHORT = {PRICE: "price", "extra_cost_musd": "more"} | {
     name: each.heading for names in HORIZONS for name, each in names.columns.items() if each.heading
 }
 OBJECTIVES = {horizon.cost for horizon in HORIZONS}
+
+
+def names_of_totals(instance: Instance | Fleet) -> Vocabulary:
+    """Return the names for an answer's metrics. Those from today do not fit a sum that has a new generation in it."""
+    return LIFECYCLE if has_generations(instance.shells[0]) else vocabulary_of(instance)
 
 
 def labels(names: Vocabulary) -> dict[str, str]:
@@ -181,11 +187,12 @@ def metrics_table(instance: Instance | Fleet, metrics: Metrics, *, only_required
     needs = requirements(instance) if isinstance(instance, Instance) else limits(instance.ceilings)
     if only_required and isinstance(instance, Instance):
         needs = stated_requirements(instance)
+    names = names_of_totals(instance)
     rows = [
         [label, number(name, metrics[name]), demanded(needs, name)]
-        for name, label in labels(vocabulary_of(instance)).items()
+        for name, label in labels(names).items()
         if metrics[name] is not None
-        and (demanded(needs, name) or (is_worth_showing(name, metrics[name]) and not only_required))
+        and (demanded(needs, name) or (is_worth_showing(names, name, metrics[name]) and not only_required))
     ]
     return (["Metric", "Value", "Required"], rows) if rows else None
 
@@ -196,9 +203,9 @@ def demanded(needs: Iterable[Requirement], metric: str) -> str:
     return ", ".join(f"{'at least' if need.sense == '>=' else 'at most'} {number(metric, need.bound)}" for need in own)
 
 
-def is_worth_showing(metric: str, value: float) -> bool:
+def is_worth_showing(names: Vocabulary, metric: str, value: float) -> bool:
     """Return whether a metric that nothing requires tells a reader anything. The JSON has them all."""
-    return (metric not in METRICS or METRICS[metric].is_shown) and bool(value or metric in OBJECTIVES)
+    return (metric not in names.metrics or names.metrics[metric].is_shown) and bool(value or metric in OBJECTIVES)
 
 
 def designs_table(names: Vocabulary, entries: Sequence[Mapping[str, Any]], titles: list[str] | None = None) -> Table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from orbitspares.instances.derived import with_hazard
 from orbitspares.instances.errors import InputError
@@ -16,7 +16,7 @@ from orbitspares.precompute.horizon import search_space
 from orbitspares.precompute.lifecycle.generations import Leg, discount
 from orbitspares.precompute.prices import PRICE_KEYS
 from orbitspares.precompute.workers import Workers
-from orbitspares.studies.stress import Change, scaled, with_slower_launches
+from orbitspares.studies.stress import Change, scaled, with_keys, with_slower_launches
 
 STEP = 0.2
 FAILURES = "the failure rate"
@@ -108,7 +108,7 @@ def _changes(instance: Instance) -> Iterator[tuple[str, Change]]:
     yield "the launchers' lead times", lambda own: with_slower_launches(own, 1 + STEP)
     yield from _guesses(instance)
     if instance.is_life_cycle and instance.ground.can_rebuild:
-        yield "ground.rebuild_musd", lambda own: _with(own, "ground", rebuild_musd=(1 + STEP) * own.rebuild_musd)
+        yield "ground.rebuild_musd", lambda own: with_keys(own, "ground", rebuild_musd=(1 + STEP) * own.rebuild_musd)
     if instance.is_life_cycle and instance.ground.can_rebuild and instance.ground.rebuild_weeks:
         yield "ground.rebuild_weeks", raised("ground", "rebuild_weeks")
     if instance.today.build_weeks:
@@ -130,8 +130,4 @@ def _guesses(instance: Instance) -> Iterator[tuple[str, Change]]:
 def _guessed_again(name: str, instance: Instance) -> Instance:
     now, top = getattr(instance.satellite, name), 1.0 if name == "spare_ageing" else 0.5
     new = min((1 + STEP) * now, top) if now < top else (1 - STEP) * now
-    return _with(instance, "satellite", **{name: new or _IF_ZERO[name]})
-
-
-def _with(instance: Instance, section: str, **keys: Any) -> Instance:
-    return instance.model_copy(update={section: getattr(instance, section).model_copy(update=keys)})
+    return with_keys(instance, "satellite", **{name: new or _IF_ZERO[name]})

@@ -38,7 +38,7 @@ def stressed(
     cases: list[tuple[str, Change, float]] = [
         ("As planned", planned, 0.0),
         *((f"{times} times the failure rate", partial(with_hazard, factor=times), 0.0) for times in (2, 3)),
-        ("Doubled lead times", lambda own: planned(_slower(own, 2)), 0.0),
+        ("Doubled lead times", lambda own: planned(_twice_as_slow(own)), 0.0),
         (f"A defect takes a tenth of {first}", planned, _DEFECT),
     ]
     needs, found = required_services(instance), []
@@ -62,11 +62,11 @@ def _each_changed(legs: Sequence[Leg], change: Change) -> list[Leg]:
     return [leg._replace(instance=change(leg.instance)) for leg in legs]
 
 
-def _slower(instance: Instance, factor: float) -> Instance:
-    instance = with_slower_launches(instance, factor)
+def _twice_as_slow(instance: Instance) -> Instance:
+    instance = with_slower_launches(instance, 2)
     if instance.is_from_today:
-        instance = scaled(instance, "today", factor, "build_weeks")
-    return scaled(instance, "ground", factor, "rebuild_weeks") if instance.is_life_cycle else instance
+        instance = scaled(instance, "today", 2, "build_weeks")
+    return scaled(instance, "ground", 2, "rebuild_weeks") if instance.is_life_cycle else instance
 
 
 def with_slower_launches(instance: Instance, factor: float) -> Instance:
@@ -81,4 +81,9 @@ def scaled(instance: Instance, section: str, factor: float, *names: str) -> Inst
     """Return a copy with some keys of a section so many times as high."""
     keys: Any = getattr(instance, section)
     values = {name: factor * getattr(keys, name) for name in names if getattr(keys, name) is not None}
-    return instance.model_copy(update={section: keys.model_copy(update=values)})
+    return with_keys(instance, section, **values)
+
+
+def with_keys(instance: Instance, section: str, **keys: Any) -> Instance:
+    """Return a copy with other values for some keys of a section. Unlike `changed`, it checks nothing."""
+    return instance.model_copy(update={section: getattr(instance, section).model_copy(update=keys)})

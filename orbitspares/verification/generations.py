@@ -14,7 +14,7 @@ from orbitspares.planning.outcomes import Outcome, Recommendation, Runs, Tried, 
 from orbitspares.planning.results import Generation, Result, row_of
 from orbitspares.precompute.lifecycle.generations import Leg, over_the_horizon, year_by_year
 from orbitspares.precompute.lifecycle.simulation.chain import Chain
-from orbitspares.precompute.simulation.estimates import Estimate, Estimates
+from orbitspares.precompute.simulation.estimates import Estimate, Estimates, means
 
 _LIVES = 2000  # of the whole chain, for the spread of its cost
 _PURPOSE = 9  # in the seed
@@ -84,9 +84,7 @@ def _as_simulated(verified: Result) -> Result:
     """Return an optimum that held, with its simulated means in place of the equations' figures."""
     outcome = outcome_of(verified)
     assert outcome and outcome.optimum and outcome.optimum.runs.life
-    runs = outcome.optimum.runs
-    means = {name: estimate and estimate["mean"] for name, estimate in runs.simulated.items()}
-    return replace(verified, metrics=means, years=outcome.optimum.runs.life.by_year)
+    return replace(verified, metrics=means(outcome.optimum.runs.simulated), years=outcome.optimum.runs.life.by_year)
 
 
 def _as_one(instance: Instance, chain: Sequence[Generation], each: Sequence[Tried | None], seed: int) -> Tried | None:

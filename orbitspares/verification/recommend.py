@@ -25,13 +25,10 @@ from orbitspares.planning.offers import other_offers
 from orbitspares.planning.outcomes import Recommendation
 from orbitspares.planning.results import Json, NotOptimal, Proof, Result, Status, cost_of, row_of
 from orbitspares.planning.solving import any_answer, solve
-from orbitspares.precompute.columns import length
 from orbitspares.precompute.horizon import for_each_pair, stated_requirements
-from orbitspares.precompute.requirements import meets
 from orbitspares.precompute.search.space import EmptySpace
-from orbitspares.precompute.simulating import race_for
 from orbitspares.precompute.simulation.settings import RECOMMENDING_EFFORT, check_effort
-from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch, limit_column
+from orbitspares.precompute.simulation.simulator import Question, SimulatedSearch
 from orbitspares.precompute.tables.rows import row_at
 from orbitspares.precompute.tables.storage import save_simulated
 from orbitspares.precompute.workers import Workers
@@ -186,13 +183,12 @@ def _with_caution(result: Result, question: Question, effort: float, workers: Wo
     if not (result.estimated_rate and result.design):
         return result
     spent, cost = result.proof["failures_simulated"], vocabulary_of(result.instance).cost
-    search = race_for(replace(question, instance=plausible(question.instance)["mean"]))
-    search.run([result.design], min(effort - spent, _AT_THE_MEAN * effort), workers)
-    rows, proof = search.table(), result.proof | {"failures_simulated": spent + search.failures}
-    limits = [replace(need, column=limit_column(need)) for need in question.required]
-    if not (length(rows) and (holds := meets(rows, limits)).any()):
+    entry = Entry.of(replace(question, instance=plausible(question.instance)["mean"]))
+    entry.search.run([result.design], min(effort - spent, _AT_THE_MEAN * effort), workers)
+    proof = result.proof | {"failures_simulated": spent + entry.search.failures}
+    if not (best := entry.best()):
         return replace(result, proof=proof)
-    caution = metrics_at_the_mean(result.estimated_rate)[cost] - float(rows[cost][holds].min())
+    caution = metrics_at_the_mean(result.estimated_rate)[cost] - best["metrics"][cost]
     return replace(result, proof=proof, caution_musd=max(caution, 0.0))
 
 

@@ -42,7 +42,7 @@ def simulate(
 ) -> Json:
     """Simulate a design, or the optimum. Return what `evaluate` does, with `simulated`, `outages`, `yearly_cost_musd`.
 
-    runs, years: a life cycle runs for its own years, and by default for as many lives as take a second or two.
+    runs, years: a life cycle runs for its own years, and by default for about 5 million failures.
     rule: "position" orders whenever spares, with those on the way, fall to R1. "one-at-a-time" does so only when
     none are on the way.
     """

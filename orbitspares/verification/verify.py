@@ -47,6 +47,7 @@ def verify(
     instance, workers = load_shell(optimal(result).instance, "--verify"), workers or Workers()
     rule = rule_for(instance, rule)
     check_effort(seed=seed, effort=effort)
+    result = replace(result, fallback=None, closest=None)  # of an earlier verification
     if result.chain:
         each = partial(verify, seed=seed, effort=effort // len(result.chain), workers=workers)
         return verified_chain(result, lambda own: each(replace(own, edits=result.edits)))
@@ -91,7 +92,7 @@ def verify(
     )
     result = with_later_orders(replace(result, verification=outcome.as_dict(promised, cost)), seed)
     if not fallback:
-        return replace(result, warnings=[*first_years, *other.causes, *notes], closest=other.closest, fallback=None)
+        return replace(result, warnings=[*first_years, *other.causes, *notes], closest=other.closest)
     still_true = [notice for notice in notes if notice.code in ("other_strategy", "idle_launcher", "unit")]
     fallback = replace(fallback, warnings=list(dict.fromkeys([*still_true, *fallback.warnings])), listed=result.listed)
     of_the_verified = [notice.at("The verified design") for notice in first_years]

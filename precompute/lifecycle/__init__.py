@@ -1,1 +1,1 @@
-"""A life cycle: one generation, from day one to its end. docs/explanation/simulation.md has its rules."""
+"""A life cycle: from day one or from today, to the end of its last generation. The docs have its rules."""

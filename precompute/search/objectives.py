@@ -58,7 +58,7 @@ class Objective:
         """The instance on which to evaluate designs. A valuation's is at a price of zero."""
         return with_auxiliary_price(self.instance, 0) if self.instance.is_valuation else self.instance
 
-    def collect(self, rows: Columns, rules: Mapping[str, Rule] | None = None) -> Incumbents:
+    def collect(self, rows: Columns, rules: Mapping[str, Rule] | None) -> Incumbents:
         """Return the incumbents among some evaluated designs, of which those that break a rule are left out."""
         found = self.incumbents_of(self.admit(rows, rules), length(rows))
         return replace(found, unpriced=int(self.unpriced(rows, rules).sum()))

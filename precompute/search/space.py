@@ -2,13 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Self
 
 from orbitspares.instances.errors import InputError
 from orbitspares.instances.ranges import Range
-from orbitspares.precompute.columns import Array, Columns
 from orbitspares.precompute.search.reduction import NO_CAP, Criteria
 
 EXHAUSTIVE_DESIGNS = 20_000_000
@@ -25,8 +24,6 @@ class Space(ABC):
     model: str  # the name of its equations, for the proof
     is_dense: bool = False  # whether most designs are feasible
     notes: tuple[str, ...] = ()  # on values that were dropped
-    # If every design breaks a rule on its shape: that rule, the key to change, and a sentence.
-    if_no_design: ClassVar[tuple[str, str, str]] = ("search", "search", "No design is valid. Widen [search].")
 
     @property
     @abstractmethod
@@ -43,10 +40,6 @@ class Space(ABC):
     def rules(self) -> Mapping[str, tuple[str, ...]]:
         """The strategies, each with its side rules."""
 
-    @abstractmethod
-    def checks(self, strategy: str, designs: Columns) -> Iterator[tuple[Array, str, str]]:
-        """Yield what makes designs lie in the space: which of them pass, the variable to blame, and the fault."""
-
     @property
     def is_large(self) -> bool:
         """Whether it needs a cut-off on cost. In a smaller space, every feasible design is evaluated and counted."""
@@ -62,11 +55,6 @@ class Space(ABC):
         """A saved table lacks none of this many best designs."""
         return NO_CAP
 
-    @property
-    def unlisted(self) -> str:
-        """The designs that `to_list` leaves out, in words."""
-        return "designs"
-
     def to_list(self) -> Self:
         """Return the part of which every feasible design can be listed."""
         return self
@@ -78,10 +66,6 @@ class Space(ABC):
     def covered(self) -> dict[str, Range]:
         """Return the ranges without the values that a side rule excludes from every design."""
         return self.ranges
-
-    def thinned(self, designs: int) -> Self:
-        """Return a coarser space of about so many designs, if there is one."""
-        return self
 
     def has_small_front(self, criteria: Criteria) -> bool:
         """Return whether one search with no cut-off can find the undominated rows of a large space."""

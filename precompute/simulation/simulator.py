@@ -24,8 +24,8 @@ class Deployment:
     cash: Callable[[Array], Columns]  # tallies → each kind of cost as it is paid, indexed [run, year]
     present: Callable[[Array], Array]  # their sum, at present value
     yearly: Callable[[Array], Columns]  # tallies → failures, retirements, launches, cost_musd and slot_availability
-    # Runs and a seed → how far the deployments' lost launches put each run's `launches`, `cost_musd` and
-    # `present_value_musd` above the mean, indexed [run, year]. Year 0 is day one.
+    # Runs and a seed → how far the deployments' lost launches put each run's `launches`, `cost_musd` and, in a life
+    # cycle, `present_value_musd` above the mean, indexed [run, year]. Year 0 is day one.
     surprises: Callable[[int, int], Columns]
     satellites: Callable[[Array], Columns] | None = None  # tallies → the mean built and launched, by year from 0
 

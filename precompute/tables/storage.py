@@ -23,10 +23,16 @@ from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.values import fold
 from orbitspares.instances.vocabulary import LAUNCHERS, STRATEGIES, without_year
 from orbitspares.precompute.columns import Array, Columns, take
-from orbitspares.precompute.horizon import evaluate_designs, for_each_pair, requirements, search_space, structure
+from orbitspares.precompute.horizon import (
+    SearchSpace,
+    evaluate_designs,
+    for_each_pair,
+    requirements,
+    search_space,
+    structure,
+)
 from orbitspares.precompute.lifecycle import corrections as life_corrections
 from orbitspares.precompute.search.objectives import Objective
-from orbitspares.precompute.search.space import Space
 from orbitspares.precompute.steady import corrections as steady_corrections
 from orbitspares.precompute.tables.frames import as_text, to_csv
 from orbitspares.precompute.tables.rows import table_columns
@@ -35,6 +41,7 @@ from orbitspares.precompute.tables.spreadsheet import read_sheet
 TABLE_FORMAT = 1
 _LABELS = ("table_format", "table_instance", "table_rows")  # in Parquet's metadata, or as a CSV's last columns
 _AGAIN = "Save it again with `orbitspares table`."
+_CHANNELS = ("n_parking", "q2")  # the columns that say which launchers a row flies
 _BATCH = 150_000
 
 
@@ -160,7 +167,7 @@ class SavedTable:
                     f"does not belong to {written.origin.label}: it was saved with other values or ranges."
                 )
 
-    def rows(self, spaces: Sequence[tuple[Instance, Space]]) -> Iterator[tuple[int, Columns]]:
+    def rows(self, spaces: Sequence[tuple[Instance, SearchSpace]]) -> Iterator[tuple[int, Columns]]:
         """Yield its feasible rows as the equations give them, each part with the position of a pair that has it.
 
         spaces: those of each pair of launchers. An instance has a valuation's reference filled in.
@@ -229,12 +236,12 @@ def _by_pair(
 ) -> Iterator[tuple[int, pd.DataFrame, pd.Series]]:
     """Yield each pair's position, the rows that fly no other launcher, and which of those no earlier pair had."""
     is_new = pd.Series(True, batch.index)
-    if missing := [role for role in LAUNCHERS if has_lists and role not in batch]:
+    if missing := [name for name in (*LAUNCHERS, *_CHANNELS) if has_lists and name not in batch]:
         raise ValueError(f"lacks the column {missing[0]}.")
     for at, pair in enumerate(pairs):
         is_own = pd.Series(True, batch.index)
         if has_lists:
-            switches = (pd.to_numeric(batch[name], errors="coerce") > 0 for name in ("n_parking", "q2"))
+            switches = (pd.to_numeric(batch[name], errors="coerce") > 0 for name in _CHANNELS)
             used = flown(pair, *switches)
             for role, name in names_in(pair).items():
                 is_own &= (batch[role].fillna("") == name).where(used[role], batch[role].isna())
@@ -251,7 +258,7 @@ def _by_strategy(instance: Instance, batch: pd.DataFrame) -> Iterable[tuple[str,
 
 
 def _checked(
-    instance: Instance, space: Space, strategy: str, batch: pd.DataFrame, *, is_outdated: bool
+    instance: Instance, space: SearchSpace, strategy: str, batch: pd.DataFrame, *, is_outdated: bool
 ) -> tuple[Columns, Array]:
     """Return a batch's feasible rows by the model, each with its `position`, and a digest of each of its designs."""
 

@@ -1,10 +1,12 @@
 """The commands on a fleet in flight: the decision comes first, and a fleet in trouble gets help."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
 from orbitspares import NotOptimal, load, solve
+from orbitspares.advice.notices import Notice
 
 FLEET = """
 format = 1
@@ -73,6 +75,18 @@ def test_the_words_say_how_to_accept_a_later_start(cli, fleet):
     words = cli("solve", fleet, STRICT, status=3)
     assert "year 1 cannot meet the service, whatever is ordered" in words
     assert ("set service.from_year = 2" in words, "not required" in words) == (True, True)
+
+
+def test_a_summary_has_the_warnings_of_the_later_plan(fleet):
+    with pytest.raises(NotOptimal) as failure:
+        solve(load(fleet, {"service.plane_availability": 0.9}))
+    later = replace(failure.value.result.later, warnings=[Notice("dear_start", "A dear start.")])
+    assert "A dear start." in repr(replace(failure.value.result, later=later, warnings=[]))
+
+
+def test_a_plan_from_today_shows_its_present_value_once(cli, fleet):
+    words = cli("solve", fleet, "--details")
+    assert ("Present value" in words, "beyond the bare shell" in words) == (True, False)
 
 
 def test_a_limit_is_not_blamed_on_the_first_years(fleet):

@@ -6,6 +6,7 @@ import math
 import shlex
 import shutil
 import subprocess
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -16,6 +17,7 @@ from support import need
 
 import orbitspares
 from orbitspares import InputError, NotOptimal, build, evaluate, forecast, load, recommend, simulate, solve, table
+from orbitspares.presentation.wording import metrics_table
 from orbitspares.studies.drivers import ranking
 
 RATE = 0.1
@@ -146,9 +148,10 @@ def test_under_a_limit_another_start_is_priced_and_a_budget_is_proven_too_low():
 
 
 @thorough
-def test_a_large_space_adds_only_the_rows_that_a_limit_needs(monkeypatch):
+@pytest.mark.parametrize(("metric", "share"), [("auxiliary_launches", 0.6), ("holding_musd", 0.8)])
+def test_a_large_space_adds_only_the_rows_that_a_limit_needs(metric, share, monkeypatch):
     free = solve(load(SHELL, WIDER)).metrics
-    limited = load(SHELL, WIDER | {"limits.auxiliary_launches": 0.6 * free["auxiliary_launches"]})
+    limited = load(SHELL, WIDER | {f"limits.{metric}": share * free[metric]})
     whole = solve(limited).metrics
     assert whole["lifecycle_musd"] > free["lifecycle_musd"]
     monkeypatch.setattr("orbitspares.planning.generations.building._LISTED_WHOLE", 0)
@@ -355,3 +358,23 @@ def test_recommend_and_verify_keep_the_lengths_and_the_limits():
         assert "Verified" in repr(result)
     each = [own["metrics"]["lifecycle_musd"] / (1 + RATE) ** own["start_year"] for own in result.generations]
     assert result.metrics["lifecycle_musd"] == pytest.approx(sum(each))
+
+
+@thorough
+def test_a_later_generation_alone_may_need_another_plan():
+    proven = solve(shell())
+    first, second = proven.chain
+    weak = replace(second.result, design=second.result.design | {"plane_spares": 0, "last_order_year": 0.0})
+    checked = orbitspares.verify(replace(proven, chain=[first, replace(second, result=weak)]), effort=100_000_000)
+    assert [each.result.verification["optimum_holds"] for each in checked.chain] == [True, False]
+    assert checked.verification["status"] == "verified"
+    assert checked.fallback.generations[1]["design"]["plane_spares"] > 0
+    # A second verification keeps nothing of the first.
+    again = orbitspares.verify(checked.chain[1].result, effort=1)
+    assert (again.verification["status"], again.fallback) == ("not verified", None)
+
+
+def test_the_totals_from_today_are_not_labelled_as_ordered_now():
+    result = solve(load(SHELL, TODAY))
+    labels = [row[0] for row in metrics_table(result.instance, result.metrics)[1]]
+    assert (len(result.chain), [label for label in labels if "ordered now" in label]) == (2, [])

@@ -75,6 +75,10 @@ def test_a_table_has_each_plan_once_and_reads_back(instance, tmp_path):
         again = solve(instance, table=tmp_path / name)
         extras = [[offer["extra_cost_musd"] for offer in each.offers] for each in (again, solve(instance))]
         assert (again.design, extras[0]) == (solve(instance).design, pytest.approx(extras[1]))
+    for column in ("primary", "n_parking", "q2"):
+        pd.read_csv(tmp_path / "t.csv").drop(columns=column).to_csv(tmp_path / "less.csv", index=False)
+        with pytest.raises(InputError, match=f"lacks the column {column}"):
+            solve(instance, table=tmp_path / "less.csv")
 
 
 @pytest.mark.thorough

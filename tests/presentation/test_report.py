@@ -61,11 +61,12 @@ def test_the_page_leads_with_the_design_that_holds(tmp_path):
     narrow = {"h_parking_km": 450, "n_parking": [6, 8], "q1": [9, 12], "k_q": [3, 4], "q2": 2, "r2": [1, 2]}
     result = verify(solve(load("oneweb", {"search": narrow})), effort=10**8)
     write_report(result, path := tmp_path / "r.html")
-    first, check = path.read_text(encoding="utf-8").partition("The evidence")[0], result.verification
+    first, _, evidence = path.read_text(encoding="utf-8").replace("<wbr>", "").partition("The evidence")
+    check = result.verification
     assert f"Verified: {check['simulated']['tessac_musd']['mean']:.1f} M$" in first
-    assert spelt(check["design"]) in first.replace("<wbr>", "")
+    assert f"As --design: {spelt(check['design'])}" in evidence
     assert f"reorder at {check['design']['r1']}<" in first  # the diagram
-    assert spelt(result.design) not in first.replace("<wbr>", "")
+    assert spelt(result.design) not in first
 
 
 def test_the_charts_show_true_numbers():

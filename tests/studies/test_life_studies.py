@@ -40,7 +40,9 @@ def test_with_default_ranges_every_row_is_what_solve_gives():
     assert found.required.tolist() == LEVELS
     for point in found.attrs["points"]:
         result = solve(life_cycle("globalstar", {"service.plane_availability": point["required"]}))
-        assert (result.design, result.years) == (point["design"], point["years"])
+        assert result.design == point["design"]
+        # A matrix product's last bit depends on how many plans are evaluated together.
+        assert result.years == [pytest.approx(year, abs=1e-15) for year in point["years"]]
 
 
 def test_the_ladder_raises_the_service_that_binds_and_skips_the_levels_that_a_row_meets():

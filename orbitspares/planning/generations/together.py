@@ -1,18 +1,12 @@
 """The results of the generations, each by itself → one result for the whole horizon."""
 
 from collections.abc import Sequence
-from typing import Any, cast
 
 from orbitspares.advice.lifecycle.generations import on_a_chain
 from orbitspares.advice.notices import said_once
 from orbitspares.instances.schema import Instance
-from orbitspares.planning.results import Generation, Proof, Result, Status
+from orbitspares.planning.results import Generation, Proof, Result, Status, summed_counts
 from orbitspares.precompute.lifecycle.generations import over_the_horizon, year_by_year
-
-_COUNTS = (
-    *("designs", "evaluated", "ruled_out", "feasible", "rows_in_model", "refined_rows"),
-    *("ruled_out_by_runs", "not_looked_at", "runs", "failures_simulated"),
-)
 
 
 def together(instance: Instance, status: Status, chain: Sequence[Generation]) -> Result:
@@ -35,10 +29,9 @@ def together(instance: Instance, status: Status, chain: Sequence[Generation]) ->
 
 def summed_proof(proofs: Sequence[Proof]) -> Proof:
     """Return the proof of several searches. It covers a strategy no further than the least of them does."""
-    each = cast("Sequence[dict[str, Any]]", proofs)
-    counts = {name: [own[name] for own in each] for name in _COUNTS if name in each[0]}
+    if not all(proofs):  # a design that holds in place of an optimum has none
+        return Proof()
     rules: dict[str, list[str]] = {}
-    for own in each:
+    for own in proofs:
         rules |= {name: sorted({*rules.get(name, ()), *sides}) for name, sides in own.get("rules", {}).items()}
-    found = {name: None if None in values else sum(values) for name, values in counts.items()}
-    return cast("Proof", each[0] | found | {"rules": rules, "space": {}} if each[0] else {})
+    return proofs[0] | summed_counts(proofs) | Proof(rules=rules, space={})

@@ -32,7 +32,7 @@ def around(result: Result, prefix: str, workers: Workers) -> Json:
     budget = forecast(instance, result, workers=workers)
     found = flown(instance, legs, budget.attrs["timeline"], prefix)
     found["charts"]["costs"] = inline_svg(partial(charts.cost_bars, LIFECYCLE, parts), f"{prefix}-costs")
-    return found | {"result": result, "instance": instance, "review": review(instance, budget, prefix, workers)}
+    return found | {"review": review(instance, budget, prefix, workers)}
 
 
 def flown(instance: Instance, legs: Sequence[Leg], timeline: list[Json], prefix: str) -> Json:

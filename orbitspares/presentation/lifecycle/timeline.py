@@ -1,4 +1,4 @@
-"""The timeline as a table."""
+"""The timeline, as a table or as a list."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -35,6 +35,21 @@ def timeline_table(entries: Sequence[Entry], *, is_whole: bool = False) -> tuple
         return (HEADINGS[:2], [row[:2] for row in rows]), key
     key.append("A later order has the chance that it is ever placed, and its median time if it is. Both are simulated.")
     return (HEADINGS, rows), key + ["The JSON and the workbook have the orders between."] * (len(shown) < len(entries))
+
+
+def timeline_lines(entries: Sequence[Entry]) -> list[str]:
+    """Return the orders and launches as sentences, which is shorter where all of them are certain."""
+    has_generations, lines = any(entry["generation"] > 1 for entry in entries), []
+    for entry in (entry for entry in entries if entry["what"] != "end"):
+        whose = f", generation {entry['generation']}" if has_generations else ""
+        lines.append(f"{entry.get('date') or _from_the_start(entry['year'])}{whose}: {_lower(_what(entry))}.")
+    return lines
+
+
+def _from_the_start(year: float) -> str:
+    if year < 0:
+        return f"{-year:.1f} years before the start"
+    return f"After {year:.1f} years" if year else "At the start"
 
 
 def _thinned(entries: Sequence[Entry]) -> list[Entry]:

@@ -31,7 +31,7 @@ def not_covered(instance: Instance, design: Design) -> str | None:
     return None
 
 
-def evaluate_designs(instance: Instance, designs: Columns, strategy: str = "direct") -> Columns:
+def evaluate_designs(instance: Instance, designs: Columns) -> Columns:
     """Return the plans with their metrics, in their order."""
     plans = {name: designs.get(name, np.zeros(length(designs))) for name in DESIGN}
     plans = {name: values.astype(int if LIFECYCLE.is_whole(name) else float) for name, values in plans.items()}

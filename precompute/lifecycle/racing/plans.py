@@ -8,8 +8,6 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-
 from orbitspares.instances.derived import can_build_ahead, can_park
 from orbitspares.instances.errors import faults_in
 from orbitspares.instances.lifecycle import AHEAD, DESIGN, LIFECYCLE
@@ -17,7 +15,7 @@ from orbitspares.instances.ranges import Range
 from orbitspares.instances.schema import Instance, vocabulary_of
 from orbitspares.instances.vocabulary import Design
 from orbitspares.precompute.altitudes import burns_too_much
-from orbitspares.precompute.columns import Array, Columns
+from orbitspares.precompute.columns import Columns
 from orbitspares.precompute.lifecycle.equations.parking.scope import revolutions
 from orbitspares.precompute.lifecycle.equations.timeline import parts_of_years
 from orbitspares.precompute.lifecycle.search.defaults import building_ranges, default_ranges, parking_ranges
@@ -155,10 +153,6 @@ class AllPlans(Space):
     @property
     def size(self) -> int:
         return sum(math.prod(map(len, axes.values())) for axes in self._grids())
-
-    def checks(self, strategy: str, designs: Columns) -> Iterator[tuple[Array, str, str]]:
-        for name, axis in self.ranges.items():
-            yield np.isin(designs[name], (0, *axis.values)), name, "which is outside its search range"
 
     def values(self, name: str) -> tuple[float, ...]:
         """Return the values that a variable may have in a plan that uses it."""

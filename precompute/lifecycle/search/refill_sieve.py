@@ -17,6 +17,7 @@ from orbitspares.precompute.lifecycle.equations.parking.skipping import (
     frequencies,
     skipped,
 )
+from orbitspares.precompute.lifecycle.equations.parking.times import FATES_IF_EMPTY
 from orbitspares.precompute.lifecycle.search.at_best import AtBest
 from orbitspares.precompute.lifecycle.search.branching import Bounds, least_passing
 from orbitspares.precompute.poisson import reach, to_the_power
@@ -107,7 +108,7 @@ class RefillSieve:
         p = chances_of_stock((position @ turns.view(float)).view(complex) * draws[end_at], omega, orbits)
         skips, empty = np.stack([*paths.chances @ skipped(p)], axis=-1), 1 - paths.chances @ p[-1]
         never = empty * (latest >= edge[:, None])
-        fates = np.tile(np.eye(orbits + 3)[0], (len(edge), len(times.moments), 1))
+        fates = np.tile(np.eye(orbits + FATES_IF_EMPTY)[0], (len(edge), len(times.moments), 1))
         fates[:, start:] = np.dstack([skips, empty - never, np.zeros_like(never), never])
         late = times.late_by_altitude(fates, self._at_best.altitudes[orbits])
         return self._bounds.may_serve(self._requests.services, (late,))

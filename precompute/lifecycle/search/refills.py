@@ -95,7 +95,7 @@ class RefillSearch:
         falling = np.minimum.accumulate(least_refill_price(self._times, loads) / loads, axis=1)
         price, at_the_end = falling[:, np.maximum(edges - 1, 0)], np.maximum(beyond - in_time + least_mean, 0)
         paid = (np.diff(in_time, prepend=0) * price).cumsum(axis=2) + at_the_end * price
-        least = np.full((len(sizes), len(loads)), 0 if is_possible.any() else np.inf)  # a larger pool needs no refill
+        least = np.full((len(sizes), len(loads)), 0.0 if is_possible.any() else np.inf)  # a larger pool needs no refill
         least[: len(paid)] = paid.min(axis=2, where=is_possible, initial=np.inf)
         return np.asarray(first[:, None] + least)
 

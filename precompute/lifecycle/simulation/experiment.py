@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from orbitspares.instances.lifecycle import DESIGN, METRICS, SERVICES
+from orbitspares.instances.lifecycle import METRICS, SERVICES, filled
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Design, in_year
 from orbitspares.precompute.columns import Array, Columns, pieces
@@ -49,16 +49,17 @@ class Lives(Experiment):
     flights: Flights
 
     @classmethod
-    def of(cls, instance: Instance, design: Design, rule: str = "position", defect: float = 0.0) -> Self:
+    def of(cls, instance: Instance, design: Design, defect: float = 0.0) -> Self:
         """Set a plan up. `defect` is the share of the satellites in orbit at time 0 that a defect takes."""
         check_size(instance)
         way = route(instance, design["h_parking_km"]) if design.get("n_parking") else NO_ROUTE
-        return cls(instance, design, rule, way, Flights.of(instance, StartingFleet.of(instance), [design], defect))
+        flights = Flights.of(instance, StartingFleet.of(instance), [design], defect)
+        return cls(instance, design, "position", way, flights)
 
     @property
     def plan(self) -> Columns:
         """The design, with 0 for what it does not use."""
-        return {name: np.array(self.design.get(name) or 0) for name in DESIGN}
+        return {name: np.array(value) for name, value in filled(self.design).items()}
 
     def failures(self, run_years: float) -> float:
         return work_of_a_life(self.instance, self.plan) * run_years / self.instance.years
@@ -200,8 +201,8 @@ class Lives(Experiment):
         }
 
     def chance_of_running_out(self, tallies: Array) -> float | None:
-        """Return the chance that the last satellite on the ground is taken, if a stock is stored and never refilled."""
-        has_ground_stock = self.plan["ground_spares"] + self.instance.today.ground and not self.plan["last_build_year"]
+        """Return the chance that the last satellite on the ground is taken, if the plan stores or builds any."""
+        has_ground_stock = self.plan["ground_spares"] + self.instance.today.ground or self.plan["last_build_year"]
         return float(tallies[:, -1, t.RAN_OUT].sum() / self.runs_in(tallies)) if has_ground_stock else None
 
     def each_year(self, tallies: Array, tail: float = 0.025) -> list[Estimates]:

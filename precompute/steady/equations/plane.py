@@ -69,7 +69,7 @@ class PlaneTables:
         cell: Array = policy["site"] * self.p2.shape[2] + (policy["r1"] - policy["r2"] - self.lowest_gap)
         return cell
 
-    def shortage(self, policy: Columns, metric: str = "fill_rate_plane", orbits: int | None = None) -> Array:
+    def shortage(self, policy: Columns, metric: str, orbits: int | None = None) -> Array:
         """Return ES_plane = E L(R1, y) + E[A(R2 + Q1, u) − B(R2, u) + B(R2 + Q2, u); two], for the nearest orbits.
 
         With one channel and orders that overlap, it is E L(R1, y) − E L(R1 + Q1, y). For `plane_availability`, R1 and

@@ -48,10 +48,6 @@ class Ageing(NamedTuple):
         look_ahead = life.mean_stay * year / of_spares / 8 if of_spares else np.inf
         return cls(has_lives(instance), *law, float(life.dead_on_arrival), float(of_spares), float(year), look_ahead)
 
-    def switched_off(self) -> "Ageing":
-        """Return a copy under which no satellite is followed."""
-        return self._replace(is_on=False)
-
 
 class InitialState(NamedTuple):
     """How a run starts. Stocks that are left empty start at a random point of their cycles."""
@@ -62,10 +58,6 @@ class InitialState(NamedTuple):
     rates: Array  # of failure in each year of age, a year
     spare_ages: Array  # [plane and then orbit, spare]: NaN, or past the end, for one that is launched at time 0
     defect: float = 0.0  # the further chance that a spare launched at time 0 is dead
-
-    def changed(self, **parts: Any) -> "InitialState":
-        """Return a copy with other parts."""
-        return self._replace(**parts)
 
 
 PLAIN_START = InitialState(
@@ -98,17 +90,14 @@ class Setup(NamedTuple):
     year: float
     slots: int = 0  # of a plane, where no satellite is followed and yet an empty slot must not fail; otherwise 0
 
-    def timed(self, *, warm_up: float, year: float) -> "Setup":
-        """Return the setup with another warm-up, and another span for each row of tallies."""
-        return self._replace(warm_up=warm_up, year=year)
-
     def at_constant_rate(self, failures_per_year: float, slots: int) -> "Setup":
         """Return a setup that follows no satellite, in which each of a plane's filled slots fails at this rate."""
-        ageing = self.ageing.switched_off()
+        ageing = self.ageing._replace(is_on=False)
         return self._replace(plane_rate=slots * failures_per_year / self.year, slots=slots, ageing=ageing)
 
 
-# What is tallied in each year: counts, then integrals over time, then levels at its end.
+# What is tallied in each year: counts, then integrals over time, then levels at its end. The tests check on
+# them that no satellite is lost or made, which is all that the deliveries, ENTERED and the *_AT_END serve.
 FAILURES, FILLED, ORDERS, NEAREST, TRANSFERS, AUXILIARY, PRIMARY, OUTAGES, ANY_OUTAGES = range(9)
 DELIVERED, LANDED, DELIVERY_WEEKS, EVENTS = range(9, 13)
 ON_HAND, BACKORDERS, ON_ORDER, PARKED, SHORT, ANY_SHORT, IN_TRANSIT = range(13, 20)
@@ -181,10 +170,6 @@ class State(NamedTuple):
     failing: np.random.Generator
     launching: np.random.Generator  # a stream of its own gives two designs the same failures
 
-    def changed(self, **parts: Any) -> "State":
-        """Return a copy with other parts."""
-        return self._replace(**parts)
-
 
 @step
 def schedule(state: State, time: float, kind: int, who: int, since: float) -> None:
@@ -238,7 +223,7 @@ def with_more_room(s: Setup, state: State) -> State:
         agenda = np.concatenate([agenda, np.zeros_like(agenda)])
     if for_spares > len(spares):
         spares = with_free_rows(state.shell, spares, len(spares))
-    return state.changed(orders=orders, agenda=agenda, spares=spares)
+    return state._replace(orders=orders, agenda=agenda, spares=spares)
 
 
 def with_free_rows(shell: Array, spares: Array, count: int) -> Array:

@@ -31,7 +31,7 @@ class Family(NamedTuple):
         """Return a design's family."""
         used = {name: design.get(name) or 0 for name in DESIGN}
         gap = used["r1"] - used["r2"] if strategy_of(design) == "dual" else 0
-        return cls(*(gap if name == "gap" else used[name] for name in _FIELDS))
+        return cls(*(gap if name == "gap" else used[name] for name in cls._fields))
 
     @property
     def strategy(self) -> str:
@@ -41,11 +41,8 @@ class Family(NamedTuple):
     def design(self, k_r: Any, reorder_point: Any) -> Design:
         """Return a member, or with arrays several. The reorder point is R1, or a direct design's R2."""
         r1, r2 = reorder_point * bool(self.q1), (reorder_point - self.gap) * bool(self.q2)
-        values = dict(zip(_FIELDS, self, strict=True)) | {"r1": r1, "r2": r2, "k_r": k_r}
+        values = self._asdict() | {"r1": r1, "r2": r2, "k_r": k_r}
         return {name: values[name] for name in DESIGN}
-
-
-_FIELDS = ("n_parking", "h_parking_km", "q1", "k_q", "q2", "gap", "alpha_w")
 
 
 class Start(NamedTuple):
@@ -85,7 +82,9 @@ class RaceProblem(Question):
             or (family.strategy == "dual") != (family.gap > 0)
         ):
             return False
-        inside = all(getattr(family, name) in grid.ranges[name].values for name in _FIELDS if name in grid.ranges)
+        inside = all(
+            getattr(family, name) in grid.ranges[name].values for name in family._fields if name in grid.ranges
+        )
         return inside and len(self.reorder_points(family)) > 0
 
     def families(self, strategy: str, at_most: int) -> list[Family]:
@@ -116,24 +115,20 @@ class RaceProblem(Question):
 
     def _steps(self, start: Start) -> Iterator[Family]:
         family, grid = start.family, self.space.grids[start.family.strategy]
-
-        def moved(**values: Any) -> Family:
-            return Family(*(values.get(name, own) for name, own in zip(_FIELDS, family, strict=True)))
-
         for name in ("n_parking", "h_parking_km", "k_q", "q2", "alpha_w"):
-            yield from (moved(**{name: value}) for value in _beside(grid.values(name), getattr(family, name)))
+            yield from (family._replace(**{name: value}) for value in _beside(grid.values(name), getattr(family, name)))
         # Another batch size goes with the fullest launch that it allows. The nearest that fill it as well count too.
         fullest = grid.fullest
         as_full = [q1 for q1, k_q in fullest.items() if q1 * k_q >= 0.97 * family.q1 * family.k_q]
         for q1 in (*_beside(np.array(list(fullest)), family.q1), *_beside(np.array(as_full), family.q1)):
-            yield moved(q1=q1, k_q=fullest[q1])
+            yield family._replace(q1=q1, k_q=fullest[q1])
         if family.q2:
-            yield from (moved(gap=gap) for gap in _beside(grid.gaps, family.gap))
-            yield moved(q2=0, gap=0, alpha_w=0)
+            yield from (family._replace(gap=gap) for gap in _beside(grid.gaps, family.gap))
+            yield family._replace(q2=0, gap=0, alpha_w=0)
         elif dual := self.space.grids.get("dual"):
             q2, alpha_w = dual.values("q2")[-1].item(), dual.values("alpha_w")[-1].item()
             for r2 in dual.values("r2")[:6:2].tolist():
-                yield moved(q2=q2, gap=start.reorder_point - r2, alpha_w=alpha_w)
+                yield family._replace(q2=q2, gap=start.reorder_point - r2, alpha_w=alpha_w)
 
 
 def _beside(values: Array, own: float) -> list[Any]:

@@ -38,21 +38,21 @@ class _FromDayOne(SteadyExperiment):
             rng = stream((*seed, run))
             setup, start = self._drawn(rng)
             warm_up, *tallies = engine.run(
-                setup, run_years, rng, start.changed(net=self.net, stock=stock, spare_ages=self.spare_ages)
+                setup, run_years, rng, start._replace(net=self.net, stock=stock, spare_ages=self.spare_ages)
             )
             runs.append([tallies[0] + np.where(t.COUNTS, warm_up, 0), *tallies[1:]])  # with those dead on day one
         return np.array(runs)
 
     def _drawn(self, rng: np.random.Generator) -> tuple[Setup, InitialState]:
         """Return one run's setup and start, at its own failure rate if that is only estimated."""
-        s = self.setup.timed(warm_up=0.0, year=self.setup.year)
+        s = self.setup._replace(warm_up=0.0)
         if not s.ageing.is_on:
             return s, PLAIN_START
         life = drawn_life(self.instance, rng)
         if self._is_memoryless:  # ages then tell nothing, and following each satellite would take twice as long
             return s.at_constant_rate(life.rates[0], self.instance.constellation.satellites_per_plane), PLAIN_START
         life = replace(life, dead_on_arrival=life.dead_on_arrival + self.defect * (1 - life.dead_on_arrival))
-        return s, initial_state(self.instance, life, self.ages, rng).changed(defect=self.defect)
+        return s, initial_state(self.instance, life, self.ages, rng)._replace(defect=self.defect)
 
     @cached_property
     def _is_memoryless(self) -> bool:

@@ -129,7 +129,7 @@ class SteadyExperiment(Experiment):
         # Spares of one age would expire together, and stay in step for many lives.
         most = max(s.r1 + s.q1 if s.orbits else s.r2 + s.q2, s.q1 * (s.k_r + s.k_q), 0)
         oldest = min(life.mean_stay * s.ageing.step, s.ageing.of_spares * max(s.r1, s.r2, 1) / s.plane_rate)
-        return start.changed(spare_ages=oldest * rng.random((s.planes + s.orbits, most)))
+        return start._replace(spare_ages=oldest * rng.random((s.planes + s.orbits, most)))
 
     def metrics(self, yearly: Array) -> Columns:
         instance, s, t = self.instance, self.setup, np.moveaxis(yearly, -1, 0)

@@ -44,4 +44,4 @@ def initial_state(instance: Instance, life: Life, ages: Array, rng: np.random.Ge
     retires = np.maximum(life.design_life - ages, 1e-300) * JUST_BEFORE if life.design_life < math.inf else np.inf
     ends = np.where(fails_at < life.design_life, np.maximum(fails_at - ages, 0), -retires) * year
     ends[is_new & (rng.random(ages.shape) < life.dead_on_arrival)] = 0
-    return PLAIN_START.changed(ends=ends, rates=np.array(life.rates, dtype=float))
+    return PLAIN_START._replace(ends=ends, rates=np.array(life.rates, dtype=float))

@@ -50,7 +50,7 @@ def profile(experiment: SteadyExperiment, reorder_points: Array, run_years: floa
     s = experiment.setup
     own, above = s.r1 if s.orbits else s.r2, s.q1 + 8 * s.q2  # no stock lies further above the reorder point
     depth = above + max(int(reorder_points[-1]), 0) + _DEEPEST_SHORTAGE
-    batched = s.timed(warm_up=s.warm_up, year=run_years / BATCHES * s.year)
+    batched = s._replace(year=run_years / BATCHES * s.year)
     failing, launching = stream((*seed, 0)), stream((*seed, 1))
     initial = experiment.steady_start(failing)
     tallies, levels = engine.run_with_levels(batched, initial, BATCHES, own + above, depth, failing, launching)

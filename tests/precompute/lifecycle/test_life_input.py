@@ -70,3 +70,9 @@ def test_a_pool_that_the_equations_do_not_cover_is_left_to_the_simulator(changes
     plan = {"plane_spares": 2, "n_parking": 4, "h_parking_km": 400, "parked_spares": 6, "r1": 0}
     with pytest.raises(InputError, match=f"{message}.*Use `simulate`"):
         evaluate(life_cycle("regional"), plan | changes)
+
+
+def test_a_key_that_neither_horizon_takes_is_not_said_to_belong_to_the_other():
+    with pytest.raises(InputError, match="Did you mean propellant_kg") as error:
+        load("case2", {"limits.propellant_99_kg": 5})
+    assert "belongs to" not in str(error.value)

@@ -59,7 +59,7 @@ def test_a_weibull_law_of_shape_one_is_the_constant_rate():
 @pytest.mark.parametrize("design", [OPTIMUM | {"r2": 2}, AMPLE | {"r1": 2, "k_r": 45}, {"r2": 0, "q2": 2}])
 def test_satellites_are_conserved(design):
     experiment, rng = SteadyExperiment.of(load(BASE, EVERYTHING), design, "position"), np.random.default_rng(3)
-    s = experiment.setup.timed(warm_up=experiment.setup.warm_up, year=2.0)  # shortages are short, so look often
+    s = experiment.setup._replace(year=2.0)  # shortages are short, so look often
     tally = engine.run(s, 1500 * 26, rng, experiment.steady_start(rng))
     total, change = tally[1:].sum(axis=0), tally[-1] - tally[0]
     assert change[t.SERVING_AT_END] == total[t.ENTERED] - total[t.FAILURES] - total[t.RETIREMENTS]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -14,9 +13,7 @@ from orbitspares.instances.steady import DESIGN, STEADY
 from orbitspares.instances.vocabulary import Design
 from orbitspares.planning.designs import evaluate
 from orbitspares.planning.results import Json, optimal
-from orbitspares.planning.shell import answer
 from orbitspares.planning.solving import any_answer
-from orbitspares.precompute.horizon import tabulate
 from orbitspares.precompute.simulation.estimates import Estimate
 from orbitspares.precompute.simulation.settings import check_effort
 from orbitspares.precompute.steady.simulation.experiment import SteadyExperiment
@@ -56,7 +53,6 @@ def validate(*, runs: int = 100, years: int = 30, seed: int = 0, workers: Worker
     """
     check_effort(runs, years, seed)
     workers = workers or Workers()
-    tabulator = partial(tabulate, workers=workers)
     cases = [("paper", *case) for case in paper_cases()]
     for name in BUNDLED:
         instance = load(name)
@@ -67,7 +63,7 @@ def validate(*, runs: int = 100, years: int = 30, seed: int = 0, workers: Worker
         group = "lives" if any(map(has_lives, instance.shells)) else "bundled"
         cases += [(group, label, result.shell, result.design or {}) for label, result in results.items()]
     for label, changes in _LIVES.items():
-        result = answer(changed(load_shell("case1", "solve"), _LIVES_BASE | changes), tabulator)
+        result = optimal(any_answer(changed(load_shell("case1", "solve"), _LIVES_BASE | changes), workers))
         cases.append(("lives", label, result.shell, result.design or {}))
     cases.sort(key=lambda case: case[0] == "lives")
 
