@@ -66,6 +66,7 @@ def choose(entries: list[Entry], effort: float, solver: Solver, workers: Workers
     spent, runs = _search(entries, _RACING * effort, workers)
     rejected: list[tuple[int, Design]] = []
     choice = Choice(entries[0], None, None, spent, runs, "no design that was simulated clearly meets the requirements")
+    wanted = 0.0
     for attempt, caution in enumerate(_CAUTION, 1):
         if not (picked := _pick(entries, _stacked(entries, caution), rejected, solver)):
             break
@@ -73,8 +74,9 @@ def choose(entries: list[Entry], effort: float, solver: Solver, workers: Workers
         at = int(row["pair"][0])
         question, left = entries[at].question, effort - spent
         design = row_at(question.instance, row)["design"]
-        # Twice the runs that chose it, so that a design which held there most likely holds here. Later tries need some.
-        wanted = max(2 * int(row["simulated_failures"][0]), enough_failures(question, design))
+        # Twice the runs that chose it, so that a design which held there most likely holds here. A later try faces a
+        # stricter test, and so gets no fewer.
+        wanted = max(2 * int(row["simulated_failures"][0]), enough_failures(question, design), wanted)
         warm_ups = overhead(question.instance, design, question.rule)
         if (failures := min(wanted, (left if attempt == ATTEMPTS else 0.45 * left) - warm_ups)) <= 0:
             return replace(choice, reason=f"the bound of {effort:,.0f} simulated failures was reached")

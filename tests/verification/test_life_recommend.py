@@ -148,6 +148,12 @@ def test_it_is_within_half_a_percent_of_the_best_known(name, best_known):
 
 
 @pytest.mark.thorough
+def test_a_close_call_that_fails_its_confirmation_leaves_the_next_one_a_fair_chance():
+    """The first choice of this seed fails. In a shorter run the second would too, and a dearer family would win."""
+    assert recommend(life_cycle("globalstar"), seed=1).metrics["spares_musd"] <= 1.005 * 319.7
+
+
+@pytest.mark.thorough
 def test_the_limit_on_propellant_holds_for_the_spares_that_wait_longest():
     changes = {"satellite.drag_area_m2": 5, "limits.propellant_kg": 15, "search": {"k_q": 24, "k_r": 0}}
     result = recommend(instance := life_cycle("regional", changes), effort=1e8)
