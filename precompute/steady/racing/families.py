@@ -31,7 +31,7 @@ class Family(NamedTuple):
         """Return a design's family."""
         used = {name: design.get(name) or 0 for name in DESIGN}
         gap = used["r1"] - used["r2"] if strategy_of(design) == "dual" else 0
-        return cls(*(gap if name == "gap" else used[name] for name in cls._fields))
+        return cls(used["n_parking"], used["h_parking_km"], used["q1"], used["k_q"], used["q2"], gap, used["alpha_w"])
 
     @property
     def strategy(self) -> str:
@@ -82,9 +82,7 @@ class RaceProblem(Question):
             or (family.strategy == "dual") != (family.gap > 0)
         ):
             return False
-        inside = all(
-            getattr(family, name) in grid.ranges[name].values for name in family._fields if name in grid.ranges
-        )
+        inside = all(own in grid.ranges[name].values for name, own in family._asdict().items() if name in grid.ranges)
         return inside and len(self.reorder_points(family)) > 0
 
     def families(self, strategy: str, at_most: int) -> list[Family]:
