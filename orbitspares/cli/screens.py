@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from orbitspares.cli.terminal import say_json, say_list, say_table, say_text
 from orbitspares.planning.results import Result
-from orbitspares.presentation import outline
+from orbitspares.presentation import outline, verdict
 from orbitspares.presentation.outline import Section
 from orbitspares.presentation.years import BAR_HEADING
 
@@ -23,9 +23,9 @@ def show_result(result: Result, *, as_json: bool, details: bool) -> None:
     if as_json:
         say_json(result.as_dict())
         return
-    say_text(result.instance.title, *outline.lead(result))
+    say_text(result.instance.title, *verdict.lead(result))
     if details:
-        show([*outline.decision(result), Section("Warnings", outline.cautions(result)), *outline.evidence(result)])
+        show([*outline.decision(result), Section("Warnings", verdict.cautions(result)), *outline.evidence(result)])
     else:
         show(outline.first_screen(result))
 

@@ -7,14 +7,14 @@ import pyomo.environ as pyo
 
 from orbitspares.formulation.models import Formulation
 from orbitspares.planning.results import Result
-from orbitspares.presentation import outline, wording
+from orbitspares.presentation import outline, verdict, wording
 
 
 def template(name: str) -> jinja2.Template:
     """Return one of this folder's templates."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return pages.get_template(name, globals={"words": wording, "outline": outline})
+    return pages.get_template(name, globals={"words": wording, "outline": outline, "verdict": verdict})
 
 
 def summary(title: str, headline: str, sections: list[outline.Section], *, as_html: bool) -> str:
@@ -31,9 +31,9 @@ def summary(title: str, headline: str, sections: list[outline.Section], *, as_ht
 def result_summary(result: Result, *, as_html: bool) -> str:
     """Return the decision, and what to beware of."""
     sections = outline.decision(result)
-    if cautions := outline.cautions(result):
+    if cautions := verdict.cautions(result):
         sections.append(outline.Section("Warnings", cautions))
-    return summary(result.instance.title, " ".join(outline.lead(result)), sections, as_html=as_html)
+    return summary(result.instance.title, " ".join(verdict.lead(result)), sections, as_html=as_html)
 
 
 def problem_summary(title: str, formulation: Formulation, *, as_html: bool) -> str:

@@ -14,8 +14,8 @@ from orbitspares.instances.schema import vocabulary_of
 from orbitspares.planning.results import Json, Result
 from orbitspares.presentation import charts
 from orbitspares.presentation.drawing import drawn
-from orbitspares.presentation.outline import to_fly
 from orbitspares.presentation.steady import charts as steady_charts
+from orbitspares.presentation.verdict import to_fly
 
 _STUDIES: dict[str, Callable[[pd.DataFrame, Figure], None]] = {
     "sweep": charts.sweep,

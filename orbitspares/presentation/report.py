@@ -16,7 +16,7 @@ from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.planning.results import RESULT_FORMAT, Result
 from orbitspares.precompute.lifecycle.generations import as_legs
 from orbitspares.precompute.workers import Workers
-from orbitspares.presentation import narrator, outline, wording
+from orbitspares.presentation import narrator, outline, verdict, wording
 from orbitspares.presentation.forecast import total_line
 from orbitspares.presentation.lifecycle import report as life_report
 from orbitspares.presentation.pages import template
@@ -50,14 +50,14 @@ def write_report(
 
 
 def _result_page(result: Result, workers: Workers) -> str:
-    instance, parts = result.instance, result.shells or [outline.to_fly(result.later or result)]
+    instance, parts = result.instance, result.shells or [verdict.to_fly(result.later or result)]
     if instance.shells[0].is_life_cycle:
         page, around = "lifecycle/report.html", life_report.around
     else:
         page, around = "steady/report.html", steady_report.around
     shells = [around(shell, f"s{at}", workers) for at, shell in enumerate(parts) if shell.design]
     result = _with_forecasts(result, [shell["review"] and shell["review"]["warnings"] for shell in shells])
-    return _page(page, instance, result=result, shells=shells, cautions=outline.cautions(result))
+    return _page(page, instance, result=result, shells=shells, cautions=verdict.cautions(result))
 
 
 def _with_forecasts(result: Result, by_shell: list[list[Notice] | None]) -> Result:

@@ -8,7 +8,7 @@ from orbitspares.advice.notices import Weight
 from orbitspares.advice.units import on_units
 from orbitspares.instances.reader import BUNDLED, STARTER
 from orbitspares.precompute.prices import PRICE_KEYS
-from orbitspares.presentation.outline import headline
+from orbitspares.presentation.verdict import headline
 
 REAL = [*BUNDLED.values(), STARTER, *sorted(DATA.glob("lifecycle/*.toml")), *sorted(DATA.glob("shells/*.toml"))]
 

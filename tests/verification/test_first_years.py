@@ -6,7 +6,7 @@ import pytest
 from support import DATA, outcome
 
 from orbitspares import Workers, forecast, load, recommend, simulate, solve, verify, write_report
-from orbitspares.presentation.outline import headline
+from orbitspares.presentation.verdict import headline
 from orbitspares.verification.first_years import on_first_years
 
 WAVES, DESIGN = DATA / "shells/waves.toml", {"r2": -1, "q2": 2}
