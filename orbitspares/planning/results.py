@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict, cast
 
 from orbitspares.advice.diagnosis import Unmet
 from orbitspares.advice.notices import Notice
-from orbitspares.instances.derived import date_after, years_to_order
+from orbitspares.instances.derived import date_after
 from orbitspares.instances.offers import Launchers
 from orbitspares.instances.schema import Fleet, Instance, vocabulary_of
 from orbitspares.instances.vocabulary import PRICE, Design, Metrics, Row, strategy_of
@@ -211,7 +211,7 @@ class Generation:
         """Return its entry of `generations`. Today's fleet needs no order and no launch."""
         own, found = self.result.as_dict(), {"start_year": self.start_year, "years": self.years}
         kept = {key: own[key] for key in ("strategy", "design", "metrics", *_IF_ANY) if key in own}
-        order = None if self.result.shell.is_from_today else self.start_year - years_to_order(self.result.shell)
+        order = None if self.result.shell.is_from_today else self.leg.order_year
         times = {"order_year": order, "overdue_weeks": overdue_weeks(whole, self.leg)}
         days = {"order_date": order, "start_date": self.start_year} if whole.lifecycle.start_date else {}
         dates = {key: None if year is None else str(date_after(whole, year)) for key, year in days.items()}

@@ -81,8 +81,9 @@ def _forecast_page(instance: Instance, budget: pd.DataFrame, workers: Workers) -
     facts = budget.attrs
     faults = [notice for notice in facts["warnings"] if notice.weight == Weight.SEVERE]
     verdict = " ".join(faults) or "It misses no requirement beyond the noise of the runs."
-    policy = outline.policy(instance, facts["design"], legs_of(facts))
-    legs = as_legs(instance, facts["design"], legs_of(facts))
+    generations = legs_of(facts)
+    policy = outline.policy(instance, facts["design"], generations)
+    legs = as_legs(instance, facts["design"], generations)
     return _page(
         "forecast.html",
         instance,

@@ -19,6 +19,11 @@ class Leg(NamedTuple):
     instance: Instance
     design: Design
 
+    @property
+    def order_year(self) -> float:
+        """When it must be ordered, in years from time 0."""
+        return self.start_year - years_to_order(self.instance)
+
 
 def as_legs(instance: Instance, design: Design, legs: Sequence[Leg] = ()) -> Sequence[Leg]:
     """Return the generations, or else the one plan in their shape."""
@@ -27,8 +32,8 @@ def as_legs(instance: Instance, design: Design, legs: Sequence[Leg] = ()) -> Seq
 
 def overdue_weeks(instance: Instance, leg: Leg) -> float:
     """Return how long ago a generation should have been ordered. Only a plan from today knows what is past."""
-    late = years_to_order(leg.instance) - leg.start_year if instance.is_from_today and leg.start_year else 0.0
-    return max(late, 0.0) * instance.problem.weeks_per_year
+    late = -leg.order_year if instance.is_from_today and leg.start_year else 0.0
+    return max(0.0, late) * instance.problem.weeks_per_year
 
 
 def discount(instance: Instance, start_year: int) -> float:

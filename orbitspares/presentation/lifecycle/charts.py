@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from orbitspares.instances.lifecycle import DESIGN
+from orbitspares.instances.lifecycle import filled
 from orbitspares.instances.schema import Instance
 from orbitspares.instances.vocabulary import Metrics
 from orbitspares.precompute.columns import Columns
@@ -52,7 +52,7 @@ def money_split(legs: Sequence[Leg], each: Sequence[Metrics]) -> dict[str, float
 
 
 def _split_of(leg: Leg, metrics: Metrics) -> dict[str, float]:
-    instance, plan = leg.instance, {name: np.array(leg.design.get(name) or 0) for name in DESIGN}
+    instance, plan = leg.instance, {name: np.array(value) for name, value in filled(leg.design).items()}
     stocks = list(_STOCKS)
     steps = [day_one_cost(instance, plan | dict.fromkeys(stocks[at:], np.array(0))) for at in range(len(stocks) + 1)]
     first = spread_factor(instance) * np.diff(steps, prepend=0)

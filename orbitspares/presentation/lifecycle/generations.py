@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from orbitspares.instances.derived import date_after, years_to_order
+from orbitspares.instances.derived import date_after
 from orbitspares.instances.design import AS_DESIGN, spelt
 from orbitspares.instances.generations import Span, as_flags, changes_for
 from orbitspares.instances.offers import as_lists, as_settings
@@ -36,8 +36,8 @@ def _with_generations_due(instance: Instance, legs: Sequence[Leg], decision: str
     for number, leg in enumerate(legs[1:], 2):
         if weeks := overdue_weeks(instance, leg):
             due.append(f"Order generation {number} now: it is overdue by {weeks:,.0f} weeks.")
-        elif (year := leg.start_year - years_to_order(leg.instance)) < 1:  # before next year's plan
-            due.append(f"Order generation {number} {by(instance, year)}.")
+        elif leg.order_year < 1:  # before next year's plan
+            due.append(f"Order generation {number} {by(instance, leg.order_year)}.")
     return " ".join([*due, "Nothing else is due now." if due and decision == NOTHING_DUE else decision])
 
 
@@ -49,10 +49,8 @@ def _years(leg: Leg) -> str:
 def _schedule(instance: Instance, leg: Leg) -> str:
     launch = f"a first launch {on(instance, leg.start_year)}"
     if overdue_weeks(instance, leg):
-        return (
-            f"It should have been ordered {by(instance, leg.start_year - years_to_order(leg.instance))}, for {launch}."
-        )
-    return f"Order it {by(instance, leg.start_year - years_to_order(leg.instance))}, for {launch}."
+        return f"It should have been ordered {by(instance, leg.order_year)}, for {launch}."
+    return f"Order it {by(instance, leg.order_year)}, for {launch}."
 
 
 def table(instance: Instance, chain: Sequence[Generation]) -> tuple[Table, list[str]]:
